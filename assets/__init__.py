@@ -1,0 +1,1 @@
+"""Presets and styles, installed as the package `enor_assets`."""

@@ -1,0 +1,66 @@
+"""How MLDA is set up for the ENOR posterior: its levels, its starts and its base step."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.calibration.posterior import FinePosterior
+from enor.calibration.quadratic import Quadratic, refit
+from enor.mlda.base_steps import BaseStep, DEMetropolisZ, RandomWalk
+from enor.mlda.chain import ChainState, Draws, Tuning, advance, start_chain, with_new_coarse_levels
+from enor.mlda.kernel import Hierarchy
+from enor.seeds import Stream, generator
+
+START_DISPERSION = 3.0  # in posterior standard deviations, along every axis at once
+_FIRST_REACH = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """Everything that a worker needs to start or advance a chain."""
+
+    fine: FinePosterior
+    coarse: Quadratic
+
+    @property
+    def hierarchy(self) -> Hierarchy:
+        return Hierarchy((self.coarse, self.fine), (self.fine.settings["sampler.subchain"],))
+
+    def start(self, chain: int) -> ChainState:
+        rng = generator(self.fine.settings["sampler.seed"], Stream.CHAIN, chain)
+        theta = self._over_dispersed(rng)
+        return start_chain(
+            self.hierarchy, Tuning(self._base_step(rng), reach=_FIRST_REACH), theta, rng
+        )
+
+    def advance(self, state: ChainState, count: int, tune: bool) -> tuple[ChainState, Draws]:
+        return advance(self.hierarchy, state, count, tune=tune)
+
+    def after_burn_in(
+        self, states: list[ChainState], burn_in: Draws
+    ) -> tuple["Sampler", list[ChainState]]:
+        """Refit the coarse level on the evaluations of all chains; from here on nothing adapts."""
+        coarse = refit(self.coarse, self.fine.prior, burn_in.proposal, burn_in.proposal_log_density)
+        sampler = replace(self, coarse=coarse)
+        return sampler, [sampler._taking_over(state) for state in states]
+
+    def _taking_over(self, state: ChainState) -> ChainState:
+        base = state.tuning.base
+        if isinstance(base, RandomWalk):
+            base = replace(base, axes=self.coarse.confined_axes)
+        return with_new_coarse_levels(self.hierarchy, replace(state, tuning=Tuning(base)))
+
+    def _base_step(self, rng: np.random.Generator) -> BaseStep:
+        if self.fine.settings["sampler.base"] == "random_walk":
+            return RandomWalk(self.coarse.confined_axes)
+        return DEMetropolisZ.around(self.coarse.centre, self.coarse.confined_axes, rng)
+
+    def _over_dispersed(self, rng: np.random.Generator) -> Array:
+        centre, axes = self.coarse.centre, self.coarse.confined_axes
+        for attempt in range(400):
+            spread = START_DISPERSION * 0.5 ** (attempt // 40)
+            theta = centre + spread * rng.standard_normal(len(axes)) @ axes
+            if self.fine.prior.box.holds(theta) and self.fine.allows(theta):
+                return theta
+        return centre

@@ -1,0 +1,1 @@
+"""The layered bar, its loads, its exact simulation and its exact dispersion."""

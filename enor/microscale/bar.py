@@ -1,0 +1,68 @@
+"""Layered materials and the finite bars cut from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from enor.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Bar:
+    """Layers from left to right, covering [-length/2, length/2] exactly."""
+
+    thickness: Array
+    modulus: Array
+    density: Array
+
+    @property
+    def length(self) -> float:
+        return float(self.thickness.sum())
+
+    @property
+    def edges(self) -> Array:
+        """Positions of both ends and every interface, shape (layers + 1,)."""
+        return np.concatenate([[0.0], np.cumsum(self.thickness)]) - self.length / 2
+
+    @property
+    def travel_time(self) -> Array:
+        return self.thickness * np.sqrt(self.density / self.modulus)
+
+    @property
+    def impedance(self) -> Array:
+        return np.sqrt(self.density * self.modulus)
+
+
+@dataclass(frozen=True)
+class Material:
+    """A repeating cell of layers, each thickness scaled by a factor uniform in 1 ± disorder."""
+
+    thickness: tuple[float, ...]
+    modulus: tuple[float, ...]
+    density: tuple[float, ...]
+    disorder: float = 0.0
+
+    @property
+    def mean_cell(self) -> Bar:
+        return Bar(np.array(self.thickness), np.array(self.modulus), np.array(self.density))
+
+    def bar(self, length: float, seed: int = 0) -> Bar:
+        """Cut a bar. A longer bar of the same seed starts with the same layers."""
+        cell = self.mean_cell
+        rng = np.random.default_rng(seed)
+        repeats = int(length / cell.length) + 2
+        thickness = np.empty(0)
+        while thickness.sum() < length:
+            mean = np.tile(cell.thickness, repeats)
+            thickness = np.append(
+                thickness, mean * (1 + self.disorder * rng.uniform(-1, 1, mean.size))
+            )
+        right_edges = np.cumsum(thickness)
+        # The tolerance keeps rounding from leaving a sliver of a layer at the end.
+        count = int(np.searchsorted(right_edges, length * (1 - 1e-10))) + 1
+        thickness = thickness[:count]
+        thickness[-1] = length - thickness[:-1].sum()
+        return Bar(thickness, np.resize(cell.modulus, count), np.resize(cell.density, count))
+
+
+PAPER_MATERIAL = Material(thickness=(0.2, 0.2), modulus=(1.0, 0.25), density=(1.0, 1.0))

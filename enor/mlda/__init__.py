@@ -1,0 +1,1 @@
+"""Multilevel delayed acceptance for any continuous density."""

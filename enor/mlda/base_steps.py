@@ -1,0 +1,79 @@
+"""Proposals for the coarsest level.
+
+Delayed acceptance needs a reversible subchain. So a base step is immutable, its increments are
+symmetric and independent of the current point, and it adapts only by being replaced.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from enor.arrays import Array
+
+_TARGET_ACCEPTANCE = 0.25
+_HISTORY_ROWS_PER_SUBCHAIN = 10
+_MAX_HISTORY = 2000
+_JITTER = 0.05  # in standard deviations of the history
+
+
+def _tuned_scale(scale: float, acceptance: float, iteration: int) -> float:
+    gain = 1 / np.sqrt(1 + iteration / 10)
+    return float(np.clip(scale * np.exp(gain * (acceptance - _TARGET_ACCEPTANCE)), 1e-10, 1e10))
+
+
+@dataclass(frozen=True, eq=False)
+class RandomWalk:
+    """Gaussian increments z @ axes, times the scale that suits a target of that covariance."""
+
+    axes: Array
+    scale: float = 1.0
+
+    def increments(self, rng: np.random.Generator, count: int) -> Array:
+        size = len(self.axes)
+        return rng.standard_normal((count, size)) @ (self.scale * 2.38 / np.sqrt(size) * self.axes)
+
+    def adapted(self, path: Array, acceptance: float, iteration: int) -> "RandomWalk":
+        return replace(self, scale=_tuned_scale(self.scale, acceptance, iteration))
+
+
+@dataclass(frozen=True, eq=False)
+class DEMetropolisZ:
+    """Increments along the difference of two past points (ter Braak and Vrugt, 2008)."""
+
+    history: Array
+    scale: float = 1.0
+
+    @classmethod
+    def around(cls, x: Array, axes: Array, rng: np.random.Generator) -> "DEMetropolisZ":
+        """Start from an imagined history: a Gaussian cloud about `x`."""
+        return cls(x + rng.standard_normal((max(20, 10 * x.size), x.size)) @ axes)
+
+    def increments(self, rng: np.random.Generator, count: int) -> Array:
+        rows, size = self.history.shape
+        first, second = rng.integers(rows, size=(2, count))
+        # Jitter reaches the directions that the history does not span. Its floor frees a chain
+        # whose history has collapsed onto one point.
+        spread = self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + 1e-3)
+        # Only some steps get it, or it would swamp the narrow directions of a correlated target.
+        jitter = (
+            _JITTER * spread * rng.standard_normal((count, size)) * (rng.random((count, 1)) < 0.2)
+        )
+        return (
+            self.scale
+            * 2.38
+            / np.sqrt(2 * size)
+            * (self.history[first] - self.history[second] + jitter)
+        )
+
+    def adapted(self, path: Array, acceptance: float, iteration: int) -> "DEMetropolisZ":
+        stride = -(-len(path) // _HISTORY_ROWS_PER_SUBCHAIN)
+        new = path[::-stride][::-1]
+        # Forgetting one row for every two gained keeps the newer half, and so drops the transient.
+        forgotten = (len(new) + iteration % 2) // 2
+        history = np.vstack([self.history[forgotten:], new])
+        if len(history) > max(_MAX_HISTORY, 20 * history.shape[1]):
+            history = history[::2]
+        return DEMetropolisZ(history, _tuned_scale(self.scale, acceptance, iteration))
+
+
+BaseStep = RandomWalk | DEMetropolisZ

@@ -1,0 +1,115 @@
+"""A chain as a value that can be advanced a few draws at a time, in any process."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.mlda.base_steps import BaseStep
+from enor.mlda.kernel import Hierarchy, Position, StepInfo, locate, step
+
+_REACH_GROWTH, _REACH_CUT = 1.5, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """What the burn-in adapts, between subchains and never within one."""
+
+    base: BaseStep
+    iteration: int = 0
+    # Far out in the tails the levels disagree, and the end of a long subchain would always be
+    # rejected. So during the burn-in, subchains are capped at this length.
+    reach: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class ChainState:
+    """Everything that the next draw depends on, so that stopping and going on changes nothing."""
+
+    position: Position
+    tuning: Tuning
+    generator: Mapping[str, Any]
+
+
+class Draws(NamedTuple):
+    """A stretch of one chain; the first axis of each array counts draws."""
+
+    x: Array
+    log_density: Array
+    proposed: Array  # (draws, levels)
+    accepted: Array  # (draws, levels)
+    proposal: Array  # what the finest level judged, or NaN
+    proposal_log_density: Array
+
+
+def start_chain(
+    hierarchy: Hierarchy, tuning: Tuning, x: Array, rng: np.random.Generator
+) -> ChainState:
+    return ChainState(checked_position(hierarchy, x), tuning, rng.bit_generator.state)
+
+
+def checked_position(hierarchy: Hierarchy, x: Array) -> Position:
+    position = locate(hierarchy.levels, x)
+    if -math.inf in position.log_densities:
+        level = position.log_densities.index(-math.inf)
+        raise ValueError(
+            f"The density of level {level} (0 is the coarsest) is zero or not finite at the chain's "
+            "position. Every coarse level must be positive wherever the fine one is."
+        )
+    return position
+
+
+def tuning_step(
+    rng: np.random.Generator, hierarchy: Hierarchy, tuning: Tuning, position: Position
+) -> tuple[Position, Tuning, StepInfo]:
+    """One draw of the burn-in, and the tuning that follows from it."""
+    subchains = hierarchy.subchains
+    reach = tuning.reach
+    if subchains and reach < math.inf:
+        reach = min(reach, subchains[0])
+        hierarchy = hierarchy._replace(subchains=(round(reach), *subchains[1:]))
+    position, info = step(rng, hierarchy, tuning.base, position)
+    rejected = info.proposed[-1] > info.accepted[-1]
+    reach = max(1.0, reach * (_REACH_CUT if rejected else _REACH_GROWTH))
+    base = tuning.base.adapted(info.path, info.accepted[0] / info.proposed[0], tuning.iteration)
+    return position, Tuning(base, tuning.iteration + 1, reach), info
+
+
+def advance(
+    hierarchy: Hierarchy, state: ChainState, count: int, *, tune: bool
+) -> tuple[ChainState, Draws]:
+    """`count` more draws. With `tune` the chain adapts, and its draws are not from the target."""
+    rng = np.random.default_rng()
+    rng.bit_generator.state = state.generator
+    position, tuning = state.position, state.tuning
+    nothing = Position(np.full_like(position.x, np.nan), (np.nan,))
+    rows = []
+    for _ in range(count):
+        if tune:
+            position, tuning, info = tuning_step(rng, hierarchy, tuning, position)
+        else:
+            position, info = step(rng, hierarchy, tuning.base, position)
+        judged = info.proposal or nothing
+        rows.append(
+            (
+                position.x,
+                position.log_densities[-1],
+                info.proposed,
+                info.accepted,
+                judged.x,
+                judged.log_densities[-1],
+            )
+        )
+    return ChainState(position, tuning, rng.bit_generator.state), Draws(
+        *map(np.array, zip(*rows, strict=True))
+    )
+
+
+def with_new_coarse_levels(hierarchy: Hierarchy, state: ChainState) -> ChainState:
+    """Recompute the cached coarse densities, as must follow any change of a coarse level."""
+    x, densities = state.position
+    coarse = locate(hierarchy.levels[:-1], x).log_densities
+    return replace(state, position=Position(x, (*coarse, densities[-1])))

@@ -1,0 +1,1 @@
+"""The pipeline of a run, its workers and its folder."""

@@ -1,0 +1,58 @@
+"""DNS alone, as a dataset."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from enor.calibration.specimen import specimen_of
+from enor.errors import SettingsError
+from enor.microscale.dns import simulate
+from enor.microscale.loads import Load, Packet, Ramp, Source
+from enor.prediction.preview import layer_arrays
+from enor.settings import Settings
+
+MAX_TIME = 2000
+MAX_VALUES = 100_000_000
+_LARGEST_PARAMETER = 1000
+
+
+def parse_load(text: str, layer_size: float) -> Load:
+    """From KIND:VALUE, as in `packet:2`."""
+    kind, _, number = text.partition(":")
+    try:
+        value = float(number)
+    except ValueError:
+        value = math.nan
+    loads: dict[str, Load] = {
+        "source": Source(value, layer_size),
+        "ramp": Ramp(value),
+        "packet": Packet(value),
+    }
+    if kind not in loads or not 0 < value <= _LARGEST_PARAMETER:
+        raise SettingsError(
+            f"--load must be source:K, ramp:OMEGA or packet:OMEGA, with a number above 0 and up to "
+            f"{_LARGEST_PARAMETER}, not {text!r}."
+        )
+    return loads[kind]
+
+
+def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
+    """u(time, x) on the model's grid, for the bar of `bar.length`."""
+    specimen = specimen_of(settings, settings["bar.length"])
+    grid = specimen.grid
+    if not 0 < until <= MAX_TIME:
+        raise SettingsError(f"--until must be a time above 0 and up to {MAX_TIME}, not {until:g}.")
+    count = math.floor(until / grid.dt + 1e-6) + 1
+    if count * grid.nodes > MAX_VALUES:
+        raise SettingsError(
+            f"This simulation has {count * grid.nodes:,} values; the limit is {MAX_VALUES:,}. "
+            "Lower --until or bar.length, or raise grid.dt."
+        )
+    steps = np.arange(count)
+    u = simulate(specimen.bar, parse_load(load, settings["bar.layer_size"]), grid.x, steps, grid.dt)
+    return xr.Dataset(
+        {"u": (("time", "x"), u), **layer_arrays(specimen.bar)},
+        coords={"time": np.round(steps * grid.dt, 10), "x": np.round(grid.x, 10)},
+        attrs={"load": load, "settings": settings.to_toml()},
+    )

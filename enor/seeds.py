@@ -1,0 +1,15 @@
+"""Independent random streams from one seed, so that no result depends on the order of tasks."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    CHAIN = 0
+    TRAINING_FIELD = 1
+    PACKET_FIELD = 2
+
+
+def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), index)))

@@ -1,0 +1,84 @@
+"""Rules that tie settings together, and limits on size that apply before anything is allocated."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from enor.errors import SettingsError
+
+MAX_BONDS = 256
+MAX_TRAINING_VALUES = 50_000_000
+MAX_PACKET_VALUES = 100_000_000
+MAX_PACKET_STEPS = 200_000
+MAX_OPERATOR_VALUES = 200_000_000
+MAX_DRAWS = 2_000_000
+MAX_FIELD_MODES = 50_000
+
+
+def check_consistency(values: Mapping[str, Any]) -> None:
+    nodes = _multiple(values, "bar.length", "grid.dx") + 1
+    packet_nodes = _multiple(values, "prediction.length", "grid.dx") + 1
+    bonds = _multiple(values, "grid.horizon", "grid.dx")
+    steps = _multiple(values, "training.window", "grid.dt")
+    _multiple(values, "training.ramp_start", "grid.dt")
+    packet_steps = _multiple(values, "prediction.time", "grid.dt")
+    loads = len(values["training.sources"]) + len(values["training.ramps"])
+
+    if not 3 <= bonds <= MAX_BONDS:
+        raise SettingsError(
+            f"grid.horizon must be 3 to {MAX_BONDS} times grid.dx, not {bonds} times."
+        )
+    for key, count in (("bar.length", nodes), ("prediction.length", packet_nodes)):
+        if count <= 3 * bonds:
+            raise SettingsError(
+                f"{key} must be at least three times grid.horizon, {3 * values['grid.horizon']:g}, "
+                f"not {values[key]:g}: one horizon at each end is boundary."
+            )
+    if steps < 2:
+        raise SettingsError("training.window must be at least twice grid.dt.")
+    if loads == 0:
+        raise SettingsError(
+            "training.sources and training.ramps are both empty; give at least one load."
+        )
+
+    packets = 4 if values["prediction.packets"] == "auto" else len(values["prediction.packets"])
+    longest = max(values["bar.length"], values["prediction.length"])
+    sizes = [
+        (
+            loads * steps * nodes, MAX_TRAINING_VALUES, "values of training data",
+            "Shorten bar.length or training.window, or use fewer loads",
+        ),
+        (
+            values["model.ensemble"] * nodes * 2 * bonds, MAX_OPERATOR_VALUES, "bond weights",
+            "Lower model.ensemble, bar.length or grid.horizon",
+        ),
+        (
+            packets * values["prediction.members"] * packet_nodes, MAX_PACKET_VALUES,
+            "values of packet predictions", "Lower prediction.members or prediction.length",
+        ),
+        (packet_steps, MAX_PACKET_STEPS, "time steps for a packet", "Lower prediction.time or raise grid.dt"),
+        (
+            values["sampler.chains"] * (values["sampler.draws"] + values["sampler.tune"]), MAX_DRAWS,
+            "draws in all", "Lower sampler.chains, sampler.draws or sampler.tune",
+        ),
+        (
+            2 * longest / (values["model.l_gp"] * math.pi**2 * (1 - values["model.kl_energy"])),
+            MAX_FIELD_MODES, "modes of the field", "Raise model.l_gp or lower model.kl_energy",
+        ),
+    ]  # fmt: skip
+    for size, limit, what, remedy in sizes:
+        if size > limit:
+            raise SettingsError(
+                f"These settings need {size:,.0f} {what}; the limit is {limit:,}. {remedy}."
+            )
+
+
+def _multiple(values: Mapping[str, Any], key: str, unit_key: str) -> int:
+    value, unit = values[key], values[unit_key]
+    count = round(value / unit)
+    if abs(value / unit - count) > 1e-6:
+        raise SettingsError(
+            f"{key} must be a whole multiple of {unit_key} ({unit:g}), such as "
+            f"{max(count, 1) * unit:.10g}, not {value:.10g}."
+        )
+    return count

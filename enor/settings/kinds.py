@@ -1,0 +1,116 @@
+"""The kinds of value that a setting can hold. Each reads itself from TOML, Python or text."""
+
+import math
+import numbers
+from typing import Any, Protocol
+
+import numpy as np
+import param
+
+
+class Kind(Protocol):
+    """What the Param parameters below share."""
+
+    label: str
+    doc: str
+    default: Any
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+
+    def convert(self, value: Any) -> Any:
+        """The value in its stored type; ValueError if it is not allowed."""
+
+
+def as_text(value: Any) -> str:
+    """A value as `convert` reads it back from a command line, a URL or a text box."""
+    if isinstance(value, tuple):
+        return ",".join(map(as_text, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _number(
+    value: Any, bounds: tuple[float, float], inclusive: tuple[bool, bool] = (True, True)
+) -> float:
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+        raise ValueError(value)
+    number = float(value)
+    low, high = bounds
+    above = number >= low if inclusive[0] else number > low
+    below = number <= high if inclusive[1] else number < high
+    if not (math.isfinite(number) and above and below):
+        raise ValueError(value)
+    return number
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return [item for item in value.strip().strip("[]()").split(",") if item.strip()]
+    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+
+
+class Real(param.Number):
+    @property
+    def allowed(self) -> str:
+        low, high = map(as_text, self.bounds)
+        return f"a number from {low} to {'' if self.inclusive_bounds[1] else 'below '}{high}"
+
+    def convert(self, value: Any) -> float:
+        return _number(value, self.bounds, self.inclusive_bounds)
+
+
+class Count(param.Integer):
+    @property
+    def allowed(self) -> str:
+        return f"a whole number from {self.bounds[0]} to {self.bounds[1]}"
+
+    def convert(self, value: Any) -> int:
+        number = _number(value, self.bounds)
+        if not number.is_integer():
+            raise ValueError(value)
+        return int(number)
+
+
+class Choice(param.Selector):
+    @property
+    def allowed(self) -> str:
+        return "one of " + ", ".join(self.objects)
+
+    def convert(self, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.objects:
+            raise ValueError(value)
+        return value
+
+
+class Numbers(param.Parameter):
+    """Distinct numbers, kept in ascending order, or one of a few `words`."""
+
+    __slots__ = ("bounds", "counts", "words")
+
+    def __init__(
+        self,
+        default: Any,
+        *,
+        bounds: tuple[float, float],
+        counts: tuple[int, int],
+        words: tuple[str, ...] = (),
+        **options: Any,
+    ) -> None:
+        self.bounds, self.counts, self.words = bounds, counts, words
+        super().__init__(default=default, **options)
+
+    @property
+    def allowed(self) -> str:
+        fewest, most = self.counts
+        amount = str(most) if fewest == most else f"{fewest} to {most}"
+        listed = f"{amount} different numbers from {as_text(self.bounds[0])} to {as_text(self.bounds[1])}"
+        return " or ".join([*self.words, listed])
+
+    def convert(self, value: Any) -> str | tuple[float, ...]:
+        if isinstance(value, str) and value.strip() in self.words:
+            return value.strip()
+        values = sorted(_number(item, self.bounds) for item in _items(value))
+        if not self.counts[0] <= len(values) <= self.counts[1] or len(set(values)) < len(values):
+            raise ValueError(value)
+        return tuple(values)

@@ -1,0 +1,154 @@
+"""`Settings`: one validated, immutable value for every declared key."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from enor.errors import SettingsError
+from enor.settings.consistency import check_consistency
+from enor.settings.declaration import APPLIES_WHEN, PARAMETERS
+from enor.settings.kinds import as_text
+
+_MAX_FILE_BYTES = 1_000_000
+_PRESETS = files("enor_assets") / "presets"
+
+
+class Settings(Mapping[str, Any]):
+    """A preset with changes on top, as in `Settings({"model.l_gp": 2.5}, preset="quick")`.
+
+    Keys are dotted, or nested as in a TOML file. A bad key or value raises `SettingsError`.
+    """
+
+    def __init__(
+        self, changes: Mapping[str, Any] | None = None, *, preset: str = "default"
+    ) -> None:
+        values = {key: parameter.default for key, parameter in PARAMETERS.items()}
+        values |= converted(preset_changes(preset)) | converted(changes or {})
+        check_consistency(values)
+        self._values = values
+
+    @classmethod
+    def from_file(cls, path: str | Path) -> "Settings":
+        return cls(read_changes(Path(path)))
+
+    def replace(self, changes: Mapping[str, Any]) -> "Settings":
+        return Settings(self._values | converted(changes))
+
+    def to_toml(self) -> str:
+        sections: dict[str, dict[str, Any]] = {}
+        for key, value in self.items():
+            section, name = key.split(".")
+            sections.setdefault(section, {})[name] = value
+        return tomli_w.dumps(sections)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._values.values()))
+
+    def __repr__(self) -> str:
+        changes = {key: value for key, value in self.items() if value != PARAMETERS[key].default}
+        return f"Settings({changes!r})"
+
+
+def applies(key: str, values: Mapping[str, Any]) -> bool:
+    """Whether the setting has any effect, given the others."""
+    if key not in APPLIES_WHEN:
+        return True
+    other, needed = APPLIES_WHEN[key]
+    return values[other] == needed and applies(other, values)
+
+
+def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
+    """The keys that make two settings give different runs."""
+    return [key for key in first if first[key] != second[key] and applies(key, first)]
+
+
+def preset_names() -> list[str]:
+    names = sorted(entry.name.removesuffix(".toml") for entry in _PRESETS.iterdir())
+    return sorted(names, key=lambda name: name != "default")
+
+
+def preset_changes(name: str) -> dict[str, Any]:
+    return _flattened(tomllib.loads(_preset_text(name)))
+
+
+def preset_description(name: str) -> str:
+    """The comment on the preset file's first line."""
+    return _preset_text(name).splitlines()[0].removeprefix("# ")
+
+
+def read_changes(path: Path) -> dict[str, Any]:
+    """The settings that a TOML file names."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise SettingsError(f"Cannot read the settings file {path}: {error.strerror}.") from None
+    if len(content) > _MAX_FILE_BYTES:
+        raise SettingsError(f"{path} is larger than a settings file may be (1 MB).")
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Every key and value is ASCII, so a legacy code page can only spoil a comment.
+    text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+    try:
+        return _flattened(tomllib.loads("\n".join(text.splitlines())))
+    except (ValueError, RecursionError) as error:
+        raise SettingsError(f"{path} is not valid TOML: {error}.") from None
+
+
+def converted(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Check each change on its own, and give it its stored type."""
+    values = {}
+    for key, value in _flattened(changes).items():
+        if key not in PARAMETERS:
+            raise SettingsError(f"There is no setting {_quoted(key)}. {_suggestion(key)}")
+        try:
+            values[key] = PARAMETERS[key].convert(value)
+        except (ValueError, OverflowError):
+            allowed = PARAMETERS[key].allowed
+            raise SettingsError(f"{key} must be {allowed}, not {_quoted(value)}.") from None
+    return values
+
+
+@cache
+def _preset_text(name: str) -> str:
+    if name not in preset_names():
+        raise SettingsError(
+            f"There is no preset {_quoted(name)}. Choose from {', '.join(preset_names())}."
+        )
+    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def _flattened(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for name, value in tree.items():
+        key = f"{prefix}{name}"
+        flat |= _flattened(value, key + ".") if isinstance(value, Mapping) else {key: value}
+    return flat
+
+
+def _suggestion(key: str) -> str:
+    same_name = [known for known in PARAMETERS if known.endswith("." + key.lower().split(".")[-1])]
+    nearest = difflib.get_close_matches(
+        key.lower()[:100], same_name or PARAMETERS, 1, 0 if same_name else 0.6
+    )
+    return f"Did you mean {nearest[0]}?" if nearest else "`enor settings` lists them all."
+
+
+def _quoted(value: Any) -> str:
+    text = as_text(value)
+    return repr(text if len(text) <= 60 else text[:60] + "…")

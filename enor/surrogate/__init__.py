@@ -1,0 +1,1 @@
+"""The nonlocal model: its kernel, its error field and its solvers."""

@@ -1,0 +1,1 @@
+"""The two front ends of ENOR: the dashboard and the command line."""

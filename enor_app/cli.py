@@ -1,0 +1,40 @@
+"""The `enor` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from enor.errors import EnorError
+from enor_app.commands import run, serve, settings, simulate
+
+REFUSED, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # not every terminal has Greek letters
+    parser = argparse.ArgumentParser(
+        prog="enor", description="Learn a nonlocal model of a layered bar, with its model error."
+    )
+    parser.add_argument("--version", action="version", version=version("enor"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (serve, run, simulate, settings):
+        command.add_to(commands)
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown and "panel_flags" not in options:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    options.panel_flags = unknown
+    try:
+        return int(options.execute(options))
+    except EnorError as error:
+        print(f"enor: {error}", file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Pure functions from xarray data to HoloViews plots."""
