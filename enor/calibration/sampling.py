@@ -21,7 +21,12 @@ class Sampler:
     """Everything that a worker needs to start or advance a chain."""
 
     fine: FinePosterior
-    coarse: Quadratic
+    expansion: Quadratic
+    refitted: Quadratic | None = None
+
+    @property
+    def coarse(self) -> Quadratic:
+        return self.refitted or self.expansion
 
     @property
     def hierarchy(self) -> Hierarchy:
@@ -37,19 +42,27 @@ class Sampler:
     def advance(self, state: ChainState, count: int, tune: bool) -> tuple[ChainState, Draws]:
         return advance(self.hierarchy, state, count, tune=tune)
 
-    def after_burn_in(
+    @property
+    def adaptation_points(self) -> list[int]:
+        """The draws at which all chains wait for `adapted`; the last is the end of the burn-in."""
+        tune = self.fine.settings["sampler.tune"]
+        return sorted({tune // 6, tune // 2, tune} - {0})
+
+    def adapted(
         self, states: list[ChainState], burn_in: Draws
     ) -> tuple["Sampler", list[ChainState]]:
-        """Refit the coarse level on the evaluations of all chains; from here on nothing adapts."""
-        coarse = refit(self.coarse, self.fine.prior, burn_in.proposal, burn_in.proposal_log_density)
-        sampler = replace(self, coarse=coarse)
+        """Refit the coarse level on the fine evaluations that all chains have made so far."""
+        coarse = refit(
+            self.expansion, self.fine.prior, burn_in.proposal, burn_in.proposal_log_density
+        )
+        sampler = replace(self, refitted=coarse)
         return sampler, [sampler._taking_over(state) for state in states]
 
     def _taking_over(self, state: ChainState) -> ChainState:
-        base = state.tuning.base
-        if isinstance(base, RandomWalk):
-            base = replace(base, axes=self.coarse.confined_axes)
-        return with_new_coarse_levels(self.hierarchy, replace(state, tuning=Tuning(base)))
+        tuning = state.tuning
+        if isinstance(tuning.base, RandomWalk):
+            tuning = replace(tuning, base=replace(tuning.base, axes=self.coarse.confined_axes))
+        return with_new_coarse_levels(self.hierarchy, replace(state, tuning=tuning))
 
     def _base_step(self, rng: np.random.Generator) -> BaseStep:
         if self.fine.settings["sampler.base"] == "random_walk":

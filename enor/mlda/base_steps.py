@@ -16,8 +16,9 @@ _MAX_HISTORY = 2000
 _JITTER = 0.05  # in standard deviations of the history
 
 
-def _tuned_scale(scale: float, acceptance: float, iteration: int) -> float:
-    gain = 1 / np.sqrt(1 + iteration / 10)
+def _tuned_scale(scale: float, acceptance: float, steps: int, iteration: int) -> float:
+    # The acceptance of a few steps says little.
+    gain = min(1, np.sqrt(steps / 25)) / np.sqrt(1 + iteration / 10)
     return float(np.clip(scale * np.exp(gain * (acceptance - _TARGET_ACCEPTANCE)), 1e-10, 1e10))
 
 
@@ -33,7 +34,7 @@ class RandomWalk:
         return rng.standard_normal((count, size)) @ (self.scale * 2.38 / np.sqrt(size) * self.axes)
 
     def adapted(self, path: Array, acceptance: float, iteration: int) -> "RandomWalk":
-        return replace(self, scale=_tuned_scale(self.scale, acceptance, iteration))
+        return replace(self, scale=_tuned_scale(self.scale, acceptance, len(path), iteration))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ class DEMetropolisZ:
         history = np.vstack([self.history[forgotten:], new])
         if len(history) > max(_MAX_HISTORY, 20 * history.shape[1]):
             history = history[::2]
-        return DEMetropolisZ(history, _tuned_scale(self.scale, acceptance, iteration))
+        return DEMetropolisZ(history, _tuned_scale(self.scale, acceptance, len(path), iteration))
 
 
 BaseStep = RandomWalk | DEMetropolisZ

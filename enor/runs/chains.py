@@ -46,10 +46,11 @@ class ChainDriver:
         trace = self._trace
         self._states = self._lane.map(self._sampler.start, range(trace.lengths.size))
         self._recorder.setup_evaluations += len(self._states)
-        self._advance_all(trace.tune)
-        self._sampler, self._states = self._lane.call(
-            self._sampler.after_burn_in, self._states, trace.burn_in
-        )
+        for draw in self._sampler.adaptation_points:
+            self._advance_all(draw)
+            self._sampler, self._states = self._lane.call(
+                self._sampler.adapted, self._states, trace.so_far
+            )
         self._advance_all(trace.total)
 
     def _advance_all(self, goal: int) -> None:

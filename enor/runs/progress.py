@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 
 class Stage(Enum):
-    COMPILING = "Compiling the solver (once after installing)"
-    SIMULATING = "Simulating the bar"
-    FITTING = "Fitting the NOR kernel"
-    EXPANDING = "Finding the posterior mode"
-    BURN_IN = "Burn-in"
-    SAMPLING = "Sampling"
-    PREDICTING = "Predicting"
+    COMPILING = "Compiling", "The solver is built for this processor, once after installing."
+    SIMULATING = "Simulating the bar", "Exact waves through every layer make the training data."
+    FITTING = "Fitting NOR", "The best single kernel becomes the centre of the prior."
+    EXPANDING = "Finding the mode", "The posterior's peak and shape make the cheap coarse level."
+    BURN_IN = "Burn-in", "The chains start far apart and walk in towards the posterior."
+    SAMPLING = "Sampling", "The coarse level proposes; the full model accepts or rejects."
+    PREDICTING = "Predicting", "The last draws are sent along the long bar."
+
+    def __init__(self, label: str, meaning: str) -> None:
+        self.label, self.meaning = label, meaning
 
 
 class Progress(NamedTuple):

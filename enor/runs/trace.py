@@ -38,10 +38,10 @@ class Trace:
         return int(self.lengths.min())
 
     @property
-    def burn_in(self) -> Draws:
+    def so_far(self) -> Draws:
         """Of all chains, end to end."""
         return Draws(
-            *(values[:, : self.tune].reshape(-1, *values.shape[2:]) for values in self.draws)
+            *(values[:, : self.length].reshape(-1, *values.shape[2:]) for values in self.draws)
         )
 
     @property

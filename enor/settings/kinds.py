@@ -104,13 +104,19 @@ class Numbers(param.Parameter):
     def allowed(self) -> str:
         fewest, most = self.counts
         amount = str(most) if fewest == most else f"{fewest} to {most}"
-        listed = f"{amount} different numbers from {as_text(self.bounds[0])} to {as_text(self.bounds[1])}"
+        order = "different numbers, ascending," if fewest == most else "different numbers"
+        listed = f"{amount} {order} from {as_text(self.bounds[0])} to {as_text(self.bounds[1])}"
         return " or ".join([*self.words, listed])
 
     def convert(self, value: Any) -> str | tuple[float, ...]:
         if isinstance(value, str) and value.strip() in self.words:
             return value.strip()
-        values = sorted(_number(item, self.bounds) for item in _items(value))
-        if not self.counts[0] <= len(values) <= self.counts[1] or len(set(values)) < len(values):
+        values = [_number(item, self.bounds) for item in _items(value)]
+        fewest, most = self.counts
+        if not fewest <= len(values) <= most or len(set(values)) < len(values):
             raise ValueError(value)
+        # A fixed count is an interval, where the wrong order is a mistake; otherwise it is a set.
+        if fewest == most and values != sorted(values):
+            raise ValueError(value)
+        values.sort()
         return tuple(values)

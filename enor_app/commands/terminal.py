@@ -67,4 +67,4 @@ def _status_line(job: Job) -> str:
         job.run.summary
     )
     known = [f"{label} {value}" for label, value in figures.items() if value != wording.NO_VALUE]
-    return " · ".join([job.progress.stage.value, *known])
+    return " · ".join([job.progress.stage.label, *known])

@@ -1,0 +1,46 @@
+"""The bar, layer by layer, with draws of the error field over it."""
+
+from functools import cache
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import xarray as xr
+from bokeh.models import HoverTool
+
+from enor_app.plots import draw, style
+
+STIFF = style.Look("Stiffer layer", style.GREY, "band", alpha=0.45)
+SOFT = style.Look("Softer layer", style.GREY, "band", alpha=0.1)
+_HALF_HEIGHT = 3.0  # in standard deviations of the field
+
+
+def bar_plot(data: xr.Dataset) -> hv.Overlay:
+    thickness, modulus, x, field = np.ones(1), np.ones(1), draw.NOTHING, None
+    if "field" in data:
+        thickness, modulus = data["layer_thickness"].values, data["layer_modulus"].values
+        x, field = data["midpoint"].values, data["field"].values
+    right = np.cumsum(thickness) - thickness.sum() / 2
+    levels = np.unique(modulus)
+    shade = np.interp(modulus, levels[[0, -1]], [SOFT.alpha, STIFF.alpha])
+    height = np.full(thickness.size, _HALF_HEIGHT)
+    layers = _layer_template().clone(
+        (right - thickness, -height, right, height, shade, thickness, modulus)
+    )
+    overlay = [layers, draw.lines(style.ERROR_FIELD, x, field)]
+    return draw.figure(
+        overlay, "Position x", "Field / σ", yticks=(-2, 0, 2), hooks=[_shade_and_hover]
+    )
+
+
+@cache
+def _layer_template() -> hv.Rectangles:
+    corners, properties = ["x", "y", "x_end", "y_end"], ["shade", "thickness", "modulus"]
+    return draw.styled(hv.Rectangles([], corners, properties), fill_color=style.GREY, line_alpha=0)
+
+
+def _shade_and_hover(plot: Any, element: Any) -> None:
+    layers = plot.state.renderers[0]
+    layers.glyph.fill_alpha = "shade"
+    rows = [("Thickness", "@thickness"), ("Modulus", "@modulus")]
+    plot.state.add_tools(HoverTool(renderers=[layers], tooltips=rows, visible=False))

@@ -1,0 +1,67 @@
+import numpy as np
+import properscoring
+import pytest
+
+from enor.calibration.nor import NorProblem
+from enor.prediction.bands import with_bands
+from enor.prediction.group_velocity import ray_group_velocity
+from enor.prediction.members import predict
+from enor.runs.summary import prediction_figures
+from tests.references.problems import SMALL
+
+
+def test_the_nor_kernel_carries_a_packet_to_t_100(periodic_run):
+    packet = periodic_run.predictions.sel(packet=2)
+    error = np.linalg.norm(packet["packet_nor"] - packet["packet_dns"]) / np.linalg.norm(
+        packet["packet_dns"]
+    )
+    assert error == pytest.approx(0.17, abs=0.03)
+
+
+def test_the_summary_scores_follow_from_the_stored_ensemble(periodic_run):
+    for omega in (2.0, 3.9, 5.0):
+        packet = periodic_run.predictions.sel(packet=omega)
+        members, dns = packet["packet_ensemble"].values.astype(float), packet["packet_dns"].values
+        crps = properscoring.crps_ensemble(dns, members, axis=0).sum() / np.abs(dns).sum()
+        low, high = np.quantile(members, [0.025, 0.975], axis=0)
+        coverage = ((low <= dns) & (dns <= high))[np.abs(dns) > 0.01 * np.abs(dns).max()].mean()
+        assert periodic_run.summary["packet_relative_crps"][str(omega)] == pytest.approx(
+            crps, rel=1e-4
+        )
+        assert periodic_run.summary["packet_coverage"][str(omega)] == pytest.approx(
+            coverage, abs=0.005
+        )
+
+
+def test_the_kernel_band_is_as_wide_as_the_field(periodic_run):
+    data, members = periodic_run.predictions.isel(z=0), periodic_run.summary["realisations"]
+    half_width = (
+        float(data["kernel_band"].sel(quantile=0.84) - data["kernel_band"].sel(quantile=0.16)) / 2
+    )
+    expected = (
+        np.exp(periodic_run.summary["ln_sigma_gp"]) * np.sqrt(0.9) * float(data["kernel_mean"])
+    )
+    assert half_width == pytest.approx(expected, rel=4 * 0.96 / np.sqrt(members))
+
+
+def test_a_uniform_field_scales_speeds_and_frequencies_alike(small_run):
+    family = NorProblem.of(SMALL).family
+    weights, omega = (
+        small_run.draws["constant_data"]["C_nor"].values @ family.basis,
+        np.linspace(0.1, 6, 30),
+    )
+    stiffer = ray_group_velocity(family, weights, np.full(321, 0.21), omega)
+    np.testing.assert_allclose(
+        stiffer, np.interp(omega, *family.pass_band(1.21 * weights), right=0), atol=1e-9
+    )
+
+
+def test_unstable_realisations_are_left_out_and_counted(small_run):
+    nor = small_run.draws["constant_data"]["C_nor"].values[:23]
+    members = {index: predict(SMALL, nor, 0.7, index) for index in range(20)}
+    known = small_run.predictions.drop_dims(["member", "quantile"])
+    data = with_bands(known, members)
+    unstable = prediction_figures(data)["unstable_realisations"]
+    assert 0 < unstable < 20
+    assert data.sizes["member"] == 20 - unstable
+    assert np.abs(data["packet_ensemble"]).max() < 10

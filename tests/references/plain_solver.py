@@ -1,0 +1,42 @@
+"""The nonlocal scheme in plain float64: the specification of the compiled solvers."""
+
+import numpy as np
+import scipy.sparse
+
+
+def operator_rows(grid, weights, field):
+    """The interior rows of L, with each bond's weight times 1 + field at its midpoint."""
+    node = np.arange(grid.bonds, grid.nodes - grid.bonds)[:, None]
+    offset = np.r_[-grid.bonds : 0, 1 : grid.bonds + 1]
+    bonds = weights[np.abs(offset) - 1] * (1 + field[2 * node + offset])
+    values, columns = np.c_[bonds, -bonds.sum(axis=1)], np.c_[node + offset, node]
+    starts = np.arange(len(node) + 1) * values.shape[1]
+    return scipy.sparse.csr_array(
+        (values.ravel(), columns.ravel(), starts), shape=(len(node), grid.nodes)
+    )
+
+
+def solve(window, weights, field):
+    """u on the interior, shape (steps, nodes, loads). Steps 0 and 1 and the collar are the data's."""
+    grid, inside = window.grid, window.grid.interior
+    operator = operator_rows(grid, weights, field) * grid.dt**2
+    u = window.u.transpose(1, 2, 0).copy()
+    force = window.profile.T[inside] * grid.dt**2
+    for n in range(1, len(u) - 1):
+        u[n + 1, inside] = (
+            2 * u[n, inside] - u[n - 1, inside] + operator @ u[n] + window.pulse[n] * force
+        )
+    return u[:, inside]
+
+
+def moments(window, weights, fields):
+    """The ensemble's mean error and standard deviation."""
+    ensemble = np.array([solve(window, weights, field) for field in fields])
+    data = window.u.transpose(1, 2, 0)[:, window.grid.interior]
+    return ensemble.mean(axis=0) - data, ensemble.std(axis=0, ddof=1)
+
+
+def loss(window, weights, fields, gamma):
+    """J for each load."""
+    error, deviation = moments(window, weights, fields)
+    return (error**2 + (deviation - gamma * np.abs(error)) ** 2).sum(axis=(0, 1))

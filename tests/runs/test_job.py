@@ -1,0 +1,125 @@
+import os
+import time
+
+import numpy as np
+import psutil
+import pytest
+import xarray as xr
+
+import enor
+from enor.runs.job import Job
+from enor.runs.verdict import GOOD, verdict
+from tests.references.problems import SMALL
+
+ENDLESS = SMALL.replace({"sampler.draws": 100_000, "prediction.members": 10_000})
+
+
+def wait_for_draws(job, count):
+    while job.run.summary["draws"] < count:
+        assert not job.wait(0.05)
+
+
+def test_equal_settings_give_equal_results_on_any_number_of_workers(small_run, tmp_path):
+    alone = enor.calibrate(
+        enor.Settings.from_file(small_run.folder / "settings.toml"), tmp_path / "run", workers=1
+    )
+    xr.testing.assert_identical(alone.draws, small_run.draws)
+    xr.testing.assert_identical(alone.predictions, small_run.predictions)
+
+
+def test_a_loaded_run_equals_the_live_one(small_run):
+    loaded = enor.load_run(small_run.folder)
+    assert (loaded.settings, loaded.summary) == (small_run.settings, small_run.summary)
+    xr.testing.assert_identical(loaded.draws, small_run.draws)
+    xr.testing.assert_identical(loaded.predictions, small_run.predictions)
+    assert loaded.to_arviz().posterior["C"].shape == (4, 60, 25)
+
+
+def test_pausing_and_stopping_keep_the_draws_of_an_undisturbed_run(pool, small_run, tmp_path):
+    job = Job(ENDLESS, tmp_path, pool)
+    wait_for_draws(job, 1)
+    job.pause()
+    time.sleep(1.5)
+    before = job.progress
+    time.sleep(0.7)
+    assert job.progress == before
+    job.resume()
+    wait_for_draws(job, 60)
+    job.stop()
+    job.wait()
+
+    stopped = enor.load_run(tmp_path)
+    assert (stopped.summary["status"], stopped.summary["converged"]) == ("stopped", False)
+    np.testing.assert_array_equal(
+        stopped.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"]
+    )
+    assert "packet_band" in stopped.predictions
+
+
+def test_a_run_stopped_at_once_opens(pool, tmp_path):
+    job = Job(SMALL.replace({"bar.e2": 0.3}), tmp_path, pool)
+    job.stop()
+    job.wait()
+    assert verdict(enor.load_run(tmp_path)).headline == "Stopped"
+
+
+def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path):
+    job = Job(ENDLESS, tmp_path, pool)
+    wait_for_draws(job, 1)
+    lane = pool.lane()
+    psutil.Process(lane.call(os.getpid)).kill()
+    lane.close()
+    wait_for_draws(job, job.run.summary["draws"] + 1000)
+    job.stop()
+    job.wait()
+    np.testing.assert_array_equal(
+        job.run.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"]
+    )
+
+
+def test_a_short_run_gets_its_turns_beside_an_endless_one(pool, finish, tmp_path):
+    endless = Job(ENDLESS, tmp_path, pool)
+    assert (
+        finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0})).summary["status"]
+        == "finished"
+    )
+    assert endless.active
+    endless.stop()
+    endless.wait()
+
+
+def test_a_run_that_falls_short_says_which_setting_to_change(small_run):
+    outcome = verdict(small_run)
+    assert (small_run.summary["status"], small_run.summary["converged"]) == ("finished", False)
+    assert "sampler.draws" in outcome.advice
+    assert GOOD.lower() not in str(outcome).lower()
+
+
+@pytest.mark.parametrize("bounds", [(-5, -4), (-1.2, -1.19)])
+def test_bounds_that_exclude_the_mode_still_mix(finish, bounds):
+    run = finish(
+        SMALL.replace({"model.sigma_bounds": bounds, "sampler.draws": 450, "sampler.tune": 60})
+    )
+    values = run.draws["posterior"]["ln_sigma_gp"].values
+    assert bounds[0] <= values.min() < values.max() <= bounds[1]
+    assert run.summary["converged"]
+    assert "model.sigma_bounds" in verdict(run).advice
+
+
+def test_the_differential_evolution_base_step_converges(finish):
+    assert finish(
+        SMALL.replace({"sampler": {"base": "demetropolisz", "draws": 450, "tune": 60}})
+    ).summary["converged"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"training.ramp_start": 0}, "training.ramp_start"),
+        ({"bar.e1": 900, "bar.e2": 400}, "grid.dt"),
+    ],
+)
+def test_an_impossible_calibration_names_the_setting(finish, changes, cause):
+    run = enor.load_run(finish(SMALL.replace(changes)).folder)
+    assert run.summary["status"] == "failed"
+    assert cause in verdict(run).advice
