@@ -7,12 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from enor.calibration.pymc_model import pymc_model
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
     from enor.runs.folder import load_run
-    from enor.runs.job import calibrate
-    from enor.calibration.pymc_model import pymc_model
+    from enor.runs.api import calibrate, resume, sweep
     from enor.runs.run import Run
+    from enor.runs.sweep import Sweep
     from enor.settings import Settings
 
 __all__ = [
@@ -24,6 +25,9 @@ __all__ = [
     "calibrate",
     "load_run",
     "pymc_model",
+    "resume",
+    "sweep",
+    "Sweep",
 ]
 
 # Imported on first use: PyMC alone takes seconds, and workers and `--help` need none of it.
@@ -33,7 +37,10 @@ _HOMES = {
     "Run": "enor.runs.run",
     "Settings": "enor.settings",
     "SettingsError": "enor.errors",
-    "calibrate": "enor.runs.job",
+    "calibrate": "enor.runs.api",
+    "resume": "enor.runs.api",
+    "sweep": "enor.runs.api",
+    "Sweep": "enor.runs.sweep",
     "load_run": "enor.runs.folder",
     "pymc_model": "enor.calibration.pymc_model",
 }

@@ -9,6 +9,9 @@ class Stream(IntEnum):
     CHAIN = 0
     TRAINING_FIELD = 1
     PACKET_FIELD = 2
+    TRACK_FIELD = 3
+    NOISE = 4
+    ERROR_MODEL = 5
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from enor.errors import EnorError
-from enor_app.commands import run, serve, settings, simulate
+from enor_app.commands import resume, run, serve, settings, simulate, sweep
 
 REFUSED, INTERRUPTED = 2, 130
 
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version("enor"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (serve, run, simulate, settings):
+    for command in (serve, run, resume, sweep, simulate, settings):
         command.add_to(commands)
     options, unknown = parser.parse_known_args(arguments)
     if unknown and "panel_flags" not in options:

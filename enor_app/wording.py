@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from enor.runs.progress import Progress
+from enor.tables import LayerTable
 
 NO_VALUE = "–"
 
@@ -36,3 +37,12 @@ def unstable_note(unstable: int, realisations: int) -> str:
         if unstable
         else ""
     )
+
+
+def table_sentence(table: LayerTable) -> str:
+    """What one unit of the computation is, in the table's own terms."""
+    scales = ", ".join(
+        f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items()
+    )
+    own = "" if all(table.units) else " Figures without a unit are in the table's own."
+    return f"The table has {len(table.rows)} layers. One unit of the plots is: {scales}.{own}"

@@ -62,8 +62,8 @@ class Minimiser:
         whitening = rotation / np.sqrt(np.maximum(curvatures, 1e-14 * curvatures[-1]))
         return Expansion(x, value, gradient @ whitening, whitening.T @ axes)
 
-    def descend(self, x: Array, axes: Array, tolerance: float) -> tuple[Array, Array]:
-        """Move within the span of `axes` until a step gains less than `tolerance`.
+    def descend(self, x: Array, axes: Array, tolerance: float, within: Callable[[Array], bool] = lambda x: True) -> tuple[Array, Array]:
+        """Move within the span of `axes` until a step gains less than `tolerance` or ends not `within`.
 
         Returns the point and the last Gauss–Newton axes. Gauss–Newton finds the scales. The
         residuals stay large at the minimum, where it would crawl, so BFGS then takes over.
@@ -72,10 +72,12 @@ class Minimiser:
             x, value, gradient, axes = self.expand(x, axes)
             step, new_value = self._backtrack(x, value, -gradient, axes)
             x = x + step @ axes
+            if not within(x):
+                break
 
         inverse_hessian = np.eye(len(axes))
         for _ in range(_MAX_ITERATIONS):
-            if value - new_value < tolerance:
+            if value - new_value < tolerance or not within(x):
                 break
             value = new_value
             rises = np.array(self.map(self.objective.value, list(x + self.nudge * axes))) - value

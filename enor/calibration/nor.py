@@ -8,11 +8,13 @@ import numpy as np
 from enor.arrays import Array
 from enor.calibration.minimise import Mapper, Minimiser, map_here
 from enor.calibration.specimen import Specimen
-from enor.calibration.training import TrainingSet, training_data, training_set
+from enor.calibration.training import TrainingSet, load_norms, training_data, training_set
+from enor.caching import cached_per_thread
+from enor.settings.values import scaling
 from enor.errors import CalibrationError
 from enor.microscale.dispersion import band_stop, bloch_dispersion, long_wave
 from enor.settings import Settings
-from enor.surrogate.ensemble_solver import EnsembleSolver
+from enor.surrogate.ensemble_solver import StepSolver
 from enor.surrogate.kernel import KernelFamily
 
 _RELATIVE_TOLERANCE = 1e-5
@@ -30,11 +32,12 @@ class NorProblem:
     training: TrainingSet
     degree: int
     regularisation: float
+    unit: float = 1.0  # of the coefficients
 
     @classmethod
     def of(cls, settings: Settings) -> "NorProblem":
         return cls(
-            training_set(settings), settings["model.degree"], settings["model.regularisation"]
+            training_set(settings), settings["model.degree"], settings["model.regularisation"], scaling(settings).coefficient
         )
 
     @property
@@ -45,11 +48,11 @@ class NorProblem:
         return self.family.is_stable(self.family.weights(x))
 
     def value(self, x: Array) -> float:
-        solver, norms = _solver_and_norms(self.training)
+        solver, norms = exact_solver(self.training), load_norms(self.training)
         return self._total(x, solver.misfit(self.family.weights(x)).loss / norms)
 
     def residuals(self, x: Array) -> tuple[float, Array]:
-        solver, norms = _solver_and_norms(self.training)
+        solver, norms = exact_solver(self.training), load_norms(self.training)
         kept = self.training.sample_of_steps
         misfit = solver.misfit(self.family.weights(x), keep=kept)
         scaled = misfit.error * np.sqrt((self.training.steps - 1) / kept.size / norms)
@@ -58,7 +61,7 @@ class NorProblem:
         )
 
     def _penalty(self, x: Array) -> Array:
-        return np.sqrt(self.regularisation) * self.family.coefficients(x)
+        return np.sqrt(self.regularisation) * self.family.coefficients(x) / self.unit
 
     def _total(self, x: Array, relative_losses: Array) -> float:
         return float(relative_losses.sum() + np.square(self._penalty(x)).sum())
@@ -69,17 +72,13 @@ def fit_nor(problem: NorProblem, map_: Mapper = map_here) -> Array:
     start = first_guess(problem)
     (start_value,) = map_(problem.value, [start])
     minimiser = Minimiser(problem, nudge=1e-4, map=map_)
-    return minimiser.descend(start, np.eye(start.size), _RELATIVE_TOLERANCE * start_value)[0]
+    return minimiser.descend(start, problem.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value)[0]
 
 
 def first_guess(problem: NorProblem) -> Array:
     """A stable kernel whose ω²(k) follows the mean cell's first pass band and then stays level."""
     material, family = problem.training.specimen.material, problem.family
     top_frequency = band_stop(material)
-    if top_frequency * family.grid.dt > 1.5:
-        raise CalibrationError(
-            f"The time step is too long for this bar: lower grid.dt to {0.2 / top_frequency:.1g}."
-        )
     exact = bloch_dispersion(material.mean_cell, np.linspace(0, top_frequency, 200))
     target = np.interp(family.wavenumbers, exact.wavenumber, exact.omega) ** 2
     matrix, offset = family.elimination
@@ -88,19 +87,13 @@ def first_guess(problem: NorProblem) -> Array:
     free = np.linalg.lstsq(response.T, remainder, rcond=1e-4)[0]
     if not problem.allows(free):
         raise CalibrationError(
-            "No stable kernel was found that matches this bar's long waves. Make grid.horizon about "
-            "six times bar.layer_size and grid.dx about a quarter of it, or raise model.degree."
+            "No stable kernel was found that matches this bar's long waves. Set grid.horizon, grid.dx "
+            "and grid.dt to auto, or raise model.degree."
         )
     return free
 
 
-@lru_cache(maxsize=2)
-def _solver_and_norms(training: TrainingSet) -> tuple[EnsembleSolver, Array]:
-    data = training_data(training)
-    norms = np.square(data.u[:, :, data.grid.interior]).sum(axis=(1, 2))
-    if norms.min() < 1e-12:
-        raise CalibrationError(
-            f"The load {training.labels[int(norms.argmin())]} does not reach the bar's interior "
-            "within its window. Raise training.ramp_start or training.window."
-        )
-    return EnsembleSolver(data, 1, np.float64), norms
+@cached_per_thread
+def exact_solver(training: TrainingSet) -> StepSolver:
+    """For one homogeneous kernel, in float64."""
+    return StepSolver(training_data(training), 1, np.float64)

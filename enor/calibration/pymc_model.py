@@ -1,65 +1,57 @@
 """The ENOR posterior as a PyMC model."""
 
+import math
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any, Literal
+from functools import lru_cache, partial
+from typing import Literal
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pytensor.graph import Apply, Op
 
 from enor.arrays import Array
+from enor.calibration.levels import Levels, build_levels
 from enor.calibration.nor import NorProblem, fit_nor
-from enor.calibration.posterior import FinePosterior, make_prior
-from enor.calibration.quadratic import expand_about_mode
+from enor.calibration.parameters import scalar_names
+from enor.calibration.posterior import Prior
+from enor.calibration.pymc_op import Density
 from enor.settings import Settings
+from enor.settings.resolution import require_resolvable
 
 
-class _LogLikelihood(Op):
-    """A level's log posterior less the log prior, which the model's own variables supply."""
+def pymc_model(settings: Settings, level: Literal["fine", "coarse"] = "fine") -> pm.Model:
+    """The posterior over `C_free` and the scalars, such as `ln_sigma_gp`; `C` has all coefficients.
 
-    def __init__(self, level: Callable[[Array], float], fine: FinePosterior) -> None:
-        self._level, self._prior = level, fine.prior
-
-    def make_node(self, *inputs: Any) -> Apply:
-        return Apply(self, [pt.as_tensor(inputs[0])], [pt.dscalar()])
-
-    def perform(self, node: Any, inputs: Any, output_storage: Any) -> None:
-        (theta,) = inputs
-        inside = self._prior.box.holds(theta)
-        output_storage[0][0] = np.asarray(
-            self._level(theta) - self._prior(theta) if inside else -np.inf
-        )
-
-
-def pymc_model(settings: Settings, level: Literal["fine", "quadratic"] = "fine") -> pm.Model:
-    """The posterior over `C_free` and `ln_sigma_gp`, with all coefficients as `C`.
-
-    It has no gradient. The "quadratic" level suits `MLDA(coarse_models=...)`. Both start at the
-    posterior mode; the first call for some settings takes a few seconds to find it.
+    It has no gradient. The "coarse" level, that of `sampler.coarse`, suits `MLDA(coarse_models=…)`.
+    Both start at the posterior mode; the first call for some settings takes seconds to find it.
     """
-    if level not in ("fine", "quadratic"):
-        raise ValueError(f'level must be "fine" or "quadratic", not {level!r}.')
-    fine, coarse = _levels(settings)
-    prior, family = fine.prior, NorProblem.of(settings).family
+    if level not in ("fine", "coarse"):
+        raise ValueError(f'level must be "fine" or "coarse", not {level!r}.')
+    fine, coarse, expansion = _levels(settings)
+    prior, family, mode = fine.prior, NorProblem.of(settings).family, expansion.centre
     matrix, offset = family.elimination
-    low, high = prior.box.lower[-1], prior.box.upper[-1]
-    margin = 1e-3 * (high - low)  # the interval transform is infinite on a bound
-    coords = {"coefficient": range(family.degree + 1), "free_coefficient": range(family.free_count)}
+    count = family.free_count
+    coords = {"coefficient": range(family.degree + 1), "free_coefficient": range(count)}
     with pm.Model(coords=coords) as model:
-        free = pm.Normal(
-            "C_free", prior.nor, prior.sd, dims="free_coefficient", initval=coarse.centre[:-1]
-        )
-        start = np.clip(coarse.centre[-1], low + margin, high - margin)
-        ln_sigma = pm.Uniform("ln_sigma_gp", low, high, initval=start)
+        free = pm.Normal("C_free", prior.nor, prior.sd, dims="free_coefficient", initval=mode[:count])
         pm.Deterministic("C", free @ matrix + offset, dims="coefficient")
-        theta = pt.concatenate([free, ln_sigma[None]])
-        pm.Potential("likelihood", _LogLikelihood(fine if level == "fine" else coarse, fine)(theta))
+        theta = [free]
+        for index, name in enumerate(scalar_names(settings), start=count):
+            low, high = prior.box.lower[index], prior.box.upper[index]
+            margin = 1e-3 * (high - low)  # the interval transform is infinite on a bound
+            start = np.clip(mode[index], low + margin, high - margin)
+            theta.append(pm.Uniform(name, low, high, initval=start)[None])
+        likelihood = partial(_without_prior, fine if level == "fine" else coarse, prior)
+        pm.Potential("likelihood", Density(likelihood)(pt.concatenate(theta)))
     return model
 
 
+def _without_prior(level: Callable[[Array], float], prior: Prior, theta: Array) -> float:
+    """The model's own variables supply the prior."""
+    return level(theta) - prior(theta) if prior.box.holds(theta) else -math.inf
+
+
 @lru_cache(maxsize=4)
-def _levels(settings: Settings) -> tuple[FinePosterior, Any]:
-    fine = FinePosterior(settings, make_prior(settings, fit_nor(NorProblem.of(settings))))
-    return fine, expand_about_mode(fine)
+def _levels(settings: Settings) -> Levels:
+    require_resolvable(settings)
+    return build_levels(settings, fit_nor(NorProblem.of(settings)))

@@ -61,13 +61,14 @@ def expand_about_mode(posterior: FinePosterior, map_: Mapper = map_here) -> Quad
     """The Gauss–Newton expansion, at the mode within the bounds."""
     prior = posterior.prior
     minimiser = Minimiser(posterior, _NUDGE, map_)
-    first_axes = np.diag(np.minimum(prior.scales, 0.02))
+    first_axes = np.diag(np.minimum(prior.scales, 0.02 * posterior.units))
     try:
-        mode, axes = minimiser.descend(prior.start, first_axes, _TOLERANCE)
-        if not prior.box.holds(mode):
-            inside = mode == prior.box.clip(mode)
+        mode, axes = minimiser.descend(prior.start, first_axes, _TOLERANCE, prior.box.holds)
+        inside = np.full(mode.size, True)
+        while not prior.box.holds(mode):
+            inside &= mode == prior.box.clip(mode)
             mode = minimiser.descend(prior.box.clip(mode), first_axes[inside], _TOLERANCE)[0]
-            mode = prior.box.clip(mode)
+            mode[~inside] = prior.box.clip(mode)[~inside]
         expansion = minimiser.expand(mode, axes)
     except FloatingPointError:
         raise CalibrationError(

@@ -8,7 +8,7 @@ from enor.arrays import Array
 from enor.calibration.posterior import FinePosterior
 from enor.calibration.quadratic import Quadratic, refit
 from enor.mlda.base_steps import BaseStep, DEMetropolisZ, RandomWalk
-from enor.mlda.chain import ChainState, Draws, Tuning, advance, start_chain, with_new_coarse_levels
+from enor.mlda.chain import ChainState, Draws, Tuning, advance, skip, start_chain, with_new_coarse_levels
 from enor.mlda.kernel import Hierarchy
 from enor.seeds import Stream, generator
 
@@ -17,11 +17,12 @@ _FIRST_REACH = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Sampler:
+class MultilevelSampler:
     """Everything that a worker needs to start or advance a chain."""
 
     fine: FinePosterior
     expansion: Quadratic
+    refits: bool = True
     refitted: Quadratic | None = None
 
     @property
@@ -34,7 +35,7 @@ class Sampler:
 
     def start(self, chain: int) -> ChainState:
         rng = generator(self.fine.settings["sampler.seed"], Stream.CHAIN, chain)
-        theta = self._over_dispersed(rng)
+        theta = over_dispersed(self.fine, self.coarse, rng)
         return start_chain(
             self.hierarchy, Tuning(self._base_step(rng), reach=_FIRST_REACH), theta, rng
         )
@@ -42,15 +43,18 @@ class Sampler:
     def advance(self, state: ChainState, count: int, tune: bool) -> tuple[ChainState, Draws]:
         return advance(self.hierarchy, state, count, tune=tune)
 
+    def skip(self, state: ChainState, made: Array) -> ChainState:
+        return skip(self.hierarchy, state, made)
+
     @property
     def adaptation_points(self) -> list[int]:
-        """The draws at which all chains wait for `adapted`; the last is the end of the burn-in."""
+        """The draws at which all chains wait for `adapted`, none after the burn-in."""
         tune = self.fine.settings["sampler.tune"]
-        return sorted({tune // 6, tune // 2, tune} - {0})
+        return sorted({tune // 6, tune // 2, tune} - {0}) if self.refits else []
 
     def adapted(
         self, states: list[ChainState], burn_in: Draws
-    ) -> tuple["Sampler", list[ChainState]]:
+    ) -> tuple["MultilevelSampler", list[ChainState]]:
         """Refit the coarse level on the fine evaluations that all chains have made so far."""
         coarse = refit(
             self.expansion, self.fine.prior, burn_in.proposal, burn_in.proposal_log_density
@@ -69,11 +73,12 @@ class Sampler:
             return RandomWalk(self.coarse.confined_axes)
         return DEMetropolisZ.around(self.coarse.centre, self.coarse.confined_axes, rng)
 
-    def _over_dispersed(self, rng: np.random.Generator) -> Array:
-        centre, axes = self.coarse.centre, self.coarse.confined_axes
-        for attempt in range(400):
-            spread = START_DISPERSION * 0.5 ** (attempt // 40)
-            theta = centre + spread * rng.standard_normal(len(axes)) @ axes
-            if self.fine.prior.box.holds(theta) and self.fine.allows(theta):
-                return theta
-        return centre
+
+def over_dispersed(fine: FinePosterior, level: Quadratic, rng: np.random.Generator) -> Array:
+    centre, axes = level.centre, level.confined_axes
+    for attempt in range(400):
+        spread = START_DISPERSION * 0.5 ** (attempt // 40)
+        theta = centre + spread * rng.standard_normal(len(axes)) @ axes
+        if fine.prior.box.holds(theta) and fine.allows(theta):
+            return theta
+    return centre

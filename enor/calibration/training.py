@@ -1,14 +1,16 @@
 """The training loads and their DNS data."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from enor.arrays import Array
 from enor.calibration.specimen import Specimen, specimen_of
 from enor.microscale.dispersion import frequency_scale
-from enor.microscale.dns import simulate
+from enor.caching import cached
+from enor.calibration.observation import observe, observe_profile
+from enor.errors import CalibrationError
+from enor.settings.values import scaling
 from enor.microscale.loads import Ramp, Source
 from enor.settings import Settings
 from enor.surrogate.ensemble_solver import LoadWindow
@@ -23,6 +25,7 @@ class TrainingSet:
     ramps: tuple[Ramp, ...]
     steps: int
     ramp_first_step: int  # from t = 0, a ramped wave would never leave the collar
+    averaged: bool = False  # over one cell
 
     @property
     def labels(self) -> list[str]:
@@ -37,27 +40,44 @@ class TrainingSet:
 
 
 def training_set(settings: Settings) -> TrainingSet:
-    specimen = specimen_of(settings, settings["bar.length"])
-    scale = frequency_scale(specimen.material)
+    specimen, scale = specimen_of(settings), scaling(settings)
+    factor = frequency_scale(specimen.material)
+    is_table = settings["bar.microstructure"] == "table"
+    width = scale.layer_size * (scale.length if is_table else 1)
     return TrainingSet(
         specimen,
-        tuple(Source(k, settings["bar.layer_size"]) for k in settings["training.sources"]),
-        tuple(Ramp(omega * scale) for omega in settings["training.ramps"]),
-        specimen.grid.steps(settings["training.window"]),
-        specimen.grid.steps(settings["training.ramp_start"]),
+        tuple(Source(k, width, scale.time) for k in settings["training.sources"]),
+        tuple(Ramp(omega * factor, scale.time) for omega in settings["training.ramps"]),
+        specimen.grid.steps(settings.number("training.window")),
+        specimen.grid.steps(settings.number("training.ramp_start")),
+        settings["training.data"] == "cell_average",
     )
 
 
-@lru_cache(maxsize=3)
+@cached
 def training_data(training: TrainingSet) -> LoadWindow:
-    """Point-sampled, unnormalised DNS displacements: sources first, then ramped waves."""
-    bar, grid = training.specimen.bar, training.specimen.grid
-    steps = np.arange(training.steps + 1)
-    u = [simulate(bar, source, grid.x, steps, grid.dt) for source in training.sources]
+    """Unnormalised DNS displacements: sources first, then ramped waves."""
+    specimen, grid, averaged = training.specimen, training.specimen.grid, training.averaged
+    steps, nodes = np.arange(training.steps + 1), np.arange(grid.nodes)
+    u = [observe(specimen, source, nodes, steps, averaged) for source in training.sources]
     u += [
-        simulate(bar, ramp, grid.x, training.ramp_first_step + steps, grid.dt)
+        observe(specimen, ramp, nodes, training.ramp_first_step + steps, averaged)
         for ramp in training.ramps
     ]
-    profile = [source.profile(grid.x) for source in training.sources]
+    profile = [observe_profile(specimen, source, averaged) for source in training.sources]
     profile += [np.zeros(grid.nodes)] * len(training.ramps)
-    return LoadWindow(grid, np.array(u), np.array(profile), Source.pulse(steps * grid.dt))
+    pulse = training.sources[0].pulse(steps * grid.dt) if training.sources else 0.0 * steps
+    return LoadWindow(grid, np.array(u), np.array(profile), pulse)
+
+
+@cached
+def load_norms(training: TrainingSet) -> Array:
+    """Σ u² over the interior and the window, for each load."""
+    data = training_data(training)
+    norms = np.square(data.u[:, :, data.grid.interior]).sum(axis=(1, 2))
+    if norms.min() < 1e-12:
+        raise CalibrationError(
+            f"The load {training.labels[int(norms.argmin())]} does not reach the bar's interior "
+            "within its window. Raise training.ramp_start or training.window."
+        )
+    return norms

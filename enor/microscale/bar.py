@@ -41,14 +41,32 @@ class Material:
     modulus: tuple[float, ...]
     density: tuple[float, ...]
     disorder: float = 0.0
+    is_stack: bool = False  # too many layers to a repeat for a wave to feel the period
+
+    @property
+    def is_periodic(self) -> bool:
+        return self.disorder == 0 and not self.is_stack
+
+    @property
+    def repeat(self) -> Bar:
+        return Bar(np.array(self.thickness), np.array(self.modulus), np.array(self.density))
 
     @property
     def mean_cell(self) -> Bar:
-        return Bar(np.array(self.thickness), np.array(self.modulus), np.array(self.density))
+        """For a stack, two layers with its c₀: the means of its harder and of its softer half."""
+        rows = self.repeat
+        if not self.is_stack:
+            return rows
+        halves = np.array_split(np.argsort(-rows.impedance, kind="stable"), 2)
+        length, compliance, mass = (
+            np.array([(rows.thickness * values)[half].sum() for half in halves])
+            for values in (1, 1 / rows.modulus, rows.density)
+        )
+        return Bar(length * 2 / len(self.thickness), length / compliance, mass / length)
 
     def bar(self, length: float, seed: int = 0) -> Bar:
         """Cut a bar. A longer bar of the same seed starts with the same layers."""
-        cell = self.mean_cell
+        cell = self.repeat
         rng = np.random.default_rng(seed)
         repeats = int(length / cell.length) + 2
         thickness = np.empty(0)

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from enor.arrays import Array
 from enor.microscale.bar import PAPER_MATERIAL, Bar, Material
 
-_SAMPLE_CELLS = 2**17
+_SAMPLE_LAYERS = 2**18
 _THICKNESS_LEVELS = 64
 _CURVE_POINTS = 261
 _CURVE_REACH = 1.3  # in band stops
@@ -88,7 +88,7 @@ def curve_frequencies(material: Material) -> Array:
 @lru_cache(maxsize=64)
 def exact_dispersion(material: Material) -> Dispersion:
     omega = curve_frequencies(material)
-    if material.disorder == 0:
+    if material.is_periodic:
         return bloch_dispersion(material.mean_cell, omega)
     return _sampled_dispersion(material, omega)
 
@@ -121,20 +121,20 @@ def _half_trace_series(cell: Bar) -> Polynomial:
 
 def _sampled_dispersion(material: Material, omega: Array) -> Dispersion:
     """The phase and growth of a standing wave along one long, fixed sample of the material."""
-    cell = material.mean_cell
+    cell = material.repeat
+    level_count = 1 if material.disorder == 0 else _THICKNESS_LEVELS
+    repeats = _SAMPLE_LAYERS // cell.thickness.size
     # Every thickness level occurs equally often, so the sample has exactly the material's c₀.
-    factors = 1 + material.disorder * (
-        (np.arange(_THICKNESS_LEVELS) + 0.5) / _THICKNESS_LEVELS * 2 - 1
-    )
-    levels = np.tile(np.arange(_SAMPLE_CELLS) % _THICKNESS_LEVELS, (cell.thickness.size, 1))
+    factors = 1 + material.disorder * ((np.arange(level_count) + 0.5) / level_count * 2 - 1)
+    levels = np.tile(np.arange(repeats) % level_count, (cell.thickness.size, 1))
     levels = np.random.default_rng(0).permuted(levels, axis=1).T.copy()
 
     phases = cell.travel_time[:, None, None] * factors[:, None] * omega
     half_turns, phases = np.divmod(phases, np.pi)
     nodes, last_angle, growth = _sweep(np.cos(phases), np.sin(phases), cell.impedance, levels)
-    nodes += half_turns.sum(axis=(0, 1)) * (_SAMPLE_CELLS / _THICKNESS_LEVELS)
+    nodes += half_turns.sum(axis=(0, 1)) * (repeats / level_count)
 
-    length = _SAMPLE_CELLS * cell.length
+    length = repeats * cell.length
     wavenumber = (np.pi * nodes + last_angle) / length
     with np.errstate(divide="ignore"):
         return Dispersion(
@@ -168,10 +168,10 @@ def _sweep(cos: Array, sin: Array, impedance: Array, levels: Array) -> tuple[Arr
                 stress[i] = c[i] * stress[i] - s[i] * z * u[i]
                 nodes[i] += (after < 0) != (u[i] < 0)
                 u[i] = after
-        if repeat % 32 == 31:
-            for i in range(count):
-                size = abs(u[i]) + abs(stress[i])
-                growth[i] += np.log(size)
-                u[i] /= size
-                stress[i] /= size
+            if (repeat * levels.shape[1] + layer) % 32 == 31:
+                for i in range(count):
+                    size = abs(u[i]) + abs(stress[i])
+                    growth[i] += np.log(size)
+                    u[i] /= size
+                    stress[i] /= size
     return nodes, np.arctan2(u * impedance[-1], stress) % np.pi, growth

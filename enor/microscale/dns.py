@@ -2,8 +2,8 @@
 
 The bar is cut into cells that a wave crosses in one tick. The displacement is the sum of a
 right-going and a left-going part. Each is stored in its own moving frame, so travelling costs
-nothing and only interfaces do work. The one approximation that matters is that interfaces move to
-the nearest cell edge.
+nothing and only interfaces do work. An interface acts at the nearest cell edge, and its echoes
+are shifted in time by what that rounding took away, so the error is of second order in the tick.
 """
 
 import numba
@@ -13,32 +13,30 @@ from enor.arrays import Array
 from enor.microscale.bar import Bar
 from enor.microscale.loads import Load, Source
 
-# Ticks that a wave needs to cross a typical layer. Rounding errors pile up with distance, so
-# driven waves get more; a source does work in every cell, so it gets fewer.
-_TICKS_PER_LAYER_DRIVEN = 600
-_TICKS_PER_LAYER_SOURCE = 150
+TICKS_PER_LAYER = 150
+_ONE = np.uint64(1)  # unsigned indices spare numba a test for negative ones
 
 
-def ticks_per_step(bar: Bar, load: Load, dt: float) -> int:
+def ticks_per_step(bar: Bar, dt: float, ticks_per_layer: int) -> int:
     """How many ticks make one output step; a multiple of 10 suits round travel times."""
-    wanted = _TICKS_PER_LAYER_SOURCE if isinstance(load, Source) else _TICKS_PER_LAYER_DRIVEN
     # At a high contrast the quickly crossed half of the layers sets the pace.
     ordered = np.sort(bar.travel_time)
     half = (ordered.size + 1) // 2
-    typical = min(ordered.mean(), 2 * ordered[:half].mean())
-    return 10 * max(1, round(wanted * dt / typical / 10))
+    wanted = ticks_per_layer * dt / min(ordered.mean(), 2 * ordered[:half].mean())
+    return 10 * round(wanted / 10) if wanted > 7 else max(1, round(wanted))
 
 
-def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float) -> Array:
+def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float, ticks_per_layer: int = TICKS_PER_LAYER) -> Array:
     """Displacement at the positions `x` and the ascending times `steps * dt`, shape (steps, x)."""
-    subdivision = ticks_per_step(bar, load, dt)
+    subdivision = ticks_per_step(bar, dt, ticks_per_layer)
     tick = dt / subdivision
     output_ticks = np.asarray(steps, dtype=np.int64) * subdivision
     tick_count = int(output_ticks[-1])
     # Rounding the running total keeps the error of each interface below half a tick.
-    edge_cells = np.rint(np.concatenate([[0], np.cumsum(bar.travel_time)]) / tick).astype(np.int64)
+    exact_edges = np.concatenate([[0], np.cumsum(bar.travel_time)]) / tick
+    edge_cells = np.rint(exact_edges).astype(np.int64)
     cell_count = int(edge_cells[-1])
-    position = np.interp(x, bar.edges, edge_cells)
+    position = np.minimum(np.interp(x, bar.edges, exact_edges), cell_count)
     midtick_times = (np.arange(tick_count) + 0.5) * tick
 
     drive = gain = impulse = np.empty(0)
@@ -61,18 +59,21 @@ def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float) -> Array:
     left_share = 2 * before / (before + after)
     interfaces = np.flatnonzero(before != after)
 
+    lateness = np.interp(interfaces, edge_cells, 2 * (exact_edges - edge_cells))
+
     inside = position <= cell_count
     u = np.zeros((output_ticks.size, position.size))
     u[:, inside] = _march(
-        left_share, interfaces, drive, gain, impulse, position[inside], output_ticks
+        left_share, interfaces, lateness, drive, gain, impulse, position[inside], output_ticks
     )
     return u
 
 
-@numba.njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
 def _march(
     left_share: Array,
     interfaces: Array,
+    lateness: Array,  # of the echo from each interface to its left, in ticks
     drive: Array,
     gain: Array,
     impulse: Array,
@@ -82,8 +83,10 @@ def _march(
     """At an edge, u = share · (arriving from the left) + (2 − share) · (arriving from the right)."""
     cells = left_share.size - 1
     last_tick = output_ticks[-1]
-    rightward = np.zeros(cells + last_tick + 1)
-    leftward = np.zeros(cells + last_tick + 1)
+    rightward = np.zeros(cells + last_tick + 2)
+    leftward = np.zeros(cells + last_tick + 2)
+    last_from_left, last_from_right = np.zeros(interfaces.size), np.zeros(interfaces.size)
+    late, early = np.maximum(lateness, 0), np.maximum(-lateness, 0)
     interface_share = left_share[interfaces]
     cell = np.minimum(position.astype(np.int64), cells - 1)
     fraction = position - cell
@@ -92,7 +95,7 @@ def _march(
     active = 1 if driven else interfaces.size
     row = 0
     for now in range(last_tick + 1):
-        shift = last_tick - now
+        shift = last_tick - now + 1
         while row < output_ticks.size and output_ticks[row] == now:
             for node in range(position.size):
                 for edge, weight in (
@@ -109,11 +112,23 @@ def _march(
         if driven:
             rightward[shift] = drive[now] - leftward[now]
         for i in range(1 if driven else 0, active):
-            edge, share = interfaces[i], interface_share[i]
-            from_left, from_right = rightward[edge + shift], leftward[edge + now]
-            value = share * from_left + (2 - share) * from_right
-            rightward[edge + shift] = value - from_right
-            leftward[edge + now] = value - from_left
+            right, left = np.uint64(interfaces[i] + shift), np.uint64(interfaces[i] + now)
+            from_left, from_right = rightward[right], leftward[left]
+            next_from_left, next_from_right = rightward[right - _ONE], leftward[left + _ONE]
+            left_echo = (
+                from_left
+                + late[i] * (last_from_left[i] - from_left)
+                + early[i] * (next_from_left - from_left)
+            )
+            right_echo = (
+                from_right
+                + early[i] * (last_from_right[i] - from_right)
+                + late[i] * (next_from_right - from_right)
+            )
+            last_from_left[i], last_from_right[i] = from_left, from_right
+            share = interface_share[i]
+            rightward[right] = share * from_left + (1 - share) * right_echo
+            leftward[left] = (2 - share) * from_right + (share - 1) * left_echo
 
         if now < impulse.size:
             _add_scaled(rightward[shift : shift + cells], gain, impulse[now])

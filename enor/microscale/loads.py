@@ -1,4 +1,7 @@
-"""The paper's three kinds of load. The bar starts at rest under each."""
+"""The paper's three kinds of load. The bar starts at rest under each.
+
+`time_unit` stretches a load in time and leaves the size of the displacements alone.
+"""
 
 from dataclasses import dataclass
 
@@ -7,6 +10,7 @@ import numpy as np
 from enor.arrays import Array
 
 RAMP_DURATION = 15.0
+PACKET_CENTRE, PACKET_WIDTH = 15.0, 5.0
 _PULSE_CENTRE = _PULSE_WIDTH = 0.8
 
 
@@ -16,14 +20,15 @@ class Source:
 
     k: float
     layer_size: float
+    time_unit: float = 1.0
 
     def profile(self, x: Array) -> Array:
         width = self.k * self.layer_size
         return np.exp(-((2 * x / (5 * width)) ** 2)) * np.cos(2 * np.pi * x / width) ** 2
 
-    @staticmethod
-    def pulse(t: Array) -> Array:
-        return np.exp(-(((t - _PULSE_CENTRE) / _PULSE_WIDTH) ** 2))
+    def pulse(self, t: Array) -> Array:
+        delay = (t / self.time_unit - _PULSE_CENTRE) / _PULSE_WIDTH
+        return np.exp(-(delay**2)) / self.time_unit**2
 
 
 @dataclass(frozen=True)
@@ -31,10 +36,11 @@ class Ramp:
     """A plane wave driven from the left end and switched on smoothly."""
 
     omega: float
+    time_unit: float = 1.0
 
     def velocity(self, t: Array) -> Array:
-        envelope = np.sin(np.pi / 2 * np.minimum(t / RAMP_DURATION, 1)) ** 2
-        return envelope * np.sin(self.omega * t)
+        envelope = np.sin(np.pi / 2 * np.minimum(t / (RAMP_DURATION * self.time_unit), 1)) ** 2
+        return envelope * np.sin(self.omega * t) / self.time_unit
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,11 @@ class Packet:
     """A wave packet driven from the left end."""
 
     omega: float
+    time_unit: float = 1.0
 
     def velocity(self, t: Array) -> Array:
-        return np.exp(-((t / 5 - 3) ** 2)) * np.sin(self.omega * t)
+        delay = (t / self.time_unit - PACKET_CENTRE) / PACKET_WIDTH
+        return np.exp(-(delay**2)) * np.sin(self.omega * t) / self.time_unit
 
 
 Load = Source | Ramp | Packet

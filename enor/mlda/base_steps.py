@@ -4,6 +4,7 @@ Delayed acceptance needs a reversible subchain. So a base step is immutable, its
 symmetric and independent of the current point, and it adapts only by being replaced.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,7 +52,8 @@ class DEMetropolisZ:
 
     def increments(self, rng: np.random.Generator, count: int) -> Array:
         rows, size = self.history.shape
-        first, second = rng.integers(rows, size=(2, count))
+        first = rng.integers(rows, size=count)
+        second = (first + rng.integers(1, rows, size=count)) % rows
         # Jitter reaches the directions that the history does not span. Its floor frees a chain
         # whose history has collapsed onto one point.
         spread = self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + 1e-3)
@@ -67,8 +69,11 @@ class DEMetropolisZ:
         )
 
     def adapted(self, path: Array, acceptance: float, iteration: int) -> "DEMetropolisZ":
-        stride = -(-len(path) // _HISTORY_ROWS_PER_SUBCHAIN)
-        new = path[::-stride][::-1]
+        # Repeated points would make null increments, which are always accepted and so mislead the scale.
+        moves = path[(path != np.vstack([self.history[-1], path[:-1]])).any(axis=1)]
+        if acceptance == 0 or len(moves) == 0:
+            return replace(self, scale=_tuned_scale(self.scale, 0, len(path), iteration))
+        new = moves[:: -math.ceil(len(moves) / _HISTORY_ROWS_PER_SUBCHAIN)][::-1]
         # Forgetting one row for every two gained keeps the newer half, and so drops the transient.
         forgotten = (len(new) + iteration % 2) // 2
         history = np.vstack([self.history[forgotten:], new])

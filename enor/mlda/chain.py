@@ -1,9 +1,8 @@
 """A chain as a value that can be advanced a few draws at a time, in any process."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,7 +30,8 @@ class ChainState:
 
     position: Position
     tuning: Tuning
-    generator: Mapping[str, Any]
+    seed: int
+    draw: int = 0  # each draw has its own random stream, so a chain can be taken up at any of them
 
 
 class Draws(NamedTuple):
@@ -48,7 +48,7 @@ class Draws(NamedTuple):
 def start_chain(
     hierarchy: Hierarchy, tuning: Tuning, x: Array, rng: np.random.Generator
 ) -> ChainState:
-    return ChainState(checked_position(hierarchy, x), tuning, rng.bit_generator.state)
+    return ChainState(checked_position(hierarchy, x), tuning, int(rng.integers(2**63)))
 
 
 def checked_position(hierarchy: Hierarchy, x: Array) -> Position:
@@ -82,12 +82,11 @@ def advance(
     hierarchy: Hierarchy, state: ChainState, count: int, *, tune: bool
 ) -> tuple[ChainState, Draws]:
     """`count` more draws. With `tune` the chain adapts, and its draws are not from the target."""
-    rng = np.random.default_rng()
-    rng.bit_generator.state = state.generator
     position, tuning = state.position, state.tuning
     nothing = Position(np.full_like(position.x, np.nan), (np.nan,))
     rows = []
-    for _ in range(count):
+    for draw in range(state.draw, state.draw + count):
+        rng = np.random.default_rng([state.seed, draw])
         if tune:
             position, tuning, info = tuning_step(rng, hierarchy, tuning, position)
         else:
@@ -103,9 +102,14 @@ def advance(
                 judged.log_densities[-1],
             )
         )
-    return ChainState(position, tuning, rng.bit_generator.state), Draws(
-        *map(np.array, zip(*rows, strict=True))
-    )
+    draws = Draws(*map(np.array, zip(*rows, strict=True)))
+    return ChainState(position, tuning, state.seed, state.draw + count), draws
+
+
+def skip(hierarchy: Hierarchy, state: ChainState, made: Array) -> ChainState:
+    """The state after the untuned draws `made`, without making them again."""
+    position = checked_position(hierarchy, made[-1])
+    return replace(state, position=position, draw=state.draw + len(made))
 
 
 def with_new_coarse_levels(hierarchy: Hierarchy, state: ChainState) -> ChainState:

@@ -116,6 +116,15 @@ class MLDA(BlockedStep):
         }
         return _copied(self._layout.surroundings), [statistics]
 
+    def set_rng(self, rng: Any) -> None:
+        """PyMC 5 calls this as each chain starts; a step that was used before starts afresh."""
+        self.rng, self.tune = get_random_generator(rng, copy=False), True
+        self.reset_tuning()
+
+    def setup_chain(self, rng: Any, *lengths: int, **named_lengths: int) -> None:
+        """PyMC 6's name for the same moment."""
+        self.set_rng(rng)
+
     def reset_tuning(self) -> None:
         self.tuning = self._position = None
 

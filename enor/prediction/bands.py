@@ -1,5 +1,6 @@
 """From ensemble members to the dataset behind the plots and the scores."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,22 @@ import xarray as xr
 
 from enor.arrays import Array
 from enor.calibration.nor import NorProblem
+from enor.prediction.group_velocity import dispersion_wavenumbers
 from enor.prediction.members import Member
-from enor.prediction.preview import SHOWN_REALISATIONS
-from enor.prediction.scores import QUANTILES, Ensemble
+from enor.prediction.scores import QUANTILES, Ensemble, scores_of
 from enor.settings import Settings
 
-_DIMENSIONS = {
+_TRAINING, _PACKET = ("load", "x_training"), ("packet", "x")
+DIMENSIONS = {
     "kernel": ("z",),
     "group_velocity": ("omega",),
-    "training": ("load", "x_training"),
-    "packet": ("packet", "x"),
+    "frequency": ("k",),
+    "measured_velocity": ("track_omega",),
+    **dict.fromkeys(("training", "training_field", "training_parameters"), _TRAINING),
+    **dict.fromkeys(("packet", "packet_parameters"), _PACKET),
 }
+# The curves whose realisations are stored, and the name of the axis that counts the stable ones.
+STORED = {"kernel": "kernel_member", "group_velocity": "training_member", "packet": "member"}
 
 
 def with_nor(
@@ -26,70 +32,56 @@ def with_nor(
     """Add the NOR kernel's curves, and the training loads that it was fitted to."""
     problem = NorProblem.of(settings)
     family, grid = problem.family, problem.family.grid
-    curves = {
-        f"{name}_nor": (_DIMENSIONS[name], part)
-        for name, part in nor._asdict().items()
-        if part is not None
-    }
-    return exact.assign(
-        curves
-        | {
-            "training_dns": (_DIMENSIONS["training"], training_dns),
-            "band_stop_nor": ((), family.band_stop(family.weights(free))),
-        }
-    ).assign_coords(
-        z=family.bond_lengths, load=problem.training.labels, x_training=grid.x[grid.interior]
+    return (
+        with_curves(exact, nor, "nor")
+        .assign(
+            training_dns=(_TRAINING, training_dns.astype(np.float32)),
+            band_stop_nor=family.band_stop(family.weights(free)),
+        )
+        .assign_coords(
+            z=family.bond_lengths,
+            k=dispersion_wavenumbers(problem.training.specimen.material),
+            load=problem.training.labels,
+            x_training=grid.x[grid.interior],
+        )
     )
 
 
-def with_bands(known: xr.Dataset, members: dict[int, Member]) -> xr.Dataset:
+def with_curves(known: xr.Dataset, curves: Member, suffix: str) -> xr.Dataset:
+    return known.assign(
+        {f"{name}_{suffix}": (DIMENSIONS[name], c) for name, c in curves.items() if c is not None}
+    )
+
+
+def stable_members(members: Mapping[int, Member], name: str) -> dict[int, Array]:
+    return {i: curve for i in sorted(members) if (curve := members[i].get(name)) is not None}
+
+
+def with_bands(known: xr.Dataset, members: Mapping[int, Member]) -> xr.Dataset:
     """Add means, bands and scores. Unstable realisations are left out and counted."""
-    ordered = [members[index] for index in sorted(members)]
-    variables: dict[str, Any] = {
-        "realisations": len(members),
-        "kernel_realisations": (
-            ("realisation", "z"),
-            [m.kernel for m in ordered[:SHOWN_REALISATIONS]],
-        ),
-    }
-    for name, dimensions in _DIMENSIONS.items():
-        stable = np.array(
-            [part for member in ordered if (part := getattr(member, name)) is not None]
-        )
-        if name in ("training", "packet"):
-            variables[f"{name}_unstable"] = len(members) - len(stable)
+    variables: dict[str, Any] = {}
+    for name, dimensions in DIMENSIONS.items():
+        stable = np.array(list(stable_members(members, name).values()))
+        if tried := sum(name in member for member in members.values()):
+            variables |= {f"{name}_tried": tried, f"{name}_unstable": tried - len(stable)}
         if len(stable) == 0:
             continue
-        ensemble = Ensemble(stable)
-        variables[f"{name}_mean"] = (dimensions, ensemble.mean)
-        variables[f"{name}_band"] = (("quantile", *dimensions), ensemble.band)
-        if name == "training":
-            variables |= _training_scores(ensemble, known["training_dns"].values)
-        elif name == "packet":
-            variables |= _packet_scores(ensemble, known["packet_dns"].values)
-            variables["packet_ensemble"] = (("packet", "member", "x"), stable.swapaxes(0, 1))
+        if name in STORED:
+            stored = np.moveaxis(stable, 0, -2).astype(np.float32, copy=False)
+            variables[f"{name}_ensemble"] = ((*dimensions[:-1], STORED[name], dimensions[-1]), stored)
+        variables |= band_variables(known, name, Ensemble(stable))
     return known.assign(variables).assign_coords(quantile=list(QUANTILES))
 
 
-def _training_scores(ensemble: Ensemble, dns: Array) -> dict[str, Any]:
-    covered, moving = ensemble.coverage_counts(dns)
-    return {
-        "load_crps": ("load", ensemble.crps(dns).mean(axis=-1)),
-        "load_coverage": ("load", _ratio(covered, moving)),
-        "training_coverage": _ratio(covered.sum(), moving.sum()),
+def band_variables(known: xr.Dataset, name: str, ensemble: Ensemble) -> dict[str, Any]:
+    dimensions = DIMENSIONS[name]
+    variables: dict[str, Any] = {
+        f"{name}_mean": (dimensions, ensemble.mean.astype(np.float32)),
+        f"{name}_band": (("quantile", *dimensions), ensemble.band.astype(np.float32)),
     }
-
-
-def _packet_scores(ensemble: Ensemble, dns: Array) -> dict[str, Any]:
-    return {
-        "packet_relative_crps": (
-            "packet",
-            _ratio(ensemble.crps(dns).sum(axis=-1), np.abs(dns).sum(axis=-1)),
-        ),
-        "packet_coverage": ("packet", _ratio(*ensemble.coverage_counts(dns))),
-    }
-
-
-def _ratio(part: Array, whole: Array) -> Array:
-    """NaN for a wave that never reaches the interior."""
-    return part / np.where(whole > 0, whole, np.nan)
+    if dimensions == _TRAINING:
+        variables[f"{name}_sd"] = ("load", ensemble.sd.mean(axis=-1))
+    if (truth := f"{name.removesuffix('_field').removesuffix('_parameters')}_dns") in known:
+        for score, value in scores_of(name, ensemble, known[truth].values).items():
+            variables[score] = (dimensions[: np.ndim(value)], value)
+    return variables

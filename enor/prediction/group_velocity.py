@@ -1,8 +1,9 @@
-"""The ray estimate of the group velocity along a bar whose stiffness varies."""
+"""How waves disperse under one realisation, worked out from its kernel without sending any."""
 
 import numpy as np
 
 from enor.arrays import Array
+from enor.microscale.bar import Material
 from enor.surrogate.kernel import KernelFamily
 
 _STRETCHES = 64
@@ -22,3 +23,16 @@ def ray_group_velocity(family: KernelFamily, weights: Array, field: Array, omega
     velocity = speed_up * np.interp(omega / speed_up, band_omega, band_velocity, right=0)
     with np.errstate(divide="ignore"):
         return 1 / np.mean(1 / velocity, axis=0)
+
+
+def dispersion_wavenumbers(material: Material) -> Array:
+    """To twice the edge of the first Brillouin zone."""
+    return np.linspace(0, 2 * np.pi / material.mean_cell.length, 161)
+
+
+def local_frequencies(family: KernelFamily, weights: Array, field: Array, material: Material) -> Array:
+    """ω(k) for the bonds that meet at the bar's centre; zero where ω² would be negative."""
+    centre, bonds = family.grid.nodes // 2 * 2, np.arange(1, family.grid.bonds + 1)
+    local = weights * (1 + (field[centre + bonds] + field[centre - bonds]) / 2)
+    sines = np.sin(np.outer(family.bond_lengths, dispersion_wavenumbers(material)) / 2)
+    return np.sqrt(np.maximum(local @ (4 * sines**2), 0))

@@ -1,11 +1,12 @@
 """The validation packets: which they are, their DNS, and the solver that follows them."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from enor.arrays import Array
+from enor.caching import cached
+from enor.calibration.observation import observe
 from enor.calibration.specimen import Specimen, specimen_of
 from enor.microscale.dispersion import frequency_scale
 from enor.microscale.dns import simulate
@@ -13,7 +14,7 @@ from enor.microscale.loads import Packet
 from enor.settings import Settings
 from enor.surrogate.driven_solver import DrivenSolver
 
-_PAPER_FREQUENCIES = {"periodic": (2.0, 3.9, 5.0), "random": (1.0, 2.0, 3.0, 4.0)}
+_PERIODIC_FREQUENCIES, _RANDOM_FREQUENCIES = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
 
 
 @dataclass(frozen=True)
@@ -21,35 +22,39 @@ class PacketSet:
     specimen: Specimen
     nominal: tuple[float, ...]  # ω as in the settings, before scaling with the band stop
     step: int
+    averaged: bool = False  # whether the model's collar takes averages over one cell
 
     @property
     def omega(self) -> Array:
         return np.array(self.nominal) * frequency_scale(self.specimen.material)
 
+    @property
+    def loads(self) -> list[Packet]:
+        return [Packet(float(omega), self.specimen.time_unit) for omega in self.omega]
+
 
 def packet_set(settings: Settings) -> PacketSet:
-    specimen = specimen_of(settings, settings["prediction.length"])
-    nominal = settings["prediction.packets"]
+    specimen, nominal = specimen_of(settings, "prediction.length"), settings["prediction.packets"]
     if nominal == "auto":
-        nominal = _PAPER_FREQUENCIES[settings["bar.microstructure"]]
-    return PacketSet(specimen, nominal, specimen.grid.steps(settings["prediction.time"]))
+        is_random = settings["bar.microstructure"] == "random" or specimen.material.is_stack
+        nominal = _RANDOM_FREQUENCIES if is_random else _PERIODIC_FREQUENCIES
+    step = specimen.grid.steps(settings.number("prediction.time"))
+    return PacketSet(specimen, nominal, step, settings["training.data"] == "cell_average")
 
 
-@lru_cache(maxsize=128)
-def packet_dns(specimen: Specimen, omega: float, step: int) -> Array:
-    """The exact displacement on the interior at `step`."""
+@cached
+def packet_dns(specimen: Specimen, step: int, load: Packet) -> Array:
+    """The exact displacement at the interior nodes at `step`."""
     grid = specimen.grid
-    return simulate(specimen.bar, Packet(omega), grid.x[grid.interior], np.array([step]), grid.dt)[
-        0
-    ]
+    return simulate(specimen.bar, load, grid.x[grid.interior], np.array([step]), grid.dt)[0]
 
 
-@lru_cache(maxsize=2)
+@cached
 def packet_solver(packets: PacketSet) -> DrivenSolver:
     """The collar takes DNS values, as in training: a rigid one would excite the backward branch."""
-    bar, grid = packets.specimen.bar, packets.specimen.grid
-    steps = np.arange(packets.step + 1)
+    specimen, steps = packets.specimen, np.arange(packets.step + 1)
     collar = [
-        simulate(bar, Packet(omega), grid.x[grid.collar], steps, grid.dt) for omega in packets.omega
+        observe(specimen, load, specimen.grid.collar, steps, packets.averaged)
+        for load in packets.loads
     ]
-    return DrivenSolver(grid, np.array(collar))
+    return DrivenSolver(specimen.grid, np.array(collar))

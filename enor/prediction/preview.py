@@ -7,7 +7,8 @@ from enor.arrays import Array
 from enor.calibration.specimen import specimen_of
 from enor.microscale.bar import Bar
 from enor.microscale.dispersion import band_stop, exact_dispersion
-from enor.prediction.members import unit_field
+from enor.prediction.members import field_of
+from enor.calibration.parameters import Parameters, infers_l_gp, is_additive
 from enor.prediction.packets import PacketSet
 from enor.seeds import Stream
 from enor.settings import Settings
@@ -25,22 +26,25 @@ def layer_arrays(bar: Bar) -> dict[str, tuple[str, Array]]:
 
 
 def bar_preview(settings: Settings) -> xr.Dataset:
-    specimen = specimen_of(settings, settings["bar.length"])
+    specimen = specimen_of(settings)
+    data = xr.Dataset(layer_arrays(specimen.bar), coords={"midpoint": specimen.grid.midpoints})
+    if is_additive(settings):
+        return data
+    lengths = [settings["model.l_gp"]] * SHOWN_REALISATIONS
+    if infers_l_gp(settings):
+        lengths = list(np.geomspace(*settings.number("model.l_gp_bounds"), SHOWN_REALISATIONS))
     fields = [
-        unit_field(settings, specimen.grid, Stream.TRAINING_FIELD, i)
-        for i in range(SHOWN_REALISATIONS)
+        field_of(settings, specimen.grid, Parameters(np.empty(0), 1, l_gp), Stream.TRAINING_FIELD, i)
+        for i, l_gp in enumerate(lengths)
     ]
-    return xr.Dataset(
-        {**layer_arrays(specimen.bar), "field": (("field_draw", "midpoint"), np.array(fields))},
-        coords={"midpoint": specimen.grid.midpoints},
-    )
+    return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
 
 
 def dispersion_preview(settings: Settings) -> xr.Dataset:
-    material = specimen_of(settings, settings["bar.length"]).material
+    material = specimen_of(settings).material
     exact = exact_dispersion(material)
     velocity, stop = exact.group_velocity, band_stop(material)
-    if material.disorder > 0:
+    if not material.is_periodic:
         with np.errstate(invalid="ignore"):
             trapped = (
                 exact.localisation_length * exact.wavenumber < 2 * np.pi * _WAVELENGTHS_TO_PROPAGATE
@@ -53,7 +57,7 @@ def dispersion_preview(settings: Settings) -> xr.Dataset:
             "wavenumber_exact": ("omega", exact.wavenumber),
             "localisation_length": ("omega", exact.localisation_length),
             "band_stop_exact": stop,
-            "disorder": material.disorder,
+            "periodic": int(material.is_periodic),
         },
         coords={"omega": exact.omega},
     )

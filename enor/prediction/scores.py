@@ -1,5 +1,7 @@
 """Quantiles and scores of an ensemble against the truth."""
 
+from functools import cached_property
+
 import numpy as np
 
 from enor.arrays import Array
@@ -20,6 +22,10 @@ class Ensemble:
         return self._sorted.mean(axis=-1, dtype=np.float64)
 
     @property
+    def sd(self) -> Array:
+        return self._sorted.std(axis=-1).astype(np.float64)
+
+    @cached_property
     def band(self) -> Array:
         """The `QUANTILES`, interpolated linearly, along a new first axis."""
         below, fraction = np.divmod(np.array(QUANTILES) * (self.size - 1), 1)
@@ -39,3 +45,20 @@ class Ensemble:
         low, *_, high = self.band
         moving = np.abs(truth) > _QUIET * np.abs(truth).max(axis=-1, keepdims=True)
         return (moving & (low <= truth) & (truth <= high)).sum(axis=-1), moving.sum(axis=-1)
+
+
+def scores_of(name: str, ensemble: Ensemble, truth: Array) -> dict[str, Array]:
+    """The scores of the curve `name`, each a number or one for each load or packet."""
+    if name == "measured_velocity":
+        return {"group_velocity_error": np.abs(ensemble.mean - truth).mean() / truth[0]}
+    crps, (covered, moving) = ensemble.crps(truth), ensemble.coverage_counts(truth)
+    scores = {f"{name}_coverage": _ratio(covered, moving)}
+    if name.startswith("packet"):
+        return scores | {f"{name}_relative_crps": _ratio(crps.sum(-1), np.abs(truth).sum(-1))}
+    overall = _ratio(covered.sum(), moving.sum())
+    return scores | {f"{name}_crps": crps.mean(axis=-1), f"{name}_coverage_overall": overall}
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    """NaN for a wave that never reaches the interior."""
+    return part / np.where(whole > 0, whole, np.nan)

@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from enor.calibration.sampling import Sampler
-from enor.mlda.chain import ChainState, Draws
-from enor.prediction.members import Member, predict_members
+import xarray as xr
+from enor.calibration.levels import Sampler
+from enor.calibration.parameters import unpack
+from enor.calibration.sampling import MultilevelSampler
+from enor.runs.draws import draw_count, member_places
+from enor.mlda.chain import Draws
+from enor.prediction.members import Member, predict, predict_each
 from enor.runs.progress import Progress, Stage
 from enor.runs.recorder import Recorder
 from enor.runs.workers import Lane, Timed, timed
@@ -29,28 +33,35 @@ class ChainDriver:
         assert recorder.trace is not None
         self._sampler, self._lane, self._recorder, self._report = sampler, lane, recorder, report
         self._settings, self._trace = sampler.fine.settings, recorder.trace
-        self._states: list[ChainState] = []
+        self._states: list[Any] = []
         self._pending: dict[Future[Timed], Callable[[Any, float], None]] = {}
         self._seconds_per_draw: float | None = None
         self._seconds_per_member = 0.0
         self._members_asked = 0
         self._burn_in_asked = False
 
-        # Members sit at evenly spaced draws, so the live bands are the final ones in the making.
-        members, chains = self._settings["prediction.members"], self._settings["sampler.chains"]
-        spacing = self._settings["sampler.draws"] / -(-members // chains)
-        self._member_chain = np.arange(members) % chains
-        self._member_draw = self._trace.tune + (np.arange(members) // chains * spacing).astype(int)
+        self._member_chain, draw = member_places(self._settings, self._settings["sampler.draws"])
+        self._member_draw = self._trace.tune + draw
 
-    def run(self) -> None:
+    def run(self, stored: xr.DataTree | None) -> None:
+        """`stored` are an earlier attempt's draws. Its burn-in is made again, for the tuning."""
         trace = self._trace
         self._states = self._lane.map(self._sampler.start, range(trace.lengths.size))
         self._recorder.setup_evaluations += len(self._states)
-        for draw in self._sampler.adaptation_points:
-            self._advance_all(draw)
-            self._sampler, self._states = self._lane.call(
-                self._sampler.adapted, self._states, trace.so_far
-            )
+        if isinstance(self._sampler, MultilevelSampler):
+            for draw in self._sampler.adaptation_points:
+                self._advance_all(draw)
+                self._sampler, self._states = self._lane.call(
+                    self._sampler.adapted, self._states, trace.so_far
+                )
+        self._advance_all(trace.tune)
+        if stored is not None and draw_count(stored):
+            trace.adopt(stored)
+            made = trace.draws.x[:, trace.tune : trace.length]
+            self._states = [
+                self._lane.call(self._sampler.skip, *chain) for chain in zip(self._states, made, strict=True)
+            ]
+            self._ask_for_members()
         self._advance_all(trace.total)
 
     def _advance_all(self, goal: int) -> None:
@@ -67,7 +78,7 @@ class ChainDriver:
     def _extend(self, chain: int, goal: int) -> None:
         length = int(self._trace.lengths[chain])
         size = (
-            4
+            2
             if self._seconds_per_draw is None
             else max(1, round(_TASK_SECONDS / self._seconds_per_draw))
         )
@@ -82,7 +93,7 @@ class ChainDriver:
             self._pending[future] = partial(self._take_draws, chain, goal)
 
     def _take_draws(
-        self, chain: int, goal: int, result: tuple[ChainState, Draws], seconds: float
+        self, chain: int, goal: int, result: tuple[Any, Draws], seconds: float
     ) -> None:
         self._states[chain], draws = result
         self._trace.add(chain, draws)
@@ -115,7 +126,8 @@ class ChainDriver:
             into.update(members)
             self._seconds_per_member = seconds / len(members)
 
-        self._pending[self._lane.submit(timed, predict_members, self._settings, thetas)] = take
+        draws = {index: unpack(self._settings, theta) for index, theta in thetas.items()}
+        self._pending[self._lane.submit(timed, predict_each, predict, self._settings, draws)] = take
 
     def _progress(self) -> Progress:
         trace, members = self._trace, self._member_draw.size

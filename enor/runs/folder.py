@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from filelock import BaseFileLock, FileLock, Timeout
 
 from enor.errors import RunFolderError, SettingsError
 from enor.runs.run import Run
 from enor.settings import Settings
+from enor.settings.values import read_changes
 
 FORMAT_VERSION = 1
 SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS = (
@@ -20,23 +22,77 @@ SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS = (
     "posterior.nc",
     "predictions.nc",
 )
-_COMPRESS_ABOVE = 50_000  # values
+_LOCK = ".lock"
+_COMPRESS_ABOVE = 5000  # values
+_NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
 
 
-def create(folder: Path, settings: Settings) -> None:
-    """Claim a new or empty folder by writing the settings into it."""
+def claim_new(folder: Path, settings: Settings) -> BaseFileLock:
+    """Take a new or empty folder by writing the settings into it."""
+    require_empty(folder)
+    lock = claim(folder)
     try:
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise FileExistsError
+        require_empty(folder)
+        write_settings(folder, settings)
+    except RunFolderError:
+        lock.release()
+        raise
+    return lock
+
+
+def require_empty(folder: Path) -> None:
+    if not is_empty(folder):
+        hint = " To go on with it, use `enor resume`." if (folder / SETTINGS).exists() else ""
+        raise RunFolderError(f"{folder} already holds something. Choose a new or empty folder.{hint}")
+
+
+def is_empty(folder: Path) -> bool:
+    """What a start that was killed leaves behind does not count."""
+    try:
+        return {path.name for path in folder.iterdir()} <= {_LOCK, f".{SETTINGS}.partial"}
+    except FileNotFoundError:
+        return not folder.is_symlink()
+    except OSError:
+        return False
+
+
+def claim(folder: Path) -> BaseFileLock:
+    """The sole right to write the folder. The system takes it back if the process dies."""
+    lock = FileLock(folder / _LOCK, thread_local=False)
+    try:
         folder.mkdir(parents=True, exist_ok=True)
-        with (folder / SETTINGS).open("x", encoding="utf-8") as file:
-            file.write(settings.to_toml())
-    except FileExistsError:
-        raise RunFolderError(
-            f"{folder} already holds something. Choose a new or empty folder."
-        ) from None
+        lock.acquire(timeout=0.3)  # `is_claimed` may hold it for an instant
+    except Timeout:
+        raise RunFolderError(f"Another process is writing {folder}. Stop it, or wait for it.") from None
     except OSError as error:
         raise RunFolderError(f"Cannot write to {folder}: {error.strerror}.") from None
+    return lock
+
+
+def is_claimed(folder: Path) -> bool:
+    try:
+        if (folder / _LOCK).exists():
+            with FileLock(folder / _LOCK, timeout=0):
+                pass
+    except OSError as error:
+        return isinstance(error, Timeout)
+    return False
+
+
+def write_settings(folder: Path, settings: Settings) -> None:
+    write_whole(folder / SETTINGS, settings.to_toml().encode())
+
+
+def read_settings(folder: Path) -> Settings:
+    if not (folder / SETTINGS).is_file():
+        raise RunFolderError(f"{folder} is not a run folder: it has no {SETTINGS}.")
+    try:
+        changes = read_changes(folder / SETTINGS)
+        if "sampler.seed" not in changes:
+            raise SettingsError(f"{SETTINGS} is incomplete.")
+        return Settings(changes)
+    except SettingsError as error:
+        raise RunFolderError(f"The run in {folder} is damaged. {error}") from None
 
 
 def require_new_file(path: Path) -> None:
@@ -50,9 +106,11 @@ def save(run: Run, saved: Run | None = None) -> None:
         write_netcdf(run.folder / POSTERIOR, run.draws)
     if run.predictions is not None and (saved is None or run.predictions is not saved.predictions):
         write_netcdf(run.folder / PREDICTIONS, run.predictions)
-    write_whole(
-        run.folder / SUMMARY, json.dumps(run.summary, indent=2, allow_nan=False).encode() + b"\n"
-    )
+    write_json(run.folder / SUMMARY, run.summary)
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_whole(path, json.dumps(content, indent=2, allow_nan=False).encode() + b"\n")
 
 
 def write_netcdf(path: Path, data: xr.Dataset | xr.DataTree) -> None:
@@ -68,7 +126,10 @@ def write_whole(path: Path, content: bytes | memoryview) -> None:
     partial = path.with_name(f".{path.name}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
         partial.replace(path)
     except OSError as error:
         with contextlib.suppress(OSError):
@@ -80,10 +141,7 @@ def load_run(folder: str | Path) -> Run:
     """Open a run folder, finished or not, reading everything into memory."""
     folder = Path(folder)
     summary = read_summary(folder)
-    try:
-        settings = Settings.from_file(folder / SETTINGS)
-    except SettingsError as error:
-        raise RunFolderError(f"The run in {folder} is damaged. {error}") from None
+    settings = read_settings(folder)
     needed = summary["status"] == "finished"
     draws = _read_netcdf(folder / POSTERIOR, xr.open_datatree, needed)
     return Run(
@@ -95,14 +153,26 @@ def load_run(folder: str | Path) -> Run:
     )
 
 
-def read_summary(folder: Path) -> dict[str, Any]:
+def load_unfinished(folder: Path) -> Run:
+    """For resuming: the draws, with a summary and predictions only if they were written whole."""
+    summary = read_summary(folder) if (folder / SUMMARY).exists() else {}
+    settings, predictions = read_settings(folder), None
+    with contextlib.suppress(RunFolderError):
+        predictions = _read_netcdf(folder / PREDICTIONS, xr.open_dataset, False)
+    draws = _read_netcdf(folder / POSTERIOR, xr.open_datatree, False)
+    return Run(folder, settings, summary, draws, predictions)
+
+
+def read_summary(folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED) -> dict[str, Any]:
     try:
-        summary = json.loads((folder / SUMMARY).read_bytes())
-        newer, _ = summary["format_version"] > FORMAT_VERSION, summary["status"]
+        summary = json.loads((folder / name).read_bytes())
+        newer = summary["format_version"] > FORMAT_VERSION
+        if not newer and not all(isinstance(summary[key], kind) for key, kind in needed.items()):
+            raise TypeError
     except (FileNotFoundError, NotADirectoryError):
-        raise RunFolderError(f"{folder} is not a run folder: it has no {SUMMARY}.") from None
-    except (OSError, ValueError, KeyError, TypeError):
-        raise RunFolderError(f"The run in {folder} is damaged: {SUMMARY} cannot be read.") from None
+        raise RunFolderError(f"{folder} is not a run folder: it has no {name}.") from None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        raise RunFolderError(f"The run in {folder} is damaged: {name} cannot be read.") from None
     if newer:
         raise RunFolderError(
             f"The run in {folder} has format {summary['format_version']}, from a newer ENOR. Upgrade to open it."
@@ -115,6 +185,8 @@ def _read_netcdf(path: Path, opener: Any, needed: bool) -> Any:
         return None
     try:
         with opener(io.BytesIO(path.read_bytes()), engine="h5netcdf") as data:
+            if path.name == POSTERIOR and "C" not in data["posterior"]:
+                raise KeyError("C")
             return data.load()
     except (OSError, ValueError, KeyError, RuntimeError):
         raise RunFolderError(

@@ -2,28 +2,59 @@
 
 import logging
 import threading
+import tomllib
+from dataclasses import replace
 from pathlib import Path
 
-from enor.errors import CalibrationError, EnorError, RunFolderError
+from filelock import BaseFileLock
+
+from enor.errors import EnorError, RunFolderError, SettingsError
+from enor.runs import folder as files
+from enor.runs.draws import draw_count
 from enor.runs.pipeline import Pipeline
 from enor.runs.progress import Progress
 from enor.runs.recorder import Recorder
 from enor.runs.run import Run
 from enor.runs.workers import Stopped, WorkerPool
 from enor.settings import Settings
+from enor.settings.resolution import require_resolvable
+from enor.settings.values import differences
 
 _log = logging.getLogger(__name__)
 
 
 class Job:
-    """Claims `folder` at once, then works in its own thread on the pool's workers."""
+    """Holds its folder from the start, and works in its own thread on the pool's workers."""
 
-    def __init__(self, settings: Settings, folder: Path, pool: WorkerPool) -> None:
-        self._recorder = Recorder(settings, folder)
-        self._lane = pool.lane()
-        self._pipeline = Pipeline(settings, self._lane, self._recorder)
-        self._ended = threading.Event()
+    def __init__(self, earlier: Run, lock: BaseFileLock, pool: WorkerPool) -> None:
+        self.folder, self.settings, self._lock = earlier.folder, earlier.settings, lock
+        self._lane, self._ended = pool.lane(), threading.Event()
+        try:
+            self._recorder = Recorder(earlier, lambda: self._lane.rivals)
+            files.write_settings(self.folder, self.settings)
+        except BaseException:
+            self._release()
+            raise
+        self._pipeline = Pipeline(self.settings, self._lane, self._recorder)
         threading.Thread(target=self._work, daemon=True, name="enor-job").start()
+
+    @classmethod
+    def start(cls, settings: Settings, folder: Path, pool: WorkerPool) -> "Job":
+        require_resolvable(settings)
+        return cls(Run(folder, settings, {}), files.claim_new(folder, settings), pool)
+
+    @classmethod
+    def resume(cls, folder: Path, pool: WorkerPool, draws: int | None = None) -> "Job":
+        """Go on to the end, or to `draws` a chain, with the draws that an unbroken run would make."""
+        if not (folder / files.SETTINGS).is_file():
+            files.read_settings(folder)
+        lock = files.claim(folder)
+        try:
+            earlier = _extended(files.load_unfinished(folder), draws)
+        except BaseException:
+            lock.release()
+            raise
+        return cls(earlier, lock, pool)
 
     @property
     def run(self) -> Run:
@@ -35,6 +66,10 @@ class Job:
         return self._pipeline.progress
 
     @property
+    def rivals(self) -> int:
+        return self._lane.rivals
+
+    @property
     def active(self) -> bool:
         return not self._ended.is_set()
 
@@ -42,11 +77,8 @@ class Job:
     def paused(self) -> bool:
         return self._lane.paused and not self._lane.closed
 
-    def pause(self) -> None:
-        self._lane.set_paused(True)
-
-    def resume(self) -> None:
-        self._lane.set_paused(False)
+    def set_paused(self, paused: bool) -> None:
+        self._lane.set_paused(paused)
 
     def stop(self) -> None:
         self._lane.close()
@@ -64,7 +96,7 @@ class Job:
         except EnorError as error:
             status, problem = "failed", str(error)
         except Exception as error:
-            _log.exception("The run in %s failed", self.run.folder)
+            _log.exception("The run in %s failed", self.folder)
             status, problem = "failed", f"Unexpected {type(error).__name__}: {error}"
         finally:
             self._lane.close()
@@ -72,24 +104,31 @@ class Job:
             self._recorder.publish(status, error=problem)
         except Exception as error:
             if not isinstance(error, RunFolderError):
-                _log.exception("The run in %s could not be completed", self.run.folder)
+                _log.exception("The run in %s could not be completed", self.folder)
             self._recorder.mark_failed(str(error))
         finally:
-            self._ended.set()
+            self._release()
+
+    def _release(self) -> None:
+        self._lane.close()
+        self._lock.release()
+        self._ended.set()
 
 
-def calibrate(settings: Settings, out: str | Path, *, workers: int | None = None) -> Run:
-    """Calibrate and predict, writing into the new or empty folder `out`; by default on all cores.
-
-    A run that completes is returned whether or not it converged: see `summary["converged"]`.
-    """
-    with WorkerPool(workers) as pool:
-        job = Job(settings, Path(out), pool)
-        try:
-            job.wait()
-        finally:
-            job.stop()
-            job.wait()
-    if job.run.summary["status"] == "failed":
-        raise CalibrationError(job.run.summary["error"])
-    return job.run
+def _extended(run: Run, draws: int | None) -> Run:
+    settings = run.settings if draws is None else run.settings.replace({"sampler.draws": draws})
+    require_resolvable(settings)
+    if run.draws is None:
+        return replace(run, settings=settings)
+    if settings["sampler.draws"] < (kept := draw_count(run.draws)):
+        raise SettingsError(
+            f"sampler.draws must be at least the {kept} that the run has, not {settings['sampler.draws']}."
+        )
+    made_with = Settings(tomllib.loads(run.draws["constant_data"].attrs["settings"]))
+    for key in differences(made_with, settings):
+        if key != "sampler.draws" and not key.startswith("prediction."):
+            raise RunFolderError(
+                f"{key} in {run.folder / files.SETTINGS} is no longer what the draws were made with. "
+                "Change it back, or start a new run from that file."
+            )
+    return replace(run, settings=settings)

@@ -4,84 +4,94 @@ import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import xarray as xr
 
 from enor.calibration.posterior import Prior
 from enor.errors import RunFolderError
 from enor.prediction.bands import with_bands
+from enor.prediction.jackknife import with_shifts
 from enor.prediction.members import Member
 from enor.runs import folder
 from enor.runs.diagnostics import Diagnostics, diagnose
+from enor.runs.draws import draw_count, reported, thetas
 from enor.runs.run import Run
 from enor.runs.summary import posterior_figures, prediction_figures
 from enor.runs.trace import Trace
-from enor.settings import Settings
 
 
 class _Throttle:
     """Lets a job through at most every `seconds`, and less often if it proves slow."""
 
-    _LARGEST_SHARE_OF_TIME = 0.04
+    _LARGEST_SHARE_OF_TIME = 0.04  # for all runs together
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._due = seconds, 0.0
+    def __init__(self, seconds: float, job: Callable[[], None]) -> None:
+        self._seconds, self._job, self._due = seconds, job, 0.0
 
-    def run(self, job: Callable[[], None], force: bool) -> None:
+    def run(self, force: bool, runs: int) -> None:
         if force or time.monotonic() >= self._due:
             began = time.thread_time()
-            job()
-            cost = time.thread_time() - began
+            self._job()
+            cost = (time.thread_time() - began) * runs
             self._due = time.monotonic() + max(self._seconds, cost / self._LARGEST_SHARE_OF_TIME)
 
 
 class Recorder:
-    """The pipeline fills in the attributes and calls `publish`; any thread may read `run`."""
+    """The pipeline fills in the attributes and calls `publish`; any thread may read `run`.
 
-    def __init__(self, settings: Settings, path: Path) -> None:
+    What an `earlier` attempt left stays in view, and on disk, until this one has caught up with it.
+    """
+
+    def __init__(self, earlier: Run, rivals: Callable[[], int]) -> None:
         self.known: xr.Dataset | None = None  # predictions that need no draws
         self.trace: Trace | None = None
         self.prior: Prior | None = None
+        self.solver: str | None = None
         self.members: dict[int, Member] = {}
         self.burn_in_members: dict[int, Member] = {}
         self.setup_evaluations = 0
+        self.stored_draws = earlier.draws
 
-        self._settings, self._path = settings, path
-        self._began = time.monotonic()
+        self.run = self._saved = earlier
+        self._settings, self._rivals = earlier.settings, rivals
+        self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
-        self._draws: xr.DataTree | None = None
-        self._predictions: xr.Dataset | None = None
+        self._draws, self._predictions = earlier.draws, earlier.predictions
         self._shown: tuple[object, ...] = ()
-        self._saved: Run | None = None
         self._jobs = [
-            (_Throttle(0.25), self._update_draws),
-            (_Throttle(0.5), self._update_predictions),
-            (_Throttle(1.0), self._update_diagnostics),
+            _Throttle(0.25, self._update_draws),
+            _Throttle(0.5, self._update_predictions),
+            _Throttle(1.0, self._update_diagnostics),
         ]
-        self._saving = _Throttle(2.0)
-        folder.create(path, settings)
+        self._saving = _Throttle(2.0, self._save_draws)
+        self._saving_all = _Throttle(5.0, self._save)
         self.publish(force=True)
 
     def publish(
-        self, status: str = "running", *, error: str | None = None, force: bool = False
+        self, status: str = "running", *, error: str | None = None, force: bool = False, save: bool = True
     ) -> None:
-        force = force or status != "running"
-        for throttle, job in self._jobs:
-            throttle.run(job, force)
+        force, runs = force or status != "running", 1 + self._rivals()
+        if status == "finished":
+            self._shown, self._predictions = (), None
+        for job in self._jobs:
+            job.run(force, runs)
+        if status == "finished" and self._predictions is not None:
+            self._predictions = with_shifts(self._predictions, self.members)
         summary = {
             "format_version": folder.FORMAT_VERSION,
             "status": status,
             "error": error,
             "seconds": time.monotonic() - self._began,
             "converged": status == "finished" and self._diagnostics.converged,
-            "fine_evaluations": self.setup_evaluations
-            + (self.trace.fine_evaluations if self.trace else 0),
+            "fine_evaluations": self.setup_evaluations + (self.trace.fine_evaluations if self.trace else 0),
+            "solver": self.solver,
             **posterior_figures(self._settings, self._draws, self._diagnostics),
             **prediction_figures(self._predictions),
         }
-        self.run = Run(self._path, self._settings, summary, self._draws, self._predictions)
-        self._saving.run(self._save, force)
+        self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
+        if save:
+            self._saving_all.run(force, runs)
+            self._saving.run(False, runs)
 
     def mark_failed(self, error: str) -> None:
         """For when even publishing fails: tell the watchers, and the folder if it can be written."""
@@ -94,13 +104,23 @@ class Recorder:
         folder.save(self.run, self._saved)
         self._saved = self.run
 
+    def _save_draws(self) -> None:
+        """More often than the predictions, which are large and can be made again."""
+        run = replace(self.run, predictions=self._saved.predictions)
+        folder.save(run, self._saved)
+        self._saved = run
+
     def _update_draws(self) -> None:
-        if self.trace is not None:
+        if self.trace is None:
+            return
+        stored = 0 if self.stored_draws is None else draw_count(self.stored_draws)
+        if stored == 0 or self.trace.length >= self.trace.tune + stored:
             self._draws = self.trace.as_tree(self.prior)
 
     def _update_diagnostics(self) -> None:
-        if (trace := self.trace) is not None:
-            self._diagnostics = diagnose(trace.reported(trace.kept), trace.draws.x[:, trace.kept])
+        if self._draws is not None:
+            draws = self._settings, self._draws
+            self._diagnostics = diagnose(reported(*draws), thetas(*draws))
 
     def _update_predictions(self) -> None:
         # Bands from the burn-in stand in until as many members from the posterior have come.
@@ -108,11 +128,9 @@ class Recorder:
         stand_in = sampling and len(self.members) < len(self.burn_in_members)
         members = self.burn_in_members if stand_in else self.members
         shown = (id(self.known), stand_in, len(members))
-        if self.known is None or shown == self._shown:
+        behind = self._predictions is not None and len(members) < self._predictions.get("kernel_tried", 0)
+        if self.known is None or shown == self._shown or behind:
             return
-        self._shown = shown
-        self._predictions = self.known
+        self._shown, self._predictions = shown, self.known
         if members:
-            self._predictions = with_bands(self.known, members).assign_attrs(
-                from_burn_in=int(stand_in)
-            )
+            self._predictions = with_bands(self.known, members).assign_attrs(from_burn_in=int(stand_in))

@@ -30,5 +30,11 @@ class Run:
             return arviz.InferenceData.from_datatree(self.draws)
         return self.draws
 
+    def packet(self, omega: float) -> xr.Dataset:
+        """A packet of frequency `omega` against its DNS, with bands and scores, from the stored draws."""
+        from enor.runs.replay import packet_at
+
+        return packet_at(self, omega)
+
     def __repr__(self) -> str:
         return f"<Run in {self.folder}: {self.summary['status']}>"

@@ -7,13 +7,15 @@ import xarray as xr
 
 from enor.calibration.specimen import specimen_of
 from enor.errors import SettingsError
-from enor.microscale.dns import simulate
+from enor.microscale.dns import TICKS_PER_LAYER, simulate, ticks_per_step
 from enor.microscale.loads import Load, Packet, Ramp, Source
 from enor.prediction.preview import layer_arrays
 from enor.settings import Settings
+from enor.settings.values import scaling
 
 MAX_TIME = 2000
 MAX_VALUES = 100_000_000
+MAX_WORK = 10**12  # updates of a cell or an interface; some twenty minutes
 _LARGEST_PARAMETER = 1000
 
 
@@ -39,7 +41,7 @@ def parse_load(text: str, layer_size: float) -> Load:
 
 def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
     """u(time, x) on the model's grid, for the bar of `bar.length`."""
-    specimen = specimen_of(settings, settings["bar.length"])
+    specimen = specimen_of(settings)
     grid = specimen.grid
     if not 0 < until <= MAX_TIME:
         raise SettingsError(f"--until must be a time above 0 and up to {MAX_TIME}, not {until:g}.")
@@ -49,8 +51,15 @@ def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
             f"This simulation has {count * grid.nodes:,} values; the limit is {MAX_VALUES:,}. "
             "Lower --until or bar.length, or raise grid.dt."
         )
+    work = count * ticks_per_step(specimen.bar, grid.dt, TICKS_PER_LAYER)
+    cells = specimen.bar.travel_time.sum() * work / (count * grid.dt)
+    if work + cells > MAX_VALUES / 4 or work * (cells if load.startswith("source") else specimen.bar.thickness.size) > MAX_WORK:
+        raise SettingsError(
+            f"This simulation needs {work:,} ticks through {specimen.bar.thickness.size:,} layers, which "
+            "is past the limit. Lower --until or bar.length."
+        )
     steps = np.arange(count)
-    u = simulate(specimen.bar, parse_load(load, settings["bar.layer_size"]), grid.x, steps, grid.dt)
+    u = simulate(specimen.bar, parse_load(load, scaling(settings).layer_size), grid.x, steps, grid.dt)
     return xr.Dataset(
         {"u": (("time", "x"), u), **layer_arrays(specimen.bar)},
         coords={"time": np.round(steps * grid.dt, 10), "x": np.round(grid.x, 10)},

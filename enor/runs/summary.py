@@ -7,23 +7,26 @@ import xarray as xr
 
 from enor.calibration.nor import NorProblem
 from enor.runs.diagnostics import Diagnostics, finite_or_none
+from enor.calibration.parameters import scalar_names
+from enor.prediction.tracks import measured_band_stop
+from enor.runs.draws import draw_count
 from enor.settings import Settings
 
 
 def posterior_figures(
     settings: Settings, draws: xr.DataTree | None, diagnostics: Diagnostics
 ) -> dict[str, Any]:
-    figures: dict[str, Any] = dict.fromkeys(("acceptance", "ln_sigma_gp", "band_stop"))
+    figures: dict[str, Any] = dict.fromkeys(("acceptance", "ln_sigma_gp", *scalar_names(settings), "band_stop"))
     figures |= diagnostics._asdict() | {"draws": 0}
-    if draws is None or draws["posterior"].sizes["draw"] == 0:
+    if draws is None or draw_count(draws) == 0:
         return figures
-    posterior, family = draws["posterior"], NorProblem.of(settings).family
+    posterior, family = draws["posterior"].dataset, NorProblem.of(settings).family
     # The stable kernels are a convex set, so their mean is stable too.
     mean_weights = posterior["C"].values.mean(axis=(0, 1)) @ family.basis
     return figures | {
         "draws": posterior.sizes["draw"],
-        "acceptance": float(draws["sample_stats"]["accepted"].values.mean()),
-        "ln_sigma_gp": float(posterior["ln_sigma_gp"].values.mean()),
+        "acceptance": float(draws["sample_stats"].dataset["accepted"].values.mean()),
+        **{name: float(posterior[name].values.mean()) for name in scalar_names(settings)},
         "band_stop": family.band_stop(mean_weights),
     }
 
@@ -41,14 +44,23 @@ def prediction_figures(predictions: xr.Dataset | None) -> dict[str, Any]:
     def mean(data: xr.Dataset, name: str) -> float | None:
         return finite_or_none(np.mean(data[name].values)) if name in data else None
 
+    def measured_stop(name: str) -> float | None:
+        if name not in known:
+            return None
+        return finite_or_none(measured_band_stop(known["track_omega"].values, known[name].values))
+
     return {
         "band_stop_nor": mean(known, "band_stop_nor"),
         "band_stop_exact": mean(known, "band_stop_exact"),
-        "realisations": int(scored.get("realisations", 0)),
+        "band_stop_measured": measured_stop("measured_velocity_mean"),
+        "band_stop_measured_dns": measured_stop("measured_velocity_dns"),
+        "group_velocity_error": mean(scored, "group_velocity_error"),
+        "realisations": int(scored.get("kernel_tried", 0)),
         "unstable_realisations": int(scored.get("packet_unstable", 0)),
         "unstable_training_realisations": int(scored.get("training_unstable", 0)),
-        "training_crps": mean(scored, "load_crps"),
-        "training_coverage": mean(scored, "training_coverage"),
+        "training_crps": mean(scored, "training_crps"),
+        "training_crps_parameters": mean(scored, "training_parameters_crps"),
+        "training_coverage": mean(scored, "training_coverage_overall"),
         "packet_relative_crps": by_frequency("packet_relative_crps"),
         "packet_coverage": by_frequency("packet_coverage"),
     }

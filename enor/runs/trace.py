@@ -6,6 +6,9 @@ import xarray as xr
 from enor.arrays import Array
 from enor.calibration.nor import NorProblem
 from enor.calibration.posterior import Prior
+from enor.calibration.parameters import scalar_names
+from enor.runs.draws import draw_count, thetas
+from enor.settings.scaling import table_of
 from enor.mlda.chain import Draws
 from enor.prediction.preview import layer_arrays
 from enor.settings import Settings
@@ -16,12 +19,12 @@ class Trace:
 
     def __init__(self, settings: Settings, nor: Array) -> None:
         self._problem = NorProblem.of(settings)
-        self._nor = nor
+        self._settings, self._nor, self._scalars = settings, nor, scalar_names(settings)
         self.tune = settings["sampler.tune"]
         self.total = self.tune + settings["sampler.draws"]
         self.lengths = np.zeros(settings["sampler.chains"], dtype=int)
         shape = (self.lengths.size, self.total)
-        theta, levels = (*shape, nor.size + 1), (*shape, 2)
+        theta, levels = (*shape, nor.size + len(self._scalars)), (*shape, 2)
         self.draws = Draws(
             np.zeros(theta), np.zeros(shape), np.zeros(levels, int), np.zeros(levels, int),
             np.zeros(theta), np.zeros(shape),
@@ -32,6 +35,19 @@ class Trace:
         for stored, values in zip(self.draws, new, strict=True):
             stored[chain, stretch] = values
         self.lengths[chain] = stretch.stop
+
+    def adopt(self, stored: xr.DataTree) -> None:
+        """Take over the kept draws of an earlier attempt, after the burn-in has been made again."""
+        count, statistics = min(draw_count(stored), self.total - self.tune), stored["sample_stats"].dataset
+        stretch = slice(self.tune, self.tune + count)
+        self.draws.x[:, stretch] = thetas(self._settings, stored)[:, :count]
+        self.draws.log_density[:, stretch] = statistics["lp"][:, :count]
+        steps = self._settings["sampler.subchain"]
+        self.draws.proposed[:, stretch, 0] = steps
+        self.draws.proposed[:, stretch, 1] = statistics["evaluated"][:, :count]
+        self.draws.accepted[:, stretch, 0] = np.rint(statistics["coarse_acceptance"][:, :count] * steps)
+        self.draws.accepted[:, stretch, 1] = statistics["accepted"][:, :count]
+        self.lengths[:] = stretch.stop
 
     @property
     def length(self) -> int:
@@ -45,39 +61,31 @@ class Trace:
         )
 
     @property
-    def kept(self) -> slice:
-        return slice(self.tune, max(self.length, self.tune))
-
-    @property
     def fine_evaluations(self) -> int:
         return int(self.draws.proposed[..., -1].sum())
 
-    def reported(self, stretch: slice) -> Array:
-        """All coefficients and then the other parameters, shape (chains, draws, parameters)."""
-        theta, free = self.draws.x[:, stretch], self._nor.size
-        return np.concatenate(
-            [self._problem.family.coefficients(theta[..., :free]), theta[..., free:]], axis=-1
-        )
-
     def as_tree(self, prior: Prior | None) -> xr.DataTree:
         groups = {"constant_data": self._constants(prior)}
-        for prefix, stretch in (("", self.kept), ("warmup_", slice(min(self.length, self.tune)))):
+        kept = slice(self.tune, max(self.length, self.tune))
+        for prefix, stretch in (("", kept), ("warmup_", slice(min(self.length, self.tune)))):
             groups[f"{prefix}posterior"], groups[f"{prefix}sample_stats"] = self._groups(stretch)
         return xr.DataTree.from_dict(groups)
 
     def _groups(self, stretch: slice) -> tuple[xr.Dataset, xr.Dataset]:
-        values, per_draw = self.reported(stretch), ("chain", "draw")
-        coords = {"chain": np.arange(values.shape[0]), "draw": np.arange(values.shape[1])}
+        theta, free, per_draw = self.draws.x[:, stretch], self._nor.size, ("chain", "draw")
+        coords = {"chain": np.arange(theta.shape[0]), "draw": np.arange(theta.shape[1])}
+        matrix, offset = self._problem.family.elimination
+        # Not BLAS, whose rounding may depend on how many draws there are.
+        coefficients = np.einsum("cdf,fm->cdm", theta[..., :free], matrix) + offset
         posterior = xr.Dataset(
-            {
-                "C": ((*per_draw, "coefficient"), values[..., :-1]),
-                "ln_sigma_gp": (per_draw, values[..., -1]),
-            },
+            {"C": ((*per_draw, "coefficient"), coefficients)}
+            | {name: (per_draw, theta[..., free + i]) for i, name in enumerate(self._scalars)},
             coords=coords | {"coefficient": np.arange(self._problem.degree + 1)},
         )
         proposed, accepted = self.draws.proposed[:, stretch], self.draws.accepted[:, stretch]
         statistics = {
             "accepted": accepted[..., -1] > 0,
+            "evaluated": proposed[..., -1] > 0,
             "lp": self.draws.log_density[:, stretch],
             "coarse_acceptance": accepted[..., 0] / proposed[..., 0],
         }
@@ -98,6 +106,12 @@ class Trace:
             },
             coords={"coefficient": np.arange(self._problem.degree + 1)},
         )
+        constants.attrs["settings"] = self._settings.to_toml()
+        if self._settings["bar.microstructure"] == "table":
+            for name, (value, unit) in table_of(self._settings).scales().items():
+                constants[f"scale_{name}"] = ((), value, {"unit": unit})
         if prior is not None:
-            constants["ln_sigma_gp_bounds"] = ("bound", [prior.box.lower[-1], prior.box.upper[-1]])
+            constants["prior_sd"] = prior.sd
+            for i, name in enumerate(self._scalars, start=self._nor.size):
+                constants[f"{name}_bounds"] = ("bound", [prior.box.lower[i], prior.box.upper[i]])
         return constants

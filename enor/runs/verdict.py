@@ -1,8 +1,9 @@
 """How a run ended, in words. Only a good run gets the word that `GOOD` holds."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from enor.calibration.parameters import scalar_names
 from enor.runs.diagnostics import ESS_NEEDED, R_HAT_LIMIT
 from enor.runs.run import Run
 from enor.settings import PARAMETERS
@@ -15,6 +16,7 @@ class Verdict(NamedTuple):
     tone: Literal["good", "warning", "error", "neutral"]
     headline: str
     advice: str = ""
+    remedy: tuple[tuple[str, Any], ...] = ()  # the changes of settings that the advice describes
 
 
 def verdict(run: Run) -> Verdict:
@@ -29,42 +31,66 @@ def verdict(run: Run) -> Verdict:
         return Verdict("neutral", headline, f"{summary['draws']} draws of each chain are kept.")
     if summary["converged"]:
         return Verdict("good", GOOD, _bound_warning(run))
-    return Verdict("warning", *_shortfall(run))
+    return _shortfall(run)
 
 
-def _shortfall(run: Run) -> tuple[str, str]:
+def _shortfall(run: Run) -> Verdict:
     summary, settings = run.summary, run.settings
     r_hat, ess = summary["r_hat_max"] or math.inf, summary["ess_bulk_min"] or 1
+    if settings["sampler.method"] == "single":
+        advice = (
+            f"R̂ is {r_hat:.2f} and ESS {ess:.0f}: a single level spends a full solve on each small step. "
+            f"Set {_named('sampler.method')} to mlda."
+        )
+        return Verdict("warning", "Chains disagree", advice, (("sampler.method", "mlda"),))
     if summary["acceptance"] < _LOW_ACCEPTANCE:
-        problem = f"The fine level accepted only {summary['acceptance']:.0%} of the draws."
-        return "Chains stuck", f"{problem} {_remedy_for_rejections(run)}"
+        return _stuck(run)
     # R̂ needs about this many effective draws a chain to settle below its limit.
     wanted = max(ESS_NEEDED, 300 * settings["sampler.chains"])
     draws = 100 * math.ceil(settings["sampler.draws"] * min(max(wanted / ess, 2), 100) / 100)
-    remedy = f"Raise {_named('sampler.draws')} to about {draws}"
+    draws = min(draws, 100_000)
+    advice, remedy = f"Raise {_named('sampler.draws')} to about {draws}", (("sampler.draws", draws),)
     if settings["sampler.subchain"] < 100:
-        remedy += f", or {_named('sampler.subchain')} to 500"
+        advice += f", or {_named('sampler.subchain')} to 500"
+    if settings.uses("sampler.coarse", "stepwise"):
+        advice += f", or set {_named('sampler.coarse')} to quadratic"
     if r_hat > R_HAT_LIMIT:
-        return "Chains disagree", f"R̂ is {r_hat:.3f}, above {R_HAT_LIMIT}. {remedy}."
-    return "Too few effective draws", f"ESS is {ess:.0f}, below {ESS_NEEDED}. {remedy}."
+        return Verdict("warning", "Chains disagree", f"R̂ is {r_hat:.3f}, above {R_HAT_LIMIT}. {advice}.", remedy)
+    return Verdict("warning", "Too few effective draws", f"ESS is {ess:.0f}, below {ESS_NEEDED}. {advice}.", remedy)
 
 
-def _remedy_for_rejections(run: Run) -> str:
-    if run.settings["sampler.subchain"] < 10:
-        return f"Raise {_named('sampler.subchain')} to 500."
-    return (
-        f"Raise {_named('sampler.tune')} to {max(100, 3 * run.settings['sampler.tune'])}; failing that, "
-        f"raise {_named('model.epsilon')} or lower {_named('model.prior_sd')}."
-    )
+def _stuck(run: Run) -> Verdict:
+    settings, tune = run.settings, min(max(100, 3 * run.settings["sampler.tune"]), 100_000)
+    remedy: tuple[str, Any]
+    if settings.uses("sampler.coarse", "stepwise"):
+        remedy = ("sampler.coarse", "quadratic")
+        advice = (
+            "The stepwise level sees almost none of the data's pull, so it proposes from the prior, which "
+            f"is far wider than this posterior. Set {_named('sampler.coarse')} to quadratic, or use the paper preset."
+        )
+    elif settings["sampler.subchain"] < 10:
+        remedy, advice = ("sampler.subchain", 500), f"Raise {_named('sampler.subchain')} to 500."
+    else:
+        remedy = ("sampler.tune", tune)
+        advice = (
+            f"Raise {_named('sampler.tune')} to {tune}; failing that, "
+            f"raise {_named('model.epsilon')} or lower {_named('model.prior_sd')}."
+        )
+    problem = f"The fine level accepted only {run.summary['acceptance']:.0%} of the draws."
+    return Verdict("warning", "Chains stuck", f"{problem} {advice}", (remedy,))
 
 
 def _bound_warning(run: Run) -> str:
     assert run.draws is not None
-    low, high = run.draws["constant_data"]["ln_sigma_gp_bounds"].values
-    values = run.draws["posterior"]["ln_sigma_gp"].values
-    if min(values.mean() - low, high - values.mean()) > 1.5 * values.std():
-        return ""
-    return f"But ln σ_gp leans on a bound of its prior: widen {_named('model.sigma_bounds')}."
+    warnings = []
+    for name in scalar_names(run.settings):
+        low, high = run.draws["constant_data"].dataset[f"{name}_bounds"].values
+        values = run.draws["posterior"].dataset[name].values
+        if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:
+            side = "lower" if values.mean() < (low + high) / 2 else "upper"
+            symbol, key = ("l_gp", "model.l_gp_bounds") if name == "ln_l_gp" else ("σ", "model.sigma_bounds")
+            warnings.append(f"But {symbol} leans on its prior's {side} bound: see {_named(key)}.")
+    return " ".join(warnings)
 
 
 def _named(key: str) -> str:

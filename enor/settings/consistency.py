@@ -13,9 +13,11 @@ MAX_PACKET_STEPS = 200_000
 MAX_OPERATOR_VALUES = 200_000_000
 MAX_DRAWS = 2_000_000
 MAX_FIELD_MODES = 50_000
+MAX_BAR_LAYERS = 200_000
 
 
-def check_consistency(values: Mapping[str, Any]) -> None:
+def check_consistency(values: Mapping[str, Any], track_length: float, layer_size: float) -> None:
+    """For values with every "auto" worked out."""
     nodes = _multiple(values, "bar.length", "grid.dx") + 1
     packet_nodes = _multiple(values, "prediction.length", "grid.dx") + 1
     bonds = _multiple(values, "grid.horizon", "grid.dx")
@@ -28,12 +30,6 @@ def check_consistency(values: Mapping[str, Any]) -> None:
         raise SettingsError(
             f"grid.horizon must be 3 to {MAX_BONDS} times grid.dx, not {bonds} times."
         )
-    for key, count in (("bar.length", nodes), ("prediction.length", packet_nodes)):
-        if count <= 3 * bonds:
-            raise SettingsError(
-                f"{key} must be at least three times grid.horizon, {3 * values['grid.horizon']:g}, "
-                f"not {values[key]:g}: one horizon at each end is boundary."
-            )
     if steps < 2:
         raise SettingsError("training.window must be at least twice grid.dt.")
     if loads == 0:
@@ -42,7 +38,8 @@ def check_consistency(values: Mapping[str, Any]) -> None:
         )
 
     packets = 4 if values["prediction.packets"] == "auto" else len(values["prediction.packets"])
-    longest = max(values["bar.length"], values["prediction.length"])
+    longest = max(values["bar.length"], values["prediction.length"], track_length)
+    fixed_l_gp = values["model.l_gp"] != "infer"
     sizes = [
         (
             loads * steps * nodes, MAX_TRAINING_VALUES, "values of training data",
@@ -62,7 +59,15 @@ def check_consistency(values: Mapping[str, Any]) -> None:
             "draws in all", "Lower sampler.chains, sampler.draws or sampler.tune",
         ),
         (
-            2 * longest / (values["model.l_gp"] * math.pi**2 * (1 - values["model.kl_energy"])),
+            longest / layer_size, MAX_BAR_LAYERS, "layers in a bar",
+            "Lower bar.length or prediction.length, or raise bar.layer_size",
+        ),
+        (
+            track_length / values["grid.dx"] * 2 * bonds, MAX_OPERATOR_VALUES,
+            "bond weights along the track", "Lower prediction.track_length or raise grid.dx",
+        ),
+        (
+            fixed_l_gp and 2 * longest / (values["model.l_gp"] * math.pi**2 * (1 - values["model.kl_energy"])),
             MAX_FIELD_MODES, "modes of the field", "Raise model.l_gp or lower model.kl_energy",
         ),
     ]  # fmt: skip

@@ -2,13 +2,15 @@
 
 # fmt: off
 
-from typing import ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, cast
 
 import param
 
-from enor.settings.kinds import Choice, Count, Kind, Numbers, Real
+from enor.settings.kinds import Choice, Count, Kind, Numbers, Real, Rows, Text, Units
 
 _SEEDS = (0, 2**32 - 1)
+_AUTO = ("auto",)
 
 
 class Section(param.Parameterized):
@@ -19,9 +21,9 @@ class BarSettings(Section):
     title = "The bar"
 
     microstructure = Choice(
-        objects=["periodic", "random"],
+        objects=["periodic", "random", "table"],
         label="Microstructure",
-        doc="Whether the layers all have one thickness or each draws its own.",
+        doc="Layers of one thickness, layers that each draw their own, or your own table.",
     )
     disorder = Real(
         0.5, bounds=(0, 1), inclusive_bounds=(True, False), step=0.1, label="Disorder D",
@@ -45,14 +47,33 @@ class BarSettings(Section):
         20.0, bounds=(1, 2000), step=1, label="Bar length L",
         doc="The length of the bar on which the model is trained.",
     )
+    table = Text(
+        "", label="Layer table",
+        doc="The path of a layer table, which is read into bar.layers unless that is given too.",
+    )
+    layers = Rows(
+        (), label="Layers",
+        doc="The table's rows of thickness, modulus and density, which are stored with a run.",
+    )
+    layer_units = Units(
+        ("", "", ""), label="Layer units", doc="The units that the table's header names."
+    )
 
 
 class ModelSettings(Section):
     title = "The model and its likelihood"
 
+    error = Choice(
+        objects=["embedded", "additive"], label="Model error",
+        doc="A field embedded in the kernel (ENOR), or independent noise added to the output (BNOR).",
+    )
     l_gp = Real(
-        10.0, bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
-        doc="The distance over which the model-error field stays alike.",
+        10.0, words=("infer",), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
+        doc="The distance over which the model-error field stays alike; infer samples it too.",
+    )
+    l_gp_bounds = Numbers(
+        "auto", words=_AUTO, bounds=(0.01, 10_000), counts=(2, 2), label="Bounds on l_gp",
+        doc="The log-uniform prior on an inferred l_gp; auto is L/128 to 2L.",
     )
     ensemble = Count(
         16, bounds=(2, 1024), step=2, label="Ensemble K",
@@ -75,8 +96,8 @@ class ModelSettings(Section):
         doc="The prior's standard deviation of each free coefficient about the NOR kernel.",
     )
     sigma_bounds = Numbers(
-        "wide", words=("wide",), bounds=(-20, 3), counts=(2, 2), label="Bounds on ln σ_gp",
-        doc="The uniform prior on ln σ_gp: wide is ±1.5 about its start; or give two numbers.",
+        "wide", words=("wide", "matched"), bounds=(-20, 3), counts=(2, 2), label="Bounds on ln σ_gp",
+        doc="The uniform prior on ln σ_gp: wide is ±1.5 about its start, matched is the paper's step 2a.",
     )
     degree = Count(
         24, bounds=(2, 64), label="Degree M", doc="The degree of the kernel's Bernstein polynomial."
@@ -94,24 +115,32 @@ class ModelSettings(Section):
 class SamplerSettings(Section):
     title = "The sampler"
 
+    method = Choice(
+        objects=["mlda", "single"], label="Method",
+        doc="Multilevel delayed acceptance, or PyMC's DEMetropolisZ on the fine level alone.",
+    )
     coarse = Choice(
-        objects=["quadratic"], label="Coarse level",
+        objects=["quadratic", "stepwise"], label="Coarse level",
         doc="The cheap density that screens proposals before the fine model sees them.",
     )
     base = Choice(
         objects=["random_walk", "demetropolisz"], label="Base step",
         doc="The Metropolis step that moves on the coarse level.",
     )
+    prior_draws = Count(
+        100, bounds=(4, 10_000), step=50, label="Prior draws N₀",
+        doc="How many draws from the prior correct the stepwise level's mean and variance.",
+    )
     chains = Count(
         4, bounds=(2, 64), label="Chains",
         doc="Independent chains, started far apart; R̂ checks that they agree.",
     )
     draws = Count(
-        500, bounds=(10, 100_000), step=100, label="Draws",
+        400, bounds=(10, 100_000), step=100, label="Draws",
         doc="Draws kept from each chain after the burn-in.",
     )
     tune = Count(
-        100, bounds=(0, 100_000), step=50, label="Burn-in",
+        60, bounds=(0, 100_000), step=20, label="Burn-in",
         doc="Early draws of each chain that tune the sampler and are then set aside.",
     )
     subchain = Count(
@@ -128,15 +157,16 @@ class GridSettings(Section):
     title = "The grid"
 
     dx = Real(
-        0.05, bounds=(0.001, 1), step=0.01, label="Node spacing Δx",
-        doc="The distance between the nonlocal model's nodes.",
+        "auto", words=_AUTO, bounds=(0.001, 10), step=0.01, label="Node spacing Δx",
+        doc="The distance between the nonlocal model's nodes; auto is 0.05 on the paper's bars.",
     )
     dt = Real(
-        0.02, bounds=(0.0001, 1), step=0.01, label="Time step Δt", doc="The nonlocal model's time step."
+        "auto", words=_AUTO, bounds=(1e-6, 100), step=0.01, label="Time step Δt",
+        doc="The nonlocal model's time step; auto is 0.02 on the paper's bars.",
     )
     horizon = Real(
-        1.2, bounds=(0.01, 50), step=0.1, label="Horizon δ",
-        doc="The distance beyond which two points no longer interact.",
+        "auto", words=_AUTO, bounds=(0.01, 100), step=0.1, label="Horizon δ",
+        doc="The distance beyond which points no longer interact; auto is 1.2 on the paper's bars.",
     )
 
 
@@ -153,12 +183,20 @@ class TrainingSettings(Section):
         doc="One plane wave for each frequency, scaled with the bar's band stop.",
     )
     window = Real(
-        2.0, bounds=(0.01, 100), step=0.5, label="Window",
-        doc="How long the model follows each training load.",
+        "auto", words=_AUTO, bounds=(1e-4, 10_000), step=0.5, label="Window",
+        doc="How long the model follows each training load; auto is 2 on the paper's bars.",
     )
     ramp_start = Real(
-        15.0, bounds=(0, 1000), step=1, label="Window start for waves",
-        doc="When the ramped waves' window opens; the sources' opens at 0.",
+        "auto", words=_AUTO, bounds=(0, 100_000), step=1, label="Window start for waves",
+        doc="When the ramped waves' window opens; auto is the ramp's end, 15 on the paper's bars.",
+    )
+    data = Choice(
+        objects=["point", "cell_average"], label="Training data",
+        doc="The displacement at each node, or averaged over one cell, which removes its ripple.",
+    )
+    weights = Choice(
+        objects=["absolute", "relative"], label="Load weights",
+        doc="Whether the likelihood counts each load's misfit as it is, or relative to the load's size.",
     )
 
 
@@ -170,12 +208,24 @@ class PredictionSettings(Section):
         doc="Scaled with the band stop; auto is 2, 3.9, 5 on a periodic bar and 1, 2, 3, 4 on a random one.",
     )
     time = Real(
-        100.0, bounds=(1, 2000), step=10, label="Packet time",
-        doc="The time at which the packets are shown and scored.",
+        "auto", words=_AUTO, bounds=(0.001, 100_000), step=10, label="Packet time",
+        doc="The time at which the packets are shown and scored; auto is 100 on the paper's bars.",
     )
     length = Real(
-        266.6, bounds=(1, 5000), step=10, label="Packet bar length",
-        doc="The length of the longer bar along which the packets travel.",
+        "auto", words=_AUTO, bounds=(1, 20_000), step=10, label="Packet bar length",
+        doc="The length of the bar along which the packets travel; auto is 266.6 on the paper's bars.",
+    )
+    corrector = Choice(
+        objects=["none", "first", "second"], label="Corrector",
+        doc="The order to which the ripple within each cell is added back to a prediction.",
+    )
+    track_length = Count(
+        400, bounds=(40, 2000), step=100, label="Track length",
+        doc="The length, on the paper's bars, over which packets measure the group velocity.",
+    )
+    track_members = Count(
+        24, bounds=(0, 1000), step=8, label="Track realisations",
+        doc="How many realisations the measuring packets are sent through; 0 leaves them out.",
     )
     members = Count(
         200, bounds=(2, 10_000), step=50, label="Realisations",
@@ -193,14 +243,40 @@ SECTIONS: dict[str, type[Section]] = {
 }
 
 PARAMETERS: dict[str, Kind] = {
-    f"{section}.{name}": parameter
+    f"{section}.{name}": cast(Kind, parameter)
     for section, declared in SECTIONS.items()
     for name, parameter in declared.param.objects().items()
     if name != "name"
 }
 
-# A setting listed here has an effect only while another setting has the given value.
-APPLIES_WHEN: dict[str, tuple[str, str]] = {
-    "bar.disorder": ("bar.microstructure", "random"),
-    "bar.seed": ("bar.microstructure", "random"),
+
+def _has(key: str, *values: str) -> Callable[[Mapping[str, Any]], bool]:
+    return lambda settings: settings[key] in values and applies(key, settings)
+
+
+_EMBEDDED, _MULTILEVEL = _has("model.error", "embedded"), _has("sampler.method", "mlda")
+_APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
+    **dict.fromkeys(("bar.disorder", "bar.seed"), _has("bar.microstructure", "random")),
+    **dict.fromkeys(
+        ("bar.layer_size", "bar.e1", "bar.e2"), _has("bar.microstructure", "periodic", "random")
+    ),
+    **dict.fromkeys(
+        ("bar.table", "bar.layers", "bar.layer_units"), _has("bar.microstructure", "table")
+    ),
+    **dict.fromkeys(
+        ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
+    ),
+    "model.sigma_bounds": _EMBEDDED,
+    "model.l_gp_bounds": _has("model.l_gp", "infer"),
+    "model.kl_energy": lambda s: _EMBEDDED(s) and s["model.l_gp"] != "infer",
+    **dict.fromkeys(("sampler.base", "sampler.subchain"), _MULTILEVEL),
+    "sampler.coarse": lambda s: _MULTILEVEL(s) and _EMBEDDED(s),
+    "sampler.prior_draws": lambda s: (
+        _has("sampler.coarse", "stepwise")(s) or _has("model.sigma_bounds", "matched")(s)
+    ),
 }
+
+
+def applies(key: str, values: Mapping[str, Any]) -> bool:
+    """Whether the setting has any effect, given the others."""
+    return key not in _APPLIES_WHEN or _APPLIES_WHEN[key](values)

@@ -2,10 +2,17 @@
 
 import math
 import numbers
+import os
+import re
 from typing import Any, Protocol
 
 import numpy as np
 import param
+
+from enor.tables import KNOWN_UNITS, MAX_LAYERS
+
+_LONGEST_TEXT = 4096
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 class Kind(Protocol):
@@ -26,7 +33,7 @@ class Kind(Protocol):
 def as_text(value: Any) -> str:
     """A value as `convert` reads it back from a command line, a URL or a text box."""
     if isinstance(value, tuple):
-        return ",".join(map(as_text, value))
+        return (";" if value and isinstance(value[0], tuple) else ",").join(map(as_text, value))
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
@@ -51,16 +58,34 @@ def _items(value: Any) -> list[Any]:
 
 
 class Real(param.Number):
+    """A number, or one of a few `words`."""
+
+    __slots__ = ("words",)
+    bounds: Any
+
+    def __init__(self, default: Any, *, words: tuple[str, ...] = (), **options: Any) -> None:
+        self.words = words
+        super().__init__(default=default, **options)
+
     @property
     def allowed(self) -> str:
         low, high = map(as_text, self.bounds)
-        return f"a number from {low} to {'' if self.inclusive_bounds[1] else 'below '}{high}"
+        number = f"a number from {low} to {'' if self.inclusive_bounds[1] else 'below '}{high}"
+        return " or ".join([number, *self.words])
 
-    def convert(self, value: Any) -> float:
+    def convert(self, value: Any) -> str | float:
+        if isinstance(value, str) and value.strip() in self.words:
+            return value.strip()
         return _number(value, self.bounds, self.inclusive_bounds)
+
+    def _validate(self, value: Any) -> None:
+        if value not in self.words:
+            super()._validate(value)
 
 
 class Count(param.Integer):
+    bounds: Any
+
     @property
     def allowed(self) -> str:
         return f"a whole number from {self.bounds[0]} to {self.bounds[1]}"
@@ -120,3 +145,44 @@ class Numbers(param.Parameter):
             raise ValueError(value)
         values.sort()
         return tuple(values)
+
+
+class Text(param.String):
+    @property
+    def allowed(self) -> str:
+        return f"text of up to {_LONGEST_TEXT} characters"
+
+    def convert(self, value: Any) -> str:
+        text = os.fspath(value) if isinstance(value, os.PathLike) else value
+        if not isinstance(text, str) or len(text) > _LONGEST_TEXT or _UNWRITABLE.search(text):
+            raise ValueError(value)
+        return text
+
+
+class Units(param.Parameter):
+    """A unit, or nothing, for each of a layer table's three columns."""
+
+    @property
+    def allowed(self) -> str:
+        return "three units or blanks, such as mm,GPa,kg/m3"
+
+    def convert(self, value: Any) -> tuple[str, ...]:
+        units = value.split(",") if isinstance(value, str) else _items(value)
+        pairs = zip(units, KNOWN_UNITS, strict=True)
+        if not all(isinstance(unit, str) and unit in ("", *known) for unit, known in pairs):
+            raise ValueError(value)
+        return tuple(units)
+
+
+class Rows(param.Parameter):
+    """The rows of a layer table."""
+
+    @property
+    def allowed(self) -> str:
+        return f"up to {MAX_LAYERS} rows of three positive numbers"
+
+    def convert(self, value: Any) -> tuple[tuple[float, ...], ...]:
+        rows = list(filter(None, value.split(";"))) if isinstance(value, str) else _items(value)
+        if len(rows) > MAX_LAYERS or any(len(_items(row)) != 3 for row in rows):
+            raise ValueError(value)
+        return tuple(tuple(_number(cell, (1e-100, 1e100)) for cell in _items(row)) for row in rows)

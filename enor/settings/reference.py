@@ -15,7 +15,7 @@ def reference_markdown() -> str:
         ]
         for key, parameter in PARAMETERS.items():
             if key.startswith(section + "."):
-                default = as_text(parameter.default).replace(",", ", ")
+                default = as_text(parameter.default).strip(",").replace(",", ", ")
                 lines.append(f"| `{key}` | {default} | {parameter.allowed} | {parameter.doc} |")
         lines.append("")
     return "\n".join(lines)

@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -13,10 +14,12 @@ import tomli_w
 
 from enor.errors import SettingsError
 from enor.settings.consistency import check_consistency
-from enor.settings.declaration import APPLIES_WHEN, PARAMETERS
+from enor.settings.declaration import PARAMETERS, applies
 from enor.settings.kinds import as_text
+from enor.settings.scaling import Scaling, scaling_of
+from enor.tables import read_table_file
 
-_MAX_FILE_BYTES = 1_000_000
+_MAX_FILE_BYTES = 5_000_000
 _PRESETS = files("enor_assets") / "presets"
 
 
@@ -26,20 +29,32 @@ class Settings(Mapping[str, Any]):
     Keys are dotted, or nested as in a TOML file. A bad key or value raises `SettingsError`.
     """
 
+    _hash: int | None
+
     def __init__(
         self, changes: Mapping[str, Any] | None = None, *, preset: str = "default"
     ) -> None:
         values = {key: parameter.default for key, parameter in PARAMETERS.items()}
-        values |= converted(preset_changes(preset)) | converted(changes or {})
-        check_consistency(values)
-        self._values = values
+        values |= converted(preset_changes(preset)) | with_table_read(converted(changes or {}))
+        self._values, self._hash = values, None
+        self._scaling = scaling_of(values)
+        track = values["prediction.track_length"] * self._scaling.length
+        check_consistency(values | self._scaling.automatic(values), track, self._scaling.layer_size)
 
     @classmethod
     def from_file(cls, path: str | Path) -> "Settings":
         return cls(read_changes(Path(path)))
 
     def replace(self, changes: Mapping[str, Any]) -> "Settings":
-        return Settings(self._values | converted(changes))
+        return Settings(self._values | with_table_read(converted(changes)))
+
+    def number(self, key: str) -> Any:
+        """The setting's value, with "auto" worked out for this bar."""
+        return self._scaling.automatic(self._values).get(key, self._values[key])
+
+    def uses(self, key: str, value: str) -> bool:
+        """Whether the setting has this value, and has any effect."""
+        return self._values[key] == value and applies(key, self._values)
 
     def to_toml(self) -> str:
         sections: dict[str, dict[str, Any]] = {}
@@ -58,24 +73,34 @@ class Settings(Mapping[str, Any]):
         return len(self._values)
 
     def __hash__(self) -> int:
-        return hash(tuple(self._values.values()))
+        if self._hash is None:
+            self._hash = hash(tuple(self._values.values()))
+        return self._hash
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_hash": None}  # strings hash differently in each process
 
     def __repr__(self) -> str:
         changes = {key: value for key, value in self.items() if value != PARAMETERS[key].default}
         return f"Settings({changes!r})"
 
 
-def applies(key: str, values: Mapping[str, Any]) -> bool:
-    """Whether the setting has any effect, given the others."""
-    if key not in APPLIES_WHEN:
-        return True
-    other, needed = APPLIES_WHEN[key]
-    return values[other] == needed and applies(other, values)
+def scaling(settings: Settings) -> Scaling:
+    return settings._scaling
+
+
+def with_table_read(changes: dict[str, Any]) -> dict[str, Any]:
+    """Changes that name a table, and not its rows too, get the rows from the file."""
+    if not changes.get("bar.table") or "bar.layers" in changes:
+        return changes
+    table = read_table_file(Path(changes["bar.table"]))
+    return changes | {"bar.layers": table.rows, "bar.layer_units": table.units}
 
 
 def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
     """The keys that make two settings give different runs."""
-    return [key for key in first if first[key] != second[key] and applies(key, first)]
+    differing = [key for key in first if first[key] != second[key] and key != "bar.table"]
+    return [key for key in differing if applies(key, first)]
 
 
 def preset_names() -> list[str]:
@@ -93,21 +118,42 @@ def preset_description(name: str) -> str:
 
 
 def read_changes(path: Path) -> dict[str, Any]:
-    """The settings that a TOML file names."""
+    """The settings that a TOML file names. A table's path is relative to the file."""
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_FILE_BYTES + 1)
     except OSError as error:
         raise SettingsError(f"Cannot read the settings file {path}: {error.strerror}.") from None
     if len(content) > _MAX_FILE_BYTES:
-        raise SettingsError(f"{path} is larger than a settings file may be (1 MB).")
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Every key and value is ASCII, so a legacy code page can only spoil a comment.
-    text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+        raise SettingsError(f"{path} is larger than a settings file may be (5 MB).")
     try:
-        return _flattened(tomllib.loads("\n".join(text.splitlines())))
+        changes = _flattened(tomllib.loads(re.sub(r"\r\n?", "\n", _decoded(content))))
     except (ValueError, RecursionError) as error:
-        raise SettingsError(f"{path} is not valid TOML: {error}.") from None
+        raise SettingsError(f"{path} is not valid TOML: {error}.{_hint(content)}") from None
+    if isinstance(table := changes.get("bar.table"), str) and table and not changes.get("bar.layers"):
+        changes["bar.table"] = str(path.parent / table)
+        changes.pop("bar.layers", None)
+    return changes
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
+    try:
+        return content.decode("utf-8-sig").replace("\xa0", " ")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace").replace("\xa0", " ")
+
+
+def _hint(content: bytes) -> str:
+    text = content.decode(errors="ignore").replace("\0", "")
+    if re.search(r"=\s*\d+,\d", text):
+        return " Write numbers with a decimal point, as in 0.5."
+    if re.search(r"=\s*[A-Za-z“”‘’]", text):
+        return ' Put words in straight quotes, as in "random".'
+    return " Write a path with / in place of \\." if "\\" in text else ""
 
 
 def converted(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -134,7 +180,7 @@ def _preset_text(name: str) -> str:
 
 
 def _flattened(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in tree.items():
         key = f"{prefix}{name}"
         flat |= _flattened(value, key + ".") if isinstance(value, Mapping) else {key: value}

@@ -14,43 +14,65 @@ from scipy.fft import dct
 from enor.arrays import Array
 from enor.surrogate.grid import Grid
 from enor.surrogate.operator import Operator
+from enor.surrogate.packing import Packing
+from enor.surrogate.lane_clenshaw import lane_clenshaw
 
 _NEGLIGIBLE = 1e-13
 _NODES_PER_PASS = 256  # small enough for the first-level cache
 
 
 class DrivenSolver:
-    """The interior starts at rest; `collar[load, step]` gives u at `grid.collar` from step 0 on."""
+    """The interior starts at rest. `collar[load, i]` gives u at step i · `stride`, at the nodes
+    `grid.collar`, or at their left half alone if the right end stays at rest.
 
-    def __init__(self, grid: Grid, collar: Array) -> None:
-        self._grid, self._collar = grid, collar
+    A stride above 1 suits only a collar that starts from rest smoothly.
+    """
+
+    def __init__(self, grid: Grid, collar: Array, stride: int = 1) -> None:
+        self._grid, self._collar, self._stride = grid, collar, stride
         self._series: dict[tuple[float, int], Array] = {}
 
     def solve(self, operator: Operator, step: int) -> Array:
         """u on the interior at `step`, shape (loads, interior nodes). The operator must be stable."""
+        bound, series = self._series_for(operator, step)
+        u = [_clenshaw(operator.stiffness, operator.diagonal, bound, terms) for terms in series]
+        return np.array(u)[:, self._grid.interior]
+
+    def solve_many(self, operator: Operator, step: int) -> Array:
+        """The same in float32, with the loads as vector lanes, for a right end at rest."""
+        bound, series = self._series_for(operator, step)
+        packing = Packing(self._grid, len(series), 1, np.float32)
+        packing.set_fields(operator.field[None])
+        (packed,) = packing.operators(-4 / bound * operator.weights, 1)
+        collars = packing.into_lanes(-bound / 4 * series, self._grid.bonds)
+        u, sums = packing.sheets(2, packing.groups)
+        for group in range(packing.groups):
+            lane_clenshaw(packing.tile)(packed, collars[group], u[group], sums[group], self._grid.nodes)
+        return packing.out_of_lanes(u)[self._grid.interior].T
+
+    def _series_for(self, operator: Operator, step: int) -> tuple[float, Array]:
         bound = operator.spectral_bound
         if bound is None:
             raise ValueError("the operator is unstable")
-        if (bound, step) not in self._series:
-            self._series[bound, step] = self._expand(bound, step)
-        u = [
-            _clenshaw(operator.stiffness, operator.diagonal, bound, terms)
-            for terms in self._series[bound, step]
-        ]
-        return np.array(u)[:, self._grid.interior]
+        if (series := self._series.get((bound, step))) is None:
+            series = self._series[bound, step] = self._expand(bound, step)
+        return bound, series
 
     def _expand(self, bound: float, step: int) -> Array:
         """Chebyshev coefficients in ω² of a mode's response to each collar node, (loads, terms, collar)."""
-        dt = self._grid.dt
+        dt, (loads, samples, nodes) = self._grid.dt, self._collar.shape
         half_phase = step * math.asin(dt * math.sqrt(bound) / 2)
         count = math.ceil(half_phase + 5 * half_phase ** (1 / 3)) + 4
         omega = math.sqrt(bound) * np.cos(np.pi * (np.arange(count) + 0.5) / (2 * count))
         angle = 2 * np.arcsin(omega * dt / 2)
-        response = np.zeros((len(self._collar), count, self._collar.shape[2]))
-        for first in range(1, step, 1000):
-            pushes = np.arange(first, min(first + 1000, step))
-            response += np.sin(np.outer(angle, step - pushes)) @ self._collar[:, pushes]
-        return np.ascontiguousarray(dct(response * dt**2 / np.sin(angle)[:, None], axis=1) / count)
+        response, end = np.zeros((count, loads * nodes)), min(samples, -(-step // self._stride))
+        for first in range(1, end, 1000):
+            pushes = np.arange(first, min(first + 1000, end))
+            phase = np.outer(angle, step - pushes * self._stride) % (2 * np.pi)
+            pushed = self._collar[:, pushes].swapaxes(0, 1).reshape(pushes.size, -1)
+            response += np.sin(phase.astype(pushed.dtype)) @ pushed
+        series = dct(response * self._stride * dt**2 / np.sin(angle)[:, None], axis=0) / count
+        return np.ascontiguousarray(series.reshape(count, loads, nodes).swapaxes(0, 1))
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})

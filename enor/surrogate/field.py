@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
+from enor.caching import cached
+
+import numba
 import numpy as np
 
 from enor.arrays import Array
@@ -49,12 +52,31 @@ class KarhunenLoeve:
         return starts, np.vstack([np.cos(within), np.sin(within)])
 
 
-@lru_cache(maxsize=8)
+@cached
 def karhunen_loeve(grid: Grid, l_gp: float, energy: float) -> KarhunenLoeve:
     """Keep the fewest modes that hold the share `energy` of the variance."""
     frequencies = _roots(grid.length, l_gp, mode_count_bound(grid.length, l_gp, energy))
     held = np.cumsum(_eigenvalues(frequencies, l_gp)) / grid.length
     return KarhunenLoeve(grid, l_gp, frequencies[: np.searchsorted(held, energy) + 1])
+
+
+def markov_field(grid: Grid, l_gp: float, noise: Array) -> Array:
+    """The whole field, with no modes cut, from white `noise` on the half grid (the last axis).
+
+    An exponential covariance is a first-order recursion along the bar, so for fixed noise this is
+    smooth in l_gp.
+    """
+    memory = math.exp(-grid.dx / 2 / l_gp)
+    return _recur(np.atleast_2d(noise), memory).reshape(noise.shape)
+
+
+@numba.njit(cache=True, nogil=True)
+def _recur(noise: Array, memory: float) -> Array:
+    field, fresh = noise.copy(), math.sqrt(1 - memory**2)
+    for row in field:
+        for i in range(1, row.size):
+            row[i] = memory * row[i - 1] + fresh * row[i]
+    return field
 
 
 def balanced_ensemble(size: int, mode_count: int, seed: int) -> Array:

@@ -14,19 +14,19 @@ _BOUND_RATIO = 1.25  # bounds come from a ladder, so that realisations can share
 
 @dataclass(frozen=True, eq=False)
 class Operator:
-    """(Lu)ᵢ = Σⱼ stiffness(i, j) (uⱼ − uᵢ); `stiffness[b − 1, i]` joins nodes i and i + b."""
+    """(Lu)ᵢ = Σⱼ stiffness(i, j) (uⱼ − uᵢ): each bond's weight times 1 + `field` at its midpoint."""
 
     grid: Grid
-    stiffness: Array
+    weights: Array
+    field: Array
 
-    @classmethod
-    def of(cls, grid: Grid, weights: Array, field: Array | None = None) -> "Operator":
-        """Each bond's weight times 1 + `field` at its midpoint."""
-        factor = np.ones(2 * grid.nodes - 1) if field is None else 1 + field
-        stiffness = np.zeros((grid.bonds, grid.nodes))
-        for bond, weight in enumerate(weights, start=1):
+    @cached_property
+    def stiffness(self) -> Array:
+        """Entry [b − 1, i] joins nodes i and i + b."""
+        factor, stiffness = 1 + self.field, np.zeros((self.grid.bonds, self.grid.nodes))
+        for bond, weight in enumerate(self.weights, start=1):
             stiffness[bond - 1, :-bond] = weight * factor[bond:-bond:2]
-        return cls(grid, stiffness)
+        return stiffness
 
     @cached_property
     def diagonal(self) -> Array:

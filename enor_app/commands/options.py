@@ -6,7 +6,7 @@ from typing import Any
 
 from enor.errors import SettingsError
 from enor.settings import Settings, preset_names
-from enor.settings.values import preset_changes, read_changes
+from enor.settings.values import converted, preset_changes, read_changes, with_table_read
 
 
 class _InOrder(argparse.Action):
@@ -35,13 +35,22 @@ def add_worker_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=int, metavar="N", help="worker processes (default: all cores)"
     )
+    add_scheduler_option(parser)
+
+
+def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to work on, in place of this machine")
+
+
+def add_out_folder(parser: argparse.ArgumentParser, help_text: str = "a new or empty folder") -> None:
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help=help_text)
 
 
 def settings_from(options: argparse.Namespace) -> Settings:
     changes: dict[str, Any] = {}
     for kind, text in options.sources:
         if kind == "file":
-            changes |= read_changes(Path(text))
+            changes |= with_table_read(converted(read_changes(Path(text))))
         elif kind == "preset":
             changes |= preset_changes(text)
         else:
@@ -50,5 +59,5 @@ def settings_from(options: argparse.Namespace) -> Settings:
                 raise SettingsError(
                     f"--set needs KEY=VALUE, as in --set model.l_gp=2.5, not {text!r}."
                 )
-            changes[key.strip()] = value.strip().strip("\"'")
+            changes |= with_table_read(converted({key.strip(): value.strip().strip("\"'")}))
     return Settings(changes)

@@ -24,7 +24,7 @@ def test_equals_stepping_through_time(step, both_ends):
         LoadWindow(GRID, u, 0 * u[:, 0], np.zeros(step + 1)), WEIGHTS, field
     )[-1].T
 
-    ours = DrivenSolver(GRID, u[:, :, GRID.collar]).solve(Operator.of(GRID, WEIGHTS, field), step)
+    ours = DrivenSolver(GRID, u[:, :, GRID.collar]).solve(Operator(GRID, WEIGHTS, field), step)
     np.testing.assert_allclose(ours, stepped, atol=1e-7 * np.abs(stepped).max())
 
 
@@ -37,7 +37,7 @@ def test_stability_and_the_bound_agree_with_the_eigenvalues():
             -plain_solver.operator_rows(grid, weights, field).toarray()[:, grid.interior]
         )
         stable = bool(spectrum[0] > 0 and spectrum[-1] * grid.dt**2 < 4)
-        operator = Operator.of(grid, weights, field)
+        operator = Operator(grid, weights, field)
         assert operator.is_stable == stable
         if stable:
             assert spectrum[-1] < operator.spectral_bound < 1.6 * spectrum[-1]

@@ -8,7 +8,7 @@ import pytest
 from enor.microscale.bar import PAPER_MATERIAL
 from enor.microscale.dispersion import long_wave
 from enor.microscale.loads import Source
-from enor.surrogate.ensemble_solver import EnsembleSolver, LoadWindow
+from enor.surrogate.ensemble_solver import StepSolver, LoadWindow
 from enor.surrogate.grid import Grid
 from enor.surrogate.kernel import KernelFamily
 from tests.references import plain_solver
@@ -28,7 +28,7 @@ def test_independently_computed_values():
         * np.cos(m / 3)
         @ KernelFamily(grid, 24, long_wave(PAPER_MATERIAL)).basis
     )
-    solver = EnsembleSolver(window, 1, np.float64)
+    solver = StepSolver(window, 1, np.float64)
     solver.set_fields(np.sin(3 * grid.midpoints)[None])
     u = solver.misfit(weights, 0.2, keep=np.array([100])).error[0, :, 0]
     expected = [1.43183371182, 0.0221626861783, 0.0170701930063, 0.525673983836]
@@ -51,7 +51,7 @@ def test_agrees_with_the_plain_version_on_arbitrary_data(
         rng.normal(size=steps),
     )
     weights, fields = rng.uniform(-5, 20, bonds), rng.normal(size=(3, 2 * nodes - 1))
-    solver = EnsembleSolver(window, 3, dtype)
+    solver = StepSolver(window, 3, dtype)
     solver.set_fields(fields)
 
     solver.misfit(np.full(bonds, np.nan))  # an overflow must leave nothing behind

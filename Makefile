@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --constraint .ci/constraints.txt --editable
+
+.PHONY: serve test lint benchmark
+
+serve: $(VENV)/.product
+	$(BIN)/enor serve --show $(ARGS)
+
+test: $(VENV)/.tools
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: $(VENV)/.tools
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+$(VENV)/.product: pyproject.toml .ci/constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ENOR needs Python 3.11 or later: try make PYTHON=python3.13")'
+	@echo "Installing into $(VENV); this takes a minute or two, once."
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.tools: $(VENV)/.product
+	$(INSTALL) '.[test,lint]'
+	command -v chromium || command -v chromium-browser || $(BIN)/playwright install chromium || true
+	touch $@

@@ -1,0 +1,53 @@
+"""One store, bounded in bytes, for what a process would otherwise compute again for every task."""
+
+import functools
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+_BUDGET_BYTES = 600_000_000  # enough for a class of thirty on different bars
+_LEAST_CHARGE = 100_000
+_FEWEST_KEPT = 8  # what one run needs stays, however large
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_guard = threading.Lock()
+
+
+def cached(function: Function) -> Function:
+    """For results that are only read."""
+    return _remembering(function, lambda: 0)
+
+
+def cached_per_thread(function: Function) -> Function:
+    """For results that own scratch memory; a Dask worker may run several tasks at once."""
+    return _remembering(function, threading.get_ident)
+
+
+def _remembering(function: Function, owner: Callable[[], int]) -> Function:
+    @functools.wraps(function)
+    def recall(*arguments: Hashable) -> Any:
+        key = function, owner(), arguments
+        with _guard:
+            if key in _store:
+                _store.move_to_end(key)
+                return _store[key][0]
+        result = function(*arguments)
+        with _guard:
+            _store[key] = result, max(_bytes_in(result), _LEAST_CHARGE)
+            held = sum(size for _, size in _store.values())
+            while held > _BUDGET_BYTES and len(_store) > _FEWEST_KEPT:
+                held -= _store.popitem(last=False)[1][1]
+        return result
+
+    return cast(Function, recall)
+
+
+def _bytes_in(thing: Any, depth: int = 4) -> int:
+    if isinstance(thing, np.ndarray):
+        return int(thing.nbytes)
+    parts = thing if isinstance(thing, tuple | list) else getattr(thing, "__dict__", {}).values()
+    return sum(_bytes_in(part, depth - 1) for part in parts) if depth else 0

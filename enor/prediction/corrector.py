@@ -1,0 +1,48 @@
+"""Adds back to a homogenised displacement the ripple that the layers cause within each cell."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.caching import cached
+from enor.calibration.observation import cell_weights
+from enor.calibration.specimen import Specimen
+
+_POINTS_PER_NODE = 8
+
+
+class Corrector(NamedTuple):
+    """u = ū + χ ū′ + ψ ū″ on the interior, where ū is the average over one cell."""
+
+    chi: Array
+    psi: Array
+    dx: float
+
+    def __call__(self, smooth: Array) -> Array:
+        padded = np.pad(smooth, [(0, 0), (1, 1)], mode="reflect", reflect_type="odd")
+        slope = (padded[:, 2:] - padded[:, :-2]) / (2 * self.dx)
+        return smooth + self.chi * slope + self.psi * np.diff(padded, 2) / self.dx**2
+
+
+@cached
+def corrector(specimen: Specimen, order: str) -> Corrector:
+    """From the bar's exact responses to a uniform stress and to a uniform acceleration."""
+    bar, grid, cell = specimen.bar, specimen.grid, specimen.material.mean_cell
+    x = np.linspace(grid.x[0], grid.x[-1], (grid.nodes - 1) * _POINTS_PER_NODE + 1)
+    weights = cell_weights(cell.length, grid.dx / _POINTS_PER_NODE)
+
+    def integral(values: Array, cell_values: Array) -> Array:
+        scaled = bar.thickness * values / np.average(cell_values, weights=cell.thickness)
+        return np.interp(x, bar.edges, np.append(0, np.cumsum(scaled)))
+
+    def average(values: Array) -> Array:
+        padded = np.pad(values, weights.size // 2, mode="reflect", reflect_type="odd")
+        return np.convolve(padded, weights, "valid")
+
+    stretch, mass = integral(1 / bar.modulus, 1 / cell.modulus), integral(bar.density, cell.density)
+    sag = np.append(0, np.cumsum((mass[1:] + mass[:-1]) / 2 * np.diff(stretch)))
+    chi = stretch - average(stretch)
+    psi = sag - average(sag) - chi * average(mass)
+    on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
+    return Corrector(on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx)

@@ -1,0 +1,43 @@
+"""Monte Carlo errors of the scores, by leaving out one group of members at a time.
+
+Member i has the same ξ in every run of a sweep and always falls in group i mod 10. So the error of
+a difference between two runs follows from the differences of their shifts, and is much the smaller.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from enor.arrays import Array
+from enor.prediction.bands import DIMENSIONS, stable_members
+from enor.prediction.members import Member
+from enor.prediction.scores import Ensemble, scores_of
+
+GROUPS = 10
+_NODE_STRIDE = 3  # an error bar needs no more nodes
+
+
+def with_shifts(known: xr.Dataset, members: Mapping[int, Member]) -> xr.Dataset:
+    """Add `<score>_shift(group, …)`: how each score moves when that group is left out."""
+    variables: dict[str, Any] = {}
+    for name in ("training", "packet", "measured_velocity"):
+        stable = stable_members(members, name)
+        groups = np.array(list(stable), dtype=int) % GROUPS
+        if np.unique(groups).size < 2:
+            continue
+        nodes = slice(None, None, 1 if name == "measured_velocity" else _NODE_STRIDE)
+        curves = np.array([curve[..., nodes] for curve in stable.values()])
+        truth = known[f"{name}_dns"].values[..., nodes]
+        replicates = [scores_of(name, Ensemble(curves[groups != g]), truth) for g in range(GROUPS)]
+        for score in replicates[0]:
+            values = np.array([replicate[score] for replicate in replicates])
+            dimensions = ("group", *DIMENSIONS[name][: values.ndim - 1])
+            variables[f"{score}_shift"] = (dimensions, values - values.mean(axis=0))
+    return known.assign(variables)
+
+
+def standard_error(shifts: Array) -> Array:
+    """From shifts, or differences of shifts, along the first axis."""
+    return np.sqrt((GROUPS - 1) * np.square(shifts).mean(axis=0))

@@ -1,0 +1,74 @@
+"""Warm worker processes on this machine."""
+
+import contextlib
+import importlib
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from typing import Any
+
+import loky
+import psutil
+
+from enor.errors import EnorError
+
+_ATTEMPTS = 3
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+class Processes:
+    """Each slot has its own executor, so a worker that dies is replaced without troubling the rest."""
+
+    def __init__(self, slots: int | None, niceness: int) -> None:
+        self.slots = slots or loky.cpu_count()
+        self._niceness, self._closed = niceness, False
+        self._executors = [self._new_executor() for _ in range(self.slots)]
+
+    def run(self, slot: int, task: Callable[[], Any]) -> Any:
+        for _ in range(_ATTEMPTS):
+            try:
+                return self._executors[slot].submit(task).result()
+            except BrokenExecutor:
+                if self._closed:
+                    raise
+                self._executors[slot] = self._new_executor()
+        raise EnorError(
+            f"A worker process died {_ATTEMPTS} times on one task; it may be short of memory."
+        )
+
+    def close(self) -> None:
+        self._closed = True
+        for executor in self._executors:
+            executor.shutdown(wait=True, kill_workers=True)
+
+    def _new_executor(self) -> Any:
+        executor = loky.ProcessPoolExecutor(
+            1, initializer=_prepare_worker, initargs=(os.getpid(), self._niceness), env=_ONE_THREAD
+        )
+        executor.submit(_import_library)
+        return executor
+
+
+def _prepare_worker(parent: int, niceness: int) -> None:
+    # Ctrl-C reaches the whole process group, but the parent decides what it means.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(niceness)
+    threading.Thread(target=_exit_with, args=(psutil.Process(parent),), daemon=True).start()
+
+
+def _exit_with(parent: psutil.Process) -> None:
+    with contextlib.suppress(psutil.Error):
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(1)
+
+
+def _import_library() -> None:
+    """Done at once, so that it overlaps with the parent's own imports."""
+    importlib.import_module("enor.runs.warm_up")

@@ -1,0 +1,61 @@
+"""Whether the nonlocal model can resolve a bar: what rules a run out, and what makes it doubtful."""
+
+import math
+
+from enor.errors import SettingsError
+from enor.settings.scaling import LONGEST_CELL
+from enor.settings.values import Settings, scaling
+
+_HIGH_CONTRAST = 6  # in impedance
+_MOST_SPEED_RATIO = 300  # beyond it, the simulation's ticks are too many or too coarse
+
+
+def require_resolvable(settings: Settings) -> None:
+    scale, dx, horizon = scaling(settings), settings.number("grid.dx"), settings.number("grid.horizon")
+    for key in ("bar.length", "prediction.length"):
+        if settings.number(key) < 3 * horizon - dx / 2:
+            raise SettingsError(
+                f"{key} must be at least three times grid.horizon, {3 * horizon:g}, not "
+                f"{settings.number(key):g}: one horizon at each end is boundary."
+            )
+    if dx > scale.cell / 2:
+        raise SettingsError(
+            f"grid.dx must be at most half of this bar's cell, {scale.cell / 2:.3g}, not {dx:g}: "
+            "the nodes would miss its layers. Set it to auto."
+        )
+    longest_step = 0.5 * scale.cell / scale.speed
+    if settings.number("grid.dt") > longest_step:
+        raise SettingsError(
+            f"grid.dt must be at most {longest_step:.2g} for waves as fast as this bar's, not "
+            f"{settings.number('grid.dt'):g}. Set it to auto."
+        )
+    speeds = [math.sqrt(e / rho) for e, rho in zip(*scale.layers[1:], strict=True)]
+    if max(speeds) > _MOST_SPEED_RATIO * min(speeds):
+        raise SettingsError(
+            f"The layers' wave speeds differ {max(speeds) / min(speeds):,.0f}-fold; the limit is "
+            f"{_MOST_SPEED_RATIO}. Bring {_materials(settings)} closer."
+        )
+
+
+def cautions(settings: Settings) -> list[str]:
+    scale, found = scaling(settings), []
+    if settings.number("grid.dx") > scale.cell / 5:
+        found.append(f"The nodes are few for these layers: lower grid.dx to {scale.cell / 8:.2g}.")
+    if settings.number("grid.horizon") < 1.9 * scale.cell:
+        found.append(f"The horizon spans under two cells: raise grid.horizon to {3 * scale.cell:.2g}.")
+    impedances = [math.sqrt(e * rho) for e, rho in zip(*scale.layers[1:], strict=True)]
+    if (contrast := max(impedances) / min(impedances)) > _HIGH_CONTRAST:
+        found.append(
+            f"The layers' impedances differ {contrast:.0f}-fold, so much of each wave is ripple "
+            "within a cell, which the model lacks. Expect wide bands; training.data=cell_average helps."
+        )
+    if len(scale.layers[0]) > LONGEST_CELL:
+        found.append(
+            f"A table of more than {LONGEST_CELL} layers is treated as an irregular stack: the model "
+            "follows its mean layers and not its own narrow gaps. Shorten bar.table to one cell if it has one."
+        )
+    return found
+
+
+def _materials(settings: Settings) -> str:
+    return "the rows of bar.table" if settings["bar.microstructure"] == "table" else "bar.e1 and bar.e2"

@@ -1,0 +1,80 @@
+"""How far a bar is from the paper's in size and in pace, and the "auto" settings that follow."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from enor.errors import SettingsError
+from enor.tables import LayerTable
+
+LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
+_PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
+# The paper's grid serves cells of these lengths and transit times as it is.
+_PLAIN_CELLS, _PLAIN_TRANSITS = (0.29, 0.61), (0.3, 1.45)
+_LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
+_TIMES = {"grid.dt": 0.02, "training.window": 2.0, "training.ramp_start": 15.0, "prediction.time": 100.0}
+
+Layers = tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]
+
+
+class Scaling(NamedTuple):
+    layers: Layers  # the thickness, modulus and density of the shortest run of layers that repeats
+    cell: float  # its length; for an irregular stack, that of two mean layers
+    speed: float  # c₀
+    length: float  # the factor on the paper's lengths, a power of two
+    time: float  # the factor on the paper's times, a power of two
+
+    @property
+    def layer_size(self) -> float:
+        return sum(self.layers[0]) / len(self.layers[0])
+
+    @property
+    def coefficient(self) -> float:
+        """The factor on the paper's Bernstein coefficients, which are squared speeds."""
+        return (self.length / self.time) ** 2
+
+    def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """A value for each of these settings that is "auto"."""
+        length = values["bar.length"]
+        found: dict[str, Any] = {"model.l_gp_bounds": (length / 128, 2 * length)}
+        for paper, factor, unit in ((_LENGTHS, self.length, "grid.dx"), (_TIMES, self.time, "grid.dt")):
+            spacing = paper[unit] * factor if values[unit] == "auto" else values[unit]
+            found |= {
+                key: round(max(round(value * factor / spacing), 1) * spacing, 12)
+                for key, value in paper.items()
+            }
+        return {key: value for key, value in found.items() if values[key] == "auto"}
+
+
+def scaling_of(values: Mapping[str, Any]) -> Scaling:
+    layers = thickness, modulus, density = _layers(values)
+    total = sum(thickness)
+    compliance = sum(t / e for t, e in zip(thickness, modulus, strict=True)) / total
+    mass = sum(t * rho for t, rho in zip(thickness, density, strict=True)) / total
+    speed = (compliance * mass) ** -0.5
+    cell = total if len(thickness) <= LONGEST_CELL else 2 * total / len(thickness)
+    length = _factor(cell, _PAPER_CELL, _PLAIN_CELLS)
+    return Scaling(layers, cell, speed, length, _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS))
+
+
+def table_of(values: Mapping[str, Any]) -> LayerTable:
+    return LayerTable(values["bar.layers"], values["bar.layer_units"])
+
+
+def _layers(values: Mapping[str, Any]) -> Layers:
+    if values["bar.microstructure"] != "table":
+        return (values["bar.layer_size"],) * 2, (values["bar.e1"], values["bar.e2"]), (1.0, 1.0)
+    if not values["bar.layers"]:
+        raise SettingsError("bar.microstructure is table, so bar.table must name a layer table.")
+    thickness, modulus, density = table_of(values).rescaled()
+    rows = list(zip(thickness, modulus, density, strict=True))
+    if not all(1e-9 < value < 1e9 for row in rows for value in row):
+        raise SettingsError("bar.table has layers that differ by more than a factor of a billion.")
+    periods = (n for n in range(2, len(rows)) if len(rows) % n == 0 and rows[n:] == rows[:-n])
+    period = next(periods, len(rows))
+    copies = 2 if period == 1 else 1  # a uniform bar still gets the paper's cell
+    return thickness[:period] * copies, modulus[:period] * copies, density[:period] * copies
+
+
+def _factor(value: float, paper: float, plain: tuple[float, float]) -> float:
+    return 1.0 if plain[0] <= value <= plain[1] else 2.0 ** round(math.log2(value / paper))

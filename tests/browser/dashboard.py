@@ -1,0 +1,73 @@
+"""The page, as the browser tests handle it."""
+
+import re
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect
+
+_FIGURE = "const figure = [...Bokeh.documents[0]._all_models.values()].find(m => m.name == name);"
+_FINGERPRINT = f"""name => {{
+    {_FIGURE}
+    let sum = 0
+    for (const renderer of figure?.renderers ?? [])
+        for (const value of renderer.data_source.data.y ?? []) sum += Math.abs(value) || 0
+    return sum
+}}"""
+
+
+class Dashboard:
+    def __init__(self, page, url):
+        self.page, self.complaints = page, []
+        own = ("data:", "blob:", f"http://{urlparse(url).netloc}/")
+        page.on(
+            "console",
+            lambda message: message.type == "error" and self.complaints.append(message.text),
+        )
+        page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        page.on(
+            "request",
+            lambda request: request.url.startswith(own) or self.complaints.append(request.url),
+        )
+        page.goto(url)
+        self.status = page.get_by_role("status")
+        expect(self.status).to_be_visible()
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def field(self, label):
+        return self.page.get_by_role("textbox", name=re.compile("^" + label))
+
+    def enter(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=re.compile("^" + label)).click()
+        self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
+
+    def fingerprint(self, plot):
+        """A number that changes when the plot's data do."""
+        return self.page.evaluate(_FINGERPRINT, plot)
+
+    def wait_for_change(self, plot, before):
+        self.page.wait_for_function(
+            f"([name, before]) => ({_FINGERPRINT})(name) != before", arg=[plot, before], polling=100
+        )
+        return self.fingerprint(plot)
+
+    def x_range(self, plot):
+        return self.page.evaluate(
+            f"name => {{ {_FIGURE} return [figure.x_range.start, figure.x_range.end] }}", plot
+        )
+
+    def box(self, plot):
+        script = f"name => {{ {_FIGURE} return Bokeh.index.find_one(figure).el.getBoundingClientRect().toJSON() }}"
+        return self.page.evaluate(script, plot)
+
+    def zoom_into(self, plot):
+        box, mouse = self.box(plot), self.page.mouse
+        mouse.move(box["x"] + 0.3 * box["width"], box["y"] + 0.2 * box["height"])
+        mouse.down()
+        mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.6 * box["height"], steps=5)
+        mouse.up()

@@ -1,0 +1,132 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import enor
+
+LIVE_PLOTS = ("traces", "kernel", "group_velocity", "packet")
+
+
+def test_a_newcomer_presses_run_and_watches_it_converge(server, visit):
+    page = visit(server.url(""))
+    expect(page.status).to_contain_text("Ready")
+    expect(page.button("Stop")).to_be_disabled()
+    page.button("Run").click()
+    expect(page.status).to_contain_text("Sampling", timeout=180_000)
+
+    for plot in LIVE_PLOTS:
+        page.wait_for_change(plot, page.fingerprint(plot))
+    expect(page.page.get_by_text(re.compile("converged", re.IGNORECASE))).to_have_count(
+        0, timeout=1
+    )
+
+    expect(page.status).to_have_text("Converged", timeout=180_000)
+    for plot in ("bar", *LIVE_PLOTS):
+        box = page.box(plot)
+        assert box["bottom"] <= 900
+        assert box["width"] > 400
+        assert box["height"] > 60
+    page.page.reload()
+    expect(page.status).to_have_text("Converged")
+    assert page.wait_for_change("traces", 0) > 0
+
+
+def test_a_long_run_answers_survives_a_reload_and_stops(server, visit):
+    page = visit(
+        server.url(
+            "enor_app?preset=quick&sampler.draws=20000&prediction.members=2000", host="localhost"
+        )
+    )
+    page.button("Run").click()
+    expect(page.status).to_contain_text("Sampling", timeout=180_000)
+
+    whole = page.x_range("kernel")
+    page.zoom_into("kernel")
+    page.page.wait_for_timeout(500)
+    zoomed = page.x_range("kernel")
+    page.wait_for_change("kernel", page.fingerprint("kernel"))
+    assert page.x_range("kernel") == zoomed != whole
+
+    bar = page.fingerprint("bar")
+    page.enter("Correlation length", "0.7")
+    page.wait_for_change("bar", bar)
+    expect(page.page.get_by_text("no longer match")).to_be_visible()
+    packet = page.x_range("packet")
+    page.choose("Frequency", "ω = 5")
+    page.page.wait_for_timeout(1500)
+    assert page.x_range("packet")[1] < packet[0]
+
+    page.page.reload()
+    expect(page.status).to_contain_text("Sampling")
+    expect(page.field("Correlation length")).to_have_value("0.7")
+    page.button("Restore its settings").click()
+    expect(page.field("Correlation length")).to_have_value("10")
+
+    def workers_are_busy():
+        page.page.wait_for_timeout(1500)
+        before = server.worker_seconds()
+        page.page.wait_for_timeout(1000)
+        return server.worker_seconds() - before > 0.1
+
+    page.button("Pause").click()
+    expect(page.status).to_contain_text("Paused")
+    assert not workers_are_busy()
+    page.button("Resume").click()
+    assert workers_are_busy()
+    page.button("Stop").click()
+    expect(page.status).to_contain_text("draws of each chain are kept")
+    assert not workers_are_busy()
+    run = enor.load_run(server.folder / "runs" / re.search("run=([^&]+)", page.page.url)[1])
+    expect(page.status).to_contain_text(f"Stopped {run.summary['draws']} draws")
+
+
+def test_the_previews_follow_the_controls_and_errors_are_sentences(server, visit):
+    page = visit(server.url("enor_app?model.l_gp=<b>ten</b>&run=../../etc"))
+    alert = page.page.get_by_role("alert")
+    expect(alert).to_be_visible()
+    expect(page.field("Disorder")).to_be_disabled()
+    expect(page.page.get_by_text("L/2 = 10")).to_be_visible()
+    expect(page.page.get_by_text("Band stop")).to_be_visible()
+
+    before = {plot: page.fingerprint(plot) for plot in ("group_velocity", "packet")}
+    page.choose("Microstructure", "random")
+    for plot, fingerprint in before.items():
+        page.wait_for_change(plot, fingerprint)
+    expect(page.page.get_by_text("Disorder traps waves")).to_be_visible()
+
+    page.page.get_by_role("slider", name="l_gp").press("ArrowLeft")
+    expect(page.field("Correlation length")).to_have_value("5")
+    expect(page.page).to_have_url(re.compile(r"\?bar.microstructure=random&model.l_gp=5$"))
+
+    page.enter("Disorder", "<i>1</i>")
+    expect(alert).to_have_text("bar.disorder must be a number from 0 to below 1, not '<i>1</i>'.")
+    expect(page.button("Run")).to_be_disabled()
+    page.enter("Disorder", "0.9")
+    expect(page.button("Run")).to_be_enabled()
+
+    page.button("Advanced").click()
+    page.enter("Window start", "0")
+    page.button("Run").click()
+    expect(page.status).to_contain_text("does not reach the bar's interior")
+
+
+@pytest.mark.parametrize("width", [390, 1024])
+def test_nothing_sticks_out_of_a_narrow_window(server, visit, width):
+    page = visit(server.url("enor_app?theme=dark"), width=width, height=800)
+    page.wait_for_change("packet", 1)
+    for plot in ("bar", *LIVE_PLOTS):
+        box = page.box(plot)
+        assert box["width"] > 280
+        assert box["right"] <= width
+
+
+def test_plain_panel_serve_and_a_dropped_connection(panel_server, visit):
+    page = visit(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
+    page.button("Run").click()
+    expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%", timeout=180_000)
+    panel_server.stop()
+    expect(page.page.get_by_text("connection to the server was lost")).to_be_visible()
+    panel_server.start()
+    expect(page.status).to_contain_text("draws of each chain are kept")
+    page.complaints[:] = [text for text in page.complaints if "connect" not in text.lower()]
