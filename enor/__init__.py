@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from enor.calibration.pymc_model import pymc_model
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
-    from enor.runs.folder import load_run
     from enor.runs.api import calibrate, resume, sweep
+    from enor.runs.folder import load_run
     from enor.runs.run import Run
     from enor.runs.sweep import Sweep
     from enor.settings import Settings
@@ -22,12 +22,12 @@ __all__ = [
     "Run",
     "Settings",
     "SettingsError",
+    "Sweep",
     "calibrate",
     "load_run",
     "pymc_model",
     "resume",
     "sweep",
-    "Sweep",
 ]
 
 # Imported on first use: PyMC alone takes seconds, and workers and `--help` need none of it.

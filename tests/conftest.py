@@ -1,9 +1,23 @@
+import os
+
 import pytest
 
 import enor
 from enor.runs.job import Job
+from enor.runs.sweep_job import SweepJob
 from enor.runs.workers import WorkerPool
 from tests.references.problems import SMALL
+
+
+def pytest_addoption(parser):
+    parser.addoption("--everything", action="store_true", help="run the slow tests too, as CI does")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not (config.getoption("--everything") or os.environ.get("CI")):
+        slow = [item for item in items if item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +31,7 @@ def finish(pool, tmp_path_factory):
     """Runs settings to their end on the shared workers."""
 
     def run(settings):
-        job = Job(settings, tmp_path_factory.mktemp("run"), pool)
+        job = Job.start(settings, tmp_path_factory.mktemp("run"), pool)
         job.wait()
         return job.run
 
@@ -38,3 +52,10 @@ def periodic_run(finish):
 @pytest.fixture(scope="session")
 def random_run(finish):
     return finish(enor.Settings({"bar.microstructure": "random", "bar.seed": 7, "sampler.seed": 3}))
+
+
+@pytest.fixture(scope="session")
+def small_sweep(pool, tmp_path_factory):
+    job = SweepJob(SMALL, [0.5, 10], tmp_path_factory.mktemp("sweep"), pool)
+    job.wait()
+    return job.sweep

@@ -45,7 +45,9 @@ EXACT = Method("step64")
 def load_weights(settings: Settings) -> Array:
     """Relative weights leave a load of typical size the weight 1, and so ε its meaning."""
     norms = load_norms(training_set(settings))
-    return norms.mean() / norms if settings["training.weights"] == "relative" else np.ones(norms.size)
+    return (
+        norms.mean() / norms if settings["training.weights"] == "relative" else np.ones(norms.size)
+    )
 
 
 class Likelihood(ABC):
@@ -111,7 +113,8 @@ class AbcLikelihood(Likelihood):
         if not infers_l_gp(self.settings):
             return self._best_sigma(free, [], _SEARCH_RANGE)[1]
         # The likelihood may have several peaks in l_gp, so the whole prior range is tried.
-        first, *others = np.linspace(*np.log(self.settings.number("model.l_gp_bounds")), _L_GP_TRIALS)
+        low, high = np.log(self.settings.number("model.l_gp_bounds"))
+        first, *others = np.linspace(low, high, _L_GP_TRIALS)
         trials = [self._best_sigma(free, [first], _SEARCH_RANGE)]
         for ln_l_gp in others:
             last = trials[-1][1][0]

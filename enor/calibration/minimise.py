@@ -62,7 +62,13 @@ class Minimiser:
         whitening = rotation / np.sqrt(np.maximum(curvatures, 1e-14 * curvatures[-1]))
         return Expansion(x, value, gradient @ whitening, whitening.T @ axes)
 
-    def descend(self, x: Array, axes: Array, tolerance: float, within: Callable[[Array], bool] = lambda x: True) -> tuple[Array, Array]:
+    def descend(
+        self,
+        x: Array,
+        axes: Array,
+        tolerance: float,
+        within: Callable[[Array], bool] = lambda x: True,
+    ) -> tuple[Array, Array]:
         """Move within the span of `axes` until a step gains less than `tolerance` or ends not `within`.
 
         Returns the point and the last Gauss–Newton axes. Gauss–Newton finds the scales. The

@@ -6,14 +6,14 @@ from functools import lru_cache
 import numpy as np
 
 from enor.arrays import Array
+from enor.caching import cached_per_thread
 from enor.calibration.minimise import Mapper, Minimiser, map_here
 from enor.calibration.specimen import Specimen
 from enor.calibration.training import TrainingSet, load_norms, training_data, training_set
-from enor.caching import cached_per_thread
-from enor.settings.values import scaling
 from enor.errors import CalibrationError
 from enor.microscale.dispersion import band_stop, bloch_dispersion, long_wave
 from enor.settings import Settings
+from enor.settings.values import scaling
 from enor.surrogate.ensemble_solver import StepSolver
 from enor.surrogate.kernel import KernelFamily
 
@@ -37,7 +37,10 @@ class NorProblem:
     @classmethod
     def of(cls, settings: Settings) -> "NorProblem":
         return cls(
-            training_set(settings), settings["model.degree"], settings["model.regularisation"], scaling(settings).coefficient
+            training_set(settings),
+            settings["model.degree"],
+            settings["model.regularisation"],
+            scaling(settings).coefficient,
         )
 
     @property
@@ -72,7 +75,9 @@ def fit_nor(problem: NorProblem, map_: Mapper = map_here) -> Array:
     start = first_guess(problem)
     (start_value,) = map_(problem.value, [start])
     minimiser = Minimiser(problem, nudge=1e-4, map=map_)
-    return minimiser.descend(start, problem.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value)[0]
+    return minimiser.descend(
+        start, problem.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
+    )[0]
 
 
 def first_guess(problem: NorProblem) -> Array:

@@ -7,11 +7,11 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.calibration.likelihood import EXACT, Likelihood, Method, likelihood_of
+from enor.calibration.nor import NorProblem
 from enor.calibration.parameters import infers_l_gp
+from enor.settings import Settings
 from enor.settings.declaration import applies
 from enor.settings.values import scaling
-from enor.calibration.nor import NorProblem
-from enor.settings import Settings
 
 _WIDE_HALF_WIDTH = 1.5
 
@@ -74,7 +74,9 @@ def make_prior(settings: Settings, nor: Array, method: Method) -> Prior:
     """Step 1b, and the bounds that follow from it. Matched bounds start as the wide ones."""
     start = likelihood_of(settings, method).best_scalars(nor)
     bounds = [(start[0] - _WIDE_HALF_WIDTH, start[0] + _WIDE_HALF_WIDTH)]
-    if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
+    if applies("model.sigma_bounds", settings) and not isinstance(
+        settings["model.sigma_bounds"], str
+    ):
         bounds = [settings["model.sigma_bounds"]]
     if infers_l_gp(settings):
         bounds.append(np.log(settings.number("model.l_gp_bounds")))

@@ -8,7 +8,15 @@ from enor.arrays import Array
 from enor.calibration.posterior import FinePosterior
 from enor.calibration.quadratic import Quadratic, refit
 from enor.mlda.base_steps import BaseStep, DEMetropolisZ, RandomWalk
-from enor.mlda.chain import ChainState, Draws, Tuning, advance, skip, start_chain, with_new_coarse_levels
+from enor.mlda.chain import (
+    ChainState,
+    Draws,
+    Tuning,
+    advance,
+    skip,
+    start_chain,
+    with_new_coarse_levels,
+)
 from enor.mlda.kernel import Hierarchy
 from enor.seeds import Stream, generator
 

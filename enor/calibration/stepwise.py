@@ -26,7 +26,9 @@ from enor.settings import Settings
 from enor.surrogate.ensemble_solver import LoadWindow, StepSolver
 from enor.surrogate.operator import Operator
 
-MATCH = 0.01  # how much the gap between the losses may vary over the bounds, relative to the fine one
+MATCH = (
+    0.01  # how much the gap between the losses may vary over the bounds, relative to the fine one
+)
 _NARROWING, _MOST_ROUNDS = 0.8, 8
 _PAIRS_PER_TASK = 13
 _ONE_STEP = np.array([2])
@@ -76,7 +78,7 @@ def stepwise_posterior(fine: FinePosterior, map_: Mapper) -> StepwisePosterior:
             "Nearly every draw from the prior is unstable, so the stepwise level cannot be corrected. "
             "Lower model.prior_sd or model.sigma_bounds."
         )
-    mean, square = sum(part[1] for part in parts) / count
+    mean, square = np.sum([part[1] for part in parts], axis=0) / count
     variance = (square - mean**2) * count / (count - 1)
     errors = ErrorModel(mean[0] - mean[1], variance[0] - variance[1])
     return StepwisePosterior(fine.settings, fine.prior, errors)
@@ -126,7 +128,9 @@ def _single_steps(training: TrainingSet) -> LoadWindow:
     triples = np.lib.stride_tricks.sliding_window_view(data.u, 3, axis=1).transpose(1, 0, 3, 2)
     force = data.pulse[1:-1, None, None] * data.profile
     nodes = data.grid.nodes
-    return LoadWindow(data.grid, triples.reshape(-1, 3, nodes), force.reshape(-1, nodes), np.ones(3))
+    return LoadWindow(
+        data.grid, triples.reshape(-1, 3, nodes), force.reshape(-1, nodes), np.ones(3)
+    )
 
 
 def _by_step(values: Array, training: TrainingSet) -> Array:
@@ -135,7 +139,9 @@ def _by_step(values: Array, training: TrainingSet) -> Array:
 
 @cached_per_thread
 def _stepwise_ensemble(settings: Settings) -> AbcLikelihood:
-    return AbcLikelihood(settings, Method("step32"), _single_steps(NorProblem.of(settings).training))
+    return AbcLikelihood(
+        settings, Method("step32"), _single_steps(NorProblem.of(settings).training)
+    )
 
 
 @cached_per_thread

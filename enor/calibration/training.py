@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from enor.arrays import Array
-from enor.calibration.specimen import Specimen, specimen_of
-from enor.microscale.dispersion import frequency_scale
 from enor.caching import cached
 from enor.calibration.observation import observe, observe_profile
+from enor.calibration.specimen import Specimen, specimen_of
 from enor.errors import CalibrationError
-from enor.settings.values import scaling
+from enor.microscale.dispersion import frequency_scale
 from enor.microscale.loads import Ramp, Source
 from enor.settings import Settings
+from enor.settings.values import scaling
 from enor.surrogate.ensemble_solver import LoadWindow
 
 

@@ -26,7 +26,9 @@ def ticks_per_step(bar: Bar, dt: float, ticks_per_layer: int) -> int:
     return 10 * round(wanted / 10) if wanted > 7 else max(1, round(wanted))
 
 
-def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float, ticks_per_layer: int = TICKS_PER_LAYER) -> Array:
+def simulate(
+    bar: Bar, load: Load, x: Array, steps: Array, dt: float, ticks_per_layer: int = TICKS_PER_LAYER
+) -> Array:
     """Displacement at the positions `x` and the ascending times `steps * dt`, shape (steps, x)."""
     subdivision = ticks_per_step(bar, dt, ticks_per_layer)
     tick = dt / subdivision

@@ -45,4 +45,6 @@ def corrector(specimen: Specimen, order: str) -> Corrector:
     chi = stretch - average(stretch)
     psi = sag - average(sag) - chi * average(mass)
     on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
-    return Corrector(on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx)
+    return Corrector(
+        on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx
+    )

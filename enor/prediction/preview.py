@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 
 from enor.arrays import Array
+from enor.calibration.parameters import Parameters, infers_l_gp, is_additive
 from enor.calibration.specimen import specimen_of
 from enor.microscale.bar import Bar
 from enor.microscale.dispersion import band_stop, exact_dispersion
 from enor.prediction.members import field_of
-from enor.calibration.parameters import Parameters, infers_l_gp, is_additive
 from enor.prediction.packets import PacketSet
 from enor.seeds import Stream
 from enor.settings import Settings
@@ -32,9 +32,12 @@ def bar_preview(settings: Settings) -> xr.Dataset:
         return data
     lengths = [settings["model.l_gp"]] * SHOWN_REALISATIONS
     if infers_l_gp(settings):
-        lengths = list(np.geomspace(*settings.number("model.l_gp_bounds"), SHOWN_REALISATIONS))
+        low, high = settings.number("model.l_gp_bounds")
+        lengths = list(np.geomspace(low, high, SHOWN_REALISATIONS))
     fields = [
-        field_of(settings, specimen.grid, Parameters(np.empty(0), 1, l_gp), Stream.TRAINING_FIELD, i)
+        field_of(
+            settings, specimen.grid, Parameters(np.empty(0), 1, l_gp), Stream.TRAINING_FIELD, i
+        )
         for i, l_gp in enumerate(lengths)
     ]
     return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))

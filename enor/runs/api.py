@@ -14,7 +14,7 @@ from enor.runs.workers import WorkerPool
 from enor.settings import Settings
 
 Work = Job | SweepJob
-AnyWork = TypeVar("AnyWork", Job, SweepJob)
+AnyWork = TypeVar("AnyWork", bound=Work)
 
 
 def calibrate(

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-
 import xarray as xr
+
 from enor.calibration.levels import Sampler
 from enor.calibration.parameters import unpack
 from enor.calibration.sampling import MultilevelSampler
-from enor.runs.draws import draw_count, member_places
 from enor.mlda.chain import Draws
 from enor.prediction.members import Member, predict, predict_each
+from enor.runs.draws import draw_count, member_places
 from enor.runs.progress import Progress, Stage
 from enor.runs.recorder import Recorder
 from enor.runs.workers import Lane, Timed, timed
@@ -59,7 +59,8 @@ class ChainDriver:
             trace.adopt(stored)
             made = trace.draws.x[:, trace.tune : trace.length]
             self._states = [
-                self._lane.call(self._sampler.skip, *chain) for chain in zip(self._states, made, strict=True)
+                self._lane.call(self._sampler.skip, *chain)
+                for chain in zip(self._states, made, strict=True)
             ]
             self._ask_for_members()
         self._advance_all(trace.total)
@@ -92,9 +93,7 @@ class ChainDriver:
             )
             self._pending[future] = partial(self._take_draws, chain, goal)
 
-    def _take_draws(
-        self, chain: int, goal: int, result: tuple[Any, Draws], seconds: float
-    ) -> None:
+    def _take_draws(self, chain: int, goal: int, result: tuple[Any, Draws], seconds: float) -> None:
         self._states[chain], draws = result
         self._trace.add(chain, draws)
         latest = seconds / len(draws.x)

@@ -43,7 +43,9 @@ def claim_new(folder: Path, settings: Settings) -> BaseFileLock:
 def require_empty(folder: Path) -> None:
     if not is_empty(folder):
         hint = " To go on with it, use `enor resume`." if (folder / SETTINGS).exists() else ""
-        raise RunFolderError(f"{folder} already holds something. Choose a new or empty folder.{hint}")
+        raise RunFolderError(
+            f"{folder} already holds something. Choose a new or empty folder.{hint}"
+        )
 
 
 def is_empty(folder: Path) -> bool:
@@ -63,7 +65,9 @@ def claim(folder: Path) -> BaseFileLock:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0.3)  # `is_claimed` may hold it for an instant
     except Timeout:
-        raise RunFolderError(f"Another process is writing {folder}. Stop it, or wait for it.") from None
+        raise RunFolderError(
+            f"Another process is writing {folder}. Stop it, or wait for it."
+        ) from None
     except OSError as error:
         raise RunFolderError(f"Cannot write to {folder}: {error.strerror}.") from None
     return lock
@@ -163,7 +167,9 @@ def load_unfinished(folder: Path) -> Run:
     return Run(folder, settings, summary, draws, predictions)
 
 
-def read_summary(folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED) -> dict[str, Any]:
+def read_summary(
+    folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED
+) -> dict[str, Any]:
     try:
         summary = json.loads((folder / name).read_bytes())
         newer = summary["format_version"] > FORMAT_VERSION

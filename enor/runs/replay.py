@@ -44,7 +44,10 @@ def packet_film(settings: Settings, run: Run | None, omega: float, map_: Mapper)
     steps = np.unique(np.linspace(0, packets.step, _FRAMES + 1)[1:].astype(int).clip(2))
     x, dimensions = grid.x[grid.interior], ("time", "x")
     (dns,) = map_(partial(simulate, packets.specimen.bar, load, x, steps), [grid.dt])
-    film = xr.Dataset({"packet_dns": (dimensions, dns.astype(np.float32))}, coords={"time": steps * grid.dt, "x": x})
+    film = xr.Dataset(
+        {"packet_dns": (dimensions, dns.astype(np.float32))},
+        coords={"time": steps * grid.dt, "x": x},
+    )
     if run is None or run.draws is None:
         return film
     draws = _member_draws(run)
@@ -65,7 +68,9 @@ def _one_packet(settings: Settings, omega: float) -> PacketSet:
     scale = frequency_scale(packets.specimen.material)
     low, high = (bound * scale for bound in _NOMINAL_RANGE)
     if isinstance(omega, bool) or not isinstance(omega, numbers.Real) or not low <= omega <= high:
-        raise SettingsError(f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}.")
+        raise SettingsError(
+            f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}."
+        )
     return replace(packets, nominal=(float(omega) / scale,))
 
 
@@ -85,5 +90,7 @@ def _predict(settings: Settings, packets: PacketSet, member: tuple[int, Paramete
     return predict_packets(settings, member[1], member[0], packets)
 
 
-def _history(settings: Settings, packets: PacketSet, steps: Array, member: tuple[int, Parameters]) -> Array | None:
+def _history(
+    settings: Settings, packets: PacketSet, steps: Array, member: tuple[int, Parameters]
+) -> Array | None:
     return predict_history(settings, member[1], member[0], packets, steps)

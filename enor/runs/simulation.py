@@ -53,13 +53,18 @@ def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
         )
     work = count * ticks_per_step(specimen.bar, grid.dt, TICKS_PER_LAYER)
     cells = specimen.bar.travel_time.sum() * work / (count * grid.dt)
-    if work + cells > MAX_VALUES / 4 or work * (cells if load.startswith("source") else specimen.bar.thickness.size) > MAX_WORK:
+    if (
+        work + cells > MAX_VALUES / 4
+        or work * (cells if load.startswith("source") else specimen.bar.thickness.size) > MAX_WORK
+    ):
         raise SettingsError(
             f"This simulation needs {work:,} ticks through {specimen.bar.thickness.size:,} layers, which "
             "is past the limit. Lower --until or bar.length."
         )
     steps = np.arange(count)
-    u = simulate(specimen.bar, parse_load(load, scaling(settings).layer_size), grid.x, steps, grid.dt)
+    u = simulate(
+        specimen.bar, parse_load(load, scaling(settings).layer_size), grid.x, steps, grid.dt
+    )
     return xr.Dataset(
         {"u": (("time", "x"), u), **layer_arrays(specimen.bar)},
         coords={"time": np.round(steps * grid.dt, 10), "x": np.round(grid.x, 10)},

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from enor.calibration.nor import NorProblem
-from enor.runs.diagnostics import Diagnostics, finite_or_none
 from enor.calibration.parameters import scalar_names
 from enor.prediction.tracks import measured_band_stop
+from enor.runs.diagnostics import Diagnostics, finite_or_none
 from enor.runs.draws import draw_count
 from enor.settings import Settings
 
@@ -16,7 +16,9 @@ from enor.settings import Settings
 def posterior_figures(
     settings: Settings, draws: xr.DataTree | None, diagnostics: Diagnostics
 ) -> dict[str, Any]:
-    figures: dict[str, Any] = dict.fromkeys(("acceptance", "ln_sigma_gp", *scalar_names(settings), "band_stop"))
+    figures: dict[str, Any] = dict.fromkeys(
+        ("acceptance", "ln_sigma_gp", *scalar_names(settings), "band_stop")
+    )
     figures |= diagnostics._asdict() | {"draws": 0}
     if draws is None or draw_count(draws) == 0:
         return figures

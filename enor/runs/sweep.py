@@ -59,7 +59,9 @@ def sweep_values(settings: Settings, values: Any = None) -> tuple[float, ...]:
         checked = _VALUES.convert(values)
     except (ValueError, OverflowError):
         shown = as_text(tuple(values) if isinstance(values, list) else values)[:60]
-        raise SettingsError(f"--l-gp, the sweep's values, must be {_VALUES.allowed}, not {shown!r}.") from None
+        raise SettingsError(
+            f"--l-gp, the sweep's values, must be {_VALUES.allowed}, not {shown!r}."
+        ) from None
     assert isinstance(checked, tuple)
     settings.replace({"model.l_gp": checked[0]})  # the shortest needs the most modes
     return checked
@@ -110,5 +112,7 @@ def load_sweep(folder: Path) -> Sweep:
         path = run_folder(folder, l_gp)
         if (path / files.SUMMARY).exists() and files.read_summary(path)["status"] == "finished":
             runs[l_gp] = files.load_run(path)
-    status = "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
+    status = (
+        "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
+    )
     return Sweep(folder, settings, values, runs, status, plan.get("error"))

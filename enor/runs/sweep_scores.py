@@ -19,7 +19,15 @@ _SCORES = {
     "group_velocity_error": "group_velocity_error",
 }
 _TIE = 2.26  # standard errors of a difference: Student's 95% point for ten groups
-_FROM_SUMMARY = ("r_hat_max", "ess_bulk_min", "converged", "acceptance", "band_stop_measured", "unstable_realisations", "seconds")
+_FROM_SUMMARY = (
+    "r_hat_max",
+    "ess_bulk_min",
+    "converged",
+    "acceptance",
+    "band_stop_measured",
+    "unstable_realisations",
+    "seconds",
+)
 
 
 class Ranking(NamedTuple):
@@ -34,7 +42,9 @@ def sweep_scores(runs: Mapping[float, Run]) -> xr.Dataset:
     if not runs:
         return xr.Dataset()
     rows = [_scores_of(runs[l_gp]).expand_dims(l_gp=[l_gp]) for l_gp in sorted(runs)]
-    return xr.concat(rows, "l_gp", data_vars="all", coords="minimal", compat="override", join="outer")
+    return xr.concat(
+        rows, "l_gp", data_vars="all", coords="minimal", compat="override", join="outer"
+    )
 
 
 def rank(scores: xr.Dataset, name: str, **where: Any) -> Ranking | None:
@@ -48,7 +58,12 @@ def rank(scores: xr.Dataset, name: str, **where: Any) -> Ranking | None:
     tied = values - values[best] <= _TIE * standard_error((shifts - shifts[best]).T)
     tied[best] = True
     l_gp = scores["l_gp"].values
-    return Ranking(float(l_gp[best]), tuple(map(float, l_gp[tied])), float(values[best]), float(np.nanmax(values)))
+    return Ranking(
+        float(l_gp[best]),
+        tuple(map(float, l_gp[tied])),
+        float(values[best]),
+        float(np.nanmax(values)),
+    )
 
 
 def table_rows(runs: Mapping[float, Run], scores: xr.Dataset) -> list[dict[str, Any]]:
@@ -59,7 +74,10 @@ def table_rows(runs: Mapping[float, Run], scores: xr.Dataset) -> list[dict[str, 
             if values.dims == ():
                 row[str(name)] = float(values)
             elif values.dims == ("packet",):
-                row |= {f"{name}_{w:g}": float(v) for w, v in zip(own["packet_nominal"].values, values.values, strict=True)}
+                row |= {
+                    f"{name}_{w:g}": float(v)
+                    for w, v in zip(own["packet_nominal"].values, values.values, strict=True)
+                }
         rows.append(row | {name: runs[l_gp].summary.get(name) for name in _FROM_SUMMARY})
     return rows
 
@@ -77,5 +95,8 @@ def _scores_of(run: Run) -> xr.Dataset:
                 if name == "load_crps":
                     scores["training_crps" + suffix] = values.mean("load")
     for name in [str(name) for name in scores.data_vars if str(name).endswith("_shift")]:
-        scores[name.replace("_shift", "_error")] = (scores[name].dims[1:], standard_error(scores[name].values))
+        scores[name.replace("_shift", "_error")] = (
+            scores[name].dims[1:],
+            standard_error(scores[name].values),
+        )
     return scores

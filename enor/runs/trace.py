@@ -5,13 +5,13 @@ import xarray as xr
 
 from enor.arrays import Array
 from enor.calibration.nor import NorProblem
-from enor.calibration.posterior import Prior
 from enor.calibration.parameters import scalar_names
-from enor.runs.draws import draw_count, thetas
-from enor.settings.scaling import table_of
+from enor.calibration.posterior import Prior
 from enor.mlda.chain import Draws
 from enor.prediction.preview import layer_arrays
+from enor.runs.draws import draw_count, thetas
 from enor.settings import Settings
+from enor.settings.scaling import table_of
 
 
 class Trace:
@@ -38,14 +38,19 @@ class Trace:
 
     def adopt(self, stored: xr.DataTree) -> None:
         """Take over the kept draws of an earlier attempt, after the burn-in has been made again."""
-        count, statistics = min(draw_count(stored), self.total - self.tune), stored["sample_stats"].dataset
+        count, statistics = (
+            min(draw_count(stored), self.total - self.tune),
+            stored["sample_stats"].dataset,
+        )
         stretch = slice(self.tune, self.tune + count)
         self.draws.x[:, stretch] = thetas(self._settings, stored)[:, :count]
         self.draws.log_density[:, stretch] = statistics["lp"][:, :count]
         steps = self._settings["sampler.subchain"]
         self.draws.proposed[:, stretch, 0] = steps
         self.draws.proposed[:, stretch, 1] = statistics["evaluated"][:, :count]
-        self.draws.accepted[:, stretch, 0] = np.rint(statistics["coarse_acceptance"][:, :count] * steps)
+        self.draws.accepted[:, stretch, 0] = np.rint(
+            statistics["coarse_acceptance"][:, :count] * steps
+        )
         self.draws.accepted[:, stretch, 1] = statistics["accepted"][:, :count]
         self.lengths[:] = stretch.stop
 

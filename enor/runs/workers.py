@@ -105,12 +105,16 @@ class Lane:
 class WorkerPool:
     """Hands each free worker a task from the lane whose turn is longest ago."""
 
-    def __init__(self, workers: int | None = None, scheduler: str | None = None, *, niceness: int = 0) -> None:
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, *, niceness: int = 0
+    ) -> None:
         if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
             raise EnorError(
                 f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}."
             )
-        self._backend = Processes(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
+        self._backend = (
+            Processes(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
+        )
         self.workers, self.is_local = self._backend.slots, scheduler is None
         self._changed = threading.Condition()
         self._lanes: deque[Lane] = deque()

@@ -11,7 +11,11 @@ _MOST_SPEED_RATIO = 300  # beyond it, the simulation's ticks are too many or too
 
 
 def require_resolvable(settings: Settings) -> None:
-    scale, dx, horizon = scaling(settings), settings.number("grid.dx"), settings.number("grid.horizon")
+    scale, dx, horizon = (
+        scaling(settings),
+        settings.number("grid.dx"),
+        settings.number("grid.horizon"),
+    )
     for key in ("bar.length", "prediction.length"):
         if settings.number(key) < 3 * horizon - dx / 2:
             raise SettingsError(
@@ -42,7 +46,9 @@ def cautions(settings: Settings) -> list[str]:
     if settings.number("grid.dx") > scale.cell / 5:
         found.append(f"The nodes are few for these layers: lower grid.dx to {scale.cell / 8:.2g}.")
     if settings.number("grid.horizon") < 1.9 * scale.cell:
-        found.append(f"The horizon spans under two cells: raise grid.horizon to {3 * scale.cell:.2g}.")
+        found.append(
+            f"The horizon spans under two cells: raise grid.horizon to {3 * scale.cell:.2g}."
+        )
     impedances = [math.sqrt(e * rho) for e, rho in zip(*scale.layers[1:], strict=True)]
     if (contrast := max(impedances) / min(impedances)) > _HIGH_CONTRAST:
         found.append(
@@ -58,4 +64,8 @@ def cautions(settings: Settings) -> list[str]:
 
 
 def _materials(settings: Settings) -> str:
-    return "the rows of bar.table" if settings["bar.microstructure"] == "table" else "bar.e1 and bar.e2"
+    return (
+        "the rows of bar.table"
+        if settings["bar.microstructure"] == "table"
+        else "bar.e1 and bar.e2"
+    )

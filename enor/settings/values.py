@@ -130,7 +130,11 @@ def read_changes(path: Path) -> dict[str, Any]:
         changes = _flattened(tomllib.loads(re.sub(r"\r\n?", "\n", _decoded(content))))
     except (ValueError, RecursionError) as error:
         raise SettingsError(f"{path} is not valid TOML: {error}.{_hint(content)}") from None
-    if isinstance(table := changes.get("bar.table"), str) and table and not changes.get("bar.layers"):
+    if (
+        isinstance(table := changes.get("bar.table"), str)
+        and table
+        and not changes.get("bar.layers")
+    ):
         changes["bar.table"] = str(path.parent / table)
         changes.pop("bar.layers", None)
     return changes

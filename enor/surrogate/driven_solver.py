@@ -13,9 +13,9 @@ from scipy.fft import dct
 
 from enor.arrays import Array
 from enor.surrogate.grid import Grid
+from enor.surrogate.lane_clenshaw import lane_clenshaw
 from enor.surrogate.operator import Operator
 from enor.surrogate.packing import Packing
-from enor.surrogate.lane_clenshaw import lane_clenshaw
 
 _NEGLIGIBLE = 1e-13
 _NODES_PER_PASS = 256  # small enough for the first-level cache
@@ -47,7 +47,9 @@ class DrivenSolver:
         collars = packing.into_lanes(-bound / 4 * series, self._grid.bonds)
         u, sums = packing.sheets(2, packing.groups)
         for group in range(packing.groups):
-            lane_clenshaw(packing.tile)(packed, collars[group], u[group], sums[group], self._grid.nodes)
+            lane_clenshaw(packing.tile)(
+                packed, collars[group], u[group], sums[group], self._grid.nodes
+            )
         return packing.out_of_lanes(u)[self._grid.interior].T
 
     def _series_for(self, operator: Operator, step: int) -> tuple[float, Array]:

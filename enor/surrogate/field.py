@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from enor.caching import cached
-
 import numba
 import numpy as np
 
 from enor.arrays import Array
+from enor.caching import cached
 from enor.surrogate.grid import Grid
 
 

@@ -31,7 +31,13 @@ def lane_clenshaw(tile: Tile) -> Callable[..., None]:
             for index in range((stop - bonds + block - 1) // block):
                 at = (bonds + index * block) * b.strides[0]
                 weights = address(packed) + index * packed.strides[0]
-                multiply_block(lanes, block, bonds, push, (weights, address(b) + at, address(d) + at, address(d) + at))
+                multiply_block(
+                    lanes,
+                    block,
+                    bonds,
+                    push,
+                    (weights, address(b) + at, address(d) + at, address(d) + at),
+                )
             flat_b, flat_d = b[bonds:stop].reshape(-1), d[bonds:stop].reshape(-1)
             for i in range(flat_b.size):
                 flat_b[i] = flat_d[i] / 2 if k == 0 else flat_d[i] - flat_b[i]

@@ -78,7 +78,9 @@ def _fill_leap(
         before, after, data, between, out, loss = cgutils.unpack_tuple(builder, args[4])
 
         def archived(member: Any) -> list[Any]:
-            shelves = [code.at(code.rows(end), code.times(member, 3 * row)) for end in (before, after)]
+            shelves = [
+                code.at(code.rows(end), code.times(member, 3 * row)) for end in (before, after)
+            ]
             return [code.load(shelf, order * row) for shelf in shelves for order in range(3)]
 
         sums = [code.accumulator() for _ in range(6)]
@@ -174,8 +176,19 @@ def leaper(tile: Tile, width: int) -> Callable[..., None]:
                         node, own = bonds + index * block, weights + index * packed.strides[1]
                         at, push = node * row_bytes, pushes[end, order]
                         if order < 2:
-                            sheets = (address(source) + at, forcing + at, address(work) + order * work.strides[0] + at)
-                            _derive_block(lanes, block, bonds, push, (own, shelf + node * stride) + sheets, stride)  # noqa: RUF005
+                            sheets = (
+                                address(source) + at,
+                                forcing + at,
+                                address(work) + order * work.strides[0] + at,
+                            )
+                            _derive_block(
+                                lanes,
+                                block,
+                                bonds,
+                                push,
+                                (own, shelf + node * stride) + sheets,
+                                stride,
+                            )  # noqa: RUF005
                         else:
                             places = (
                                 own, shelf + node * stride, address(update), address(w2) + at,

@@ -39,10 +39,16 @@ def add_worker_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to work on, in place of this machine")
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="a Dask scheduler to work on, in place of this machine",
+    )
 
 
-def add_out_folder(parser: argparse.ArgumentParser, help_text: str = "a new or empty folder") -> None:
+def add_out_folder(
+    parser: argparse.ArgumentParser, help_text: str = "a new or empty folder"
+) -> None:
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help=help_text)
 
 

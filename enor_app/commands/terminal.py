@@ -6,16 +6,16 @@ import sys
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
+from enor.runs.api import Work
 from enor.runs.job import Job
 from enor.runs.run import Run
-from enor.runs.verdict import verdict
-from enor.runs.api import Work
 from enor.runs.sweep import Sweep
+from enor.runs.verdict import verdict
 from enor.settings import Settings
 from enor.settings.resolution import cautions
 from enor.settings.scaling import table_of
-from enor_app.recommendations import recommendations
 from enor_app import wording
+from enor_app.recommendations import recommendations
 
 _EXIT_CODES = {"finished": 0, "failed": 1, "stopped": 130}
 
@@ -92,7 +92,10 @@ def report_sweep(sweep: Sweep) -> int:
     print(f"{'l_gp':>9} {'ln σ_gp':>8} {'CRPS':>8} {'R̂':>7}")
     for l_gp in sorted(sweep.runs, reverse=True):
         summary = sweep.runs[l_gp].summary
-        crps, r_hat = wording.number(summary["training_crps"], ".5f"), wording.number(summary["r_hat_max"], ".3f")
+        crps, r_hat = (
+            wording.number(summary["training_crps"], ".5f"),
+            wording.number(summary["r_hat_max"], ".3f"),
+        )
         print(f"{l_gp:9g} {summary['ln_sigma_gp']:8.3f} {crps:>8} {r_hat:>6}")
         if not summary["converged"]:
             print(f"Warning: the run at l_gp = {l_gp:g} did not converge.", file=sys.stderr)
@@ -108,7 +111,9 @@ def _how_to_go_on(status: str) -> str:
 
 def _status_line(work: Work) -> str:
     job = work if isinstance(work, Job) else work.current
-    figures = {"time left": wording.time_left(work.progress)} | wording.sampler_figures(job.run.summary if job else {})
+    figures = {"time left": wording.time_left(work.progress)} | wording.sampler_figures(
+        job.run.summary if job else {}
+    )
     known = [f"{label} {value}" for label, value in figures.items() if value != wording.NO_VALUE]
     which = [] if job is None or job is work else [f"l_gp {job.settings['model.l_gp']:g}"]
     return " · ".join([*which, work.progress.stage.label, *known])

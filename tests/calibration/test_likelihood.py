@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
-from enor.calibration.likelihood import AbcLikelihood
+from enor.calibration.likelihood import EXACT, AbcLikelihood, NoiseLikelihood
 from enor.calibration.nor import NorProblem, fit_nor
 from enor.calibration.posterior import FinePosterior, make_prior
 from enor.calibration.quadratic import expand_about_mode, refit
@@ -14,14 +15,17 @@ from tests.references.problems import SMALL
 
 
 def plain_log_likelihood(likelihood, theta):
-    weights, fields = likelihood.family.weights(theta[:-1]), np.exp(theta[-1]) * likelihood.fields
+    weights, fields = (
+        likelihood.family.weights(theta[:-1]),
+        np.exp(theta[-1]) * likelihood.fields(likelihood.settings["model.l_gp"]),
+    )
     loss = plain_solver.loss(training_data(likelihood.training), weights, fields, likelihood.gamma)
     return -loss.sum() / (2 * likelihood.epsilon**2)
 
 
 @pytest.fixture(scope="module")
 def posterior():
-    return FinePosterior(SMALL, make_prior(SMALL, fit_nor(NorProblem.of(SMALL))))
+    return FinePosterior(SMALL, make_prior(SMALL, fit_nor(NorProblem.of(SMALL)), EXACT))
 
 
 @pytest.fixture(scope="module")
@@ -29,10 +33,12 @@ def level(posterior):
     return expand_about_mode(posterior)
 
 
-@pytest.mark.parametrize("run", ["periodic_run", "random_run"])
+@pytest.mark.parametrize(
+    "run", ["periodic_run", pytest.param("random_run", marks=pytest.mark.slow)]
+)
 def test_stored_log_densities_differ_as_the_plain_float64_ones_do(run, request):
     run = request.getfixturevalue(run)
-    likelihood, draws = AbcLikelihood(run.settings), run.draws["posterior"]
+    likelihood, draws = AbcLikelihood(run.settings, EXACT), run.draws["posterior"]
     errors = []
     for draw in np.argsort(draws["ln_sigma_gp"].values[0])[[0, 200, -1]]:
         free = draws["C"].values[0, draw, :23]
@@ -56,11 +62,11 @@ def test_an_unstable_or_non_finite_proposal_is_impossible(posterior, spoil):
 
 
 def test_a_field_that_overflows_is_impossible(posterior):
-    assert AbcLikelihood(SMALL)(np.append(posterior.prior.nor, 1000)) == -math.inf
+    assert AbcLikelihood(SMALL, EXACT)(np.append(posterior.prior.nor, 1000)) == -math.inf
 
 
 def test_the_starting_sigma_is_the_best_at_the_nor_kernel(posterior):
-    start, likelihood = posterior.prior.start, AbcLikelihood(SMALL)
+    start, likelihood = posterior.prior.start, AbcLikelihood(SMALL, EXACT)
     values = [
         plain_log_likelihood(likelihood, start + np.eye(24)[-1] * shift)
         for shift in (-0.02, 0, 0.02)
@@ -98,3 +104,32 @@ def test_refitting_brings_the_coarse_level_closer_on_new_points(posterior, level
         for coarse in (level, refitted)
     )
     assert after < 0.7 * before
+
+
+def test_a_small_epsilon_switches_to_a_more_exact_solver(finish, periodic_run):
+    assert periodic_run.summary["solver"] == "leap"
+    assert finish(SMALL.replace({"model.epsilon": 0.01})).summary["solver"] == "step64"
+
+
+def test_additive_noise_has_the_gaussian_density(posterior):
+    likelihood, free = (
+        NoiseLikelihood(SMALL.replace({"model.error": "additive"})),
+        posterior.prior.nor,
+    )
+    window = training_data(likelihood.training)
+    u = plain_solver.solve(window, likelihood.family.weights(free), np.zeros(2 * window.grid.nodes))
+    errors = (u - window.u.transpose(1, 2, 0)[:, window.grid.interior])[2:]
+    ours = [likelihood(np.append(free, ln_sigma)) for ln_sigma in (-5, -3)]
+    plain = [norm.logpdf(errors, scale=np.exp(ln_sigma)).sum() for ln_sigma in (-5, -3)]
+    assert np.diff(ours) == pytest.approx(np.diff(plain))
+
+
+def test_the_likelihood_is_smooth_in_an_inferred_l_gp(posterior):
+    likelihood = AbcLikelihood(SMALL.replace({"model.l_gp": "infer"}), EXACT)
+
+    def roughness(step):
+        values = [likelihood(np.append(posterior.prior.start, i * step)) for i in range(-8, 9)]
+        return np.abs(np.diff(values, 2)).max()
+
+    # Second differences shrink as the square of the step; at a jump or a kink they would not.
+    assert roughness(0.02) < roughness(0.08) / 8

@@ -20,9 +20,10 @@ def test_the_model_has_the_density_that_a_run_samples(small_run):
     assert np.ptp(values - small_run.draws["sample_stats"]["lp"].values[0]) < 0.01
 
 
+@pytest.mark.slow
 def test_sampling_it_with_pymc_agrees_with_a_run(finish):
     ours = finish(SMALL.replace({"sampler.draws": 300})).draws["posterior"]
-    coarse = enor.pymc_model(SMALL, level="quadratic")
+    coarse = enor.pymc_model(SMALL, level="coarse")
     with enor.pymc_model(SMALL):
         step = enor.MLDA(coarse_models=[coarse], subchain=60)
         theirs = pm.sample(
@@ -40,5 +41,5 @@ def test_sampling_it_with_pymc_agrees_with_a_run(finish):
 
 
 def test_an_unknown_level_is_refused():
-    with pytest.raises(ValueError, match="quadratic"):
+    with pytest.raises(ValueError, match="coarse"):
         enor.pymc_model(SMALL, level="middle")

@@ -56,7 +56,9 @@ def score(target, levels, base, draws=1500):
     density, marginals, covariance = TARGETS[target]
     hierarchy, chains = hierarchy_of(density, levels), []
     for seed in range(4):
-        state, _ = advance(hierarchy, started(hierarchy, base, seed), 1000 if levels == 1 else 200, tune=True)
+        state, _ = advance(
+            hierarchy, started(hierarchy, base, seed), 1000 if levels == 1 else 200, tune=True
+        )
         chains.append(advance(hierarchy, state, draws, tune=False)[1].x)
     return worst_z_score(np.array(chains), marginals, covariance)
 

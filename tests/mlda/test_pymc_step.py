@@ -37,7 +37,10 @@ def score(levels, cores):
     return worst_z_score(draws, MARGINALS, 1.6)
 
 
-@pytest.mark.parametrize(("levels", "cores"), [(2, 1), (2, 2), (3, 1), (3, 2)])
+@pytest.mark.parametrize(
+    ("levels", "cores"),
+    [(2, 1), *(pytest.param(*case, marks=pytest.mark.slow) for case in [(2, 2), (3, 1), (3, 2)])],
+)
 def test_recovers_known_posteriors(levels, cores):
     assert score(levels, cores) < Z_LIMIT
 

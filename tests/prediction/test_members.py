@@ -3,6 +3,9 @@ import properscoring
 import pytest
 
 from enor.calibration.nor import NorProblem
+from enor.calibration.parameters import Parameters
+from enor.microscale.bar import PAPER_MATERIAL
+from enor.microscale.dispersion import bloch_dispersion
 from enor.prediction.bands import with_bands
 from enor.prediction.group_velocity import ray_group_velocity
 from enor.prediction.members import predict
@@ -58,10 +61,38 @@ def test_a_uniform_field_scales_speeds_and_frequencies_alike(small_run):
 
 def test_unstable_realisations_are_left_out_and_counted(small_run):
     nor = small_run.draws["constant_data"]["C_nor"].values[:23]
-    members = {index: predict(SMALL, nor, 0.7, index) for index in range(20)}
-    known = small_run.predictions.drop_dims(["member", "quantile"])
+    members = {index: predict(SMALL, Parameters(nor, 0.7, 10), index) for index in range(20)}
+    known = small_run.predictions.drop_dims(
+        ["member", "kernel_member", "training_member", "quantile"]
+    )
     data = with_bands(known, members)
     unstable = prediction_figures(data)["unstable_realisations"]
     assert 0 < unstable < 20
     assert data.sizes["member"] == 20 - unstable
     assert np.abs(data["packet_ensemble"]).max() < 10
+
+
+def test_packets_through_the_dns_measure_blochs_group_velocity(periodic_run):
+    data = periodic_run.predictions
+    omega, measured = data["track_omega"].values, data["measured_velocity_dns"].values
+    exact = bloch_dispersion(PAPER_MATERIAL.mean_cell, omega).group_velocity
+    np.testing.assert_allclose(measured[omega < 3.9], exact[omega < 3.9], rtol=0.02)
+    assert measured[-1] < 0.02
+
+
+def test_the_field_and_not_the_parameters_makes_the_uncertainty(periodic_run):
+    whole, field, parameters = (
+        float(periodic_run.predictions[f"training{part}_sd"].mean())
+        for part in ("", "_field", "_parameters")
+    )
+    assert field == pytest.approx(whole, rel=0.1)
+    assert 0 < parameters < 0.1 * whole
+
+
+def test_a_packet_from_stored_draws_equals_the_runs_own(small_run):
+    again, own = small_run.packet(3.9).isel(packet=0), small_run.predictions.sel(packet=3.9)
+    for name in ("packet_dns", "packet_band", "packet_relative_crps"):
+        np.testing.assert_allclose(again[name], own[name], atol=1e-6)
+    assert float(small_run.packet(1.234)["packet"][0]) == pytest.approx(1.234)
+    with pytest.raises(ValueError, match="frequency"):
+        small_run.packet(float("nan"))

@@ -8,7 +8,9 @@ import pytest
 import xarray as xr
 from scipy.interpolate import BPoly
 
-pytestmark = pytest.mark.parametrize("name", ["periodic_run", "random_run"])
+pytestmark = pytest.mark.parametrize(
+    "name", ["periodic_run", pytest.param("random_run", marks=pytest.mark.slow)]
+)
 
 
 @pytest.fixture

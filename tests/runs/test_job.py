@@ -36,14 +36,14 @@ def test_a_loaded_run_equals_the_live_one(small_run):
 
 
 def test_pausing_and_stopping_keep_the_draws_of_an_undisturbed_run(pool, small_run, tmp_path):
-    job = Job(ENDLESS, tmp_path, pool)
+    job = Job.start(ENDLESS, tmp_path, pool)
     wait_for_draws(job, 1)
-    job.pause()
+    job.set_paused(True)
     time.sleep(1.5)
     before = job.progress
     time.sleep(0.7)
     assert job.progress == before
-    job.resume()
+    job.set_paused(False)
     wait_for_draws(job, 60)
     job.stop()
     job.wait()
@@ -57,14 +57,14 @@ def test_pausing_and_stopping_keep_the_draws_of_an_undisturbed_run(pool, small_r
 
 
 def test_a_run_stopped_at_once_opens(pool, tmp_path):
-    job = Job(SMALL.replace({"bar.e2": 0.3}), tmp_path, pool)
+    job = Job.start(SMALL.replace({"bar.e2": 0.3}), tmp_path, pool)
     job.stop()
     job.wait()
     assert verdict(enor.load_run(tmp_path)).headline == "Stopped"
 
 
 def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path):
-    job = Job(ENDLESS, tmp_path, pool)
+    job = Job.start(ENDLESS, tmp_path, pool)
     wait_for_draws(job, 1)
     lane = pool.lane()
     psutil.Process(lane.call(os.getpid)).kill()
@@ -78,7 +78,7 @@ def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path
 
 
 def test_a_short_run_gets_its_turns_beside_an_endless_one(pool, finish, tmp_path):
-    endless = Job(ENDLESS, tmp_path, pool)
+    endless = Job.start(ENDLESS, tmp_path, pool)
     assert (
         finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0})).summary["status"]
         == "finished"
@@ -116,7 +116,7 @@ def test_the_differential_evolution_base_step_converges(finish):
     ("changes", "cause"),
     [
         ({"training.ramp_start": 0}, "training.ramp_start"),
-        ({"bar.e1": 900, "bar.e2": 400}, "grid.dt"),
+        ({"model.prior_sd": 100, "sampler.coarse": "stepwise"}, "model.prior_sd"),
     ],
 )
 def test_an_impossible_calibration_names_the_setting(finish, changes, cause):

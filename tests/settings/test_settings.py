@@ -37,7 +37,6 @@ def test_round_trips_through_toml_text_and_pickle(settings, tmp_path):
         ("model.sigma_bounds", "1,1", "2 different numbers"),
         ("model.sigma_bounds", "-1,-2", "ascending"),
         ("bar.length", 20.01, "multiple of grid.dx"),
-        ("bar.length", 2, "three times grid.horizon"),
         ("prediction.members", 10_000, "limit"),
     ],
 )

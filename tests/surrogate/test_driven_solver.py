@@ -43,3 +43,12 @@ def test_stability_and_the_bound_agree_with_the_eigenvalues():
             assert spectrum[-1] < operator.spectral_bound < 1.6 * spectrum[-1]
         verdicts.add(stable)
     assert verdicts == {True, False}
+
+
+def test_loads_as_vector_lanes_give_the_same_waves():
+    t, operator = np.arange(1001) * GRID.dt, Operator(GRID, WEIGHTS, 0.2 * np.sin(GRID.midpoints))
+    pulses = np.exp(-(((t - 8) / 2) ** 2)) * np.sin(np.outer([0.5, 1, 2], t))
+    left = np.repeat(pulses[..., None], GRID.bonds, axis=-1)
+    plain = DrivenSolver(GRID, np.dstack([left, 0 * left])).solve(operator, 1000)
+    lanes = DrivenSolver(GRID, left[:, ::4].astype(np.float32), 4).solve_many(operator, 1000)
+    np.testing.assert_allclose(lanes, plain, atol=1e-3 * np.abs(plain).max())

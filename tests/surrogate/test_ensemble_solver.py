@@ -5,13 +5,16 @@ import sys
 import numpy as np
 import pytest
 
+from enor.calibration.nor import NorProblem, first_guess
+from enor.calibration.training import training_data
 from enor.microscale.bar import PAPER_MATERIAL
 from enor.microscale.dispersion import long_wave
 from enor.microscale.loads import Source
-from enor.surrogate.ensemble_solver import StepSolver, LoadWindow
+from enor.surrogate.ensemble_solver import LeapSolver, LoadWindow, StepSolver
 from enor.surrogate.grid import Grid
 from enor.surrogate.kernel import KernelFamily
 from tests.references import plain_solver
+from tests.references.problems import SMALL
 
 
 def test_independently_computed_values():
@@ -67,6 +70,16 @@ def test_agrees_with_the_plain_version_on_arbitrary_data(
     )
 
 
+def test_leaping_agrees_with_the_plain_version_on_simulated_data():
+    problem = NorProblem.of(SMALL)
+    window, weights = training_data(problem.training), problem.family.weights(first_guess(problem))
+    fields = np.cos(np.arange(1, 5)[:, None] * window.grid.midpoints)
+    solver = LeapSolver(window, 4, np.sqrt(problem.family.omega_squared(weights).max()))
+    solver.set_fields(fields)
+    plain = plain_solver.loss(window, weights, 0.1 * fields, 1.25)
+    np.testing.assert_allclose(solver.misfit(weights, 0.1, 1.25).loss, plain, rtol=2e-3)
+
+
 def test_the_same_source_runs_on_a_generic_processor():
     tests = [
         sys.executable,
@@ -77,9 +90,9 @@ def test_the_same_source_runs_on_a_generic_processor():
         "no:cacheprovider",
         __file__,
         "-k",
-        "independently or 31",
+        "independently or 31 or leaping",
     ]
     result = subprocess.run(
         tests, env=os.environ | {"NUMBA_CPU_NAME": "generic"}, capture_output=True, text=True
     )
-    assert "3 passed" in result.stdout, result.stdout
+    assert "4 passed" in result.stdout, result.stdout
