@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from enor_app.laboratory import laboratory
-from enor_app.origins import allow_both_loopback_names
+from enor_app.server.laboratory import laboratory
+from enor_app.server.origins import allow_both_loopback_names
 
 
 def on_server_loaded(server_context: Any) -> None:

@@ -1,13 +1,15 @@
 """The `enor` command."""
 
 import argparse
+import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
 from enor.errors import EnorError
-from enor_app.commands import resume, run, serve, settings, simulate, sweep
+from enor_app.commands import report, reproduce, resume, run, serve, settings, simulate, sweep
 
 REFUSED, INTERRUPTED = 2, 130
 
@@ -21,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version("enor"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (serve, run, resume, sweep, simulate, settings):
+    for command in (serve, run, resume, sweep, simulate, reproduce, report, settings):
         command.add_to(commands)
     options, unknown = parser.parse_known_args(arguments)
     if unknown and "panel_flags" not in options:
@@ -36,5 +38,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
 
 
-if __name__ == "__main__":
+def program() -> None:
+    gc.set_threshold(50_000)  # or a quarter of the start-up goes to collecting nothing
+    if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
+        # Wherever Dask is installed, xarray imports all of it, which takes a second and more.
+        sys.modules.update(dict.fromkeys(("dask", "distributed")))  # type: ignore[arg-type]
     sys.exit(main())
+
+
+if __name__ == "__main__":
+    program()

@@ -1,6 +1,8 @@
 """Puts one visitor's page together and keeps it up to date."""
 
-from importlib.resources import files
+import time
+import weakref
+from collections.abc import Callable
 
 import panel as pn
 import panel_material_ui as mui
@@ -9,16 +11,26 @@ from panel.io.state import set_curdoc
 from panel.util import edit_readonly
 
 from enor_app.background import sentence_for
-from enor_app.laboratory import laboratory
-from enor_app.link import query_string
+from enor_app.courier import Courier, identify
+from enor_app.markup import asset
+from enor_app.server.laboratory import laboratory
+from enor_app.views.diagnostics import Diagnostics
+from enor_app.views.fit import Fit
+from enor_app.views.learn import Learn
+from enor_app.views.library import Library
 from enor_app.views.overview import Overview
-from enor_app.views.parts import Changes, box, html
+from enor_app.views.parts import Changes, View, box
 from enor_app.views.sidebar import Sidebar
 from enor_app.views.status import StatusLine
-from enor_app.visit import Visit
+from enor_app.views.tuning import Tuning
+from enor_app.views.waves import Waves
+from enor_app.visit import TABS, Visit
 
+_VIEWS: dict[str, Callable[[Visit], View]] = dict(
+    zip(TABS, (Overview, Waves, Diagnostics, Fit, Tuning, Library, Learn), strict=True)
+)
 _REFRESH_MS = 100
-_RECONNECT = (files("enor_assets") / "styles" / "reconnect.js").read_text(encoding="utf-8")
+_REDRAWING_SHARE = 0.12  # of one core, for all pages together; sending costs as much again
 _THEME = {
     "light": {"palette": {"primary": {"main": "#14548c"}}},
     "dark": {"palette": {"primary": {"main": "#6cb4f0"}}},
@@ -28,30 +40,34 @@ _COMPACT_HEADER = {
     "& .MuiToolbar-root": {"minHeight": "48px"},
     "& .title": {"fontSize": "1.3rem"},
 }
+_TAB_STYLE = {
+    "& .MuiTab-root": {"textTransform": "none", "fontSize": "0.95rem", "minWidth": 0, "color": "#d5e5f3"},
+    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
+    "& .MuiTab-root.Mui-focusVisible": {"background": "#ffffff30"},
+    "& .MuiTabs-indicator": {"background": "#fff", "height": "3px"},
+}
+open_pages: weakref.WeakSet["Dashboard"] = weakref.WeakSet()
 
 
 class Dashboard:
-    def __init__(self, visit: Visit) -> None:
-        self._visit, self._link_changed = visit, Changes()
-        self._sidebar, self._status, self._overview = (
-            Sidebar(visit),
-            StatusLine(visit),
-            Overview(visit),
-        )
-        # Panel's own location would add an entry to the browser's history with every change.
-        self._address = pn.widgets.TextInput(value="#", visible=False)
-        self._address.jscallback(
-            value="history.replaceState(null, '', location.pathname + cb_obj.value)"
-        )
+    """A tab is built when it is first opened, and only the open one is refreshed."""
+
+    def __init__(self, visit: Visit, courier: Courier) -> None:
+        self._visit, self._courier, self._link_changed = visit, courier, Changes()
+        self._sidebar, self._status = Sidebar(visit), StatusLine(visit)
+        self._views: dict[str, View] = {}
+        self._shown, self._next_look, self.last_refresh = "", 0.0, 0.0
+        self._content = box("stack")
+        self._tabs = mui.TabMenu(
+            items=list(TABS), active=TABS.index(visit.tab), variant="scrollable", sx=_TAB_STYLE,
+            margin=(0, 0, 0, 12), sizing_mode="stretch_width",
+        )  # fmt: skip
+        self._tabs.param.watch(lambda event: setattr(visit, "tab", TABS[event.new]), "active")
         self.page = mui.Page(
             title="ENOR",
-            header=[
-                html(
-                    '<p class="tagline">Learn a nonlocal model of a layered bar, and how wrong it is</p>'
-                )
-            ],
+            header=[self._tabs],
             sidebar=[self._sidebar],
-            main=[box("stack main", self._status, self._overview, self._address)],
+            main=[box("stack main", self._status, self._content), courier],
             sidebar_width=290,
             sidebar_resizable=False,
             busy_indicator=None,
@@ -62,38 +78,66 @@ class Dashboard:
         # Left linked, every callback of every visitor would be broadcast to all pages.
         with edit_readonly(self.page):
             self.page.busy = False
+        open_pages.add(self)
 
     def refresh(self) -> None:
         """The only place where the visit's state reaches the page."""
-        self._status.refresh()
+        visit, began = self._visit, time.thread_time()
+        self.last_refresh = now = time.monotonic()
+        visit.unhurried = now >= self._next_look
         try:
-            self._visit.poll()
-            for view in (self._sidebar, self._overview, self._status):
-                view.refresh()
-            self._update_address()
+            visit.poll()
+            self._sidebar.refresh()
+            self._open_tab().refresh()
+            self._send()
         except Exception as error:
-            self._visit.notice = sentence_for(error)
+            visit.notice = sentence_for(error)
+        self._status.refresh()
+        if visit.unhurried:
+            # What moves by itself is redrawn less often as the room fills; controls never wait.
+            pages = sum(page.last_refresh > now - 5 for page in open_pages)
+            self._next_look = now + min((time.thread_time() - began) * pages / _REDRAWING_SHARE, 10)
 
-    def _update_address(self) -> None:
-        visit = self._visit
-        state = visit.preset, visit.settings, visit.run_name, self.page.dark_theme
+    def _open_tab(self) -> View:
+        tab = self._visit.tab
+        if tab != self._shown:
+            if tab not in self._views:
+                self._views[tab] = _VIEWS[tab](self._visit)
+                self._views[tab].refresh()
+                self._content.append(self._views[tab].layout)
+            for name, view in self._views.items():
+                view.layout.visible = name == tab
+            self._shown, self._tabs.active = tab, TABS.index(tab)
+        return self._views[tab]
+
+    def _send(self) -> None:
+        visit, dark = self._visit, self.page.dark_theme
+        while visit.outbox:
+            self._courier.deliver(visit.outbox.pop(0), dark)
+        on_screen = {"tab": visit.tab * (visit.tab != TABS[0]), "lesson": visit.lesson, "theme": "dark" * dark}
+        state = visit.form.preset, visit.form.settings, visit.watch.key, visit.watch.waiting, visit.sweep.key, *on_screen.values()
         if pn.state.loaded and self._link_changed(*state):
-            self._address.value = query_string(*state)
+            self._courier.address = visit.address(**on_screen)
 
 
 def build_page() -> mui.Page:
     document = pn.state.curdoc
     assert document is not None
-    arguments = {
-        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
-    }
-    dashboard = Dashboard(Visit(laboratory(), arguments))
+    arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    visitor, cookie = identify(pn.state.cookies, pn.state.user)
+    dashboard = Dashboard(Visit(laboratory(), arguments, visitor), Courier(cookie=cookie))
     dashboard.refresh()
 
     def tick() -> None:
-        with set_curdoc(document), pn.io.hold(document):
-            dashboard.refresh()
+        # A closed page lingers for half a minute before the server discards it.
+        session = getattr(document.session_context, "session", None)
+        if session is not None and session.connection_count:
+            with set_curdoc(document), pn.io.hold(document):
+                dashboard.refresh()
 
-    pn.state.onload(lambda: document.add_periodic_callback(tick, _REFRESH_MS))
-    document.js_on_event("connection_lost", CustomJS(code=_RECONNECT))
+    def begin() -> None:
+        document.add_periodic_callback(tick, _REFRESH_MS)
+
+    pn.state.onload(begin)
+    document.js_on_event("connection_lost", CustomJS(code=asset("scripts/reconnect.js")))
     return dashboard.page

@@ -1,144 +1,156 @@
-"""One visitor's state: their controls, their previews and the run on their screen."""
+"""One visitor's state: their controls, their previews and what is on their screen."""
 
-from collections.abc import Mapping
-from typing import Any
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor, Future
+from typing import Any, NamedTuple
 
 import xarray as xr
 
-from enor.errors import EnorError, SettingsError
 from enor.prediction.packets import packet_dns, packet_set
 from enor.prediction.preview import bar_preview, dispersion_preview, packet_preview
-from enor.runs.job import Job
 from enor.runs.run import Run
+from enor.runs.sweep import Sweep
 from enor.settings import Settings
-from enor.settings.kinds import as_text
-from enor.settings.values import applies, converted, differences
-from enor_app.background import Latest
-from enor_app.laboratory import Laboratory
-from enor_app.link import read_link
+from enor.settings.values import differences
+from enor_app.background import Latest, sentence_for
+from enor_app.form import Form
+from enor_app.link import query_string, read_link
+from enor_app.server.host import Host
+from enor_app.server.laboratory import Laboratory
+from enor_app.watch import Watch
+
+TABS = ("Overview", "Waves", "Diagnostics", "Fit", "l_gp", "Runs", "Learn")
+_NOTHING = xr.Dataset()
+
+
+class Download(NamedTuple):
+    name: str
+    content: bytes
 
 
 class Visit:
     """Views read these attributes in the page's periodic callback, and call the methods."""
 
-    def __init__(self, lab: Laboratory, arguments: Mapping[str, str]) -> None:
-        self.lab = lab
+    def __init__(self, lab: Laboratory, arguments: Mapping[str, str], visitor: str) -> None:
+        self.lab, self.visitor = lab, visitor
         link = read_link(arguments)
-        self.preset = link.preset
-        self.settings = Settings(preset=link.preset)  # the last valid state of the controls
-        self.entries: dict[str, str] = {}  # the controls as typed
-        self.faulty_keys: set[str] = set()
-        self.settings_problem = ""
+        self.form = Form(link.preset, link.changes)
+        self.tab = next((tab for tab in TABS if tab == arguments.get("tab")), TABS[0])
+        self.task = ""  # what the current lesson asks the visitor to try
+        self.cues: dict[str, Any] = {}  # what a lesson asks of a tab, until that tab has done it
+        self.unhurried = True  # whether the server has time to redraw what moves by itself
+        self.lesson = arguments.get("lesson", "")
+        self.watch: Watch[Run] = Watch(lab, visitor, Run)
+        self.sweep: Watch[Sweep] = Watch(lab, visitor, Sweep)
+        self.outbox: list[Download | dict[str, Any]] = []  # files, and pictures for the browser to make
         self.notice = ""  # about the link or the last action
-        self.job: Job | None = None
-        self.run: Run | None = None
+        if link.problems:
+            self.notice = "Part of the link was ignored. " + " ".join(link.problems[:3])
 
         self._bar = Latest(lab.threads, bar_preview)
         self._waves = Latest(lab.threads, _wave_preview)
-        self._loader = Latest(lab.threads, lab.load)
-        self._opening: str | None = None
-        self._adopt_run_settings = not link.changes and "preset" not in arguments
-        self.enter(dict(self.settings) | link.changes)
-        if link.problems:
-            self.notice = "Part of the link was ignored. " + " ".join(link.problems[:3])
-        if link.run is not None:
-            self.job = lab.job(link.run)
-            self._opening = None if self.job else link.run
+        self._errands: list[tuple[Future[Any], Callable[[Any], None]]] = []
+        self._linked = {name: arguments.get(name) for name in ("run", "sweep")}
+        bare = not link.changes and "preset" not in arguments and "controls" not in arguments
+        if key := self._linked["run"]:
+            self.watch.open(key, self.restore_settings if bare else None)
+        if key := self._linked["sweep"]:
+            self.sweep.open(key)
         self.poll()
 
     @property
-    def run_name(self) -> str | None:
-        return self.run.folder.name if self.run else self._opening
+    def run(self) -> Run | None:
+        return self.watch.result
 
     @property
-    def running(self) -> bool:
-        return self.job is not None
-
-    @property
-    def bar(self) -> xr.Dataset | None:
+    def bar(self) -> xr.Dataset:
         """Always follows the controls."""
-        return self._bar.value
+        return self._bar.value or _NOTHING
 
     @property
-    def shown(self) -> xr.Dataset | None:
+    def shown(self) -> xr.Dataset:
         """The run's predictions, or else the exact waves for the controls."""
         if self.run is not None and self.run.predictions is not None:
             return self.run.predictions
-        return self._waves.value
+        return self._waves.value or _NOTHING
 
     @property
     def shown_settings(self) -> Settings:
-        return self.run.settings if self.run else self.settings
+        return self.run.settings if self.run else self.form.settings
 
     @property
     def problem(self) -> str:
-        return self.settings_problem or self.notice or self._bar.problem or self._waves.problem
+        sources = self.form.problem, self.notice, self.watch.problem, self.sweep.problem, self._bar.problem, self._waves.problem
+        return self.without_paths(next(filter(None, sources), ""))
 
     @property
     def departures(self) -> list[str]:
         """The settings in which the controls differ from the run on screen."""
-        return differences(self.run.settings, self.settings) if self.run else []
+        return differences(self.run.settings, self.form.settings) if self.run else []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._errands)
+
+    def without_paths(self, message: str) -> str:
+        return message.replace(f"{self.lab.shelf.root}{os.sep}", "") if self.lab.host.shared else message
+
+    def address(self, **more: str | None) -> str:
+        watches = {"run": self.watch, "sweep": self.sweep}
+        keys = {name: watch.key or (self._linked[name] if watch.waiting else None) for name, watch in watches.items()}
+        # Without this, default controls beside another run would turn into that run's on a reload.
+        own = "own" if self.departures else None
+        return query_string(self.form.preset, self.form.settings, **keys, controls=own, **more)
 
     def enter(self, changes: Mapping[str, Any]) -> None:
-        self.entries = self.entries | {key: as_text(value) for key, value in changes.items()}
-        self.notice, self.settings_problem, self.faulty_keys = "", "", set()
-        values = dict(self.settings)
-        for key, text in self.entries.items():
-            try:
-                values |= converted({key: text})
-            except SettingsError as error:
-                # A disabled control cannot be mended, so its last valid value stands.
-                if applies(key, self.entries):
-                    self.faulty_keys.add(key)
-                    self.settings_problem = str(error)
-        try:
-            self.settings = Settings(values)
-        except SettingsError as error:
-            self.settings_problem = self.settings_problem or str(error)
+        self.notice = self.watch.problem = self.sweep.problem = ""
+        self.form.enter(changes)
 
-    def choose_preset(self, name: str) -> None:
-        """A preset says how to calibrate, so the bar and l_gp stay as the visitor chose them."""
-        self.preset = name
-        preset = Settings(preset=name)
-        self.enter(
-            {
-                key: preset[key]
-                for key in preset
-                if not key.startswith("bar.") and key != "model.l_gp"
-            }
-        )
+    def restore_settings(self) -> None:
+        if self.run is not None:
+            self.form.adopt(self.run.settings)
 
     def start(self) -> None:
-        if self.running or self.settings_problem:
-            return
-        try:
-            self.job, self.notice, self._opening = self.lab.start(self.settings), "", None
-        except EnorError as error:
-            self.notice = str(error)
+        if not self.form.problem and not self.watch.waiting:
+            self.notice = ""
+            self.watch.ask(self.lab.start, self.form.settings)
 
-    def close_run(self) -> None:
-        if not self.running:
-            self.run = None
+    def open(self, key: str, replay: bool = False) -> None:
+        def opened() -> None:
+            self.restore_settings()
+            if replay:
+                self.watch.replay()
+
+        self.notice = ""
+        self.watch.open(key, opened)
+
+    def errand(
+        self, function: Callable[..., Any], *arguments: Any, then: Callable[[Any], None], on: Executor | None = None
+    ) -> None:
+        """Slow work; `then` gets its result in the page's callback, and an error becomes the notice."""
+        self.notice = ""
+        self._errands.append(((on or self.lab.errands).submit(function, *arguments), then))
+
+    def download(self, function: Callable[..., Download], *arguments: Any) -> None:
+        self.errand(function, *arguments, then=self.outbox.append)
 
     def poll(self) -> None:
-        if self.job is not None:
-            ended = not self.job.active
-            self.run = self.job.run
-            self.job = None if ended else self.job
-        elif self._opening is not None:
-            self.run = self._loader.poll(self._opening)
-            if not self._loader.busy:
-                self._opening, self.notice = None, self._loader.problem or self.notice
-        if self._adopt_run_settings and self._opening is None:
-            self._adopt_run_settings = False
-            if self.run is not None:
-                self.enter(self.run.settings)
-        self._bar.poll(self.settings)
+        for errand in [errand for errand in self._errands if errand[0].done()]:
+            self._errands.remove(errand)
+            try:
+                errand[1](errand[0].result())
+            except Exception as error:
+                self.notice = sentence_for(error)
+        self.watch.poll(self.unhurried)
+        self.sweep.poll(self.unhurried)
+        self._bar.poll(self.form.settings)
         if self.run is None or self.run.predictions is None:
-            self._waves.poll(self.shown_settings)
+            self._waves.poll(self.shown_settings, self.lab.host)
 
 
-def _wave_preview(settings: Settings) -> xr.Dataset:
+def _wave_preview(settings: Settings, host: Host) -> xr.Dataset:
+    host.require_small_enough(settings)
     packets = packet_set(settings)
-    dns = [packet_dns(packets.specimen, omega, packets.step) for omega in packets.omega]
+    dns = [packet_dns(packets.specimen, packets.step, load) for load in packets.loads]
     return xr.merge([dispersion_preview(settings), packet_preview(packets, dns)])

@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from enor.runs.progress import Progress
+from enor.settings import Settings
+from enor.settings.declaration import applies
+from enor.settings.kinds import as_text
 from enor.tables import LayerTable
+from enor_app.link import departures_from, nearest_preset
 
 NO_VALUE = "–"
 
@@ -29,6 +33,31 @@ def sampler_figures(summary: Mapping[str, Any]) -> dict[str, str]:
         "R̂": number(summary.get("r_hat_max"), ".3f"),
         "ESS": number(summary.get("ess_bulk_min"), ".0f"),
     }
+
+
+def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
+    scalars = {"ln_sigma_gp": "ln σ_gp", "ln_sigma_noise": "ln σ_noise", "ln_l_gp": "ln l_gp"}
+    packets = summary.get("packet_relative_crps", {}).items()
+    return sampler_figures(summary) | {
+        **{label: f"{summary[key]:.3f}" for key, label in scalars.items() if summary.get(key) is not None},
+        "Band stop": number(summary.get("band_stop"), ".3f"),
+        "Training CRPS": number(summary.get("training_crps"), ".4f"),
+        "Training coverage": number(summary.get("training_coverage"), ".0%"),
+        **{f"Packet ω={omega}, relative CRPS": number(crps, ".2f") for omega, crps in packets},
+    }
+
+
+def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
+    preset = nearest_preset(settings)
+    changes = departures_from(preset, settings)
+    bar = settings["bar.microstructure"]
+    parts = [f"random D={settings['bar.disorder']:g}" if bar == "random" else bar]
+    if settings["model.error"] == "embedded":
+        parts.append("sweep of l_gp" if is_sweep else f"l_gp {as_text(settings['model.l_gp'])}")
+    parts += [preset] if preset != "default" else []
+    told = ("bar.microstructure", "bar.disorder", "bar.layers", "bar.layer_units", "model.l_gp")
+    others = [f"{key}={text[:20]}" for key, text in changes.items() if key not in told and applies(key, settings)]
+    return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))
 
 
 def unstable_note(unstable: int, realisations: int) -> str:

@@ -1,10 +1,14 @@
 """Workers of a Dask cluster. Tasks carry all that they need, so the workers share no disk."""
 
+import importlib
 import logging
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from enor.errors import EnorError
 
@@ -40,7 +44,7 @@ class Cluster:
 
     def run(self, slot: int, task: Callable[[], Any]) -> Any:
         try:
-            return self._client.submit(task, pure=False).result()
+            return self._client.submit(_on_one_thread, task, pure=False).result()
         except self._lost:
             raise EnorError(
                 "Several workers died on one task; they may be short of memory."
@@ -74,3 +78,15 @@ class Cluster:
             raise EnorError(
                 f"Every Dask worker needs ENOR {installed()}, but some have {', '.join(sorted(others))}."
             )
+
+
+def _on_one_thread(task: Callable[[], Any]) -> Any:
+    _limit_blas()
+    return task()
+
+
+@cache
+def _limit_blas() -> None:
+    """As on local workers: BLAS rounds differently on several threads, which would change the draws."""
+    importlib.import_module("enor.runs.warm_up")
+    threadpool_limits(1)

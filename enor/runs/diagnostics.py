@@ -1,10 +1,9 @@
 """Convergence diagnostics: ArviZ's R̂ and ESS, and the multivariate ESS."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from arviz_stats.base import array_stats
 from scipy.special import digamma
 
 from enor.arrays import Array
@@ -28,6 +27,13 @@ class Diagnostics(NamedTuple):
         ) >= ESS_NEEDED
 
 
+def arviz_statistics() -> Any:
+    """Imported late, since it takes most of a second that the first curves need not wait for."""
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
 def diagnose(reported: Array, sampled: Array) -> Diagnostics:
     """Both have shape (chains, draws, parameters); `reported` adds the constrained coefficients."""
     if reported.shape[1] < _FEWEST_DRAWS:
@@ -36,8 +42,8 @@ def diagnose(reported: Array, sampled: Array) -> Diagnostics:
         # Chains that never moved: R̂ is infinite, and each holds one draw's worth.
         return Diagnostics(None, float(len(reported)), None)
     with np.errstate(divide="ignore", invalid="ignore"):
-        r_hat = array_stats.rhat(reported, chain_axis=0, draw_axis=1).max()
-        ess = array_stats.ess(reported, chain_axis=0, draw_axis=1).min()
+        r_hat = arviz_statistics().rhat(reported, chain_axis=0, draw_axis=1).max()
+        ess = arviz_statistics().ess(reported, chain_axis=0, draw_axis=1).min()
     return Diagnostics(
         *(finite_or_none(value) for value in (r_hat, ess, multivariate_ess(sampled)))
     )

@@ -1,5 +1,6 @@
 """Algorithm 1 as a sequence of short tasks: DNS, NOR, the coarse level, chains and predictions."""
 
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import as_completed
 from functools import partial
@@ -16,6 +17,7 @@ from enor.prediction.bands import with_curves, with_nor
 from enor.prediction.packets import packet_dns, packet_set
 from enor.prediction.preview import bar_preview, dispersion_preview, packet_preview
 from enor.runs.chains import ChainDriver
+from enor.runs.diagnostics import arviz_statistics
 from enor.runs.draws import member_places
 from enor.runs.progress import Progress, Stage
 from enor.runs.recorder import Recorder
@@ -41,6 +43,8 @@ class Pipeline:
         if lane.is_local and not is_compiled():
             self._compile()
         nor = self._fit_nor()
+        # The workers are least busy now; later, the import would leave them waiting for tasks.
+        threading.Thread(target=arviz_statistics).start()
         levels = build_levels(self._settings, nor, self._counting_map)
         recorder.prior, recorder.solver = levels.fine.prior, levels.fine.method.name
         ChainDriver(levels.sampler, lane, recorder, self._report).run(recorder.stored_draws)
@@ -60,7 +64,7 @@ class Pipeline:
         dns = lane.map(partial(packet_dns, packets.specimen, packets.step), packets.loads)
         training_dns = lane.submit(members.final_training_dns, settings)
         parts = [bar_preview(settings), dispersion_preview(settings), packet_preview(packets, dns)]
-        recorder.known = exact = xr.merge(parts)
+        recorder.known = exact = xr.merge(parts).assign_attrs(error=settings["model.error"])
         recorder.publish(force=True, save=False)
 
         self.progress = Progress(Stage.FITTING, 0.04)

@@ -1,6 +1,7 @@
 """Warm worker processes on this machine."""
 
 import contextlib
+import gc
 import importlib
 import os
 import signal
@@ -19,6 +20,8 @@ _ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# loky would take a worker's cache, which has its own bound, for a leak, and restart the worker.
+_ENVIRONMENT = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 class Processes:
@@ -48,7 +51,7 @@ class Processes:
 
     def _new_executor(self) -> Any:
         executor = loky.ProcessPoolExecutor(
-            1, initializer=_prepare_worker, initargs=(os.getpid(), self._niceness), env=_ONE_THREAD
+            1, initializer=_prepare_worker, initargs=(os.getpid(), self._niceness), env=_ENVIRONMENT
         )
         executor.submit(_import_library)
         return executor
@@ -57,13 +60,15 @@ class Processes:
 def _prepare_worker(parent: int, niceness: int) -> None:
     # Ctrl-C reaches the whole process group, but the parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # for faster imports
     if hasattr(os, "nice"):
         os.nice(niceness)
-    threading.Thread(target=_exit_with, args=(psutil.Process(parent),), daemon=True).start()
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 
-def _exit_with(parent: psutil.Process) -> None:
+def _exit_with(parent_id: int) -> None:
     with contextlib.suppress(psutil.Error):
+        parent = psutil.Process(parent_id)
         while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.5)
     os._exit(1)

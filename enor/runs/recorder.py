@@ -57,14 +57,15 @@ class Recorder:
         self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
         self._draws, self._predictions = earlier.draws, earlier.predictions
+        self._prediction_figures = prediction_figures(self._predictions)
         self._shown: tuple[object, ...] = ()
         self._jobs = [
             _Throttle(0.25, self._update_draws),
             _Throttle(0.5, self._update_predictions),
             _Throttle(1.0, self._update_diagnostics),
         ]
-        self._saving = _Throttle(2.0, self._save_draws)
-        self._saving_all = _Throttle(5.0, self._save)
+        self._saving = _Throttle(4.0, self._save_draws)
+        self._saving_all = _Throttle(10.0, self._save)
         self.publish(force=True)
 
     def publish(
@@ -91,15 +92,15 @@ class Recorder:
             "fine_evaluations": self.setup_evaluations
             + (self.trace.fine_evaluations if self.trace else 0),
             "solver": self.solver,
-            **posterior_figures(self._settings, self._draws, self._diagnostics),
-            **prediction_figures(self._predictions),
+            **self._posterior_figures,
+            **self._prediction_figures,
         }
         self.run = replace(
             self.run, summary=summary, draws=self._draws, predictions=self._predictions
         )
         if save:
             self._saving_all.run(force, runs)
-            self._saving.run(False, runs)
+            self._saving.run(force, runs)
 
     def mark_failed(self, error: str) -> None:
         """For when even publishing fails: tell the watchers, and the folder if it can be written."""
@@ -119,16 +120,16 @@ class Recorder:
         self._saved = run
 
     def _update_draws(self) -> None:
-        if self.trace is None:
-            return
         stored = 0 if self.stored_draws is None else draw_count(self.stored_draws)
-        if stored == 0 or self.trace.length >= self.trace.tune + stored:
+        if self.trace and (stored == 0 or self.trace.length >= self.trace.tune + stored):
             self._draws = self.trace.as_tree(self.prior)
+        self._posterior_figures = posterior_figures(self._settings, self._draws, self._diagnostics)
 
     def _update_diagnostics(self) -> None:
         if self._draws is not None:
             draws = self._settings, self._draws
             self._diagnostics = diagnose(reported(*draws), thetas(*draws))
+            self._posterior_figures |= self._diagnostics._asdict()
 
     def _update_predictions(self) -> None:
         # Bands from the burn-in stand in until as many members from the posterior have come.
@@ -146,3 +147,4 @@ class Recorder:
             self._predictions = with_bands(self.known, members).assign_attrs(
                 from_burn_in=int(stand_in)
             )
+        self._prediction_figures = prediction_figures(self._predictions)

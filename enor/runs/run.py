@@ -32,7 +32,7 @@ class Run:
 
     def packet(self, omega: float) -> xr.Dataset:
         """A packet of frequency `omega` against its DNS, with bands and scores, from the stored draws."""
-        from enor.runs.replay import packet_at
+        from enor.runs.packets import packet_at
 
         return packet_at(self, omega)
 

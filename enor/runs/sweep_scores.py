@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from arviz_stats.base import array_stats
 
 from enor.arrays import Array
 from enor.prediction.jackknife import standard_error
+from enor.runs.diagnostics import arviz_statistics
 from enor.runs.run import Run
 
 _SCORES = {
@@ -86,7 +86,7 @@ def _scores_of(run: Run) -> xr.Dataset:
     assert run.predictions is not None and run.draws is not None
     ln_sigma = run.draws["posterior"].dataset["ln_sigma_gp"].values
     with np.errstate(divide="ignore", invalid="ignore"):
-        mcse = float(array_stats.mcse(ln_sigma, method="mean"))
+        mcse = float(arviz_statistics().mcse(ln_sigma, method="mean"))
     scores = xr.Dataset({"ln_sigma_gp": ln_sigma.mean(), "ln_sigma_gp_error": mcse})
     for name, stored in _SCORES.items():
         for suffix in ("", "_shift"):

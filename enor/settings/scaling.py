@@ -11,6 +11,7 @@ LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a 
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
 # The paper's grid serves cells of these lengths and transit times as it is.
 _PLAIN_CELLS, _PLAIN_TRANSITS = (0.29, 0.61), (0.3, 1.45)
+_SLOW_TRANSIT = 1.0  # beyond it, the paper's window is too short to tell dispersion from ripple
 _LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
 _TIMES = {
     "grid.dt": 0.02,
@@ -51,6 +52,8 @@ class Scaling(NamedTuple):
                 key: round(max(round(value * factor / spacing), 1) * spacing, 12)
                 for key, value in paper.items()
             }
+        if self.cell / self.speed > _SLOW_TRANSIT * self.time:
+            found["training.window"] *= 2
         return {key: value for key, value in found.items() if values[key] == "auto"}
 
 

@@ -46,7 +46,8 @@ class EnsembleSolver(ABC):
     def __init__(
         self, window: LoadWindow, members: int, dtype: type[np.floating], stride: int
     ) -> None:
-        self._packing = Packing(window.grid, len(window.u), members, dtype)
+        # A leap keeps six sheets a member; with few lanes at a time they stay in cache.
+        self._packing = Packing(window.grid, len(window.u), members, dtype, narrow=stride > 1)
         self._time_scale = (stride * window.grid.dt) ** 2
         self._data = self._packing.into_lanes(window.u)
         self._force = self._packing.into_lanes(window.profile * self._time_scale)

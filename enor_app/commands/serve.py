@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from enor.errors import EnorError
-
-RUNS_VARIABLE = "ENOR_RUNS"
-DEFAULT_RUNS = "enor-runs"
+from enor_app.commands.options import add_scheduler_option
+from enor_app.server.host import CAPS, OPTIONS, Host, flag, variable
 
 
 def add_to(commands: Any) -> None:
@@ -22,9 +21,13 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
     parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default: 127.0.0.1")
-    parser.add_argument(
-        "--runs", type=Path, metavar="DIR", help=f"where runs are kept (default: {DEFAULT_RUNS})"
-    )
+    parser.add_argument("--runs", type=Path, metavar="DIR", help=f"where runs are kept (default: {Host.runs})")
+    parser.add_argument("--lessons", type=Path, metavar="DIR", help="your own lessons, added to the tour")
+    add_scheduler_option(parser)
+    room = parser.add_argument_group("for a class")
+    room.add_argument("--shared", action="store_const", const=1, help="keep visitors' runs apart even on loopback")
+    for cap, meaning in CAPS.items():
+        room.add_argument(flag(cap), metavar="N", help=meaning)
     parser.set_defaults(execute=execute, panel_flags=[])
 
 
@@ -32,10 +35,16 @@ def execute(options: argparse.Namespace) -> int:
     if any(flag.startswith("--num-procs") for flag in options.panel_flags):
         raise EnorError("--num-procs is not supported: all visitors must share one server process.")
     _require_free(options.address, options.port)
-    if options.runs is not None:
-        if options.runs.exists() and not options.runs.is_dir():
-            raise EnorError(f"--runs must be a folder, and {options.runs} is not one.")
-        os.environ[RUNS_VARIABLE] = str(options.runs)
+    if options.runs is not None and options.runs.exists() and not options.runs.is_dir():
+        raise EnorError(f"--runs must be a folder, and {options.runs} is not one.")
+    if options.lessons is not None and not options.lessons.is_dir():
+        raise EnorError(f"--lessons must be a folder, and {options.lessons} is not one.")
+    given = {variable(name): str(value) for name in OPTIONS if (value := getattr(options, name)) is not None}
+    if scheduler := Host.current(os.environ | given).scheduler:
+        from enor.runs.cluster import Cluster
+
+        Cluster(scheduler, None).close()  # to refuse here, rather than in the server's log
+    os.environ.update(given)
 
     from panel.command import main
 

@@ -69,16 +69,7 @@ def report(run: Run) -> int:
             f"{outcome.headline} in {wording.duration(summary['seconds'])}. {outcome.advice}".strip()
         )
     if summary["status"] == "finished":
-        packets = summary["packet_relative_crps"]
-        figures = wording.sampler_figures(summary) | {
-            "Band stop": wording.number(summary["band_stop"], ".3f"),
-            "Training CRPS": wording.number(summary["training_crps"], ".4f"),
-            **{
-                f"Packet ω={omega}, relative CRPS": wording.number(packets[omega], ".2f")
-                for omega in packets
-            },
-        }
-        for label, value in figures.items():
+        for label, value in wording.run_figures(summary).items():
             print(f"  {value:>8}  {label}")
     if note := wording.unstable_note(summary["unstable_realisations"], summary["realisations"]):
         print(note)

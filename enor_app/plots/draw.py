@@ -10,7 +10,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
-from bokeh.models import CustomJS, CustomJSHover, DataRange1d, HoverTool
+from bokeh.models import CustomJS, CustomJSHover, DataRange1d, HoverTool, SaveTool
 
 from enor.arrays import Array
 from enor_app.plots.style import Look
@@ -26,13 +26,26 @@ _NUMBER_OR_DASH = "return Number.isFinite(value) ? Number(value.toPrecision(5)).
 _FREE_THE_FINGER = "if (matchMedia('(pointer: coarse)').matches) cb_obj.toolbar.active_drag = null"
 
 
+_MARKERS = {"dot": "circle", "ring": "circle", "cross": "x"}
+_looks: dict[int, Look] = {}  # by the id of a template's options, which its clones share
+
+
 def styled(element: Any, **options: Any) -> Any:
     return element.opts(show_legend=False, apply_ranges=False, **options)
 
 
+def named(template: Any, look: Look) -> Any:
+    _looks[template.id] = look
+    return template
+
+
+def look_of(layer: Any) -> Look | None:
+    return _looks.get(layer.id)
+
+
 def line(look: Look, x: Array = NOTHING, y: Array | None = None) -> hv.Curve:
-    """With no `y` the line is empty, which lets a live plot keep its layers from frame to frame."""
-    return _template("line", look).clone(
+    """A curve, or markers. With no `y` it is empty, so a live plot keeps its layers from frame to frame."""
+    return _template("points" if look.mark in _MARKERS else "line", look).clone(
         {"x": NOTHING, "y": NOTHING} if y is None else {"x": x, "y": y}
     )
 
@@ -43,6 +56,15 @@ def lines(look: Look, x: Array, rows: Array | None) -> hv.Curve:
         return line(look)
     gaps = np.full((len(rows), 1), np.nan)
     return line(look, np.tile(np.append(x, np.nan), len(rows)), np.hstack([rows, gaps]).ravel())
+
+
+def whiskers(look: Look, x: Array, y: Array, error: Array) -> hv.Curve:
+    ends = np.column_stack([y - error, y + error, np.full(len(x), np.nan)])
+    return line(look._replace(label="", mark="solid", width=1.2), np.repeat(x, 3), ends.ravel())
+
+
+def stairs(look: Look, edges: Array, heights: Array) -> hv.Curve:
+    return line(look, np.repeat(edges, 2)[1:-1], np.repeat(heights, 2))
 
 
 def band(look: Look, x: Array, low: Array | None, high: Array | None) -> hv.Area:
@@ -89,11 +111,19 @@ def from_zero(plot: Any, element: Any) -> None:
 
 @cache
 def _template(kind: str, look: Look) -> Any:
+    return named(_empty_layer(kind, look), look)
+
+
+def _empty_layer(kind: str, look: Look) -> Any:
     plain = {"datatype": ["dictionary"]}
     stroke = {"color": look.colour, "line_width": look.width, "alpha": look.alpha}
     fill = {"fill_color": look.colour, "fill_alpha": look.alpha, "line_alpha": 0}
     if kind == "line":
         return styled(hv.Curve([], "x", "y", **plain), line_dash=look.mark, **stroke)
+    if kind == "points":
+        marker = {"marker": _MARKERS[look.mark], "size": 4 * look.width, "line_width": look.width * 0.8}
+        ink = {"color": look.colour, "line_alpha": look.alpha, "fill_alpha": look.alpha * (look.mark == "dot")}
+        return styled(hv.Scatter([], "x", "y", **plain), **marker, **ink)
     if kind == "band":
         return styled(hv.Area([], "x", ["y", "high"], **plain), **fill)
     if kind == "uprights":
@@ -124,10 +154,12 @@ def _figure_template(
 def _finish(plot: Any, overlay: hv.Overlay) -> None:
     state = plot.state
     state.update(
-        x_range=DataRange1d(range_padding=0.01), y_range=DataRange1d(range_padding=0.08),
+        x_range=DataRange1d(range_padding=0.06 if plot.logx else 0.01), y_range=DataRange1d(range_padding=0.08),
         output_backend="canvas", min_border=4,
     )  # fmt: skip
     state.toolbar.logo = None
+    # The cards save a picture with its title and legend, which this tool would leave out.
+    state.toolbar.tools = [tool for tool in state.toolbar.tools if not isinstance(tool, SaveTool)]
     state.js_on_change("inner_width", CustomJS(code=_FREE_THE_FINGER))
     for layer, renderer in zip(overlay, state.renderers, strict=True):
         # HoloViews sends only the columns that it draws; hovering needs the others too.
@@ -149,3 +181,10 @@ def _hover_tool(layer: hv.Curve, renderer: Any) -> HoverTool:
         tooltips=[(d.label, f"@{d.name}{{custom}}") for d in shown],
         formatters={f"@{d.name}": formatter for d in shown},
     )  # fmt: skip
+
+
+def hover_on_points(plot: Any, overlay: hv.Overlay) -> None:
+    state = plot.state
+    marked = [r for layer, r in zip(overlay, state.renderers, strict=True) if isinstance(layer, hv.Scatter)]
+    rows = [(state.xaxis[0].axis_label, "@x"), (state.yaxis[0].axis_label, "@y")]
+    state.add_tools(HoverTool(renderers=marked, tooltips=rows, visible=False, limit=1))

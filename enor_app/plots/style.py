@@ -20,21 +20,39 @@ class Look(NamedTuple):
 
     label: str
     colour: str
-    mark: Literal["solid", "dashed", "dotted", "band"] = "solid"
+    mark: Literal["solid", "dashed", "dotted", "band", "dot", "ring", "cross"] = "solid"
     width: float = 2
     alpha: float = 1
+
+
+class ModelLooks(NamedTuple):
+    mean: Look
+    band_68: Look
+    band_95: Look
+
+
+def model_looks(name: str, colour: str) -> ModelLooks:
+    bands = Look("68%", colour, "band", alpha=0.3), Look("95%", colour, "band", alpha=0.18)
+    return ModelLooks(Look(f"{name} mean", colour), *bands)
 
 
 DNS = Look("DNS", "#e2620a", width=1.8)
 EXACT = DNS._replace(label="Exact")
 NOR = Look("NOR", "#009e73", "dashed")
-MEAN = Look("ENOR mean", "#1f7fd1")
-BAND_68 = Look("68%", MEAN.colour, "band", alpha=0.3)
-BAND_95 = Look("95%", MEAN.colour, "band", alpha=0.18)
+ENOR, BNOR = model_looks("ENOR", "#1f7fd1"), model_looks("BNOR", "#9467d8")
 REALISATIONS = Look("Realisations", GREY, width=1, alpha=0.9)
-ERROR_FIELD = MEAN._replace(label="Draws of the error field", width=1.3)
+ERROR_FIELD = ENOR.mean._replace(label="Draws of the error field", width=1.3)
 LOCALISATION = Look("Localisation length", "#cc79a7", "dotted")
 BURN_IN = Look("Burn-in", GREY, "band", alpha=0.2)
+PRIOR = Look("Prior", GREY, "dashed")
+GUIDE = Look("", GREY, "dotted", width=1.2)
+UNSEEN = Look("", GREY, alpha=0)  # only widens the axes
+
+
+def series_look(index: int, label: str) -> Look:
+    """For curves that are alike but for a number: packets, or runs."""
+    marks: tuple[Literal["solid", "dashed"], ...] = ("solid", "dashed")
+    return Look(label, CHAIN_COLOURS[index % len(CHAIN_COLOURS)], marks[index // len(CHAIN_COLOURS) % 2])
 
 
 def chain_look(chain: int) -> Look:

@@ -3,20 +3,20 @@
 import math
 from typing import Any
 
-import panel as pn
 import panel_material_ui as mui
 
+from enor.runs.sweep import PAPER_DIVISORS
 from enor.settings import PARAMETERS
 from enor.settings.kinds import Choice, as_text
-from enor.settings.values import applies
-from enor_app.views.parts import box
+from enor.settings.declaration import applies
+from enor_app.views.parts import View, box, row
 from enor_app.visit import Visit
 
 COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
-_DIVISORS = (128, 64, 32, 16, 8, 4, 2, 1, 0.5)
+_DIVISORS = PAPER_DIVISORS[::-1]
 
 
-class Control(pn.viewable.Viewer):
+class Control(View):
     """A menu for a choice; otherwise a text box, read by the same code as `--set`."""
 
     def __init__(self, visit: Visit, key: str) -> None:
@@ -26,7 +26,7 @@ class Control(pn.viewable.Viewer):
         shared = {
             "label": parameter.label,
             "description": parameter.doc,
-            "value": visit.entries[key],
+            "value": visit.form.entries[key],
         }
         self._entry: Any
         if isinstance(parameter, Choice):
@@ -34,18 +34,16 @@ class Control(pn.viewable.Viewer):
         else:
             self._entry = mui.TextInput(**shared, **COMPACT)
         self._entry.param.watch(lambda event: self._enter(event.new), "value")
-
-    def __panel__(self) -> Any:
-        return self._entry
+        self.layout = self._entry
 
     def refresh(self) -> None:
-        entries = self._visit.entries
+        entries = self._visit.form.entries
         self._entry.param.update(value=entries[self._key], disabled=not applies(self._key, entries))
         if isinstance(self._entry, mui.TextInput):
-            self._entry.error_state = self._key in self._visit.faulty_keys
+            self._entry.error_state = self._key in self._visit.form.faults
 
     def _enter(self, text: str) -> None:
-        if text != self._visit.entries[self._key]:
+        if text != self._visit.form.entries[self._key]:
             self._visit.enter({self._key: text})
 
 
@@ -54,53 +52,51 @@ class CorrelationLengthControl(Control):
 
     def __init__(self, visit: Visit, key: str) -> None:
         super().__init__(visit, key)
-        self._following = False
+        self._following, self._number = False, visit.form.settings["bar.length"] / 2
         self._slider = mui.DiscreteSlider(
             label="l_gp", options=self._options(), value=self._nearest(), marks=True,
             sizing_mode="stretch_width", margin=(0, 8), size="small",
         )  # fmt: skip
         self._slider.param.watch(self._slide, "value")
-
-    def __panel__(self) -> Any:
-        return box("stack", self._slider, self._entry)
+        self._infer = mui.Checkbox(label="Infer", size="small", margin=0, width=84)
+        self._infer.param.watch(self._tick, "value")
+        self.layout = box("stack", self._slider, row("stack", self._entry, self._infer))
 
     def refresh(self) -> None:
         super().refresh()
         self._following = True
+        l_gp, disabled = self._visit.form.settings[self._key], self._entry.disabled
+        self._number = self._number if l_gp == "infer" else l_gp
         options = self._options()
         if list(options) != list(self._slider.options):
             self._slider.options = options
-        self._slider.param.update(value=self._nearest(), disabled=self._entry.disabled)
+        self._slider.param.update(value=self._nearest(), disabled=disabled or l_gp == "infer")
+        self._infer.param.update(value=l_gp == "infer", disabled=disabled)
         self._following = False
+
+    @property
+    def _length(self) -> float:
+        return float(self._visit.form.settings["bar.length"])
 
     def _options(self) -> dict[str, float]:
         """The stop nearest to a freely entered value says what was entered."""
-        length, current, nearest = (
-            self._visit.settings["bar.length"],
-            self._visit.settings[self._key],
-            self._nearest(),
-        )
         labels = {}
         for divisor in _DIVISORS:
-            name = {0.5: "2L", 1: "L"}.get(divisor, f"L/{divisor}")
-            free = divisor == nearest and not math.isclose(current, length / divisor)
-            labels[f"{current:g}, near {name}" if free else f"{name} = {length / divisor:g}"] = (
-                divisor
-            )
+            name, value = {0.5: "2L", 1: "L"}.get(divisor, f"L/{divisor}"), self._length / divisor
+            free = divisor == self._nearest() and not math.isclose(self._number, value)
+            labels[f"{self._number:g}, near {name}" if free else f"{name} = {value:g}"] = divisor
         return labels
 
     def _nearest(self) -> float:
-        settings = self._visit.settings
-        return min(
-            _DIVISORS,
-            key=lambda divisor: abs(
-                math.log(settings["bar.length"] / divisor / settings[self._key])
-            ),
-        )
+        return min(_DIVISORS, key=lambda divisor: abs(math.log(self._length / divisor / self._number)))
 
     def _slide(self, event: Any) -> None:
         if not self._following:
-            self._enter(as_text(self._visit.settings["bar.length"] / event.new))
+            self._enter(as_text(self._length / event.new))
+
+    def _tick(self, event: Any) -> None:
+        if not self._following:
+            self._enter("infer" if event.new else as_text(self._number))
 
 
 def control_for(visit: Visit, key: str) -> Control:

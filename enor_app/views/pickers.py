@@ -1,32 +1,34 @@
 """Small choosers that follow the data on screen."""
 
-import panel as pn
+from collections.abc import Sequence
+
 import panel_material_ui as mui
-import xarray as xr
 
-SLIM = {"& .MuiSelect-select": {"paddingTop": "4px", "paddingBottom": "4px", "fontSize": "0.9rem"}}
+from enor_app.views.parts import View
+
+_SLIM = {"& .MuiSelect-select": {"paddingTop": "4px", "paddingBottom": "4px", "fontSize": "0.9rem"}}
 
 
-class PacketPicker(pn.viewable.Viewer):
-    def __init__(self) -> None:
+class Picker(View):
+    def __init__(self, label: str, width: int = 150, *, slim: bool = False, first: int = 0) -> None:
         super().__init__()
-        self._menu = mui.Select(
-            label="Frequency", options=[], size="small", margin=0, width=115, sx=SLIM
-        )
+        self._first, self._wanted = first, ""
+        self.layout = mui.Select(label=label, options=[], size="small", margin=0, width=width, sx=_SLIM if slim else {})
 
-    def __panel__(self) -> mui.Select:
-        return self._menu
+    def follow(self, labels: Sequence[str]) -> int:
+        """Offer `labels`, keeping the choice if it is still among them, and return its index."""
+        menu, labels = self.layout, list(labels)
+        if not labels:
+            return 0
+        if labels != menu.options or self._wanted in labels:
+            usual = labels[min(self._first, len(labels) - 1)]
+            choice = next(label for label in (self._wanted, menu.value, usual) if label in labels)
+            menu.param.update(options=labels, value=choice)
+            self._wanted = "" if choice == self._wanted else self._wanted
+        return labels.index(menu.value) if menu.value in labels else 0
 
-    def follow(self, data: xr.Dataset) -> int:
-        """Offer the packets of `data`, and return the index of the chosen one."""
-        if "packet" in data.coords:
-            labels = [f"ω = {omega:.4g}" for omega in data["packet"].values]
-            return follow_options(self._menu, labels)
-        return 0
+    def chosen(self, labels: Sequence[str]) -> str:
+        return labels[self.follow(labels)]
 
-
-def follow_options(menu: mui.Select, labels: list[str]) -> int:
-    """Offer `labels`, keeping the choice if it is still among them, and return its index."""
-    if labels != menu.options:
-        menu.param.update(options=labels, value=menu.value if menu.value in labels else labels[0])
-    return labels.index(menu.value)
+    def prefer(self, label: str) -> None:
+        self._wanted = label

@@ -116,7 +116,7 @@ def test_the_differential_evolution_base_step_converges(finish):
     ("changes", "cause"),
     [
         ({"training.ramp_start": 0}, "training.ramp_start"),
-        ({"model.prior_sd": 100, "sampler.coarse": "stepwise"}, "model.prior_sd"),
+        ({"model.sigma_bounds": [2.5, 3], "sampler.coarse": "stepwise"}, "model.sigma_bounds"),
     ],
 )
 def test_an_impossible_calibration_names_the_setting(finish, changes, cause):

@@ -11,7 +11,6 @@ import xarray as xr
 
 import enor
 from enor.runs import recorder
-from enor.runs.folder import is_empty
 from enor.runs.job import Job
 from enor.runs.progress import Stage
 from enor.runs.sweep_job import start_or_resume
@@ -89,6 +88,11 @@ def test_a_full_disk_is_named_and_leaves_the_run_resumable(pool, unbroken, tmp_p
     assert_same(completed(Job.resume(tmp_path, pool)), unbroken)
 
 
+def stored_draws(folder):
+    summary = folder / "summary.json"
+    return json.loads(summary.read_text())["draws"] if summary.exists() else 0
+
+
 def work_and_tell(folder, stage):
     """Saves at every chance, so that kills also land within writes."""
     throttled = recorder._Throttle.run
@@ -115,14 +119,14 @@ def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path)
             stage = context.Value("i", -1, lock=False)
             process = context.Process(target=work_and_tell, args=(folder, stage))
             process.start()
-            while stage.value < list(Stage).index(target):
+            # While sampling, a kill waits for new draws on disk, so that each attempt builds on the last.
+            before = stored_draws(folder) if target is Stage.SAMPLING else -1
+            while stage.value < list(Stage).index(target) or stored_draws(folder) <= before < 400:
                 assert process.is_alive()
-                time.sleep(0.002)
-            time.sleep(rng.uniform(0, 0.4 if target is Stage.SAMPLING else 0.05))
+                time.sleep(0.005)
+            time.sleep(rng.uniform(0, 0.1))
             process.kill()
             process.join()
-            if (folder / "summary.json").exists():
-                kept.append(json.loads((folder / "summary.json").read_text())["draws"])
-        assert not is_empty(folder)
+            kept.append(stored_draws(folder))
         assert_same(completed(Job.resume(folder, pool)), unbroken)
     assert any(0 < draws < 400 for draws in kept)

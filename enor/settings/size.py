@@ -1,0 +1,44 @@
+"""Rough measures of how much work and disk some settings ask for."""
+
+from functools import cache
+
+from enor.settings.declaration import applies
+from enor.settings.values import Settings, scaling
+
+
+def relative_size(settings: Settings) -> float:
+    """With the default run as 1."""
+    return _bond_updates(settings) / _default_updates()
+
+
+def stored_megabytes(settings: Settings) -> float:
+    """About what the run's folder will take."""
+    draws = settings["sampler.chains"] * (settings["sampler.draws"] + settings["sampler.tune"])
+    loads = len(settings["training.sources"]) + len(settings["training.ramps"])
+    reach = min(settings.number("prediction.length"), settings.number("prediction.time") * scaling(settings).speed * 1.5)
+    values = _packets(settings) * (settings["prediction.members"] + 8) * reach + 16 * loads * settings["bar.length"]
+    return float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5)) / 1e6
+
+
+def _packets(settings: Settings) -> int:
+    return 4 if settings["prediction.packets"] == "auto" else len(settings["prediction.packets"])
+
+
+def _bond_updates(settings: Settings) -> float:
+    dx, dt, horizon = map(settings.number, ("grid.dx", "grid.dt", "grid.horizon"))
+    draws = settings["sampler.chains"] * (settings["sampler.draws"] + settings["sampler.tune"])
+    members = settings["model.ensemble"] if applies("model.ensemble", settings) else 2
+    solves = (draws + 8 * settings["model.degree"]) * members + 10 * settings["sampler.prior_draws"]
+    loads = len(settings["training.sources"]) + len(settings["training.ramps"])
+    training = solves * loads * settings["bar.length"] * settings.number("training.window")
+    # The factors are about the costs of a packet and of a coarse step, in the units above.
+    far = _packets(settings) * settings["prediction.members"] * settings.number("prediction.length") * settings.number("prediction.time")
+    scale = scaling(settings)
+    track = 2 * settings["prediction.track_members"] * settings["prediction.track_length"] ** 2 * scale.length * scale.time
+    coarse = 2e7 * draws * settings["sampler.subchain"] / 500
+    return float((training + 0.25 * far + 0.5 * track) * horizon / (dx**2 * dt) + coarse)
+
+
+@cache
+def _default_updates() -> float:
+    return _bond_updates(Settings())

@@ -1,0 +1,42 @@
+"""What passes between the server and the browser outside the plots: cookie, address and files."""
+
+import base64
+import hashlib
+import re
+import secrets
+from collections.abc import Mapping
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from enor_app.markup import asset
+from enor_app.visit import Download
+
+_COOKIE, _YEAR = "enor_visitor", 365 * 86400
+
+
+def identify(cookies: Mapping[str, str], login: str | None) -> tuple[str, str]:
+    """The visitor's name in the laboratory, and the cookie that keeps it theirs.
+
+    A login alone would not do: with one password for a room, anyone may type any name.
+    """
+    secret = cookies.get(_COOKIE, "")
+    if not re.fullmatch(r"[0-9a-f]{32}", secret):
+        secret = secrets.token_hex(16)
+    visitor = hashlib.sha256(f"{secret}:{login or ''}".encode()).hexdigest()[:32]
+    return visitor, f"{_COOKIE}={secret}; path=/; max-age={_YEAR}; samesite=lax"
+
+
+class Courier(JSComponent):
+    cookie = param.String(doc="Set in the browser when the page opens.")
+    address = param.String("#", doc="The query that the address bar should show.")
+    _esm = asset("scripts/courier.js")
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(height=0, margin=0, **options)
+
+    def deliver(self, parcel: Download | dict[str, Any], dark: bool) -> None:
+        if isinstance(parcel, Download):
+            parcel = {"name": parcel.name, "content": base64.b64encode(parcel.content).decode()}
+        self._send_msg(parcel | {"dark": dark})

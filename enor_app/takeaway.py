@@ -1,0 +1,50 @@
+"""What a visitor can take away: a command, a settings file, a report, a whole run."""
+
+import io
+import re
+import shlex
+import zipfile
+
+from enor.runs.folder import PREDICTIONS, POSTERIOR, SETTINGS, SUMMARY
+from enor.runs.run import Run
+from enor.runs.sweep import PLAN, TABLE, Sweep
+from enor.settings import Settings
+from enor.settings.declaration import applies
+from enor_app.link import departures_from
+from enor_app.report import report_html
+from enor_app.server.laboratory import Laboratory
+from enor_app.visit import Download
+
+_LONGEST_COMMAND = 1500
+_RESULTS = {SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS, PLAN, TABLE}
+
+
+def command_for(preset: str, settings: Settings) -> str:
+    words = ["--preset", preset] if preset != "default" else []
+    for key, text in departures_from(preset, settings).items():
+        words += ["--set", f"{key}={text}"] if applies(key, settings) else []
+    if sum(map(len, words)) > _LONGEST_COMMAND:
+        words = [SETTINGS]
+    return shlex.join(["enor", "run", *words, "--out", "my-run"])
+
+
+def settings_file(settings: Settings) -> Download:
+    return Download(SETTINGS, settings.to_toml().encode())
+
+
+def file_name(title: str, suffix: str) -> str:
+    return (re.sub(r"[^\w.]+|\.{2,}", "-", title).strip("-.")[:80] or "run") + suffix
+
+
+def archive(lab: Laboratory, key: str, title: str) -> Download:
+    folder, stem, packed = lab.shelf.folder(key), file_name(title, ""), io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as bundle:
+        for path in sorted(folder.rglob("*")):
+            if path.name in _RESULTS:
+                bundle.writestr(f"{stem}/{path.relative_to(folder).as_posix()}", path.read_bytes())
+    return Download(f"{stem}.zip", packed.getvalue())
+
+
+def report(lab: Laboratory, result: Run | Sweep, title: str) -> Download:
+    # HoloViews draws on one thread only, and here that is the event loop's.
+    return Download(file_name(title, ".html"), lab.on_a_worker(report_html, result, title).encode())
