@@ -17,7 +17,10 @@ lint: $(VENV)/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# tinyDA's own requirements would downgrade NumPy and ArviZ; it runs with ours.
 benchmark: $(VENV)/.tools
+	$(BIN)/python -m pip install --quiet --constraint .ci/constraints.txt ray
+	$(BIN)/python -m pip install --quiet --no-deps tinyDA==0.9.21
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 $(VENV)/.product: pyproject.toml .ci/constraints.txt

@@ -8,7 +8,7 @@ from enor.settings import Settings
 from enor.settings.declaration import applies
 from enor.settings.kinds import as_text
 from enor.settings.resolution import cautions, require_resolvable
-from enor.settings.values import converted, preset_changes
+from enor.settings.values import converted
 from enor.tables import LayerTable, example_tables, read_table
 from enor_app.link import nearest_preset
 
@@ -28,7 +28,10 @@ class Form:
         texts.pop("bar.table", None)  # a path, which no visitor may name or learn
         if texts.get("bar.layers", self.entries["bar.layers"]) != self.entries["bar.layers"]:
             self.table_name = ""
-        self.entries, self.faults = self.entries | texts, {k: v for k, v in self.faults.items() if k not in texts}
+        self.entries, self.faults = (
+            self.entries | texts,
+            {k: v for k, v in self.faults.items() if k not in texts},
+        )
         for key, text in texts.items():
             try:
                 self._values |= converted({key: text})
@@ -41,15 +44,25 @@ class Form:
             self._settle()
 
     def use_table(self, name: str, table: LayerTable) -> None:
-        self.enter({"bar.microstructure": "table", "bar.layers": table.rows, "bar.layer_units": table.units})
+        self.enter(
+            {
+                "bar.microstructure": "table",
+                "bar.layers": table.rows,
+                "bar.layer_units": table.units,
+            }
+        )
         self.table_name = name
 
     def choose_preset(self, name: str) -> None:
-        """A preset says how to calibrate, so the bar stays, and l_gp unless a preset sets it."""
-        own_l_gp = all("model.l_gp" not in preset_changes(each) for each in (self.preset, name))
+        """A preset says how to calibrate, so the bar and l_gp stay as the visitor chose them."""
         self.preset, preset = name, Settings(preset=name)
-        kept = ("bar.", "model.l_gp") if own_l_gp else ("bar.",)
-        self.enter({key: value for key, value in preset.items() if not key.startswith(kept)})
+        self.enter(
+            {
+                key: preset[key]
+                for key in preset
+                if not key.startswith("bar.") and key != "model.l_gp"
+            }
+        )
 
     def adopt(self, settings: Settings) -> None:
         """Take over a run's settings, under the preset that is nearest to them."""
@@ -58,7 +71,9 @@ class Form:
 
     def _settle(self) -> None:
         # A disabled control cannot be mended, so its last valid value stands.
-        self.problem = next((fault for key, fault in self.faults.items() if applies(key, self.entries)), "")
+        self.problem = next(
+            (fault for key, fault in self.faults.items() if applies(key, self.entries)), ""
+        )
         try:
             settings = Settings(self._values)
             require_resolvable(settings)

@@ -41,7 +41,12 @@ _COMPACT_HEADER = {
     "& .title": {"fontSize": "1.3rem"},
 }
 _TAB_STYLE = {
-    "& .MuiTab-root": {"textTransform": "none", "fontSize": "0.95rem", "minWidth": 0, "color": "#d5e5f3"},
+    "& .MuiTab-root": {
+        "textTransform": "none",
+        "fontSize": "0.95rem",
+        "minWidth": 0,
+        "color": "#d5e5f3",
+    },
     "& .MuiTab-root.Mui-selected": {"color": "#fff"},
     "& .MuiTab-root.Mui-focusVisible": {"background": "#ffffff30"},
     "& .MuiTabs-indicator": {"background": "#fff", "height": "3px"},
@@ -114,8 +119,19 @@ class Dashboard:
         visit, dark = self._visit, self.page.dark_theme
         while visit.outbox:
             self._courier.deliver(visit.outbox.pop(0), dark)
-        on_screen = {"tab": visit.tab * (visit.tab != TABS[0]), "lesson": visit.lesson, "theme": "dark" * dark}
-        state = visit.form.preset, visit.form.settings, visit.watch.key, visit.watch.waiting, visit.sweep.key, *on_screen.values()
+        on_screen = {
+            "tab": visit.tab * (visit.tab != TABS[0]),
+            "lesson": visit.lesson,
+            "theme": "dark" * dark,
+        }
+        state = (
+            visit.form.preset,
+            visit.form.settings,
+            visit.watch.key,
+            visit.watch.waiting,
+            visit.sweep.key,
+            *on_screen.values(),
+        )
         if pn.state.loaded and self._link_changed(*state):
             self._courier.address = visit.address(**on_screen)
 
@@ -123,7 +139,9 @@ class Dashboard:
 def build_page() -> mui.Page:
     document = pn.state.curdoc
     assert document is not None
-    arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    arguments = {
+        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
+    }
     visitor, cookie = identify(pn.state.cookies, pn.state.user)
     dashboard = Dashboard(Visit(laboratory(), arguments, visitor), Courier(cookie=cookie))
     dashboard.refresh()

@@ -45,5 +45,11 @@ def prior_of(run: Run, name: str) -> stats.rv_continuous:
     if name in _STORED_AS:
         low, high = constants[f"{_STORED_AS[name]}_bounds"].values
         return stats.uniform(low, high - low)
-    index, (matrix, _) = coefficient_labels(run.settings).index(name), NorProblem.of(run.settings).family.elimination
-    return stats.norm(constants["C_nor"].values[index], float(constants["prior_sd"]) * np.linalg.norm(matrix[:, index]))
+    index, (matrix, _) = (
+        coefficient_labels(run.settings).index(name),
+        NorProblem.of(run.settings).family.elimination,
+    )
+    return stats.norm(
+        constants["C_nor"].values[index],
+        float(constants["prior_sd"]) * np.linalg.norm(matrix[:, index]),
+    )

@@ -1,15 +1,15 @@
 """What a visitor can take away: a command, a settings file, a report, a whole run."""
 
 import io
-import re
 import shlex
 import zipfile
 
-from enor.runs.folder import PREDICTIONS, POSTERIOR, SETTINGS, SUMMARY
+from enor.runs.folder import POSTERIOR, PREDICTIONS, SETTINGS, SUMMARY
 from enor.runs.run import Run
 from enor.runs.sweep import PLAN, TABLE, Sweep
 from enor.settings import Settings
 from enor.settings.declaration import applies
+from enor_app.file_names import file_name
 from enor_app.link import departures_from
 from enor_app.report import report_html
 from enor_app.server.laboratory import Laboratory
@@ -30,10 +30,6 @@ def command_for(preset: str, settings: Settings) -> str:
 
 def settings_file(settings: Settings) -> Download:
     return Download(SETTINGS, settings.to_toml().encode())
-
-
-def file_name(title: str, suffix: str) -> str:
-    return (re.sub(r"[^\w.]+|\.{2,}", "-", title).strip("-.")[:80] or "run") + suffix
 
 
 def archive(lab: Laboratory, key: str, title: str) -> Download:

@@ -43,7 +43,9 @@ class Visit:
         self.lesson = arguments.get("lesson", "")
         self.watch: Watch[Run] = Watch(lab, visitor, Run)
         self.sweep: Watch[Sweep] = Watch(lab, visitor, Sweep)
-        self.outbox: list[Download | dict[str, Any]] = []  # files, and pictures for the browser to make
+        self.outbox: list[
+            Download | dict[str, Any]
+        ] = []  # files, and pictures for the browser to make
         self.notice = ""  # about the link or the last action
         if link.problems:
             self.notice = "Part of the link was ignored. " + " ".join(link.problems[:3])
@@ -81,7 +83,14 @@ class Visit:
 
     @property
     def problem(self) -> str:
-        sources = self.form.problem, self.notice, self.watch.problem, self.sweep.problem, self._bar.problem, self._waves.problem
+        sources = (
+            self.form.problem,
+            self.notice,
+            self.watch.problem,
+            self.sweep.problem,
+            self._bar.problem,
+            self._waves.problem,
+        )
         return self.without_paths(next(filter(None, sources), ""))
 
     @property
@@ -94,11 +103,18 @@ class Visit:
         return bool(self._errands)
 
     def without_paths(self, message: str) -> str:
-        return message.replace(f"{self.lab.shelf.root}{os.sep}", "") if self.lab.host.shared else message
+        return (
+            message.replace(f"{self.lab.shelf.root}{os.sep}", "")
+            if self.lab.host.shared
+            else message
+        )
 
     def address(self, **more: str | None) -> str:
-        watches = {"run": self.watch, "sweep": self.sweep}
-        keys = {name: watch.key or (self._linked[name] if watch.waiting else None) for name, watch in watches.items()}
+        watches: dict[str, Watch[Any]] = {"run": self.watch, "sweep": self.sweep}
+        keys = {
+            name: watch.key or (self._linked[name] if watch.waiting else None)
+            for name, watch in watches.items()
+        }
         # Without this, default controls beside another run would turn into that run's on a reload.
         own = "own" if self.departures else None
         return query_string(self.form.preset, self.form.settings, **keys, controls=own, **more)
@@ -126,7 +142,11 @@ class Visit:
         self.watch.open(key, opened)
 
     def errand(
-        self, function: Callable[..., Any], *arguments: Any, then: Callable[[Any], None], on: Executor | None = None
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        then: Callable[[Any], None],
+        on: Executor | None = None,
     ) -> None:
         """Slow work; `then` gets its result in the page's callback, and an error becomes the notice."""
         self.notice = ""

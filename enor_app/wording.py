@@ -39,7 +39,11 @@ def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     scalars = {"ln_sigma_gp": "ln σ_gp", "ln_sigma_noise": "ln σ_noise", "ln_l_gp": "ln l_gp"}
     packets = summary.get("packet_relative_crps", {}).items()
     return sampler_figures(summary) | {
-        **{label: f"{summary[key]:.3f}" for key, label in scalars.items() if summary.get(key) is not None},
+        **{
+            label: f"{summary[key]:.3f}"
+            for key, label in scalars.items()
+            if summary.get(key) is not None
+        },
         "Band stop": number(summary.get("band_stop"), ".3f"),
         "Training CRPS": number(summary.get("training_crps"), ".4f"),
         "Training coverage": number(summary.get("training_coverage"), ".0%"),
@@ -56,7 +60,11 @@ def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
         parts.append("sweep of l_gp" if is_sweep else f"l_gp {as_text(settings['model.l_gp'])}")
     parts += [preset] if preset != "default" else []
     told = ("bar.microstructure", "bar.disorder", "bar.layers", "bar.layer_units", "model.l_gp")
-    others = [f"{key}={text[:20]}" for key, text in changes.items() if key not in told and applies(key, settings)]
+    others = [
+        f"{key}={text[:20]}"
+        for key, text in changes.items()
+        if key not in told and applies(key, settings)
+    ]
     return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))
 
 

@@ -46,14 +46,29 @@ def demonstrate(settings: Settings) -> Demonstration:
     while len(multilevel) < DRAWS:
         after, info = step(rng, Hierarchy((coarse, fine), (SUBCHAIN,)), base, position)
         if info.proposal is not None:
-            coarse_gain, fine_gain = np.subtract(info.proposal.log_densities, position.log_densities)
-            multilevel.append(Step(position.x, info.path, info.proposal.x, fine_gain, coarse_gain, after is not position))
+            coarse_gain, fine_gain = np.subtract(
+                info.proposal.log_densities, position.log_densities
+            )
+            multilevel.append(
+                Step(
+                    position.x,
+                    info.path,
+                    info.proposal.x,
+                    fine_gain,
+                    coarse_gain,
+                    after is not position,
+                )
+            )
         position = after
 
     x, density, single = cloud[0], fine(cloud[0]), []
     for increment in base.increments(rng, DRAWS):
         gain = fine(x + increment) - density
-        single.append(Step(x, np.empty((0, x.size)), x + increment, gain, 0, gain > -rng.standard_exponential()))
+        single.append(
+            Step(
+                x, np.empty((0, x.size)), x + increment, gain, 0, gain > -rng.standard_exponential()
+            )
+        )
         if single[-1].accepted:
             x, density = x + increment, density + gain
     return Demonstration(cloud, multilevel, single)

@@ -43,7 +43,8 @@ def corrector(specimen: Specimen, order: str) -> Corrector:
     stretch, mass = integral(1 / bar.modulus, 1 / cell.modulus), integral(bar.density, cell.density)
     sag = np.append(0, np.cumsum((mass[1:] + mass[:-1]) / 2 * np.diff(stretch)))
     chi = stretch - average(stretch)
-    psi = sag - average(sag) - chi * average(mass)
+    # One average leaves a wiggle of this order, which the model lacks; a second takes it out.
+    psi = sag - (average(average(sag)) - cell.length**2 / 24) - chi * average(mass)
     on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
     return Corrector(
         on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx

@@ -15,8 +15,20 @@ from enor.runs.run import Run
 from enor.runs.summary import posterior_figures
 
 _SECONDS, _FRAMES = 16, 40
+_LONGEST_PAUSE = 3600  # seconds; its page may have been closed
 # Of the variables that come from the draws.
-_SUFFIXES = ("_ensemble", "_mean", "_band", "_sd", "_crps", "_coverage", "_overall", "_shift", "_tried", "_unstable")
+_SUFFIXES = (
+    "_ensemble",
+    "_mean",
+    "_band",
+    "_sd",
+    "_crps",
+    "_coverage",
+    "_overall",
+    "_shift",
+    "_tried",
+    "_unstable",
+)
 
 
 class Replay:
@@ -39,8 +51,11 @@ class Replay:
                 self.run = partway(self._whole, frame / _FRAMES)
                 stage = Stage.SAMPLING if self.run.summary["draws"] else Stage.BURN_IN
                 self.progress = Progress(stage, frame / _FRAMES, _SECONDS * (1 - frame / _FRAMES))
-                while not self._stopping and (self.paused or time.monotonic() < began + _SECONDS / _FRAMES):
+                while not self._stopping and time.monotonic() < began + (
+                    _LONGEST_PAUSE if self.paused else _SECONDS / _FRAMES
+                ):
                     time.sleep(0.05)
+                self.paused = False
                 if self._stopping:
                     break
         finally:
@@ -66,5 +81,10 @@ def partway(run: Run, fraction: float) -> Run:
         for index in range(ensemble.shape[-2] * draw_count(draws) // kept):
             members.setdefault(index, {})[name] = ensemble[..., index, :]
     diagnostics = diagnose(reported(run.settings, draws), thetas(run.settings, draws))
-    figures = posterior_figures(run.settings, draws, diagnostics) | {"status": "running", "converged": False}
-    return replace(run, summary=run.summary | figures, draws=draws, predictions=with_bands(known, members))
+    figures = posterior_figures(run.settings, draws, diagnostics) | {
+        "status": "running",
+        "converged": False,
+    }
+    return replace(
+        run, summary=run.summary | figures, draws=draws, predictions=with_bands(known, members)
+    )

@@ -15,9 +15,18 @@ def stored_megabytes(settings: Settings) -> float:
     """About what the run's folder will take."""
     draws = settings["sampler.chains"] * (settings["sampler.draws"] + settings["sampler.tune"])
     loads = len(settings["training.sources"]) + len(settings["training.ramps"])
-    reach = min(settings.number("prediction.length"), settings.number("prediction.time") * scaling(settings).speed * 1.5)
-    values = _packets(settings) * (settings["prediction.members"] + 8) * reach + 16 * loads * settings["bar.length"]
-    return float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5)) / 1e6
+    reach = min(
+        settings.number("prediction.length"),
+        settings.number("prediction.time") * scaling(settings).speed * 1.5,
+    )
+    values = (
+        _packets(settings) * (settings["prediction.members"] + 8) * reach
+        + 16 * loads * settings["bar.length"]
+    )
+    return (
+        float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5))
+        / 1e6
+    )
 
 
 def _packets(settings: Settings) -> int:
@@ -32,9 +41,20 @@ def _bond_updates(settings: Settings) -> float:
     loads = len(settings["training.sources"]) + len(settings["training.ramps"])
     training = solves * loads * settings["bar.length"] * settings.number("training.window")
     # The factors are about the costs of a packet and of a coarse step, in the units above.
-    far = _packets(settings) * settings["prediction.members"] * settings.number("prediction.length") * settings.number("prediction.time")
+    far = (
+        _packets(settings)
+        * settings["prediction.members"]
+        * settings.number("prediction.length")
+        * settings.number("prediction.time")
+    )
     scale = scaling(settings)
-    track = 2 * settings["prediction.track_members"] * settings["prediction.track_length"] ** 2 * scale.length * scale.time
+    track = (
+        2
+        * settings["prediction.track_members"]
+        * settings["prediction.track_length"] ** 2
+        * scale.length
+        * scale.time
+    )
     coarse = 2e7 * draws * settings["sampler.subchain"] / 500
     return float((training + 0.25 * far + 0.5 * track) * horizon / (dx**2 * dt) + coarse)
 

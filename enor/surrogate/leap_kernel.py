@@ -176,19 +176,15 @@ def leaper(tile: Tile, width: int) -> Callable[..., None]:
                         node, own = bonds + index * block, weights + index * packed.strides[1]
                         at, push = node * row_bytes, pushes[end, order]
                         if order < 2:
-                            sheets = (
+                            out = address(work) + order * work.strides[0] + at
+                            rows = (
+                                own,
+                                shelf + node * stride,
                                 address(source) + at,
                                 forcing + at,
-                                address(work) + order * work.strides[0] + at,
+                                out,
                             )
-                            _derive_block(
-                                lanes,
-                                block,
-                                bonds,
-                                push,
-                                (own, shelf + node * stride) + sheets,
-                                stride,
-                            )  # noqa: RUF005
+                            _derive_block(lanes, block, bonds, push, rows, stride)
                         else:
                             places = (
                                 own, shelf + node * stride, address(update), address(w2) + at,

@@ -16,7 +16,9 @@ _NEGLIGIBLE = 1e-12  # a source's Gaussian tails would otherwise make slow denor
 class Packing:
     """The interior is cut into whole blocks, so a sheet has a few rows of padding at its end."""
 
-    def __init__(self, grid: Grid, loads: int, members: int, dtype: type[np.floating], narrow: bool = False) -> None:
+    def __init__(
+        self, grid: Grid, loads: int, members: int, dtype: type[np.floating], narrow: bool = False
+    ) -> None:
         tile = choose_tile(1 if narrow else loads, dtype)
         # A block may not be wider than the stencil.
         self.tile = tile = tile if tile.nodes <= 2 * grid.bonds else tile._replace(nodes=2)

@@ -21,11 +21,17 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
     parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default: 127.0.0.1")
-    parser.add_argument("--runs", type=Path, metavar="DIR", help=f"where runs are kept (default: {Host.runs})")
-    parser.add_argument("--lessons", type=Path, metavar="DIR", help="your own lessons, added to the tour")
+    parser.add_argument(
+        "--runs", type=Path, metavar="DIR", help=f"where runs are kept (default: {Host.runs})"
+    )
+    parser.add_argument(
+        "--lessons", type=Path, metavar="DIR", help="your own lessons, added to the tour"
+    )
     add_scheduler_option(parser)
     room = parser.add_argument_group("for a class")
-    room.add_argument("--shared", action="store_const", const=1, help="keep visitors' runs apart even on loopback")
+    room.add_argument(
+        "--shared", action="store_const", const=1, help="keep visitors' runs apart even on loopback"
+    )
     for cap, meaning in CAPS.items():
         room.add_argument(flag(cap), metavar="N", help=meaning)
     parser.set_defaults(execute=execute, panel_flags=[])
@@ -39,7 +45,11 @@ def execute(options: argparse.Namespace) -> int:
         raise EnorError(f"--runs must be a folder, and {options.runs} is not one.")
     if options.lessons is not None and not options.lessons.is_dir():
         raise EnorError(f"--lessons must be a folder, and {options.lessons} is not one.")
-    given = {variable(name): str(value) for name in OPTIONS if (value := getattr(options, name)) is not None}
+    given = {
+        variable(name): str(value)
+        for name in OPTIONS
+        if (value := getattr(options, name)) is not None
+    }
     if scheduler := Host.current(os.environ | given).scheduler:
         from enor.runs.cluster import Cluster
 

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from collections.abc import Callable, Sequence
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -31,6 +32,17 @@ def see_through(work: Work) -> int:
     """Follow the work to its end, print the outcome and return the exit code."""
     follow(work)
     return report(work.run) if isinstance(work, Job) else report_sweep(work.sweep)
+
+
+def see_all_through(parts: Sequence[tuple[str, Callable[[], Work]]]) -> int:
+    """One after another, until one does not finish."""
+    for place, (name, start) in enumerate(parts, start=1):
+        follow(work := start(), f"{place}/{len(parts)} {name} · ")
+        if (
+            work.run.summary["status"] if isinstance(work, Job) else work.sweep.status
+        ) != "finished":
+            return see_through(work)
+    return 0
 
 
 def follow(job: Work, prefix: str = "") -> None:

@@ -29,14 +29,18 @@ def bar_chart(data: xr.Dataset) -> Chart:
         (right - thickness, -height, right, height, shade, thickness, modulus)
     )
     field = draw.lines(style.ERROR_FIELD, axis(data, "midpoint"), values(data, "field"))
-    plot = draw.figure([layers, field], "Position x", "Field / σ", yticks=(-2, 0, 2), hooks=[_shade_and_hover])
+    plot = draw.figure(
+        [layers, field], "Position x", "Field / σ", yticks=(-2, 0, 2), hooks=[_shade_and_hover]
+    )
     return Chart("The bar", [plot], key=[STIFF, SOFT, *([style.ERROR_FIELD] if len(field) else [])])
 
 
 @cache
 def _layer_template() -> hv.Rectangles:
     corners, properties = ["x", "y", "x_end", "y_end"], ["shade", "thickness", "modulus"]
-    layers = draw.styled(hv.Rectangles([], corners, properties), fill_color=style.GREY, line_alpha=0)
+    layers = draw.styled(
+        hv.Rectangles([], corners, properties), fill_color=style.GREY, line_alpha=0
+    )
     return draw.named(layers, STIFF._replace(label="Layer: left edge and modulus"))
 
 

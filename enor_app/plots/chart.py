@@ -39,7 +39,11 @@ class Chart(NamedTuple):
             for look, layer in _named_layers(plot):
                 columns = layer.columns()
                 blank = [""] * len(layer)
-                points = columns["x"], columns.get("modulus", columns.get("y", blank)), columns.get("high", blank)
+                points = (
+                    columns["x"],
+                    columns.get("modulus", columns.get("y", blank)),
+                    columns.get("high", blank),
+                )
                 writer.writerows(
                     [as_cell(look.label), options["xlabel"], x, options["ylabel"], y, upper]
                     for x, y, upper in zip(*points, strict=True)
@@ -71,4 +75,6 @@ def legend(looks: Iterable[Look]) -> str:
 
 
 def _named_layers(plot: hv.Overlay) -> list[tuple[Look, Any]]:
-    return [(look, layer) for layer in plot if (look := look_of(layer)) and look.label and len(layer)]
+    return [
+        (look, layer) for layer in plot if (look := look_of(layer)) and look.label and len(layer)
+    ]

@@ -33,7 +33,10 @@ def diagnostics_rows(run: Run) -> list[list[str]]:
             ".0f": statistics.ess(draws),
             "0.0f": statistics.ess(draws, method="tail", prob=(0.05, 0.95)),
         }
-    return [[name, *(format(column[i], form) for form, column in columns.items())] for i, name in enumerate(names)]
+    return [
+        [name, *(format(column[i], form) for form, column in columns.items())]
+        for i, name in enumerate(names)
+    ]
 
 
 def marginal_chart(run: Run, name: str) -> Chart:
@@ -55,14 +58,20 @@ def marginal_chart(run: Run, name: str) -> Chart:
     if name == "ln l_gp":
         low, middle, high = np.exp(np.quantile(draws, [0.025, 0.5, 0.975]))
         caption = f"l_gp = {middle:.3g}, with 95% between {low:.3g} and {high:.3g}. {caption}"
-    return Chart("Posterior against prior", [draw.figure(layers, name, "Density", hooks=[draw.from_zero])], caption)
+    return Chart(
+        "Posterior against prior",
+        [draw.figure(layers, name, "Density", hooks=[draw.from_zero])],
+        caption,
+    )
 
 
 def pair_chart(run: Run, first: str, second: str) -> Chart:
     x, y = parameter_draws(run, first), parameter_draws(run, second)
     stride = -(-x.size // _MOST_POINTS)
     layers = [
-        draw.line(style.chain_look(i)._replace(mark="dot", alpha=0.45), x[i, ::stride], y[i, ::stride])
+        draw.line(
+            style.chain_look(i)._replace(mark="dot", alpha=0.45), x[i, ::stride], y[i, ::stride]
+        )
         for i in range(len(x))
     ]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -76,7 +85,10 @@ def rank_chart(run: Run, name: str) -> Chart:
     ranks, edges = rankdata(draws).reshape(draws.shape) / draws.size, np.linspace(0, 1, 11)
     heights = np.array([np.histogram(chain, edges, density=True)[0] for chain in ranks])
     layers = [draw.stairs(_bold(i), edges, row) for i, row in enumerate(heights)]
-    layers += [draw.line(style.GUIDE, edges, 1 + 0 * edges), _chain_readout("Rank", edges[1:] - 0.05, heights)]
+    layers += [
+        draw.line(style.GUIDE, edges, 1 + 0 * edges),
+        _chain_readout("Rank", edges[1:] - 0.05, heights),
+    ]
     plot = draw.figure(layers, f"Rank of {name} among all draws", "Density", hooks=[draw.from_zero])
     return Chart("Ranks", [plot], "Chains that agree are all level at 1.", chain_key(len(draws)))
 
@@ -88,7 +100,12 @@ def autocorrelation_chart(run: Run, name: str) -> Chart:
     layers = [draw.line(_bold(i), lags, row) for i, row in enumerate(curves)]
     layers += [draw.line(style.GUIDE, lags, 0 * lags), _chain_readout("Lag", lags, curves)]
     plot = draw.figure(layers, "Lag, in draws", f"Autocorrelation of {name}")
-    return Chart("Autocorrelation", [plot], "The sooner it falls to 0, the more each draw is worth.", chain_key(len(curves)))
+    return Chart(
+        "Autocorrelation",
+        [plot],
+        "The sooner it falls to 0, the more each draw is worth.",
+        chain_key(len(curves)),
+    )
 
 
 def acceptance_chart(run: Run) -> Chart:
@@ -98,14 +115,20 @@ def acceptance_chart(run: Run) -> Chart:
         levels[style.series_look(2, "Coarse level")] = "coarse_acceptance"
     tune, layers, means, columns = run.settings["sampler.tune"], [], [], {}
     for look, name in levels.items():
-        burn_in, kept = (run.draws[f"{part}sample_stats"].dataset[name].values for part in ("warmup_", ""))
+        burn_in, kept = (
+            run.draws[f"{part}sample_stats"].dataset[name].values for part in ("warmup_", "")
+        )
         rate = np.hstack([burn_in, kept]).mean(axis=0)
         size = max(5, rate.size // 60)
         columns[look.label] = rate = rate[: rate.size // size * size].reshape(-1, size).mean(axis=1)
         x = (np.arange(rate.size) + 0.5) * size - tune
         layers.append(draw.line(look, x, rate))
         means.append(f"{look.label.lower()} {kept.mean():.0%}")
-    layers = [draw.span(style.BURN_IN, -tune, 0), *layers, draw.readout("Draw", x, rate, dict(columns))]
+    layers = [
+        draw.span(style.BURN_IN, -tune, 0),
+        *layers,
+        draw.readout("Draw", x, rate, dict(columns)),
+    ]
     plot = draw.figure(layers, "Draw", "Acceptance", hooks=[draw.from_zero])
     return Chart("Acceptance per level", [plot], f"After the burn-in: {', '.join(means)}.")
 

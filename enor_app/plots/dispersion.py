@@ -18,7 +18,12 @@ _LOCALISATION_AXIS = "localisation"
 def kernel_chart(data: xr.Dataset) -> Chart:
     z, members = axis(data, "z"), values(data, "kernel_ensemble")
     layers = banded(data, "kernel", z, "z")
-    layers.insert(2, draw.lines(style.REALISATIONS, z, None if members is None else members[:SHOWN_REALISATIONS]))
+    layers.insert(
+        2,
+        draw.lines(
+            style.REALISATIONS, z, None if members is None else members[:SHOWN_REALISATIONS]
+        ),
+    )
     caption = "How strongly the bar's centre is tied to a point z away."
     if members is not None:
         caption += f" Bands from {len(members)} {'burn-in ' if data.attrs.get('from_burn_in') else ''}draws."
@@ -55,14 +60,21 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
     ]
     caption = "Packets measure this once the sampling has ended; only the exact curve is shown."
     if "measured_velocity_mean" in data:
-        stops = (measured_band_stop(omega, data[f"measured_velocity_{name}"].values) for name in ("mean", "dns"))
+        stops = (
+            measured_band_stop(omega, data[f"measured_velocity_{name}"].values)
+            for name in ("mean", "dns")
+        )
         model, dns = (f"at ω = {stop:.2f}" if np.isfinite(stop) else "nowhere" for stop in stops)
         caption = (
             f"Packet estimate: timed along a bar of length {float(data['track_length']):g}, in "
             f"{int(data['measured_velocity_tried'])} realisations. The model's packets stop {model}, the DNS's {dns}."
         )
     plot = draw.figure(layers, "Frequency ω", "Group velocity", hooks=[draw.from_zero])
-    return Chart("Measured group velocity", [plot], sentences(caption, unstable_note(data, "measured_velocity")))
+    return Chart(
+        "Measured group velocity",
+        [plot],
+        sentences(caption, unstable_note(data, "measured_velocity")),
+    )
 
 
 def dispersion_chart(data: xr.Dataset) -> Chart:
@@ -73,7 +85,11 @@ def dispersion_chart(data: xr.Dataset) -> Chart:
         k, omega = data["wavenumber_exact"].values, np.where(travels, k, np.nan)
     layers += [draw.line(style.EXACT, k, omega), hover]
     plot = draw.figure(layers, "Wavenumber k", "Frequency ω", hooks=[draw.from_zero])
-    return Chart("Dispersion", [plot], "The slope is the group velocity. Bands: the bonds at the bar's centre.")
+    return Chart(
+        "Dispersion",
+        [plot],
+        "The slope is the group velocity. Bands: the bonds at the bar's centre.",
+    )
 
 
 def _localisation_axis(plot: Any, element: Any) -> None:

@@ -87,7 +87,7 @@ def span(look: Look, start: float, end: float) -> hv.VSpans:
 def readout(x_label: str, x: Array, y: Array, columns: dict[str, Array | None]) -> hv.Curve:
     """An invisible line through `y` that carries every value for one hover box."""
     if len(x) == 0:
-        x = y = np.array([0.0, 1.0])  # empty axes need some range
+        x = y = np.array([0.0, 0.1])  # empty axes need some range
     missing = np.full(len(x), np.nan)
     fields = {
         f"v{i}": missing if values is None or len(values) == 0 else values
@@ -121,8 +121,16 @@ def _empty_layer(kind: str, look: Look) -> Any:
     if kind == "line":
         return styled(hv.Curve([], "x", "y", **plain), line_dash=look.mark, **stroke)
     if kind == "points":
-        marker = {"marker": _MARKERS[look.mark], "size": 4 * look.width, "line_width": look.width * 0.8}
-        ink = {"color": look.colour, "line_alpha": look.alpha, "fill_alpha": look.alpha * (look.mark == "dot")}
+        marker = {
+            "marker": _MARKERS[look.mark],
+            "size": 4 * look.width,
+            "line_width": look.width * 0.8,
+        }
+        ink = {
+            "color": look.colour,
+            "line_alpha": look.alpha,
+            "fill_alpha": look.alpha * (look.mark == "dot"),
+        }
         return styled(hv.Scatter([], "x", "y", **plain), **marker, **ink)
     if kind == "band":
         return styled(hv.Area([], "x", ["y", "high"], **plain), **fill)
@@ -157,6 +165,8 @@ def _finish(plot: Any, overlay: hv.Overlay) -> None:
         x_range=DataRange1d(range_padding=0.06 if plot.logx else 0.01), y_range=DataRange1d(range_padding=0.08),
         output_backend="canvas", min_border=4,
     )  # fmt: skip
+    for axis in state.axis:
+        axis.update(axis_label_standoff=2, major_label_standoff=2, major_tick_out=3)
     state.toolbar.logo = None
     # The cards save a picture with its title and legend, which this tool would leave out.
     state.toolbar.tools = [tool for tool in state.toolbar.tools if not isinstance(tool, SaveTool)]
@@ -185,6 +195,10 @@ def _hover_tool(layer: hv.Curve, renderer: Any) -> HoverTool:
 
 def hover_on_points(plot: Any, overlay: hv.Overlay) -> None:
     state = plot.state
-    marked = [r for layer, r in zip(overlay, state.renderers, strict=True) if isinstance(layer, hv.Scatter)]
+    marked = [
+        r
+        for layer, r in zip(overlay, state.renderers, strict=True)
+        if isinstance(layer, hv.Scatter)
+    ]
     rows = [(state.xaxis[0].axis_label, "@x"), (state.yaxis[0].axis_label, "@y")]
     state.add_tools(HoverTool(renderers=marked, tooltips=rows, visible=False, limit=1))

@@ -21,6 +21,8 @@ class Drawing:
         self.figure = plot.state
         self.figure.update(name=name, sizing_mode="stretch_both")
         self.figure.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))
+        for model in self.figure.references():
+            model.syncable = False  # or each browser reports every change of range, size and theme
 
     def refill(self, overlay: hv.Overlay) -> bool:
         """False, with nothing changed, if `overlay` has other layers or options than the first."""

@@ -16,7 +16,9 @@ _TITLES = {
 SOURCES = tuple(_TITLES)
 
 
-def load_chart(data: xr.Dataset, load: int, source: str = "training", relative: bool = False) -> Chart:
+def load_chart(
+    data: xr.Dataset, load: int, source: str = "training", relative: bool = False
+) -> Chart:
     """With `relative`, the mean of all sources is subtracted, which magnifies the bands."""
     shown, caption = only(data, "training", source), ""
     if "training_dns" in data:
@@ -24,11 +26,23 @@ def load_chart(data: xr.Dataset, load: int, source: str = "training", relative: 
     if relative and "training_mean" in shown:
         shown = (shown - shown["training_mean"]).assign_attrs(data.attrs)
     if f"{source}_crps" in data:
-        sd, crps, coverage = (float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage"))
+        sd, crps, coverage = (
+            float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage")
+        )
         caption = f"Mean sd {sd:.2g}; CRPS {crps:.2g}; the 95% band covers {coverage:.0%}."
     elif "training_dns" in data:
-        caption = "These bands come once there are draws." if source == "training" else "These bands come last."
-    layers = banded(shown, source, axis(shown, "x_training"), "x", (style.DNS._replace(width=1.1), "training_dns"))
+        caption = (
+            "These bands come once there are draws."
+            if source == "training"
+            else "These bands come last."
+        )
+    layers = banded(
+        shown,
+        source,
+        axis(shown, "x_training"),
+        "x",
+        (style.DNS._replace(width=1.1), "training_dns"),
+    )
     plot = draw.figure(layers, "Position x", "u − mean" if relative else "Displacement u")
     title = _TITLES[source][model_of(data) is style.BNOR]
     return Chart(title, [plot], sentences(caption, unstable_note(data, source)))
@@ -46,11 +60,17 @@ def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
         layers.append(draw.line(look, x, columns[look.label]))
     ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
     layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
-    ticks = {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
-    plot = draw.figure(layers, "Load: sources by k, ramped waves by ω", name, hooks=[draw.from_zero], **ticks)
+    ticks = (
+        {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
+    )
+    plot = draw.figure(
+        layers, "Load: sources by k, ramped waves by ω", name, hooks=[draw.from_zero], **ticks
+    )
     caption = "Lower is better." if score == "crps" else "The share of the DNS inside the 95% band."
     means = [f"{label} {np.nanmean(y):.3g}" for label, y in columns.items() if y is not None]
-    return Chart(f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else ""))
+    return Chart(
+        f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else "")
+    )
 
 
 def short_label(load: str) -> str:

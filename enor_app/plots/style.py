@@ -52,7 +52,9 @@ UNSEEN = Look("", GREY, alpha=0)  # only widens the axes
 def series_look(index: int, label: str) -> Look:
     """For curves that are alike but for a number: packets, or runs."""
     marks: tuple[Literal["solid", "dashed"], ...] = ("solid", "dashed")
-    return Look(label, CHAIN_COLOURS[index % len(CHAIN_COLOURS)], marks[index // len(CHAIN_COLOURS) % 2])
+    return Look(
+        label, CHAIN_COLOURS[index % len(CHAIN_COLOURS)], marks[index // len(CHAIN_COLOURS) % 2]
+    )
 
 
 def chain_look(chain: int) -> Look:

@@ -68,17 +68,28 @@ class Laboratory:
     def start(self, visitor: str, settings: Settings, reuse: bool = False) -> str:
         """Joins a run of the same settings if one is going; on a shared server, also a finished one."""
         for key, job in list(self._jobs.items()):
-            if isinstance(job, Job) and self._can_join(key) and not differences(job.settings, settings):
+            if (
+                isinstance(job, Job)
+                and self._can_join(key)
+                and not differences(job.settings, settings)
+            ):
                 return self._join(visitor, key)
         for entry in self.shelf.entries() if reuse or self.host.shared else []:
             done = entry.summary.get("status") == "finished" and not entry.is_sweep
-            if done and entry.settings and not differences(entry.settings, settings) and not self.job(entry.key):
+            if (
+                done
+                and entry.settings
+                and not differences(entry.settings, settings)
+                and not self.job(entry.key)
+            ):
                 return self._join(visitor, entry.key) if entry.labels.owners else entry.key
         self._require_room(visitor, settings)
         key = _new_key()
         return self._register(visitor, key, Job.start(settings, self.shelf.root / key, self.pool))
 
-    def sweep(self, visitor: str, settings: Settings, values: Sequence[float], earlier: str | None) -> str:
+    def sweep(
+        self, visitor: str, settings: Settings, values: Sequence[float], earlier: str | None
+    ) -> str:
         """Adds to the visitor's `earlier` sweep if that has the same settings."""
         for key, job in list(self._jobs.items()):
             same = isinstance(job, SweepJob) and set(job.sweep.values) == set(values)
@@ -88,17 +99,23 @@ class Laboratory:
             own = entry.key == earlier and self.owns(visitor, entry.key) and not self.job(entry.key)
             if own and entry.settings and not sweep_differences(entry.settings, settings):
                 self._require_room(None, settings, len({*values, *entry.summary["l_gp"]}))
-                return self._register(visitor, entry.key, SweepJob(settings, values, entry.folder, self.pool))
+                return self._register(
+                    visitor, entry.key, SweepJob(settings, values, entry.folder, self.pool)
+                )
         self._require_room(visitor, settings, len(values))
         key = _new_key("sweep-")
-        return self._register(visitor, key, SweepJob(settings, values, self.shelf.root / key, self.pool))
+        return self._register(
+            visitor, key, SweepJob(settings, values, self.shelf.root / key, self.pool)
+        )
 
     def resume(self, visitor: str, key: str, draws: int | None = None) -> str:
         self._require_owner(visitor, key)
         if self.job(key):
             return self._join(visitor, key)
         stored = self.shelf.load(key)
-        settings = stored.settings if draws is None else stored.settings.replace({"sampler.draws": draws})
+        settings = (
+            stored.settings if draws is None else stored.settings.replace({"sampler.draws": draws})
+        )
         self._require_room(None, settings)
         if draws is not None and self.host.shared and len(self.shelf.labels(key).owners) > 1:
             key = self._split_off(visitor, key, stored)
@@ -129,7 +146,9 @@ class Laboratory:
         self._require_owner(visitor, key)
         if not 0 < len(title := title.strip()) <= _LONGEST_TITLE or not title.isprintable():
             raise EnorError(f"A name must be one line of 1 to {_LONGEST_TITLE} characters.")
-        self.shelf.set_owner(key, visitor, title) if self.host.shared else self.shelf.set_title(key, title)
+        self.shelf.set_owner(key, visitor, title) if self.host.shared else self.shelf.set_title(
+            key, title
+        )
 
     def delete(self, visitor: str, key: str) -> None:
         self._require_owner(visitor, key)
@@ -177,8 +196,12 @@ class Laboratory:
         return key
 
     def _register(self, visitor: str, key: str, job: Work) -> str:
-        self._jobs = {name: other for name, other in self._jobs.items() if other.active} | {key: job}
-        self._takers = {name: self._takers.get(name, set()) for name in self._jobs} | {key: {visitor}}
+        self._jobs = {name: other for name, other in self._jobs.items() if other.active} | {
+            key: job
+        }
+        self._takers = {name: self._takers.get(name, set()) for name in self._jobs} | {
+            key: {visitor}
+        }
         if visitor not in self.shelf.labels(key).owners:
             self.shelf.set_owner(key, visitor)
         return key
@@ -201,7 +224,9 @@ class Laboratory:
 
     def _require_owner(self, visitor: str, key: str) -> None:
         if not self.owns(visitor, key):
-            raise EnorError("That run is not yours to change: you can watch, compare and download it.")
+            raise EnorError(
+                "That run is not yours to change: you can watch, compare and download it."
+            )
 
     def _require_room(self, visitor: str | None, settings: Settings, runs: int = 1) -> None:
         """`visitor` is None if no new folder is needed."""
@@ -211,7 +236,10 @@ class Laboratory:
         if self.host.max_disk < math.inf:
             going = [job for job in self._jobs.values() if job.active]
             promised = sum(stored_megabytes(job.settings) * _runs_left(job) for job in going)
-            if self.shelf.megabytes() + promised + runs * stored_megabytes(settings) > self.host.max_disk:
+            if (
+                self.shelf.megabytes() + promised + runs * stored_megabytes(settings)
+                > self.host.max_disk
+            ):
                 raise EnorError(
                     f"This would pass the server's cap on disk use (--max-disk) of {self.host.max_disk:g} MB. "
                     "Delete a run in the Runs tab, or ask the host."

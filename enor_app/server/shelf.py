@@ -59,7 +59,9 @@ class Shelf:
 
     def folder(self, key: str) -> Path:
         name, _, inner = key.partition("/")
-        found = _folders_in(EXAMPLES if name.startswith(EXAMPLE) else self.root).get(name.removeprefix(EXAMPLE))
+        found = _folders_in(EXAMPLES if name.startswith(EXAMPLE) else self.root).get(
+            name.removeprefix(EXAMPLE)
+        )
         if found and inner:
             found = _folders_in(found).get(inner) if is_sweep(found) else None
         if found is None:
@@ -73,9 +75,16 @@ class Shelf:
     def entries(self) -> list[Entry]:
         """Newest first, and the examples last."""
         own = [self._entry(name, folder) for name, folder in _folders_in(self.root).items()]
-        examples = [self._entry(EXAMPLE + name, folder) for name, folder in _folders_in(EXAMPLES).items()]
-        found = [*sorted(filter(None, own), key=lambda entry: -entry.modified), *filter(None, examples)]
-        self._entries = {key: known for key, known in list(self._entries.items()) if known[1] in found}
+        examples = [
+            self._entry(EXAMPLE + name, folder) for name, folder in _folders_in(EXAMPLES).items()
+        ]
+        found = [
+            *sorted(filter(None, own), key=lambda entry: -entry.modified),
+            *filter(None, examples),
+        ]
+        self._entries = {
+            key: known for key, known in list(self._entries.items()) if known[1] in found
+        }
         return found
 
     def labels(self, key: str) -> Labels:
@@ -88,12 +97,18 @@ class Shelf:
         """With no title, the visitor ceases to be an owner."""
         with self._guard:
             labels = self.labels(key)
-            owners = {name: text for name, text in (labels.owners | {visitor: title}).items() if text is not None}
+            owners = {
+                name: text
+                for name, text in (labels.owners | {visitor: title}).items()
+                if text is not None
+            }
             write_labels(self.folder(key), labels._replace(owners=owners))
 
     def set_title(self, key: str, title: str) -> None:
         with self._guard:
-            write_labels(self.folder(key), Labels(title, dict.fromkeys(self.labels(key).owners, "")))
+            write_labels(
+                self.folder(key), Labels(title, dict.fromkeys(self.labels(key).owners, ""))
+            )
 
     def delete(self, key: str) -> None:
         folder = self.folder(key)
@@ -112,7 +127,10 @@ class Shelf:
         return total / 1e6
 
     def _entry(self, key: str, folder: Path) -> Entry | None:
-        stamp = tuple(_modified(folder / name) for name in (run_files.SETTINGS, PLAN, run_files.SUMMARY, LABELS))
+        stamp = tuple(
+            _modified(folder / name)
+            for name in (run_files.SETTINGS, PLAN, run_files.SUMMARY, LABELS)
+        )
         if not any(stamp[:3]):
             return None
         if (known := self._entries.get(key)) is None or known[0] != stamp:
@@ -123,7 +141,9 @@ class Shelf:
 def read_labels(folder: Path) -> Labels:
     try:
         stored = json.loads((folder / LABELS).read_bytes())
-        return Labels(str(stored["title"]), {str(key): str(text) for key, text in stored["owners"].items()})
+        return Labels(
+            str(stored["title"]), {str(key): str(text) for key, text in stored["owners"].items()}
+        )
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return Labels()
 
@@ -144,7 +164,11 @@ def _read_entry(key: str, folder: Path, modified: float) -> Entry:
 
 def _folders_in(parent: Path) -> dict[str, Path]:
     try:
-        return {path.name: path for path in sorted(parent.iterdir()) if path.is_dir() and path.name.isprintable()}
+        return {
+            path.name: path
+            for path in sorted(parent.iterdir())
+            if path.is_dir() and path.name.isprintable()
+        }
     except OSError:
         return {}
 

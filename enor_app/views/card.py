@@ -5,10 +5,10 @@ from typing import Any
 
 import panel as pn
 
+from enor_app.file_names import file_name
 from enor_app.markup import Html, caption, tag
 from enor_app.plots.chart import SYMBOLS, Chart, legend
 from enor_app.plots.drawing import Drawing
-from enor_app.takeaway import file_name
 from enor_app.views.parts import Changes, Markup, View, box, html, row
 from enor_app.visit import Download, Visit
 
@@ -16,7 +16,9 @@ from enor_app.visit import Download, Visit
 class Card(View):
     """Redraws in place, and keeps the viewer's zoom for as long as the subject stays the same."""
 
-    def __init__(self, visit: Visit, name: str, controls: Iterable[Any] = (), kind: str = "") -> None:
+    def __init__(
+        self, visit: Visit, name: str, controls: Iterable[Any] = (), kind: str = ""
+    ) -> None:
         super().__init__()
         self._visit, self._name = visit, name
         self._changed, self._subject_changed = Changes(), Changes()
@@ -29,7 +31,12 @@ class Card(View):
         self.layout = box(f"card {kind}", head, self._plots, self._foot, self._message)
 
     def plot(
-        self, chart_of: Callable[..., Chart], *inputs: Any, subject: Hashable = None, message: str = "", title: str = ""
+        self,
+        chart_of: Callable[..., Chart],
+        *inputs: Any,
+        subject: Hashable = None,
+        message: str = "",
+        title: str = "",
     ) -> None:
         """`message` stands over a plot that has nothing to show yet."""
         new_subject = self._subject_changed(subject)
@@ -37,23 +44,36 @@ class Card(View):
             return
         chart = chart_of(*inputs)
         self._chart = chart = chart._replace(title=title or chart.title)
-        if len(chart.plots) != len(self._drawings) or not all(map(Drawing.refill, self._drawings, chart.plots)):
+        if len(chart.plots) != len(self._drawings) or not all(
+            map(Drawing.refill, self._drawings, chart.plots)
+        ):
             self._draw_anew()
         elif new_subject:
             for drawing in self._drawings:
                 drawing.reset_zoom()
-        self._head.object = str(tag("div", tag("h2", chart.title), Html(legend(chart.looks)), class_="card-title"))
+        self._head.object = str(
+            tag("div", tag("h2", chart.title), Html(legend(chart.looks)), class_="card-title")
+        )
         self._message.param.update(object=str(tag("span", message)), visible=bool(message))
         self._plots.styles = {"opacity": "0.15" if message else "1"}
         savers = [
-            self._foot.button(kind, action, class_="small", aria_label=f"Save {chart.title} as {kind}", disabled=bool(message))
+            self._foot.button(
+                kind,
+                action,
+                class_="small",
+                aria_label=f"Save {chart.title} as {kind}",
+                disabled=bool(message),
+            )
             for kind, action in (("PNG", self._save_picture), ("CSV", self._save_data))
         ]
         self._foot.put(tag("div", caption(chart.caption), *savers, class_="caption-row"))
 
     def _draw_anew(self) -> None:
         self._drawings = [Drawing(plot, self._name) for plot in self._chart.plots]
-        panes = [pn.pane.Bokeh(each.figure, sizing_mode="stretch_both", margin=0) for each in self._drawings]
+        panes = [
+            pn.pane.Bokeh(each.figure, sizing_mode="stretch_both", margin=0)
+            for each in self._drawings
+        ]
         # The last plot needs extra height for the axis that all share.
         self._plots[:] = panes if len(panes) == 1 else [
             box("with-axis" if pane is panes[-1] else "plots", pane, sizing_mode="stretch_both") for pane in panes
@@ -65,7 +85,9 @@ class Card(View):
             {
                 "name": file_name(chart.title.lower(), ".png"),
                 "title": chart.title,
-                "looks": [look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks],
+                "looks": [
+                    look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks
+                ],
                 "figures": [drawing.figure.id for drawing in self._drawings],
             }
         )

@@ -25,26 +25,45 @@ class Comparison(View):
         super().__init__()
         self._visit, self._changed = visit, Changes()
         self._runs = Latest(visit.lab.errands, _load)
-        self._frequency, self._table = Picker("Frequency", 115, slim=True), html(css_classes=["panel"])
-        self._cards = {name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet")) for name in COMPARED}
+        self._frequency, self._table = (
+            Picker("Frequency", 115, slim=True),
+            html(css_classes=["panel"]),
+        )
+        self._cards = {
+            name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet"))
+            for name in COMPARED
+        }
         self.layout = box("cards", self._table, *self._cards.values(), visible=False)
 
     def follow(self, entries: list[Entry]) -> None:
         self.layout.visible = len(entries) > 1
         if len(entries) < 2:
             return
-        wanted = tuple((entry.key, entry.title_for(self._visit.visitor), entry.summary["status"]) for entry in entries)
+        wanted = tuple(
+            (entry.key, entry.title_for(self._visit.visitor), entry.summary["status"])
+            for entry in entries
+        )
         runs = self._runs.poll(self._visit.lab.shelf, wanted[:MOST_COMPARED])
         if not runs:
-            self._table.object = str(caption(self._visit.without_paths(self._runs.problem) or "Reading the runs…"))
+            self._table.object = str(
+                caption(self._visit.without_paths(self._runs.problem) or "Reading the runs…")
+            )
             return
         data = [run.predictions or EMPTY for _, run in runs]
-        frequencies = sorted({float(omega) for each in data for omega in axis(each, "packet_nominal")})
+        frequencies = sorted(
+            {float(omega) for each in data for omega in axis(each, "packet_nominal")}
+        )
         index = self._frequency.follow([f"ω = {omega:g}" for omega in frequencies])
         if self._changed(runs, index):
             self._table.object = str(_side_by_side(runs))
             for name, card in self._cards.items():
-                card.plot(comparison_chart, data, name, frequencies[index] if frequencies else None, subject=(wanted, index))
+                card.plot(
+                    comparison_chart,
+                    data,
+                    name,
+                    frequencies[index] if frequencies else None,
+                    subject=(wanted, index),
+                )
 
 
 def _load(shelf: Shelf, wanted: tuple[tuple[str, str, str], ...]) -> list[tuple[str, Run]]:
@@ -54,12 +73,30 @@ def _load(shelf: Shelf, wanted: tuple[tuple[str, str, str], ...]) -> list[tuple[
 def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
     runs = [run for _, run in titled]
     headings = [
-        tag("span", tag("span", f"{run_look(i).label} ■ ", style=f"color:{run_look(i).colour}"), title, class_="name")
+        tag(
+            "span",
+            tag("span", f"{run_look(i).label} ■ ", style=f"color:{run_look(i).colour}"),
+            title,
+            class_="name",
+        )
         for i, (title, _) in enumerate(titled)
     ]
-    differing = {key for first in runs for second in runs for key in differences(first.settings, second.settings)}
+    differing = {
+        key
+        for first in runs
+        for second in runs
+        for key in differences(first.settings, second.settings)
+    }
     rows: list[list[object]] = [
-        [PARAMETERS[key].label, *(tag("mark", as_text(run.settings[key])[:24]) if applies(key, run.settings) else wording.NO_VALUE for run in runs)]
+        [
+            PARAMETERS[key].label,
+            *(
+                tag("mark", as_text(run.settings[key])[:24])
+                if applies(key, run.settings)
+                else wording.NO_VALUE
+                for run in runs
+            ),
+        ]
         for key in PARAMETERS
         if key in differing
     ] or [["Settings", *["the same"] * len(runs)]]

@@ -7,8 +7,8 @@ import panel_material_ui as mui
 
 from enor.runs.sweep import PAPER_DIVISORS
 from enor.settings import PARAMETERS
-from enor.settings.kinds import Choice, as_text
 from enor.settings.declaration import applies
+from enor.settings.kinds import Choice, as_text
 from enor_app.views.parts import View, box, row
 from enor_app.visit import Visit
 
@@ -88,7 +88,9 @@ class CorrelationLengthControl(Control):
         return labels
 
     def _nearest(self) -> float:
-        return min(_DIVISORS, key=lambda divisor: abs(math.log(self._length / divisor / self._number)))
+        return min(
+            _DIVISORS, key=lambda divisor: abs(math.log(self._length / divisor / self._number))
+        )
 
     def _slide(self, event: Any) -> None:
         if not self._following:

@@ -23,11 +23,22 @@ class Diagnostics(View):
         self._visit, self._run, self._due = visit, visit.run, 0.0
         self._first, self._second = Picker("Parameter"), Picker("Paired with", first=1)
         self._rows = Latest(visit.lab.threads, _table)
-        self._cards = {name: Card(visit, name, kind="tall") for name in ("marginal", "pair", "ranks", "autocorrelation", "acceptance")}
+        self._cards = {
+            name: Card(visit, name, kind="tall")
+            for name in ("marginal", "pair", "ranks", "autocorrelation", "acceptance")
+        }
         self._table = Markup(css_classes=["card", "tall", "holds-table"])
-        self._waiting = html(tag("p", "Diagnostics need draws. Press Run, or open a run in the Runs tab.", class_="note"))
+        self._waiting = html(
+            tag(
+                "p",
+                "Diagnostics need draws. Press Run, or open a run in the Runs tab.",
+                class_="note",
+            )
+        )
         cards = box("cards three", *self._cards.values(), self._table)
-        self._content = box("stack", row("wrap tools", self._first, self._second), cards, visible=False)
+        self._content = box(
+            "stack", row("wrap tools", self._first, self._second), cards, visible=False
+        )
         self.layout = box("stack", self._waiting, self._content)
 
     def refresh(self) -> None:
@@ -39,21 +50,34 @@ class Diagnostics(View):
         self._content.visible, self._waiting.visible = ready, not ready
         if run is None or not ready:
             return
-        first, second = (picker.chosen(parameter_names(run.settings)) for picker in (self._first, self._second))
+        first, second = (
+            picker.chosen(parameter_names(run.settings)) for picker in (self._first, self._second)
+        )
         subject = visit.watch.key, first
         cards["marginal"].plot(diagnostics.marginal_chart, run, first, subject=subject)
         cards["pair"].plot(diagnostics.pair_chart, run, first, second, subject=(subject, second))
         cards["ranks"].plot(diagnostics.rank_chart, run, first, subject=subject)
-        cards["autocorrelation"].plot(diagnostics.autocorrelation_chart, run, first, subject=subject)
+        cards["autocorrelation"].plot(
+            diagnostics.autocorrelation_chart, run, first, subject=subject
+        )
         cards["acceptance"].plot(diagnostics.acceptance_chart, run, subject=visit.watch.key)
-        self._table.put(self._rows.poll(run) or caption(self._rows.problem or "Working out the table…"))
+        self._table.put(
+            self._rows.poll(run) or caption(self._rows.problem or "Working out the table…")
+        )
 
 
 def _table(run: Run) -> Html:
     rows: list[list[object]] = []
     for *start, r_hat, bulk, tail in diagnostics.diagnostics_rows(run):
         agreed, enough = float(r_hat) <= R_HAT_LIMIT, float(bulk) >= ESS_NEEDED
-        rows.append([*start, r_hat if agreed else tag("mark", r_hat), bulk if enough else tag("mark", bulk), tail])
+        rows.append(
+            [
+                *start,
+                r_hat if agreed else tag("mark", r_hat),
+                bulk if enough else tag("mark", bulk),
+                tail,
+            ]
+        )
     note = (
         f"Marked: R̂ above {R_HAT_LIMIT}, or ESS below {ESS_NEEDED}. The multivariate ESS is "
         f"{wording.number(run.summary['ess_multivariate'], '.0f')}."

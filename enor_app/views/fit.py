@@ -20,10 +20,17 @@ class Fit(View):
         super().__init__()
         self._visit, self._run_changed, self._changed = visit, Changes(), Changes()
         self._rival: Watch[Run] = Watch(visit.lab, visit.visitor, Run)
-        self._load, self._score = Picker("Training load", 170, first=9), Picker("Score", 125, slim=True)
-        self._relative = mui.Checkbox(label="Subtract the mean, to magnify the bands", value=True, margin=0)
+        self._load, self._score = (
+            Picker("Training load", 170, first=9),
+            Picker("Score", 125, slim=True),
+        )
+        self._relative = mui.Checkbox(
+            label="Subtract the mean, to magnify the bands", value=True, margin=0
+        )
         self._sources = {source: Card(visit, source, kind="tall") for source in SOURCES}
-        self._rival_cards = {source: Card(visit, f"rival_{source}", kind="tall") for source in SOURCES[::2]}
+        self._rival_cards = {
+            source: Card(visit, f"rival_{source}", kind="tall") for source in SOURCES[::2]
+        }
         self._scores, self._offer = Card(visit, "load_scores", [self._score], "tall"), Markup()
         self.layout = box(
             "stack",
@@ -43,7 +50,17 @@ class Fit(View):
         other = (rival.result.predictions if rival.result else None) or EMPTY
         load, relative = self._load.follow(list(map(str, axis(data, "load")))), self._relative.value
         score = self._score.chosen(["CRPS", "Coverage"]).lower()
-        if not self._changed(data, other, load, relative, score, rival.progress, rival.busy, rival.problem, visit.watch.key):
+        if not self._changed(
+            data,
+            other,
+            load,
+            relative,
+            score,
+            rival.progress,
+            rival.busy,
+            rival.problem,
+            visit.watch.key,
+        ):
             return
         subject, additive = (visit.watch.key, load, relative), is_additive(visit.shown_settings)
         waiting = "" if "training_dns" in data else "Press Run to fit the training loads."
@@ -53,8 +70,19 @@ class Fit(View):
         for source, card in self._rival_cards.items():
             message = "" if "training_dns" in other else f"{name} has not been run on this bar."
             title = f"{name}: {'all sources' if source == 'training' else 'the parameters alone'}"
-            card.plot(load_chart, other, load, source, relative, subject=subject, message=message, title=title)
-        self._scores.plot(load_scores_chart, data, other, score, subject=(visit.watch.key, score), message=waiting)
+            card.plot(
+                load_chart,
+                other,
+                load,
+                source,
+                relative,
+                subject=subject,
+                message=message,
+                title=title,
+            )
+        self._scores.plot(
+            load_scores_chart, data, other, score, subject=(visit.watch.key, score), message=waiting
+        )
         self._show_offer(name)
 
     def _show_offer(self, name: str) -> None:
@@ -65,7 +93,12 @@ class Fit(View):
             action = offer.button(f"Stop {name}", rival.stop, disabled=not rival.controllable)
         else:
             done = rival.result is not None and rival.result.summary["status"] == "finished"
-            action = offer.button(f"Compare with {name}", self._compare, class_="main", disabled=done or not self._visit.run)
+            action = offer.button(
+                f"Compare with {name}",
+                self._compare,
+                class_="main",
+                disabled=done or not self._visit.run,
+            )
         problem = rival.problem or (rival.result and rival.result.summary["error"])
         note = tag("p", self._visit.without_paths(problem or text), class_="note")
         offer.put(tag("div", action, note, class_="line"))

@@ -19,7 +19,11 @@ class LayerTableView(View):
         super().__init__()
         self._visit, self._read = visit, Markup()
         self._upload = mui.FileInput(
-            label="Upload a table", variant="outlined", max_file_size=MAX_TABLE_BYTES, chunk_size=1_000_000, **WIDE
+            label="Upload a table",
+            variant="outlined",
+            max_file_size=MAX_TABLE_BYTES,
+            chunk_size=1_000_000,
+            **WIDE,
         )
         self._upload.param.watch(self._take_upload, "value", onlychanged=False)
         self.layout = box("stack", self._upload, self._read)
@@ -30,19 +34,30 @@ class LayerTableView(View):
             return
         layers = table_of(form.settings)
         names = "Thickness", "Modulus", "Density"
-        headings = [f"{name} ({unit})" if unit else name for name, unit in zip(names, layers.units, strict=True)]
+        headings = [
+            f"{name} ({unit})" if unit else name
+            for name, unit in zip(names, layers.units, strict=True)
+        ]
         rows = [[f"{value:.5g}" for value in row] for row in layers.rows[:_ROWS_SHOWN]]
         rows += [["…"] * 3] * (len(layers.rows) > _ROWS_SHOWN)
         examples = [
             self._read.button(name.removesuffix(".csv"), self._use, name, content)
             for name, content in example_tables().items()
         ]
-        words = caption(f"{form.table_name + ': ' if form.table_name else ''}{wording.table_sentence(layers)}")
-        self._read.put(joined([tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words]))
+        words = caption(
+            f"{form.table_name + ': ' if form.table_name else ''}{wording.table_sentence(layers)}"
+        )
+        self._read.put(
+            joined(
+                [tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words]
+            )
+        )
 
     def _take_upload(self, event: Any) -> None:
         if self._upload.value is not None:
             self._use(str(self._upload.filename), bytes(self._upload.value))
 
     def _use(self, name: str, content: bytes) -> None:
-        self._visit.errand(read_table, content, name, then=lambda read: self._visit.form.use_table(name[:80], read))
+        self._visit.errand(
+            read_table, content, name, then=lambda read: self._visit.form.use_table(name[:80], read)
+        )

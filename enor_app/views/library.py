@@ -40,7 +40,9 @@ class Library(View):
         # Not on every new listing, which would wipe what is being typed.
         if self._tools_changed(tuple((entry.key, state) for entry, state in ticked), self._asking):
             self._show_tools(ticked)
-        self._comparison.follow([entry for entry, _ in ticked if entry.settings and not entry.is_sweep])
+        self._comparison.follow(
+            [entry for entry, _ in ticked if entry.settings and not entry.is_sweep]
+        )
 
     def _show_list(self, listing: dict[str, tuple[Entry, str]]) -> None:
         rows, visit = [], self._visit
@@ -48,13 +50,42 @@ class Library(View):
             if place >= self._rows and not entry.is_example:
                 continue
             title, summary = entry.title_for(visit.visitor), entry.summary
-            tick = self._list.checkbox(f"Tick {title}", entry.key in self._ticked, partial(self._tick, entry.key), entry.key)
-            about = wording.settings_in_brief(entry.settings, entry.is_sweep) if entry.settings else visit.without_paths(entry.problem)
+            tick = self._list.checkbox(
+                f"Tick {title}",
+                entry.key in self._ticked,
+                partial(self._tick, entry.key),
+                entry.key,
+            )
+            about = (
+                wording.settings_in_brief(entry.settings, entry.is_sweep)
+                if entry.settings
+                else visit.without_paths(entry.problem)
+            )
             figures = wording.sampler_figures(summary)
-            packets = [wording.number(crps, ".2f") for crps in summary.get("packet_relative_crps", {}).values()]
-            scores = figures["R̂"], figures["ESS"], wording.number(summary.get("training_crps"), ".4f"), ", ".join(packets)
-            rows.append((tick, tag("b", title, class_="name"), state, tag("span", about, class_="name"), *scores))
-        more = [self._list.button("Show all", setattr, self, "_rows", len(listing))] if len(rows) < len(listing) else []
+            packets = [
+                wording.number(crps, ".2f")
+                for crps in summary.get("packet_relative_crps", {}).values()
+            ]
+            scores = (
+                figures["R̂"],
+                figures["ESS"],
+                wording.number(summary.get("training_crps"), ".4f"),
+                ", ".join(packets),
+            )
+            rows.append(
+                (
+                    tick,
+                    tag("b", title, class_="name"),
+                    state,
+                    tag("span", about, class_="name"),
+                    *scores,
+                )
+            )
+        more = (
+            [self._list.button("Show all", setattr, self, "_rows", len(listing))]
+            if len(rows) < len(listing)
+            else []
+        )
         self._list.put(joined([table(_HEADINGS, rows, "prose wide short"), *more]))
 
     def _show_tools(self, ticked: list[tuple[Entry, str]]) -> None:
@@ -62,15 +93,37 @@ class Library(View):
         entry, state = ticked[0] if len(ticked) == 1 else (None, "")
         own = bool(ticked) and all(visit.lab.owns(visit.visitor, each.key) for each, _ in ticked)
         if self._asking == "Rename" and entry:
-            return tools.put(tools.question("New name", entry.title_for(visit.visitor), "Save name", partial(self._rename, entry), cancel))
+            return tools.put(
+                tools.question(
+                    "New name",
+                    entry.title_for(visit.visitor),
+                    "Save name",
+                    partial(self._rename, entry),
+                    cancel,
+                )
+            )
         if self._asking == "Add draws" and entry:
             wanted = str(2 * entry.summary["draws"])
-            return tools.put(tools.question("Draws a chain, in all", wanted, "Extend", partial(self._extend, entry), cancel))
+            return tools.put(
+                tools.question(
+                    "Draws a chain, in all", wanted, "Extend", partial(self._extend, entry), cancel
+                )
+            )
         if self._asking == "Delete" and own:
             names = ", ".join(f"“{each.title_for(visit.visitor)}”" for each, _ in ticked)
-            sure = tools.button("Delete for good", self._delete, [each.key for each, _ in ticked], class_="main")
+            sure = tools.button(
+                "Delete for good", self._delete, [each.key for each, _ in ticked], class_="main"
+            )
             keep = tools.button("Cancel", cancel, autofocus=True)
-            return tools.put(tag("div", tag("p", f"Delete {names}? This cannot be undone.", class_="note"), sure, keep, class_="line"))
+            return tools.put(
+                tag(
+                    "div",
+                    tag("p", f"Delete {names}? This cannot be undone.", class_="note"),
+                    sure,
+                    keep,
+                    class_="line",
+                )
+            )
 
         whole = entry is not None and entry.settings is not None
         finished = whole and entry is not None and entry.summary["status"] == "finished"
@@ -78,13 +131,19 @@ class Library(View):
         actions: dict[str, tuple[bool, Callable[[], Any]]] = {
             "Open": (whole, partial(self._open, entry, False)),
             "Replay": (one_run, partial(self._open, entry, True)),
-            "Resume run": (whole and own and not finished and state != "Running", partial(self._resume, entry, None)),
+            "Resume run": (
+                whole and own and not finished and state != "Running",
+                partial(self._resume, entry, None),
+            ),
             "Add draws": (one_run and own, partial(self._ask, "Add draws")),
             "Rename": (whole and own, partial(self._ask, "Rename")),
             "Download": (entry is not None, partial(self._download, entry)),
             "Delete": (own, partial(self._ask, "Delete")),
         }
-        buttons = [tools.button(label, action, disabled=not possible) for label, (possible, action) in actions.items()]
+        buttons = [
+            tools.button(label, action, disabled=not possible)
+            for label, (possible, action) in actions.items()
+        ]
         hint = f"Tick a run to act on it, or up to {MOST_COMPARED} to compare them."
         return tools.put(tag("div", *buttons, tag("p", hint, class_="caption"), class_="line"))
 
@@ -107,16 +166,24 @@ class Library(View):
     def _resume(self, entry: Any, draws: int | None) -> None:
         visit = self._visit
         (visit.sweep if entry.is_sweep else visit.watch).ask(visit.lab.resume, entry.key, draws)
-        visit.form.adopt(entry.settings if draws is None else entry.settings.replace({"sampler.draws": draws}))
+        visit.form.adopt(
+            entry.settings if draws is None else entry.settings.replace({"sampler.draws": draws})
+        )
         visit.tab, self._asking = "l_gp" if entry.is_sweep else "Overview", ""
 
     def _extend(self, entry: Entry, text: str) -> None:
         assert entry.settings is not None
         longer = entry.settings.replace
-        self._visit.errand(longer, {"sampler.draws": text}, then=lambda made: self._resume(entry, made["sampler.draws"]))
+        self._visit.errand(
+            longer,
+            {"sampler.draws": text},
+            then=lambda made: self._resume(entry, made["sampler.draws"]),
+        )
 
     def _download(self, entry: Any) -> None:
-        self._visit.download(takeaway.archive, self._visit.lab, entry.key, entry.title_for(self._visit.visitor))
+        self._visit.download(
+            takeaway.archive, self._visit.lab, entry.key, entry.title_for(self._visit.visitor)
+        )
 
     def _rename(self, entry: Entry, title: str) -> None:
         self._change(self._visit.lab.rename, entry.key, title)
@@ -132,7 +199,9 @@ class Library(View):
         def done(result: None) -> None:
             self._edits += 1
 
-        self._visit.errand(action, self._visit.visitor, *arguments, then=done, on=self._visit.lab.clerk)
+        self._visit.errand(
+            action, self._visit.visitor, *arguments, then=done, on=self._visit.lab.clerk
+        )
         self._asking = ""
 
 
@@ -147,5 +216,11 @@ def _state(lab: Laboratory, entry: Entry) -> str:
     if lab.job(entry.key) or (status == "running" and is_claimed(entry.folder)):
         return "Running"
     if status == "finished":
-        return "Finished" if entry.is_sweep else GOOD if entry.summary["converged"] else "Needs more draws"
+        return (
+            "Finished"
+            if entry.is_sweep
+            else GOOD
+            if entry.summary["converged"]
+            else "Needs more draws"
+        )
     return "Interrupted" if status == "running" else str(status).capitalize()

@@ -25,9 +25,14 @@ class MldaDemonstration(View):
         self._visit, self._steps = visit, Latest(visit.lab.errands, _demonstration)
         self._player, self._words = Player("Steps", DRAWS * PHASES, 0.7), html(min_height=48)
         self._axes = Picker("Across", 120), Picker("Up", 120, first=len(_SAMPLED))
-        self._cards = Card(visit, "multilevel", kind="tall"), Card(visit, "single_level", kind="tall")
+        self._cards = (
+            Card(visit, "multilevel", kind="tall"),
+            Card(visit, "single_level", kind="tall"),
+        )
         self._plots = box("cards", *self._cards, visible=False)
-        self.layout = box("stack", row("wrap tools", *self._axes, self._player), self._words, self._plots)
+        self.layout = box(
+            "stack", row("wrap tools", *self._axes, *self._player.widgets), self._words, self._plots
+        )
 
     def play(self) -> None:
         self._player.go_to(0)
@@ -38,12 +43,21 @@ class MldaDemonstration(View):
         steps = self._steps.poll(self._visit.lab)
         self._plots.visible = steps is not None
         if steps is None:
-            self._words.object = str(tag("p", self._steps.problem or "Sampling the quick problem…", class_="note"))
+            self._words.object = str(
+                tag("p", self._steps.problem or "Sampling the quick problem…", class_="note")
+            )
             return
         moment = self._player.frame(self._visit.unhurried)
         self._words.object = str(tag("p", narration(steps, moment), class_="note"))
         for card, multilevel in zip(self._cards, (True, False), strict=True):
-            card.plot(chain_chart, steps, multilevel, moment, (across, up), (_SAMPLED[across], _SAMPLED[up]))
+            card.plot(
+                chain_chart,
+                steps,
+                multilevel,
+                moment,
+                (across, up),
+                (_SAMPLED[across], _SAMPLED[up]),
+            )
 
 
 @cache

@@ -24,7 +24,10 @@ class Overview(View):
             label="Parameters", options=[], value=[], max_items=_MOST_TRACES,
             margin=0, width=210, solid=False, sx={"& .MuiSelect-select": {"padding": "6px"}},
         )  # fmt: skip
-        self._bar, self._traces = Card(visit, "bar", kind="strip"), Card(visit, "traces", [self._traced])
+        self._bar, self._traces = (
+            Card(visit, "bar", kind="strip"),
+            Card(visit, "traces", [self._traced]),
+        )
         self._kernel, self._velocity = Card(visit, "kernel"), Card(visit, "group_velocity")
         self._packet = Card(visit, "packet", [self._frequency])
         cards = box("cards", self._traces, self._kernel, self._velocity, self._packet)
@@ -39,8 +42,16 @@ class Overview(View):
         if not self._changed(data, packet, key, busy):
             return
         waiting = "Fitting the kernel…" if busy else "Press Run to learn the kernel."
-        self._kernel.plot(kernel_chart, data, subject=key, message="" if "kernel_nor" in data else waiting)
-        pending = "" if data else "No preview: see the message above." if visit.problem else "Simulating the bar…"
+        self._kernel.plot(
+            kernel_chart, data, subject=key, message="" if "kernel_nor" in data else waiting
+        )
+        pending = (
+            ""
+            if data
+            else "No preview: see the message above."
+            if visit.problem
+            else "Simulating the bar…"
+        )
         self._velocity.plot(group_velocity_chart, data, subject=key, message=pending)
         self._packet.plot(packet_chart, data, packet, subject=(key, packet), message=pending)
 
@@ -51,7 +62,20 @@ class Overview(View):
             self._traced.param.update(options=names, value=names[:2])
         chosen = tuple(name for name in self._traced.value or () if name in names)[:_MOST_TRACES]
         draws = run.draws if run else None
-        started = draws is not None and any(draws[group].sizes["draw"] for group in ("warmup_posterior", "posterior"))
-        waiting = "The chains start once the mode is found." if visit.watch.busy else "Press Run to watch the chains."
+        started = draws is not None and any(
+            draws[group].sizes["draw"] for group in ("warmup_posterior", "posterior")
+        )
+        waiting = (
+            "The chains start once the mode is found."
+            if visit.watch.busy
+            else "Press Run to watch the chains."
+        )
         message = "Choose a parameter." if not chosen else "" if started else waiting
-        self._traces.plot(trace_chart, run if started else None, settings, chosen, subject=visit.watch.key, message=message)
+        self._traces.plot(
+            trace_chart,
+            run if started else None,
+            settings,
+            chosen,
+            subject=visit.watch.key,
+            message=message,
+        )

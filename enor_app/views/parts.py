@@ -39,7 +39,14 @@ class Markup(JSComponent):
         self._actions: dict[str, Callable[[str], Any]] = {}
         self._coming: dict[str, Callable[[str], Any]] = {}
 
-    def button(self, label: str, action: Callable[..., Any], *arguments: Any, key: str = "", **attributes: Any) -> Html:
+    def button(
+        self,
+        label: str,
+        action: Callable[..., Any],
+        *arguments: Any,
+        key: str = "",
+        **attributes: Any,
+    ) -> Html:
         """For the next `put`. Buttons of one label need different keys."""
         self._coming[label + key] = lambda text: action(*arguments)
         return tag("button", label, type="button", data_action=label + key, **attributes)
@@ -48,15 +55,24 @@ class Markup(JSComponent):
         self._coming[key] = lambda text: action()
         return tag("input", type="checkbox", aria_label=label, checked=checked, data_action=key)
 
-    def question(self, label: str, value: str, verb: str, action: Callable[[str], Any], cancel: Callable[[], Any]) -> Html:
+    def question(
+        self,
+        label: str,
+        value: str,
+        verb: str,
+        action: Callable[[str], Any],
+        cancel: Callable[[], Any],
+    ) -> Html:
         self._coming[verb] = action
-        field = tag("label", f"{label} ", tag("input", type="text", value=value, autofocus=True, size=28))
+        field = tag(
+            "label", f"{label} ", tag("input", type="text", value=value, autofocus=True, size=28)
+        )
         confirm = tag("button", verb, data_action=verb, class_="main")
         return tag("form", field, confirm, self.button("Cancel", cancel), class_="line")
 
     def put(self, text: Html) -> None:
         self._actions, self._coming = self._coming, {}
-        self.param.update(text=str(text), visible=bool(text))
+        self.param.update(text=str(text), styles={} if text else {"display": "none"})
 
     def _handle_msg(self, data: Any) -> None:
         if action := self._actions.get(str(data.get("action"))):

@@ -13,7 +13,9 @@ class Picker(View):
     def __init__(self, label: str, width: int = 150, *, slim: bool = False, first: int = 0) -> None:
         super().__init__()
         self._first, self._wanted = first, ""
-        self.layout = mui.Select(label=label, options=[], size="small", margin=0, width=width, sx=_SLIM if slim else {})
+        self.layout = mui.Select(
+            label=label, options=[], size="small", margin=0, width=width, sx=_SLIM if slim else {}
+        )
 
     def follow(self, labels: Sequence[str]) -> int:
         """Offer `labels`, keeping the choice if it is still among them, and return its index."""

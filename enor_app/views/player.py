@@ -4,22 +4,21 @@ import time
 
 import panel_material_ui as mui
 
-from enor_app.views.parts import View, row
 
-
-class Player(View):
+class Player:
     def __init__(self, label: str, frames: int, seconds_per_frame: float) -> None:
-        super().__init__()
         self._frames, self._seconds, self._due = frames, seconds_per_frame, 0.0
         self.playing = False
         small = {"variant": "outlined", "margin": 0, "width": 86}
-        self._play = mui.Button(label="Play", on_click=lambda _: self.play(not self.playing), **small)
+        self._play = mui.Button(
+            label="Play", on_click=lambda _: self.play(not self.playing), **small
+        )
         step = mui.Button(label="Step", on_click=self._step, **small)
         self._slider = mui.IntSlider(
             label=label, start=0, end=frames - 1, value=0, show_value=False, size="small",
             margin=(0, 10), sizing_mode="stretch_width", css_classes=["grow"],
         )  # fmt: skip
-        self.layout = row("wrap grow", self._play, step, self._slider)
+        self.widgets = self._play, step, self._slider
 
     def play(self, playing: bool = True) -> None:
         self.playing = playing

@@ -22,7 +22,9 @@ class Sharing(View):
             button("Run (zip)", self._archive, disabled=visit.run is None),
         ]
         link = tag("textarea", readonly=True, rows=3, data_address=visit.address())
-        command = tag("textarea", takeaway.command_for(form.preset, form.settings), readonly=True, rows=3)
+        command = tag(
+            "textarea", takeaway.command_for(form.preset, form.settings), readonly=True, rows=3
+        )
         fields = tag("label", "Link", link), tag("label", "Command", command)
         self.layout.put(joined([*fields, tag("div", *files, class_="line")]))
 
@@ -30,7 +32,9 @@ class Sharing(View):
         self._visit.download(takeaway.report, self._visit.lab, self._visit.run, self._title())
 
     def _archive(self) -> None:
-        self._visit.download(takeaway.archive, self._visit.lab, self._visit.watch.key, self._title())
+        self._visit.download(
+            takeaway.archive, self._visit.lab, self._visit.watch.key, self._title()
+        )
 
     def _title(self) -> str:
         key = self._visit.watch.key or ""

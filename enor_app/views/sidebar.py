@@ -42,18 +42,28 @@ class Sidebar(View):
         self._controls: dict[str, Control] = {}
         self._table: LayerTableView | None = None
         watch = visit.watch
-        self._run = mui.Button(label="Run", variant="contained", on_click=lambda _: visit.start(), **WIDE)
-        self._pause = mui.Button(label="Pause", variant="outlined", on_click=lambda _: watch.toggle_pause(), **WIDE)
-        self._stop = mui.Button(label="Stop", variant="outlined", on_click=lambda _: watch.stop(), **WIDE)
+        self._run = mui.Button(
+            label="Run", variant="contained", on_click=lambda _: visit.start(), **WIDE
+        )
+        self._pause = mui.Button(
+            label="Pause", variant="outlined", on_click=lambda _: watch.toggle_pause(), **WIDE
+        )
+        self._stop = mui.Button(
+            label="Stop", variant="outlined", on_click=lambda _: watch.stop(), **WIDE
+        )
         self._preset = mui.Select(
             label="Preset", options=preset_names(), value=visit.form.preset,
-            description="Sets how the calibration is done; your bar stays.", **COMPACT,
+            description="Sets how the calibration is done; your bar and l_gp stay.", **COMPACT,
         )  # fmt: skip
         self._preset.param.watch(self._choose_preset, "value")
         self._preset_note, self._sharing = html(), Sharing(visit)
         self._advanced, self._table_place = box("stack fields"), box("stack", visible=False)
         self._folds = mui.Accordion(
-            ("Advanced", self._advanced), ("Save and share", self._sharing), elevation=0, sx=_PLAIN_ACCORDION, **WIDE
+            ("Advanced", self._advanced),
+            ("Save and share", self._sharing),
+            elevation=0,
+            sx=_PLAIN_ACCORDION,
+            **WIDE,
         )
         heading, microstructure, *others = self._sections(_IN_VIEW)
         buttons = row("equal", self._run, self._pause, self._stop, margin=(0, 0, 6, 0))
@@ -69,8 +79,12 @@ class Sidebar(View):
         if 1 in opened:
             self._sharing.refresh()
         paused = watch.job is not None and watch.job.paused
-        if self._run_changed(watch.controllable, watch.waiting, paused, watch.others_waiting, form.problem):
-            self._run.disabled = watch.waiting or (watch.controllable and not watch.replaying) or bool(form.problem)
+        if self._run_changed(
+            watch.controllable, watch.waiting, paused, watch.others_waiting, form.problem
+        ):
+            self._run.disabled = (
+                watch.waiting or (watch.controllable and not watch.replaying) or bool(form.problem)
+            )
             self._pause.label = "Resume" if paused else "Pause"
             self._pause.disabled = not watch.controllable or watch.others_waiting > 0
             self._stop.disabled = not watch.controllable
@@ -102,7 +116,10 @@ class Sidebar(View):
     def _fill_advanced(self) -> None:
         rest = [key for key in PARAMETERS if key not in self._controls and key not in _BY_UPLOAD]
         self._advanced[:] = self._sections(
-            {section.title: [[key] for key in rest if key.startswith(f"{name}.")] for name, section in SECTIONS.items()}
+            {
+                section.title: [[key] for key in rest if key.startswith(f"{name}.")]
+                for name, section in SECTIONS.items()
+            }
         )
 
     def _choose_preset(self, event: Any) -> None:

@@ -25,16 +25,34 @@ class StatusLine(View):
         super().__init__()
         self._visit, self._line_changed, self._notes_changed = visit, Changes(), Changes()
         # Apart from the figures, so that a screen reader announces stages and not every tick.
-        self._words, self._figures, self._bar = html(css_classes=["grow"]), html(sizing_mode=None), html()
+        self._words, self._figures, self._bar = (
+            html(css_classes=["grow"]),
+            html(sizing_mode=None),
+            html(),
+        )
         self._notes = Markup()
-        self.layout = box("stack", box("panel", row("wrap", self._words, self._figures), self._bar), self._notes)
+        self.layout = box(
+            "stack", box("panel", row("wrap", self._words, self._figures), self._bar), self._notes
+        )
 
     def refresh(self) -> None:
         visit, watch = self._visit, self._visit.watch
         job, ended = watch.job, None if watch.busy or watch.elsewhere else visit.run
-        if self._line_changed(visit.run, watch.progress, watch.waiting, job, job and (job.paused, job.rivals)):
+        if self._line_changed(
+            visit.run, watch.progress, watch.waiting, job, job and (job.paused, job.rivals)
+        ):
             self._show_line()
-        state = ended, watch.key, watch.busy, watch.owned, visit.form.settings, visit.problem, visit.task, visit.tab, visit.busy
+        state = (
+            ended,
+            watch.key,
+            watch.busy,
+            watch.owned,
+            visit.form.settings,
+            visit.problem,
+            visit.task,
+            visit.tab,
+            visit.busy,
+        )
         if self._notes_changed(*state):
             self._show_notes(ended)
 
@@ -48,14 +66,35 @@ class StatusLine(View):
         elif watch.waiting:
             words = Verdict("neutral", "One moment", "")
         elif visit.run is not None:
-            words = Verdict("neutral", "Running", "Another process is making this run.") if watch.elsewhere else verdict(visit.run)
-            fraction, clock = summary["draws"] / visit.run.settings["sampler.draws"], {"Took": wording.duration(summary["seconds"])}
+            words = (
+                Verdict("neutral", "Running", "Another process is making this run.")
+                if watch.elsewhere
+                else verdict(visit.run)
+            )
+            fraction, clock = (
+                summary["draws"] / visit.run.settings["sampler.draws"],
+                {"Took": wording.duration(summary["seconds"])},
+            )
         else:
-            words = Verdict("neutral", "Ready", "Pick a bar and a correlation length, then press Run.")
+            words = Verdict(
+                "neutral", "Ready", "Pick a bar and a correlation length, then press Run."
+            )
         advice = tag("span", visit.without_paths(words.advice))
-        self._words.object = str(tag("div", tag("b", words.headline), " ", advice, role="status", class_=f"words {words.tone}"))
+        self._words.object = str(
+            tag(
+                "div",
+                tag("b", words.headline),
+                " ",
+                advice,
+                role="status",
+                class_=f"words {words.tone}",
+            )
+        )
         figures = {"Progress": f"{fraction:.0%}"} | clock | wording.sampler_figures(summary)
-        items = (tag("div", tag("dt", label), tag("dd", value), title=_HELP.get(label)) for label, value in figures.items())
+        items = (
+            tag("div", tag("dt", label), tag("dd", value), title=_HELP.get(label))
+            for label, value in figures.items()
+        )
         self._figures.object = str(tag("dl", *items, class_="figures"))
         self._bar.object = str(progress_bar(fraction, "Progress", words.tone))
 
@@ -64,9 +103,15 @@ class StatusLine(View):
         assert watch.job is not None
         stage = watch.progress.stage
         if watch.job.paused:
-            return Verdict("neutral", "Paused", "Press Resume to go on." if watch.controllable else "")
+            return Verdict(
+                "neutral", "Paused", "Press Resume to go on." if watch.controllable else ""
+            )
         if watch.replaying:
-            return Verdict("neutral", f"Replay: {stage.label}", "A stored run is played back; nothing is computed.")
+            return Verdict(
+                "neutral",
+                f"Replay: {stage.label}",
+                "A stored run is played back; nothing is computed.",
+            )
         notes = [stage.meaning]
         if self._visit.shown_settings["sampler.method"] == "single" and stage.label == "Sampling":
             notes = ["Every small step costs a solve of the full model."]
@@ -83,24 +128,56 @@ class StatusLine(View):
         if visit.busy:
             notes.append(_banner("Working on it…", kind="task"))
         if visit.task and visit.tab != "Learn":
-            back, done = button("Back to the tour", setattr, visit, "tab", "Learn"), button("Hide", setattr, visit, "task", "")
+            back, done = (
+                button("Back to the tour", setattr, visit, "tab", "Learn"),
+                button("Hide", setattr, visit, "task", ""),
+            )
             notes.append(_banner(f"Try this: {visit.task}", back, done, kind="task"))
         if (watch.key or "").startswith(EXAMPLE):
             if not watch.busy and not visit.task:
-                notes.append(_banner("This is a stored example.", button("Replay it", watch.replay), kind="task"))
+                notes.append(
+                    _banner(
+                        "This is a stored example.", button("Replay it", watch.replay), kind="task"
+                    )
+                )
         elif watch.job and not watch.controllable:
-            notes.append(_banner("This run is someone else's: you can watch it, or press Run for your own.", kind="task"))
+            notes.append(
+                _banner(
+                    "This run is someone else's: you can watch it, or press Run for your own.",
+                    kind="task",
+                )
+            )
         if ended and ended.summary["status"] != "finished" and watch.owned:
-            notes.append(_banner("This run can go on from where it ended.", button("Resume run", watch.ask, visit.lab.resume, watch.key)))
-        elif ended and (remedy := dict(verdict(ended).remedy)) and not visit.departures and not visit.task:
+            notes.append(
+                _banner(
+                    "This run can go on from where it ended.",
+                    button("Resume run", watch.ask, visit.lab.resume, watch.key),
+                )
+            )
+        elif (
+            ended
+            and (remedy := dict(verdict(ended).remedy))
+            and not visit.departures
+            and not visit.task
+        ):
             changes = ", ".join(f"{PARAMETERS[key].label} {value}" for key, value in remedy.items())
-            notes.append(_banner(f"Suggested: {changes}.", button("Apply and run", self._apply, remedy)))
+            notes.append(
+                _banner(f"Suggested: {changes}.", button("Apply and run", self._apply, remedy))
+            )
         if visit.run and (keys := visit.departures):
-            named = [f"{PARAMETERS[key].label} {as_text(visit.run.settings[key])[:20]}" for key in keys[:_MOST_NAMED]]
+            named = [
+                f"{PARAMETERS[key].label} {as_text(visit.run.settings[key])[:20]}"
+                for key in keys[:_MOST_NAMED]
+            ]
             more = f" and {len(keys) - _MOST_NAMED} more" if len(keys) > _MOST_NAMED else ""
             actions = [button("Restore its settings", visit.restore_settings)]
             actions += [] if watch.busy else [button("Preview the controls", watch.close)]
-            notes.append(_banner(f"The controls no longer match the run on screen, which has {', '.join(named)}{more}.", *actions))
+            notes.append(
+                _banner(
+                    f"The controls no longer match the run on screen, which has {', '.join(named)}{more}.",
+                    *actions,
+                )
+            )
         self._notes.put(tag("div", *notes, class_="notes") if notes else joined([]))
 
     def _apply(self, remedy: dict[str, Any]) -> None:
@@ -114,7 +191,14 @@ class StatusLine(View):
 
 def progress_bar(fraction: float, label: str, tone: str = "") -> Html:
     filled = tag("div", style=f"width:{fraction:.0%}")
-    return tag("div", filled, class_=f"progress {tone}", role="progressbar", aria_label=label, aria_valuenow=round(100 * fraction))
+    return tag(
+        "div",
+        filled,
+        class_=f"progress {tone}",
+        role="progressbar",
+        aria_label=label,
+        aria_valuenow=round(100 * fraction),
+    )
 
 
 def _banner(text: str, *buttons: Html, kind: str = "") -> Html:

@@ -39,7 +39,12 @@ _CURVES: dict[str, Callable[..., Chart]] = {
 class Tuning(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__()
-        self._visit, self._state_changed, self._changed, self._usual_changed = visit, Changes(), Changes(), Changes()
+        self._visit, self._state_changed, self._changed, self._usual_changed = (
+            visit,
+            Changes(),
+            Changes(),
+            Changes(),
+        )
         self._values = mui.TextInput(
             label="Values of l_gp", size="small", margin=0, sizing_mode="stretch_width", css_classes=["grow"],
             description="Separate them with commas. Those that this sweep has already are not run again.",
@@ -49,7 +54,10 @@ class Tuning(View):
         self._scores = {which: Card(visit, f"sweep_{which}") for which in SCORE_CHARTS}
         self._best, self._inferred = Card(visit, "best", kind="tall"), Card(visit, "inferred")
         self._packet, self._curve = Picker("Far packet"), Picker("Side by side", 230)
-        self._sides = [(Picker("l_gp", 115, slim=True, first=first), name) for first, name in ((0, "left"), (99, "right"))]
+        self._sides = [
+            (Picker("l_gp", 115, slim=True, first=first), name)
+            for first, name in ((0, "left"), (99, "right"))
+        ]
         self._side_cards = [Card(visit, name, [picker], "tall") for picker, name in self._sides]
         self._results = box(
             "stack",
@@ -61,16 +69,22 @@ class Tuning(View):
             visible=False,
         )
         tools = row("wrap tools", self._values, self._start)
-        self.layout = box("stack", box("stack panel", tools, self._state), self._inferred, self._results)
+        self.layout = box(
+            "stack", box("stack panel", tools, self._state), self._inferred, self._results
+        )
 
     def refresh(self) -> None:
         visit, watch, sweep = self._visit, self._visit.sweep, self._visit.sweep.result
         length = visit.form.settings["bar.length"]
-        usual = sweep.values if sweep else tuple(length / divisor for divisor in PAPER_DIVISORS[::-1])
+        usual = (
+            sweep.values if sweep else tuple(length / divisor for divisor in PAPER_DIVISORS[::-1])
+        )
         if self._usual_changed(usual):
             self._values.value = ", ".join(map(as_text, usual[::-1]))
         self._start.disabled = watch.busy or bool(visit.form.problem)
-        if self._state_changed(sweep, watch.progress, watch.busy, watch.job and watch.job.paused, visit.form.settings):
+        if self._state_changed(
+            sweep, watch.progress, watch.busy, watch.job and watch.job.paused, visit.form.settings
+        ):
             self._show_state(sweep)
         self._show_inferred()
         self._results.visible = sweep is not None
@@ -81,24 +95,50 @@ class Tuning(View):
         visit, watch, state = self._visit, self._visit.sweep, self._state
         infer = state.button("Infer l_gp instead", self._infer, disabled=visit.watch.busy)
         if sweep is None:
-            return state.put(tag("div", tag("p", _INTRODUCTION, class_="note"), infer, class_="line"))
+            return state.put(
+                tag("div", tag("p", _INTRODUCTION, class_="note"), infer, class_="line")
+            )
         text, buttons = f"{len(sweep.runs)} of {len(sweep.values)} runs are done.", []
         if watch.job is not None:
-            text += f" {'Paused' if watch.job.paused else watch.progress.stage.label}; time left {wording.time_left(watch.progress)}."
+            stage = "Paused" if watch.job.paused else watch.progress.stage.label
+            text += f" {stage}; time left {wording.time_left(watch.progress)}."
             buttons += [
-                state.button("Go on" if watch.job.paused else "Pause sweep", watch.toggle_pause, disabled=not watch.owned),
+                state.button(
+                    "Go on" if watch.job.paused else "Pause sweep",
+                    watch.toggle_pause,
+                    disabled=not watch.owned,
+                ),
                 state.button("Stop sweep", watch.stop, disabled=not watch.owned),
             ]
         elif len(sweep.runs) < len(sweep.values):
             text += f" {visit.without_paths(sweep.error or '')}"
-            buttons.append(state.button("Resume sweep", watch.ask, visit.lab.resume, watch.key, disabled=not watch.owned))
-        if unsettled := [f"{l_gp:g}" for l_gp, run in sweep.runs.items() if not run.summary["converged"]]:
+            buttons.append(
+                state.button(
+                    "Resume sweep", watch.ask, visit.lab.resume, watch.key, disabled=not watch.owned
+                )
+            )
+        if unsettled := [
+            f"{l_gp:g}" for l_gp, run in sweep.runs.items() if not run.summary["converged"]
+        ]:
             text += f" The chains disagree at l_gp = {', '.join(unsettled)}: raise the draws."
         if keys := sweep_differences(sweep.settings, visit.form.settings):
             text += f" This sweep differs from the controls in {', '.join(keys[:3])}."
         buttons += [
-            state.button("Table (CSV)", visit.download, lambda: Download(TABLE, sweep.to_csv().encode()), disabled=not sweep.runs),
-            state.button("Sweep report", visit.download, takeaway.report, visit.lab, sweep, watch.key, disabled=not sweep.runs),
+            state.button(
+                "Table (CSV)",
+                visit.download,
+                lambda: Download(TABLE, sweep.to_csv().encode()),
+                disabled=not sweep.runs,
+            ),
+            state.button(
+                "Sweep report",
+                visit.download,
+                takeaway.report,
+                visit.lab,
+                sweep,
+                watch.key,
+                disabled=not sweep.runs,
+            ),
         ]
         fraction = watch.progress.fraction if watch.job else len(sweep.runs) / len(sweep.values)
         line = tag("div", tag("p", text, class_="note"), *buttons, infer, class_="line")
@@ -106,9 +146,17 @@ class Tuning(View):
 
     def _show_inferred(self) -> None:
         run = self._visit.run
-        self._inferred.layout.visible = shown = run is not None and infers_l_gp(run.settings) and diagnostics.has_draws(run)
+        self._inferred.layout.visible = shown = (
+            run is not None and infers_l_gp(run.settings) and diagnostics.has_draws(run)
+        )
         if shown:
-            self._inferred.plot(diagnostics.marginal_chart, run, "ln l_gp", subject=self._visit.watch.key, title="Inferred l_gp")
+            self._inferred.plot(
+                diagnostics.marginal_chart,
+                run,
+                "ln l_gp",
+                subject=self._visit.watch.key,
+                title="Inferred l_gp",
+            )
 
     def _show_results(self, sweep: Sweep) -> None:
         key, done = self._visit.sweep.key, sorted(sweep.runs, reverse=True)
@@ -124,13 +172,19 @@ class Tuning(View):
         self._advice.put(self._recommended(sweep, packet))
         for card, side in zip(self._side_cards, sides, strict=True):
             data = sweep.runs[done[side]].predictions if done else EMPTY
-            chart: tuple[Any, ...] = (_CURVES[curve], data) if curve in _CURVES else (packet_chart, data, packets.index(curve))
+            chart: tuple[Any, ...] = (
+                (_CURVES[curve], data)
+                if curve in _CURVES
+                else (packet_chart, data, packets.index(curve))
+            )
             card.plot(*chart, subject=(key, curve, side), message=waiting)
 
     def _recommended(self, sweep: Sweep, packet: int) -> Html:
         button, rows = self._advice.button, []
         for purpose, l_gp, reason in recommendations(sweep.scores, packet):
-            adopt = button("Adopt", self._adopt, sweep, l_gp, key=purpose, aria_label=f"Adopt for: {purpose}")
+            adopt = button(
+                "Adopt", self._adopt, sweep, l_gp, key=purpose, aria_label=f"Adopt for: {purpose}"
+            )
             rows.append((tag("b", purpose), f"{l_gp:g}", reason, adopt))
         if not rows:
             return tag("p", "Recommendations need two finished runs.", class_="note")

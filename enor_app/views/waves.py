@@ -30,10 +30,16 @@ class Waves(View):
             description="A packet of this frequency is sent through the stored draws; nothing is sampled anew.",
         )  # fmt: skip
         self._frequency.layout.param.watch(lambda _: self._other.param.update(value=""), "value")
-        self._film, self._arrival = Latest(visit.lab.errands, _film), Latest(visit.lab.errands, _arrival)
-        self._cards = {name: Card(visit, name, kind="tall") for name in ("film", "arrival", "dispersion", "measured")}
+        self._film, self._arrival = (
+            Latest(visit.lab.errands, _film),
+            Latest(visit.lab.errands, _arrival),
+        )
+        self._cards = {
+            name: Card(visit, name, kind="tall")
+            for name in ("film", "arrival", "dispersion", "measured")
+        }
         film, *others = self._cards.values()
-        tools = row("wrap tools", self._frequency, self._other, self._player)
+        tools = row("wrap tools", self._frequency, self._other, *self._player.widgets)
         self.layout = box("stack", tools, film, box("cards three", *others))
 
     def refresh(self) -> None:
@@ -57,7 +63,9 @@ class Waves(View):
         if not typed:
             cards["arrival"].plot(packet_chart, data, index, subject=(key, omega))
         elif ended is None:
-            cards["arrival"].plot(packet_chart, EMPTY, 0, message="Other frequencies are scored once a run has ended.")
+            cards["arrival"].plot(
+                packet_chart, EMPTY, 0, message="Other frequencies are scored once a run has ended."
+            )
         else:
             arrival = self._arrival.poll(visit.lab, ended, omega) or EMPTY
             message = "Predicting…" if self._arrival.busy else self._arrival.problem
@@ -78,4 +86,6 @@ def _frequency(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise SettingsError(f"The frequency must be a number, such as 2.5, not {text[:30]!r}.") from None
+        raise SettingsError(
+            f"The frequency must be a number, such as 2.5, not {text[:30]!r}."
+        ) from None

@@ -1,6 +1,7 @@
 """The page, as the browser tests handle it."""
 
 import re
+import shutil
 from urllib.parse import urlparse
 
 from playwright.sync_api import expect
@@ -13,6 +14,17 @@ _FINGERPRINT = f"""name => {{
         for (const value of renderer.data_source.data.y ?? []) sum += Math.abs(value) || 0
     return sum
 }}"""
+_QUIET = [
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def launch(playwright):
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    return playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
 class Dashboard:
@@ -35,6 +47,17 @@ class Dashboard:
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
+    def text(self, words):
+        return self.page.get_by_text(words).locator("visible=true").first
+
+    def download(self, button):
+        with self.page.expect_download(timeout=60_000) as started:
+            self.button(button).click()
+        return started.value
+
     def field(self, label):
         return self.page.get_by_role("textbox", name=re.compile("^" + label))
 
@@ -52,7 +75,10 @@ class Dashboard:
 
     def wait_for_change(self, plot, before):
         self.page.wait_for_function(
-            f"([name, before]) => ({_FINGERPRINT})(name) != before", arg=[plot, before], polling=100
+            f"([name, before]) => ({_FINGERPRINT})(name) != before",
+            arg=[plot, before],
+            polling=30,
+            timeout=90_000,
         )
         return self.fingerprint(plot)
 

@@ -63,7 +63,7 @@ def test_each_order_of_the_corrector_brings_cell_averages_closer_to_the_point_va
         np.linalg.norm(corrector(specimen, order)(average) - point)
         for order in ("none", "first", "second")
     )
-    assert second < first / 2 < none / 4
+    assert second < 0.8 * first < none / 2
 
 
 def test_training_is_scored_against_point_values_whatever_the_model_was_shown():

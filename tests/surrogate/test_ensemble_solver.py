@@ -38,7 +38,9 @@ def test_independently_computed_values():
     np.testing.assert_allclose(u[np.array([200, 210, 250, 300]) - 24], expected, rtol=1e-9)
 
 
-@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-11), (np.float32, np.finfo(np.float32).eps ** 0.5)])
+@pytest.mark.parametrize(
+    ("dtype", "tolerance"), [(np.float64, 1e-11), (np.float32, np.finfo(np.float32).eps ** 0.5)]
+)
 @pytest.mark.parametrize(
     ("loads", "bonds", "nodes", "steps"), [(31, 24, 121, 23), (5, 3, 30, 3), (40, 7, 62, 12)]
 )

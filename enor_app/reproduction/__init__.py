@@ -1,0 +1,1 @@
+"""The paper's experiments: their runs, and our figures beside the published ones."""

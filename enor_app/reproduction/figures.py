@@ -1,0 +1,79 @@
+"""The paper's results figures, for one bar."""
+
+import numpy as np
+import xarray as xr
+
+from enor_app.parameters import parameter_names
+from enor_app.plots import diagnostics, dispersion, style
+from enor_app.plots.chart import Chart
+from enor_app.plots.fit import SOURCES, load_chart
+from enor_app.plots.packets import packet_chart, packet_labels
+from enor_app.plots.sweep import against_l_gp, best_chart
+from enor_app.plots.traces import trace_chart
+from enor_app.reproduction.comparison import RAMP, SOURCE, TABLE_1
+from enor_app.reproduction.plan import LONG, SHORT, SHORTEST, Results
+
+
+def figures(bar: str, results: Results) -> dict[str, list[Chart]]:
+    sweep, runs = results
+    at = {l_gp: run.predictions or xr.Dataset() for l_gp, run in sweep.runs.items()}
+    paper, names = runs["paper"], parameter_names(runs["paper"].settings)[:3]
+    loads = {label: list(at[LONG]["load"].values).index(label) for label in (SOURCE, RAMP)}
+    models = {"ENOR": at[LONG], "BNOR": runs["additive"].predictions or xr.Dataset()}
+    return {
+        "Single-level traces": [trace_chart(runs["single"], runs["single"].settings, names)],
+        "MLDA traces and densities": [
+            trace_chart(paper, paper.settings, names),
+            *(_about(diagnostics.marginal_chart(paper, name), name) for name in names),
+            *(diagnostics.pair_chart(paper, names[1], name) for name in names[::2]),
+        ],
+        "Kernel": [
+            _about(dispersion.kernel_chart(at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)
+        ],
+        "Group velocity and dispersion": [
+            _about(chart(at[l_gp]), f"l_gp {l_gp:g}")
+            for chart in (dispersion.measured_velocity_chart, dispersion.dispersion_chart)
+            for l_gp in (LONG, SHORT)
+        ],
+        "Training loads": [
+            load_chart(at[l_gp], load)._replace(title=f"{label}, l_gp {l_gp:g}")
+            for label, load in loads.items()
+            for l_gp in (LONG, SHORTEST)
+        ],
+        "Wave packets": [
+            _about(packet_chart(at[l_gp], packet), f"{label}, l_gp {l_gp:g}")
+            for packet, label in enumerate(packet_labels(at[LONG]))
+            for l_gp in (LONG, SHORTEST)
+        ],
+        "The best l_gp": [_table_1_chart(bar, results), best_chart(sweep)],
+        "ENOR against BNOR": [
+            _about(load_chart(models[model], load, source), f"{model}, {label}")
+            for model, source in (("ENOR", SOURCES[0]), ("BNOR", SOURCES[2]), ("BNOR", SOURCES[0]))
+            for label, load in loads.items()
+        ],
+        "Sources of uncertainty": [
+            _about(load_chart(at[LONG], load, source, relative=True), label)
+            for source in SOURCES
+            for label, load in loads.items()
+        ],
+    }
+
+
+def _table_1_chart(bar: str, results: Results) -> Chart:
+    scores = results.sweep.scores
+    l_gp = scores["l_gp"].values
+    curves = {
+        style.ENOR.mean._replace(label="Ours"): (
+            scores["training_crps"].values,
+            scores["training_crps_error"].values,
+        ),
+        style.PRIOR._replace(label="Paper"): (
+            np.array([TABLE_1[bar][value] for value in l_gp]),
+            0 * l_gp,
+        ),
+    }
+    return Chart("Table 1", [against_l_gp(l_gp, curves, "Training CRPS", results.sweep.values)])
+
+
+def _about(chart: Chart, subject: str) -> Chart:
+    return chart._replace(title=f"{chart.title}: {subject}")

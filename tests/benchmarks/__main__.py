@@ -1,0 +1,30 @@
+"""`python -m tests.benchmarks [NAME …]`: speeds as ratios within this run. Use a quiet machine."""
+
+import os
+import sys
+
+for library in ("OMP", "OPENBLAS", "MKL"):
+    os.environ[f"{library}_NUM_THREADS"] = "1"
+
+from tests.benchmarks import classroom, page, runs, samplers, solver  # noqa: E402
+
+BENCHMARKS = {
+    "evaluation": solver.evaluation,
+    "scaling": solver.scaling,
+    "runs": runs.whole_runs,
+    "workers": runs.two_workers,
+    "samplers": samplers.against_others,
+    "page": page.waits,
+    "classroom": classroom.thirty_visitors,
+    "closed-pages": classroom.closed_pages,
+    "inference": runs.inference,
+    "sweep": runs.sweep,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
+    print("| what | measured | target |\n|---|---|---|")
+    for name in sys.argv[1:] or BENCHMARKS:
+        for row in BENCHMARKS[name]():
+            print("| " + " | ".join(row) + " |", flush=True)

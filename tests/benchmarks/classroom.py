@@ -1,0 +1,108 @@
+import asyncio
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.measuring import baseline, row
+from tests.benchmarks.visitor import Visitor
+from tests.browser.server import Server
+
+VISITORS, DEADLINE = 30, 900
+
+
+async def _student(server, number, waits):
+    rng = np.random.default_rng(number)
+    await asyncio.sleep(number)  # a room does not click within one second
+    query = f"preset=quick&bar.microstructure=random&bar.seed={number}&bar.disorder={0.1 * (1 + number % 6):.1f}"
+    visitor = await Visitor().open(server.url(f"enor_app?{query}"))
+    await asyncio.sleep(3)
+    visitor.press("Run")
+    while not {"Converged", "Chains disagree", "Too few effective draws"} & set(visitor.statuses):
+        assert visitor.problems == [] and "Failed" not in visitor.statuses, visitor.problems
+        await asyncio.sleep(rng.uniform(5, 15))
+        waits.append(
+            await visitor.enter(
+                "Correlation length l_gp",
+                f"{rng.uniform(0.5, 9):.4f}",
+                visitor.last_source_of("bar"),
+            )
+        )
+    visitor.close()
+    assert "Sampling" in visitor.statuses
+
+
+async def _lesson(server):
+    waits, peak = [], 0
+    room = asyncio.ensure_future(
+        asyncio.wait_for(
+            asyncio.gather(*(_student(server, i, waits) for i in range(VISITORS))), DEADLINE
+        )
+    )
+    while not room.done():
+        peak = max(
+            peak,
+            sum(each.memory_info().rss for each in [server.process, *server.process.children()]),
+        )
+        await asyncio.sleep(1)
+    room.result()
+    return waits, peak
+
+
+def thirty_visitors():
+    unit = baseline()
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--shared") as server:
+        server.wait_until_idle()
+        began = time.time()
+        waits, peak = asyncio.run(_lesson(server))
+        summaries = list(Path(folder).glob("runs/*/summary.json"))
+        finished = sum(json.loads(path.read_text())["status"] == "finished" for path in summaries)
+        last = max(path.stat().st_mtime for path in summaries) - began
+        errors = server.log.count("Traceback")
+    yield row(
+        "30 visitors: runs finished",
+        finished,
+        "{}",
+        least=VISITORS,
+        note=f"{errors} errors in the log",
+    )
+    yield row(
+        "30 visitors: 95th percentile of a control's answer",
+        np.quantile(waits, 0.95),
+        "{:.2f} s",
+        most=2,
+        note=f"median {np.median(waits):.2f} s",
+    )
+    yield row(
+        "30 visitors: time to the last finished run", last / unit, "{:.0f} B", note=f"{last:.0f} s"
+    )
+    yield row("30 visitors: peak memory, all processes", peak / 1e9, "{:.2f} GB")
+
+
+async def _come_and_go(server, count):
+    for _ in range(count):
+        visitor = await Visitor().open(server.url("enor_app?run=example:periodic"))
+        await asyncio.sleep(0.3)
+        visitor.close()
+    await asyncio.sleep(8)
+    return server.process.memory_info().rss / 1e6
+
+
+def closed_pages():
+    prompt = "--check-unused-sessions=1000", "--unused-session-lifetime=2000"
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), *prompt) as server:
+        server.wait_until_idle()
+        half, whole = (asyncio.run(_come_and_go(server, 100)) for _ in range(2))
+        before = sum(server.process.cpu_times()[:2])
+        time.sleep(10)
+        busy = (sum(server.process.cpu_times()[:2]) - before) / 10
+    yield row(
+        "server's memory after 200 closed pages, against 100",
+        whole / half,
+        "{:.2f}×",
+        most=1.1,
+        note=f"{whole:.0f} MB",
+    )
+    yield row("its use of a core afterwards", busy, "{:.1%}", most=0.01)

@@ -1,0 +1,118 @@
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from enor import Settings
+from enor.runs.job import Job
+from enor.runs.progress import Stage
+from enor.runs.workers import WorkerPool
+from tests.benchmarks.measuring import baseline, row
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    gigabytes: float
+    r_hat: float
+
+
+def command(words, **environment):
+    """From the process's start to its end, with the peak of all its processes' resident memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        line = [
+            sys.executable,
+            "-m",
+            "enor_app.cli",
+            *words.split(),
+            "--workers=2",
+            f"--out={folder}",
+        ]
+        began, peak = time.perf_counter(), 0
+        process = psutil.Popen(
+            line, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(
+                    peak, sum(each.memory_info().rss for each in [process, *process.children()])
+                )
+                process.wait(0.25)
+        taken = time.perf_counter() - began
+        summaries = [json.loads(path.read_text()) for path in Path(folder).rglob("summary.json")]
+    assert all(summary["status"] == "finished" for summary in summaries)
+    return Outcome(taken, peak / 1e9, max(summary["r_hat_max"] for summary in summaries))
+
+
+def _timed(what, words, most=None, **environment):
+    outcome, unit = command(words, **environment), baseline()
+    note = f"{outcome.seconds:.0f} s, R̂ {outcome.r_hat:.3f}"
+    return outcome, row(what, outcome.seconds / unit, "{:.1f} B", most=most, note=note)
+
+
+def whole_runs():
+    with tempfile.TemporaryDirectory() as empty:
+        yield _timed(
+            "`quick`, first run after installing", "run --preset quick", NUMBA_CACHE_DIR=empty
+        )[1]
+    command("run --preset quick")
+    peak = 0
+    for preset, most in (("quick", 15), ("default", 75)):
+        for bar in ("periodic", "random"):
+            outcome, line = _timed(
+                f"`{preset}`, {bar} bar",
+                f"run --preset {preset} --set bar.microstructure={bar}",
+                most,
+            )
+            peak = max(peak, outcome.gigabytes)
+            yield line
+    yield row("peak memory of a `default` run, all processes", peak, "{:.2f} GB", most=1.5)
+    few, many = (
+        command(f"run --preset quick --set sampler.draws={draws}") for draws in (300, 3000)
+    )
+    yield row("ten times the draws: time of a run", many.seconds / few.seconds, "{:.1f}×", most=10)
+    yield row("ten times the draws: its memory", many.gigabytes / few.gigabytes, "{:.1f}×", most=10)
+
+
+def _sampling_seconds(workers):
+    with WorkerPool(workers) as pool, tempfile.TemporaryDirectory() as folder:
+        job, ticks = Job.start(Settings(), Path(folder), pool), []
+        while not job.wait(0.05):
+            if job.progress.stage is Stage.SAMPLING:
+                ticks.append(time.perf_counter())
+    return ticks[-1] - ticks[0]
+
+
+def two_workers():
+    yield row(
+        "two workers against one, while sampling",
+        _sampling_seconds(1) / _sampling_seconds(2),
+        "{:.2f}×",
+        least=1.7,
+    )
+
+
+def inference():
+    for bar in ("periodic", "random"):
+        fixed, inferred = (
+            command(f"run --set bar.microstructure={bar} --set model.l_gp={l_gp}")
+            for l_gp in (10, "infer")
+        )
+        note = f"R̂ {inferred.r_hat:.3f}"
+        yield row(
+            f"inferring l_gp against a fixed one, {bar} bar",
+            inferred.seconds / fixed.seconds,
+            "{:.1f}×",
+            most=3,
+            note=note,
+        )
+
+
+def sweep():
+    yield _timed("the nine-value sweep at `default`", "sweep", 550)[1]

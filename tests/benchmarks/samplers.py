@@ -1,0 +1,91 @@
+"""Worst-parameter ESS per second on one core, set-up included, against other samplers."""
+
+import contextlib
+import io
+import time
+from types import SimpleNamespace
+
+import numpy as np
+
+from enor import Settings
+from enor.calibration.levels import build_levels
+from enor.calibration.nor import NorProblem, fit_nor
+from enor.calibration.single_level import SingleLevelSampler
+from enor.mlda.chain import Draws
+from enor.runs.diagnostics import arviz_statistics
+from tests.benchmarks.measuring import row
+
+SETTINGS = Settings()
+CHAINS, TUNE, DRAWS = (SETTINGS[f"sampler.{name}"] for name in ("chains", "tune", "draws"))
+
+
+def ours(levels):
+    sampler, made, done = levels.sampler, [], 0
+    states = [sampler.start(chain) for chain in range(CHAINS)]
+    for point in sampler.adaptation_points:
+        states, draws = zip(
+            *(sampler.advance(state, point - done, True) for state in states), strict=True
+        )
+        made, done = [*made, *draws], point
+        sampler, states = sampler.adapted(
+            states, Draws(*map(np.concatenate, zip(*made, strict=True)))
+        )
+    return [sampler.advance(state, DRAWS, False)[1].x for state in states]
+
+
+def pymc(levels):
+    """With a long burn-in, and spared PyMC's second evaluation at each step."""
+    sampler = SingleLevelSampler(levels.fine, levels.expansion)
+    tuned = (sampler.advance(sampler.start(chain), 500, True)[0] for chain in range(CHAINS))
+    return [sampler.advance(state, 1000, False)[1].x for state in tuned]
+
+
+def tinyda(levels, subchain):
+    """Given our coarse level, its covariance at the best scale, and starts that need little burn-in."""
+    import tinyDA
+
+    np.random.seed(0)  # noqa: NPY002  (tinyDA uses the global generator)
+    axes, burn_in = levels.coarse.confined_axes, 20
+    flat = SimpleNamespace(logpdf=lambda theta: 0.0, rvs=lambda: levels.coarse.centre)
+    posteriors = [
+        tinyDA.Posterior(flat, SimpleNamespace(loglike=level), lambda theta: theta)
+        for level in (levels.coarse, levels.fine)
+    ]
+    starts = (
+        levels.coarse.centre + np.random.default_rng(0).standard_normal((CHAINS, len(axes))) @ axes
+    )
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        result = tinyDA.sample(
+            posteriors, tinyDA.GaussianRandomWalk(axes.T @ axes, 2.38 / np.sqrt(len(axes))), burn_in + DRAWS, CHAINS,
+            list(starts), subchain, store_coarse_chain=False, force_sequential=True,
+        )  # fmt: skip
+    return [
+        [link.parameters for link in result[f"chain_fine_{chain}"][burn_in:]]
+        for chain in range(CHAINS)
+    ]
+
+
+def against_others():
+    import tinyDA  # noqa: F401  (not to be timed)
+
+    began = time.perf_counter()
+    levels = build_levels(SETTINGS, fit_nor(NorProblem.of(SETTINGS)))
+    setup = time.perf_counter() - began
+    SingleLevelSampler(levels.fine, levels.expansion).start(0)
+
+    def rate(sampler, *options):
+        began = time.perf_counter()
+        draws = np.array(sampler(levels, *options))
+        taken = setup + time.perf_counter() - began
+        return float(arviz_statistics().ess(draws, chain_axis=0, draw_axis=1).min()) / taken
+
+    own = rate(ours)
+    yield row("ESS per second against PyMC's DEMetropolisZ", own / rate(pymc), "{:.0f}×", least=10)
+    best, subchain = max((rate(tinyda, subchain), subchain) for subchain in (40, 100, 250))
+    yield row(
+        "the same against tinyDA",
+        own / best,
+        "{:.1f}×",
+        least=1.5,
+        note=f"its best subchain of 40, 100 and 250 was {subchain}",
+    )

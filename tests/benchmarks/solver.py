@@ -1,0 +1,62 @@
+import tracemalloc
+
+import numpy as np
+
+from enor import Settings
+from enor.calibration.accuracy import candidate_methods
+from enor.calibration.levels import build_levels
+from enor.calibration.likelihood import AbcLikelihood
+from enor.calibration.nor import NorProblem, first_guess, fit_nor
+from enor.calibration.training import training_data, training_set
+from enor.surrogate.vector_code import has_avx512
+from tests.benchmarks.measuring import baseline, row, seconds
+
+
+def evaluation():
+    settings, unit = Settings(), baseline()
+    yield row("B", unit, "{:.2f} s")
+    nor = fit_nor(NorProblem.of(settings))
+    fine = build_levels(settings, nor).fine
+    theta, cost = fine.prior.start, seconds(lambda: fine(fine.prior.start), 100)
+    yield row("one fine evaluation", unit / cost, "B/{:.0f}", least=40 if has_avx512() else 20)
+    for method in candidate_methods(settings, nor)[-2:]:
+        likelihood = AbcLikelihood(settings, method)
+        yield row(
+            f"the same with the `{method.name}` solver",
+            unit / seconds(lambda f=likelihood: f(theta), 20),
+            "B/{:.0f}",
+        )
+    coarse = build_levels(Settings(preset="paper"), nor).coarse
+    yield row(
+        "`stepwise` evaluations in the time of a fine one",
+        cost / seconds(lambda: coarse(coarse.centre), 1000),
+        "{:.0f}",
+        least=100,
+    )
+
+
+def _cost(settings):
+    free = first_guess(NorProblem.of(settings))
+    training_data(training_set(settings))
+    tracemalloc.start()
+    likelihood, theta = (
+        AbcLikelihood(settings, candidate_methods(settings, free)[0]),
+        np.append(free, -2.5),
+    )
+    likelihood(theta)
+    memory = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds(lambda: likelihood(theta), 20), memory])
+
+
+def scaling():
+    _cost(Settings())
+    usual = _cost(Settings())
+    # A longer bar has the same collar, so its interior grows more than tenfold.
+    for what, changes, work in (
+        ("K", {"model.ensemble": 160}, 10),
+        ("bar length", {"bar.length": 200}, 3953 / 353),
+    ):
+        time, memory = _cost(Settings(changes)) / usual
+        yield row(f"ten times the {what}: time of an evaluation", time, "{:.1f}×", most=work)
+        yield row(f"ten times the {what}: its memory", memory, "{:.1f}×", most=work)

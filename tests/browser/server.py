@@ -1,0 +1,64 @@
+"""A real server on loopback, for the browser tests and the benchmarks."""
+
+import contextlib
+import os
+import socket
+import sys
+import time
+import urllib.request
+
+import psutil
+
+
+class Server:
+    def __init__(self, folder, *flags, command=("enor_app.cli", "serve")):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.folder = folder
+        self._command = [sys.executable, "-m", *command, *flags, "--port", str(self.port)]
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *exception):
+        self.stop()
+
+    def start(self):
+        with (self.folder / "log").open("w") as log:
+            self.process = psutil.Popen(
+                self._command,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                env=os.environ | {"ENOR_RUNS": "runs"},
+            )
+        while self.process.poll() is None:
+            with (
+                contextlib.suppress(OSError),
+                urllib.request.urlopen(self.url("static/js/bokeh.min.js")),
+            ):
+                return
+            time.sleep(0.2)
+        raise RuntimeError(self.log)
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(60)
+
+    def url(self, path, host="127.0.0.1"):
+        return f"http://{host}:{self.port}/{path}"
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def worker_seconds(self):
+        return sum(sum(child.cpu_times()[:2]) for child in self.process.children())
+
+    def wait_until_idle(self):
+        before, quiet = -1, 0
+        while quiet < 3:
+            now = self.worker_seconds() + sum(self.process.cpu_times()[:2])
+            before, quiet = now, quiet + 1 if now - before < 0.15 else 0
+            time.sleep(0.5)

@@ -1,0 +1,32 @@
+"""`python -m tests.studies [NAME …]`: the experiments behind the docs' tables. Each takes minutes."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from enor.runs.job import Job
+from enor.runs.workers import WorkerPool
+from tests.studies import known_l_gp, long_range, materials
+
+STUDIES = {
+    "ingredients": long_range.ingredients,
+    "long-range": long_range.other_bars,
+    "known-l-gp": known_l_gp.recovered,
+    "materials": materials.limits,
+    "seeds": materials.seeds,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(STUDIES):
+        sys.exit(f"No study {', '.join(unknown)}. Choose from {', '.join(STUDIES)}.")
+    with WorkerPool() as pool, tempfile.TemporaryDirectory() as scratch:
+
+        def finish(settings):
+            job = Job.start(settings, Path(tempfile.mkdtemp(dir=scratch)), pool)
+            job.wait()
+            return job.run
+
+        for name in sys.argv[1:] or STUDIES:
+            print(f"\n{name}")
+            for row in STUDIES[name](finish):
+                print("| " + " | ".join(row) + " |", flush=True)
