@@ -13,4 +13,5 @@ def on_server_loaded(server_context: Any) -> None:
 
 
 def on_server_unloaded(server_context: Any) -> None:
-    laboratory().close()
+    laboratory().stop_all()
+    laboratory().pool.close()

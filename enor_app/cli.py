@@ -14,20 +14,24 @@ from enor_app.commands import report, reproduce, resume, run, serve, settings, s
 REFUSED, INTERRUPTED = 2, 130
 
 
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="enor", description="Learn a nonlocal model of a layered bar, with its model error."
+    )
+    top.add_argument("--version", action="version", version=version("enor"))
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+    for command in (serve, run, resume, sweep, simulate, reproduce, report, settings):
+        command.add_to(commands)
+    return top
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has Greek letters
-    parser = argparse.ArgumentParser(
-        prog="enor", description="Learn a nonlocal model of a layered bar, with its model error."
-    )
-    parser.add_argument("--version", action="version", version=version("enor"))
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (serve, run, resume, sweep, simulate, reproduce, report, settings):
-        command.add_to(commands)
-    options, unknown = parser.parse_known_args(arguments)
+    options, unknown = parser().parse_known_args(arguments)
     if unknown and "panel_flags" not in options:
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+        parser().error(f"unrecognized arguments: {' '.join(unknown)}")
     options.panel_flags = unknown
     try:
         return int(options.execute(options))

@@ -15,7 +15,7 @@ from enor.settings import Settings
 from enor_app.commands.terminal import follow
 from enor_app.server.shelf import EXAMPLES, Labels, write_labels
 
-_FEWER_MEMBERS = {"prediction.members": 60}
+_FEWER_MEMBERS = {"prediction.members": 50}
 _RECIPES = {
     "periodic": ("The periodic bar", "default", {}),
     "random": ("A random bar", "default", {"bar.microstructure": "random"}),
@@ -23,7 +23,7 @@ _RECIPES = {
     "single": ("A single-level chain that has not mixed", "default", {"sampler.method": "single"}),
     "long-range": ("The long-range recipe", "long-range", {}),
 }
-_BITS = 11  # a curve's rounding is then far below a pixel
+_BITS = 10  # a curve's rounding is then far below a pixel
 
 
 def rounded(curves: xr.DataArray) -> xr.DataArray:

@@ -51,6 +51,17 @@ def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
+def brief(value: Any) -> str:
+    """A setting's value, short enough for a sentence."""
+    if len(text := as_text(value)) <= 24 or not isinstance(value, tuple):
+        return text[:24]
+    return (
+        f"{len(value)} rows"
+        if isinstance(value[0], tuple)
+        else f"{len(value)} from {value[0]:g} to {value[-1]:g}"
+    )
+
+
 def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
     preset = nearest_preset(settings)
     changes = departures_from(preset, settings)
@@ -61,8 +72,8 @@ def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
     parts += [preset] if preset != "default" else []
     told = ("bar.microstructure", "bar.disorder", "bar.layers", "bar.layer_units", "model.l_gp")
     others = [
-        f"{key}={text[:20]}"
-        for key, text in changes.items()
+        f"{key}={brief(settings[key])}"
+        for key in changes
         if key not in told and applies(key, settings)
     ]
     return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))

@@ -46,7 +46,9 @@ def load_weights(settings: Settings) -> Array:
     """Relative weights leave a load of typical size the weight 1, and so ε its meaning."""
     norms = load_norms(training_set(settings))
     return (
-        norms.mean() / norms if settings["training.weights"] == "relative" else np.ones(norms.size)
+        np.exp(np.log(norms).mean()) / norms
+        if settings["training.weights"] == "relative"
+        else np.ones(norms.size)
     )
 
 

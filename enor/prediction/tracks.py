@@ -15,6 +15,7 @@ from enor.caching import cached
 from enor.calibration.observation import observe
 from enor.calibration.parameters import Parameters
 from enor.calibration.specimen import Specimen, specimen_of
+from enor.microscale.bar import Material
 from enor.microscale.dispersion import frequency_scale, long_wave
 from enor.microscale.dns import simulate
 from enor.microscale.loads import PACKET_CENTRE, PACKET_WIDTH, Packet
@@ -109,7 +110,10 @@ def measured_band_stop(omega: Array, velocity: Array) -> float:
 
 @cached
 def _solver(track: Track) -> DrivenSolver:
-    specimen, grid = track.specimen, track.specimen.grid
+    """Driven as the mean periodic bar is: a disordered one's echoes would be sent out again as new waves."""
+    grid, cell = track.specimen.grid, track.specimen.material.mean_cell
+    regular = Material(tuple(cell.thickness), tuple(cell.modulus), tuple(cell.density))
+    specimen = replace(track.specimen, material=regular)
     fastest = 12 * frequency_scale(specimen.material)
     stride = max(1, int(2 * math.pi / (fastest * _SAMPLES_PER_PERIOD * grid.dt)))
     steps, left = np.arange(0, track.step, stride), np.arange(grid.bonds)

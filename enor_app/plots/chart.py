@@ -45,17 +45,11 @@ class Chart(NamedTuple):
                     columns.get("high", blank),
                 )
                 writer.writerows(
-                    [as_cell(look.label), options["xlabel"], x, options["ylabel"], y, upper]
+                    [look.label, options["xlabel"], x, options["ylabel"], y, upper]
                     for x, y, upper in zip(*points, strict=True)
                     if np.isfinite(x) and str(y) != "nan"
                 )
         return text.getvalue()
-
-
-def as_cell(value: Any) -> Any:
-    """Text that a spreadsheet would take for a formula gets an apostrophe."""
-    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if is_formula else value
 
 
 def legend(looks: Iterable[Look]) -> str:

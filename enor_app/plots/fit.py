@@ -19,12 +19,15 @@ SOURCES = tuple(_TITLES)
 def load_chart(
     data: xr.Dataset, load: int, source: str = "training", relative: bool = False
 ) -> Chart:
-    """With `relative`, the mean of all sources is subtracted, which magnifies the bands."""
+    """With `relative`, the mean is subtracted, which magnifies the bands."""
     shown, caption = only(data, "training", source), ""
     if "training_dns" in data:
         shown = shown.isel(load=load)
-    if relative and "training_mean" in shown:
-        shown = (shown - shown["training_mean"]).assign_attrs(data.attrs)
+    if (
+        relative
+        and (centre := f"{source}_mean" if f"{source}_mean" in shown else "training_nor") in shown
+    ):
+        shown = (shown - shown[centre]).assign_attrs(data.attrs)
     if f"{source}_crps" in data:
         sd, crps, coverage = (
             float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage")
@@ -41,7 +44,7 @@ def load_chart(
         source,
         axis(shown, "x_training"),
         "x",
-        (style.DNS._replace(width=1.1), "training_dns"),
+        (style.DNS._replace(width=1, alpha=0.8), "training_dns"),
     )
     plot = draw.figure(layers, "Position x", "u − mean" if relative else "Displacement u")
     title = _TITLES[source][model_of(data) is style.BNOR]

@@ -44,7 +44,7 @@ def film_chart(film: xr.Dataset, frame: int) -> Chart:
         caption += (
             f"Bands from {int(film['packet_tried'])} draws."
             if "packet_band" in film
-            else "The model's bands join the DNS when a run has ended."
+            else "The model's bands join it a few seconds after a run has ended."
         )
     layers = [corners, *banded(shown, "packet", axis(shown, "x"), "x", _TRUTH)]
     plot = draw.figure(layers, "Position x", "Displacement u")

@@ -41,7 +41,7 @@ SCORE_CHARTS = {
         "Size of the field",
         "ln σ_gp",
         ["ln_sigma_gp"],
-        "A rough field averages out, so it must be larger.",
+        "The posterior mean.",
     ),
 }
 
@@ -58,7 +58,7 @@ def score_chart(sweep: Sweep, which: str) -> Chart:
         for i, label in enumerate(packet_labels(scores)):
             curves[style.series_look(i, label)] = scores[name].values[:, i], error.values[:, i]
     plot = against_l_gp(axis(scores, "l_gp"), curves, y_label, sweep.values)
-    return Chart(title, [plot], f"{caption} {_BARS}", None if len(curves) > 1 else [])
+    return Chart(title, [plot], f"{caption} {_BARS}", list(curves) if len(curves) > 1 else [])
 
 
 def against_l_gp(

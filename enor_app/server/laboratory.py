@@ -174,14 +174,13 @@ class Laboratory:
             for future in [lane.submit(task) for task in warm_up_tasks() * lane.workers]:
                 future.exception()
 
-    def close(self) -> None:
+    def stop_all(self) -> None:
         """Leave every run on disk as stopped, with its draws."""
         self.clerk.shutdown(cancel_futures=True)
         for job in self._jobs.values():
             job.stop()
         for job in self._jobs.values():
             job.wait()
-        self.pool.close()
 
     def _can_join(self, key: str) -> bool:
         return self.job(key) is not None and bool(self._takers[key])

@@ -4,7 +4,6 @@ from enor.runs.folder import load_run
 from enor.runs.run import Run
 from enor.settings import PARAMETERS
 from enor.settings.declaration import applies
-from enor.settings.kinds import as_text
 from enor.settings.values import differences
 from enor_app import wording
 from enor_app.background import Latest
@@ -27,7 +26,7 @@ class Comparison(View):
         self._runs = Latest(visit.lab.errands, _load)
         self._frequency, self._table = (
             Picker("Frequency", 115, slim=True),
-            html(css_classes=["panel"]),
+            html(css_classes=["card", "holds-table"]),
         )
         self._cards = {
             name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet"))
@@ -91,7 +90,7 @@ def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
         [
             PARAMETERS[key].label,
             *(
-                tag("mark", as_text(run.settings[key])[:24])
+                tag("mark", wording.brief(run.settings[key]))
                 if applies(key, run.settings)
                 else wording.NO_VALUE
                 for run in runs
@@ -103,4 +102,4 @@ def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
     figures = [wording.run_figures(run.summary) for run in runs]
     for label in dict.fromkeys(label for each in figures for label in each):
         rows.append([label, *(each.get(label, wording.NO_VALUE) for each in figures)])
-    return table(("Differing settings, then scores", *headings), rows, "prose wide tight")
+    return table(("Differing settings, then scores", *headings), rows, "prose wide tight filling")

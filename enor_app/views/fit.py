@@ -24,20 +24,19 @@ class Fit(View):
             Picker("Training load", 170, first=9),
             Picker("Score", 125, slim=True),
         )
-        self._relative = mui.Checkbox(
-            label="Subtract the mean, to magnify the bands", value=True, margin=0
-        )
+        self._relative = mui.Checkbox(label="Subtract the mean", value=True, margin=0)
         self._sources = {source: Card(visit, source, kind="tall") for source in SOURCES}
         self._rival_cards = {
             source: Card(visit, f"rival_{source}", kind="tall") for source in SOURCES[::2]
         }
-        self._scores, self._offer = Card(visit, "load_scores", [self._score], "tall"), Markup()
+        self._scores, self._offer = (
+            Card(visit, "load_scores", [self._score], "tall"),
+            Markup(css_classes=["grow"]),
+        )
+        (whole, *parts), (rival, rival_part) = self._sources.values(), self._rival_cards.values()
+        tools = row("wrap tools", self._load, self._relative, self._offer)
         self.layout = box(
-            "stack",
-            row("wrap tools", self._load, self._relative),
-            box("cards three", *self._sources.values()),
-            self._offer,
-            box("cards three", *self._rival_cards.values(), self._scores),
+            "stack", tools, box("cards", whole, rival, *parts, self._scores, rival_part)
         )
 
     def refresh(self) -> None:
@@ -87,7 +86,7 @@ class Fit(View):
 
     def _show_offer(self, name: str) -> None:
         rival, offer = self._rival, self._offer
-        text = "BNOR adds independent noise to the output, where ENOR puts a random field into the kernel."
+        text = "BNOR has noise on the output, and no field."
         if rival.busy:
             text = f"{name}: {rival.progress.stage.label}, {rival.progress.fraction:.0%}."
             action = offer.button(f"Stop {name}", rival.stop, disabled=not rival.controllable)

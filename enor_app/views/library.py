@@ -212,7 +212,7 @@ def _listing(lab: Laboratory, visitor: str, moment: object) -> dict[str, tuple[E
 def _state(lab: Laboratory, entry: Entry) -> str:
     status = entry.summary.get("status")
     if entry.is_example or status is None:
-        return "Stored example" if entry.is_example else "Unreadable"
+        return "Example" if entry.is_example else "Unreadable"
     if lab.job(entry.key) or (status == "running" and is_claimed(entry.folder)):
         return "Running"
     if status == "finished":

@@ -72,7 +72,7 @@ class Markup(JSComponent):
 
     def put(self, text: Html) -> None:
         self._actions, self._coming = self._coming, {}
-        self.param.update(text=str(text), styles={} if text else {"display": "none"})
+        self.text = str(text)
 
     def _handle_msg(self, data: Any) -> None:
         if action := self._actions.get(str(data.get("action"))):

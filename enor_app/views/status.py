@@ -5,7 +5,6 @@ from typing import Any
 from enor.runs.run import Run
 from enor.runs.verdict import Verdict, verdict
 from enor.settings import PARAMETERS
-from enor.settings.kinds import as_text
 from enor_app import wording
 from enor_app.markup import Html, joined, tag
 from enor_app.server.shelf import EXAMPLE
@@ -32,7 +31,7 @@ class StatusLine(View):
         )
         self._notes = Markup()
         self.layout = box(
-            "stack", box("panel", row("wrap", self._words, self._figures), self._bar), self._notes
+            "", box("panel", row("wrap", self._words, self._figures), self._bar), self._notes
         )
 
     def refresh(self) -> None:
@@ -166,7 +165,7 @@ class StatusLine(View):
             )
         if visit.run and (keys := visit.departures):
             named = [
-                f"{PARAMETERS[key].label} {as_text(visit.run.settings[key])[:20]}"
+                f"{PARAMETERS[key].label} {wording.brief(visit.run.settings[key])}"
                 for key in keys[:_MOST_NAMED]
             ]
             more = f" and {len(keys) - _MOST_NAMED} more" if len(keys) > _MOST_NAMED else ""

@@ -30,10 +30,8 @@ class Waves(View):
             description="A packet of this frequency is sent through the stored draws; nothing is sampled anew.",
         )  # fmt: skip
         self._frequency.layout.param.watch(lambda _: self._other.param.update(value=""), "value")
-        self._film, self._arrival = (
-            Latest(visit.lab.errands, _film),
-            Latest(visit.lab.errands, _arrival),
-        )
+        self._exact, self._film = (Latest(visit.lab.errands, _film) for _ in range(2))
+        self._arrival = Latest(visit.lab.errands, _arrival)
         self._cards = {
             name: Card(visit, name, kind="tall")
             for name in ("film", "arrival", "dispersion", "measured")
@@ -56,10 +54,17 @@ class Waves(View):
         omega = typed or repr(float(axis(data, "packet")[index]))
         ended = None if visit.watch.job or visit.watch.elsewhere else visit.run
 
-        film = self._film.poll(visit.lab, visit.shown_settings, ended, omega) or EMPTY
-        message = self._film.problem or ("Sending the packet…" if self._film.busy else "")
+        # The DNS is there at once, and the model's bands join it.
+        exact = self._exact.poll(visit.lab, visit.shown_settings, None, omega)
+        banded = (
+            self._film.poll(visit.lab, visit.shown_settings, ended, omega)
+            if ended and not self._exact.busy
+            else None
+        )
+        film = (None if self._film.busy else banded) or exact or EMPTY
+        message = "Sending the packet…" if self._exact.busy else "" if film else self._exact.problem
         frame = self._player.frame(visit.unhurried and not message)
-        cards["film"].plot(film_chart, film, frame, subject=id(film), message=message)
+        cards["film"].plot(film_chart, film, frame, subject=id(exact), message=message)
         if not typed:
             cards["arrival"].plot(packet_chart, data, index, subject=(key, omega))
         elif ended is None:

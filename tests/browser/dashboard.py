@@ -30,7 +30,7 @@ def launch(playwright):
 class Dashboard:
     def __init__(self, page, url):
         self.page, self.complaints = page, []
-        own = ("data:", "blob:", f"http://{urlparse(url).netloc}/")
+        self._own = ("data:", "blob:", f"http://{urlparse(url).netloc}/")
         page.on(
             "console",
             lambda message: message.type == "error" and self.complaints.append(message.text),
@@ -38,11 +38,16 @@ class Dashboard:
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
         page.on(
             "request",
-            lambda request: request.url.startswith(own) or self.complaints.append(request.url),
+            lambda request: (
+                request.url.startswith(self._own) or self.complaints.append(request.url)
+            ),
         )
         page.goto(url)
         self.status = page.get_by_role("status")
         expect(self.status).to_be_visible()
+
+    def allow(self, url):
+        self._own += (url,)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)

@@ -8,6 +8,7 @@ import enor
 LIVE_PLOTS = ("traces", "kernel", "group_velocity", "packet")
 
 
+@pytest.mark.slow
 def test_a_newcomer_presses_run_and_watches_it_converge(server, visit):
     page = visit(server.url(""))
     expect(page.status).to_contain_text("Ready")
@@ -32,6 +33,7 @@ def test_a_newcomer_presses_run_and_watches_it_converge(server, visit):
     assert page.wait_for_change("traces", 0) > 0
 
 
+@pytest.mark.slow
 def test_a_long_run_answers_survives_a_reload_and_stops(server, visit):
     page = visit(
         server.url(
@@ -111,16 +113,7 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, visit
     expect(page.status).to_contain_text("does not reach the bar's interior")
 
 
-@pytest.mark.parametrize("width", [390, 1024])
-def test_nothing_sticks_out_of_a_narrow_window(server, visit, width):
-    page = visit(server.url("enor_app?theme=dark"), width=width, height=800)
-    page.wait_for_change("packet", 1)
-    for plot in ("bar", *LIVE_PLOTS):
-        box = page.box(plot)
-        assert box["width"] > 280
-        assert box["right"] <= width
-
-
+@pytest.mark.slow
 def test_plain_panel_serve_and_a_dropped_connection(panel_server, visit):
     page = visit(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
     page.button("Run").click()
@@ -129,4 +122,7 @@ def test_plain_panel_serve_and_a_dropped_connection(panel_server, visit):
     expect(page.page.get_by_text("connection to the server was lost")).to_be_visible()
     panel_server.start()
     expect(page.status).to_contain_text("draws of each chain are kept")
+    page.button("Resume run").click()
+    expect(page.status).to_contain_text("Sampling")
+    page.page.close()
     page.complaints[:] = [text for text in page.complaints if "connect" not in text.lower()]

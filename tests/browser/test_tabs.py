@@ -1,0 +1,202 @@
+import csv
+import io
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+from enor_app.link import query_string
+from enor_app.visit import TABS
+from tests.browser.server import Server
+from tests.references.problems import SMALL
+
+pytestmark = pytest.mark.slow
+SMALL_LINK = "enor_app" + query_string("default", SMALL)
+HOSTILE = "=1+1 ../<img src=x onerror=alert(1)>"
+
+
+def test_each_lessons_button_does_what_it_says(server, visit):
+    page = visit(server.url("enor_app?tab=Learn"))
+
+    def lesson(number, button):
+        page.tab("Learn")
+        page.page.get_by_role("button", name=re.compile(f"^{number}\\. ")).click()
+        expect(page.button(button)).to_be_visible()
+        assert page.page.locator("math").first.bounding_box()["width"] > 150
+        page.button(button).click()
+
+    def packet_moves_at(omega):
+        expect(page.page.get_by_role("combobox", name=re.compile("^Frequency"))).to_have_text(
+            f"ω = {omega}"
+        )
+        expect(page.text(re.compile(r"^t = \d+\. "))).to_be_visible()
+        page.wait_for_change("film", page.fingerprint("film"))
+
+    lesson(1, "Send a packet through the bar")
+    packet_moves_at(2)
+    lesson(2, "Send a packet into the gap")
+    packet_moves_at(5)
+    lesson(3, "Learn a kernel")
+    expect(page.status).to_contain_text("Sampling", timeout=180_000)
+    page.button("Stop").click()
+    expect(page.status).to_contain_text("Stopped")
+    lesson(4, "Look at what is left over")
+    expect(page.text("Mean sd")).to_be_visible()
+    lesson(5, "Compare ENOR with BNOR")
+    expect(page.text(re.compile("Mean: ENOR .*, BNOR"))).to_be_visible()
+    lesson(6, "Calibrate with a short l_gp")
+    expect(page.field("Correlation length")).to_have_value("0.3125")
+    page.button("Stop").click()
+    lesson(7, "Watch it step by step")
+    expect(page.text(re.compile("accepted with probability"))).to_be_visible()
+    page.wait_for_change("multilevel", page.fingerprint("multilevel"))
+    lesson(8, "Inspect chains that have not")
+    expect(page.status).to_contain_text("Chains disagree")
+    expect(page.page.locator("mark").first).to_be_visible()
+
+
+def test_an_example_replays_and_gives_its_plots_away(server, visit):
+    page = visit(server.url("enor_app?run=example:periodic"))
+    expect(page.text("stored example")).to_be_visible()
+    picture = page.download("Save Wave packet as PNG").path().read_bytes()
+    assert picture.startswith(b"\x89PNG")
+    assert len(picture) > 30_000
+    table = page.download("Save Kernel as CSV").path().read_text(encoding="utf-8-sig")
+    assert sum(row["series"] == "NOR" for row in csv.DictReader(io.StringIO(table))) == 24
+
+    page.button("Replay it").click()
+    expect(page.status).to_contain_text("Replay: Sampling")
+    for plot in ("traces", "packet"):
+        page.wait_for_change(plot, page.fingerprint(plot))
+    page.button("Stop").click()
+    expect(page.status).to_have_text("Converged")
+
+    page.tab("Waves")
+    page.enter("Any other", "fast")
+    expect(page.text("must be a number")).to_be_visible()
+    page.enter("Any other", "1.3")
+    expect(page.text(re.compile("Relative CRPS"))).to_be_visible()
+    expect(page.text(re.compile(r"Bands from \d+ draws"))).to_be_visible()
+
+    page.button("Save and share").click()
+    expect(page.page.get_by_role("textbox", name="Command")).to_have_value(
+        "enor run --set prediction.members=50 --out my-run"
+    )
+    expect(page.field("Link")).to_have_value(re.compile("^http.*run=example:periodic"))
+    report = server.folder / "report.html"
+    page.download("Report (HTML)").save_as(report)
+    page.page.context.set_offline(True)
+    page.allow(report.as_uri())
+    offline = page.page
+    offline.goto(report.as_uri())
+    expect(offline.locator("figure canvas").first).to_be_visible()
+    expect(offline.get_by_role("heading", name="The periodic bar")).to_be_visible()
+
+
+def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, visit):
+    page = visit(server.url(SMALL_LINK + "&tab=l_gp"))
+    page.enter("Values of l_gp", "8, none")
+    page.button("Sweep").click()
+    expect(page.page.get_by_role("alert")).to_contain_text("The values of l_gp must be")
+    page.enter("Values of l_gp", "8, 0.25")
+    page.button("Sweep").click()
+    expect(page.text("2 of 2 runs are done")).to_be_visible(timeout=180_000)
+    page.page.reload()
+    page.enter("Values of l_gp", "1")
+    page.button("Sweep").click()
+    expect(page.text("3 of 3 runs are done")).to_be_visible()
+    rows = list(csv.DictReader(page.download("Table (CSV)").path().read_text().splitlines()))
+    page.button("Adopt for: Short-time fit").click()
+    best = min(rows, key=lambda row: float(row["training_crps"]))
+    expect(page.field("Correlation length")).to_have_value(f"{float(best['l_gp']):g}")
+    page.button("Infer l_gp instead").click()
+    expect(page.text("with 95% between")).to_be_visible()
+
+
+def test_runs_can_be_renamed_compared_extended_and_deleted(server, visit, small_run):
+    folder = shutil.copytree(small_run.folder, server.folder / "runs" / "from the command")
+    page = visit(server.url("enor_app?tab=Runs"))
+
+    def tick(title):
+        page.page.get_by_role("checkbox", name=f"Tick {title}", exact=True).press("Space")
+
+    tick("from the command")
+    page.button("Rename").press("Enter")
+    page.enter("New name", HOSTILE)
+    expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_be_visible()
+    tick("The periodic bar")
+    expect(page.page.get_by_role("row", name="Bar length L 8 20")).to_be_visible()
+    assert page.wait_for_change("compared_kernel", 0) > 0
+    tick("The periodic bar")
+    assert page.download("Download").suggested_filename == "1-1-img-src-x-onerror-alert-1.zip"
+
+    page.button("Add draws").click()
+    page.enter("Draws a chain", "700")
+    expect(page.status).to_contain_text("Converged")
+    page.tab("Runs")
+    page.button("Delete").click()
+    assert folder.exists()
+    page.button("Delete for good").click()
+    expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_have_count(0)
+    assert not folder.exists()
+
+
+def test_an_uploaded_table_is_shown_as_read(server, visit):
+    page = visit(server.url("enor_app"))
+    page.choose("Microstructure", "table")
+    expect(page.text("aluminium-brass.csv")).to_be_visible()
+
+    def upload(name, content):
+        page.page.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/csv", "buffer": content}
+        )
+
+    upload("bad.csv", b"thickness,modulus\n1,<b>stiff</b>\n")
+    expect(page.page.get_by_role("alert")).to_contain_text("<b>stiff</b>")
+    upload("mine.csv", "Thickness (mm);E [GPa]\r\n0,5;70\r\n1,25;30\r\n0,5;45\r\n".encode("utf-16"))
+    expect(page.page.get_by_role("row", name="1.25 30 1")).to_be_visible()
+    page.page.reload()
+    expect(page.page.get_by_role("columnheader", name="Modulus (GPa)")).to_be_visible()
+
+
+def test_on_a_shared_server_a_link_gives_no_power(tmp_path, visit):
+    with Server(tmp_path, "--shared", "--max-runs=1") as room:
+        owner = visit(room.url(SMALL_LINK + "&sampler.draws=50000"))
+        owner.button("Run").click()
+        expect(owner.page).to_have_url(re.compile("run="))
+        guest = visit(owner.page.url)
+        expect(guest.text("someone else's")).to_be_visible()
+        expect(guest.button("Stop")).to_be_disabled()
+        guest.page.close()
+        owner.page.reload()
+        owner.button("Stop").click()
+        expect(owner.status).to_contain_text("Stopped")
+        owner.enter("Correlation length", "3")
+        owner.button("Run").click()
+        expect(owner.page.get_by_role("alert")).to_contain_text("--max-runs")
+        owner.page.close()
+
+
+@pytest.mark.parametrize("width", [390, 1024])
+def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, visit, width):
+    page = visit(server.url("enor_app?theme=dark&run=example:random"), width=width, height=768)
+    page.page.get_by_role("tab", name=TABS[0]).focus()
+    marks = (
+        "The bar",
+        "Dispersion",
+        "Every parameter",
+        "The field alone",
+        "A sweep makes",
+        "Tick a run",
+        "Try this",
+    )
+    for mark in marks:
+        expect(page.text(mark)).to_be_visible()
+        page.page.wait_for_timeout(500)
+        for canvas in page.page.locator("canvas").locator("visible=true").all():
+            box = canvas.bounding_box()
+            assert box["width"] > 280
+            assert box["x"] + box["width"] <= width
+        page.page.keyboard.press("ArrowRight")
+        page.page.keyboard.press("Enter")
