@@ -1,6 +1,7 @@
-"""Makes the stored example runs: `python -m enor_app.examples`."""
+"""Makes the stored example runs: `python -m enor_app.examples [NAME …]`."""
 
 import shutil
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -36,7 +37,8 @@ def rounded(curves: xr.DataArray) -> xr.DataArray:
 
 def main() -> None:
     with WorkerPool() as pool, tempfile.TemporaryDirectory() as scratch:
-        for name, (title, preset, changes) in _RECIPES.items():
+        for name in sys.argv[1:] or _RECIPES:
+            title, preset, changes = _RECIPES[name]
             job = Job.start(
                 Settings(changes | _FEWER_MEMBERS, preset=preset), Path(scratch) / name, pool
             )

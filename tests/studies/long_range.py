@@ -17,7 +17,6 @@ def ingredients(finish):
         "nothing": [],
         "cell averages, and with them the corrector": ["training.data", "prediction.corrector"],
         "the corrector": ["prediction.corrector"],
-        "relative weights": ["training.weights"],
         "the longer horizon": ["grid.horizon"],
         "the longer window": ["training.window"],
         "the ramps near the band stop": ["training.ramps"],
@@ -29,6 +28,10 @@ def ingredients(finish):
     yield [
         "the corrector's second order",
         *scores(finish(recipe.replace({"prediction.corrector": "first"}))),
+    ]
+    yield [
+        "nothing, and relative weights added",
+        *scores(finish(recipe.replace({"training.weights": "relative"}))),
     ]
 
 
