@@ -17,7 +17,7 @@ def cooling(step: float) -> pm.Model:
     return model
 
 
-coarse = cooling(step=0.2)
+coarse = cooling(step=0.05)
 with cooling(step=0.001):
     step = enor.MLDA(coarse_models=[coarse], subchain=10)
     result = pm.sample(

@@ -71,7 +71,9 @@ def tuning_step(
     if subchains and reach < math.inf:
         reach = min(reach, subchains[0])
         hierarchy = hierarchy._replace(subchains=(round(reach), *subchains[1:]))
-    position, info = step(rng, hierarchy, tuning.base, position)
+    # In a tail that a coarse level underrates, delayed acceptance would refuse every way back.
+    sure_gain = 3 + math.sqrt(position.x.size)
+    position, info = step(rng, hierarchy, tuning.base, position, sure_gain)
     rejected = info.proposed[-1] > info.accepted[-1]
     reach = max(1.0, reach * (_REACH_CUT if rejected else _REACH_GROWTH))
     base = tuning.base.adapted(info.path, info.accepted[0] / info.proposed[0], tuning.iteration)

@@ -51,9 +51,16 @@ def locate(levels: tuple[LogDensity, ...], x: Array) -> Position:
 
 
 def step(
-    rng: np.random.Generator, hierarchy: Hierarchy, base: BaseStep, position: Position
+    rng: np.random.Generator,
+    hierarchy: Hierarchy,
+    base: BaseStep,
+    position: Position,
+    sure_gain: float = math.inf,
 ) -> tuple[Position, StepInfo]:
-    """Advance the finest chain by one draw. Needs finite densities at `position`."""
+    """Advance the finest chain by one draw. Needs finite densities at `position`.
+
+    A level always accepts a rise of more than `sure_gain`, which if finite spoils the invariance.
+    """
     levels, subchains = hierarchy
     proposed, accepted = np.zeros((2, len(levels)), dtype=np.int64)
     paths: list[Array] = []
@@ -74,7 +81,8 @@ def step(
             proposal = Position(end.x, (*end.log_densities, _evaluate(levels[level], end.x)))
             judged[level] = proposal
             proposed[level] += 1
-            if -rng.standard_exponential() < log_acceptance_ratio(current, proposal, level):
+            passes = -rng.standard_exponential() < log_acceptance_ratio(current, proposal, level)
+            if passes or proposal.log_densities[level] > current.log_densities[level] + sure_gain:
                 accepted[level] += 1
                 current = proposal
         return current

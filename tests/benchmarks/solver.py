@@ -9,6 +9,7 @@ from enor.calibration.likelihood import AbcLikelihood
 from enor.calibration.nor import NorProblem, first_guess, fit_nor
 from enor.calibration.training import training_data, training_set
 from enor.surrogate.vector_code import has_avx512
+from enor.tables import read_table
 from tests.benchmarks.measuring import baseline, row, seconds
 
 
@@ -60,3 +61,21 @@ def scaling():
         time, memory = _cost(Settings(changes)) / usual
         yield row(f"ten times the {what}: time of an evaluation", time, "{:.1f}×", most=work)
         yield row(f"ten times the {what}: its memory", memory, "{:.1f}×", most=work)
+
+    def reading(layers):
+        text = "thickness,modulus\n" + "".join(
+            f"{1 + i % 97 / 97},{1 + i % 3}\n" for i in range(layers)
+        )
+        return seconds(
+            lambda: Settings(
+                {"bar.microstructure": "table", "bar.layers": read_table(text.encode(), "").rows}
+            ),
+            5,
+        )
+
+    yield row(
+        "ten times the layers in a table: time to read it",
+        reading(10_000) / reading(1000),
+        "{:.1f}×",
+        most=11,
+    )

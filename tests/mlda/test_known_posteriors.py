@@ -120,3 +120,13 @@ def test_a_start_that_a_level_rules_out_is_refused():
             -np.ones(2),
             np.random.default_rng(0),
         )
+
+
+@pytest.mark.parametrize("levels", [2, 3])
+def test_the_burn_in_leaves_a_tail_that_the_coarse_levels_underrate(levels):
+    densities = [
+        lambda x, shift=shift: -np.sum((x + shift) ** 2) / 2 for shift in (1, 0.5, 0)[-levels:]
+    ]
+    hierarchy, rng = Hierarchy(tuple(densities), (10,) * (levels - 1)), np.random.default_rng(0)
+    state = start_chain(hierarchy, Tuning(RandomWalk(10 * np.eye(2))), np.full(2, 100.0), rng)
+    assert np.abs(advance(hierarchy, state, 100, tune=True)[0].position.x).max() < 5

@@ -6,14 +6,15 @@ from pathlib import Path
 
 from enor.runs.job import Job
 from enor.runs.workers import WorkerPool
-from tests.studies import known_l_gp, long_range, materials
+from tests.studies import convergence, known_l_gp, long_range, materials
 
 STUDIES = {
     "ingredients": long_range.ingredients,
     "long-range": long_range.other_bars,
     "known-l-gp": known_l_gp.recovered,
     "materials": materials.limits,
-    "seeds": materials.seeds,
+    "seeds": convergence.seeds,
+    "hard-posteriors": convergence.hard_posteriors,
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""On which bars the model works, and by what margin the default chains converge."""
+"""On which bars the model works."""
 
 import numpy as np
 
@@ -45,21 +45,4 @@ def limits(finish):
             f"{omega[-1] / band_stop(material) - 1:+.1%}",
             f"{run.summary['r_hat_max']:.3f}",
             f"{crps:.2f}",
-        ]
-
-
-def seeds(finish):
-    yield ["D", "seeds", "R̂", "ESS"]
-    for seed, disorder in enumerate((0.2, 0.5, 0.5, 0.7, 0.9), start=1):
-        bar = {"microstructure": "random", "disorder": disorder, "seed": seed}
-        summary = finish(
-            Settings(
-                {"bar": bar, "sampler.seed": seed, "prediction": {"track_members": 0, "members": 8}}
-            )
-        ).summary
-        yield [
-            f"{disorder}",
-            f"{seed}",
-            f"{summary['r_hat_max']:.4f}",
-            f"{summary['ess_bulk_min']:.0f}",
         ]
