@@ -44,10 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def program() -> None:
     gc.set_threshold(50_000)  # or a quarter of the start-up goes to collecting nothing
-    if (
-        not any(word.startswith("--sch") for word in sys.argv)
-        and "ENOR_SCHEDULER" not in os.environ
-    ):
+    if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
         # Wherever Dask is installed, xarray imports all of it, which takes a second and more.
         sys.modules.update(dict.fromkeys(("dask", "distributed")))  # type: ignore[arg-type]
     sys.exit(main())

@@ -29,9 +29,7 @@ _BITS = 10  # a curve's rounding is then far below a pixel
 
 def rounded(curves: xr.DataArray) -> xr.DataArray:
     """To a fixed share of each curve's peak, which makes them compress well."""
-    step = 2.0 ** (
-        np.ceil(np.log2(np.abs(curves.values).max(axis=-1, keepdims=True) + 1e-30)) - _BITS
-    )
+    step = 2.0 ** (np.ceil(np.log2(np.abs(curves.values).max(axis=-1, keepdims=True) + 1e-30)) - _BITS)
     return curves.copy(data=(np.rint(curves.values / step) * step + 0).astype(curves.dtype))
 
 
@@ -39,18 +37,12 @@ def main() -> None:
     with WorkerPool() as pool, tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or _RECIPES:
             title, preset, changes = _RECIPES[name]
-            job = Job.start(
-                Settings(changes | _FEWER_MEMBERS, preset=preset), Path(scratch) / name, pool
-            )
+            job = Job.start(Settings(changes | _FEWER_MEMBERS, preset=preset), Path(scratch) / name, pool)
             follow(job, f"{name} · ")
             run, folder = job.run, EXAMPLES / name
             if run.summary["status"] != "finished" or run.predictions is None:
                 raise SystemExit(f"The example {name} did not finish. {run.summary['error'] or ''}")
-            packets = {
-                key: rounded(curves)
-                for key, curves in run.predictions.items()
-                if "x" in curves.dims
-            }
+            packets = {key: rounded(curves) for key, curves in run.predictions.items() if "x" in curves.dims}
             shutil.rmtree(folder, ignore_errors=True)
             files.write_settings(folder, run.settings)
             files.save(replace(run, folder=folder, predictions=run.predictions.assign(packets)))

@@ -20,7 +20,7 @@ class Form:
         self.faults: dict[str, str] = {}
         self.problem, self.cautions = "", list[str]()
         self.table_name = ""
-        self._values = dict(self.settings)
+        self.values = dict(self.settings)  # each valid on its own
         self.enter(changes)
 
     def enter(self, changes: Mapping[str, Any]) -> None:
@@ -34,35 +34,23 @@ class Form:
         )
         for key, text in texts.items():
             try:
-                self._values |= converted({key: text})
+                self.values |= converted({key: text})
             except SettingsError as error:
                 self.faults[key] = str(error)
-        if self._values["bar.microstructure"] == "table" and not self._values["bar.layers"]:
+        if self.values["bar.microstructure"] == "table" and not self.values["bar.layers"]:
             name, content = next(iter(example_tables().items()))
             self.use_table(name, read_table(content, name))
         else:
             self._settle()
 
     def use_table(self, name: str, table: LayerTable) -> None:
-        self.enter(
-            {
-                "bar.microstructure": "table",
-                "bar.layers": table.rows,
-                "bar.layer_units": table.units,
-            }
-        )
+        self.enter({"bar.microstructure": "table", "bar.layers": table.rows, "bar.layer_units": table.units})
         self.table_name = name
 
     def choose_preset(self, name: str) -> None:
         """A preset says how to calibrate, so the bar and l_gp stay as the visitor chose them."""
         self.preset, preset = name, Settings(preset=name)
-        self.enter(
-            {
-                key: preset[key]
-                for key in preset
-                if not key.startswith("bar.") and key != "model.l_gp"
-            }
-        )
+        self.enter({key: preset[key] for key in preset if not key.startswith("bar.") and key != "model.l_gp"})
 
     def adopt(self, settings: Settings) -> None:
         """Take over a run's settings, under the preset that is nearest to them."""
@@ -71,11 +59,9 @@ class Form:
 
     def _settle(self) -> None:
         # A disabled control cannot be mended, so its last valid value stands.
-        self.problem = next(
-            (fault for key, fault in self.faults.items() if applies(key, self.entries)), ""
-        )
+        self.problem = next((fault for key, fault in self.faults.items() if applies(key, self.entries)), "")
         try:
-            settings = Settings(self._values)
+            settings = Settings(self.values)
             require_resolvable(settings)
             self.settings, self.cautions = settings, cautions(settings)
         except EnorError as error:

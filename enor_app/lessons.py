@@ -52,19 +52,13 @@ def _lesson(name: str, path: Path) -> Lesson:
         setup, body = (tomllib.loads(parts[1]), parts[2]) if parts else ({}, text)
         for field, value in setup.items():
             if not isinstance(value, _FIELDS.get(field, ())):
-                raise ValueError(
-                    f"{field} is not a field of a lesson, or has the wrong kind of value"
-                )
+                raise ValueError(f"{field} is not a field of a lesson, or has the wrong kind of value")
         Settings(setup.get("settings"), preset=setup.get("preset", "default"))
         return Lesson(name, _rendered(body), setup)
     except Exception as error:  # the converter's errors share no class
         return Lesson(
             name,
-            tag(
-                "p",
-                f"{path.name} cannot be read: {error or type(error).__name__}",
-                class_="problem",
-            ),
+            tag("p", f"{path.name} cannot be read: {error or type(error).__name__}", class_="problem"),
             {},
         )
 
@@ -91,11 +85,7 @@ def figures() -> dict[str, float]:
     settings = Settings()
     known: dict[str, Any] = {key: settings.number(key) for key in settings}
     known["loads"] = len(settings["training.sources"]) + len(settings["training.ramps"])
-    known |= {
-        "r_hat_limit": R_HAT_LIMIT,
-        "ess_needed": ESS_NEEDED,
-        "demonstration.subchain": SUBCHAIN,
-    }
+    known |= {"r_hat_limit": R_HAT_LIMIT, "ess_needed": ESS_NEEDED, "demonstration.subchain": SUBCHAIN}
     for folder in EXAMPLES.glob("*/"):
         for key, value in read_summary(folder).items():
             parts = (

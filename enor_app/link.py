@@ -50,9 +50,7 @@ def read_link(arguments: Mapping[str, str]) -> Link:
 def departures_from(preset: str, settings: Settings) -> dict[str, str]:
     base = _preset(preset)
     return {
-        key: as_text(value)
-        for key, value in settings.items()
-        if value != base[key] and key != "bar.table"
+        key: as_text(value) for key, value in settings.items() if value != base[key] and key != "bar.table"
     }
 
 
@@ -61,9 +59,7 @@ def nearest_preset(settings: Settings) -> str:
 
 
 def query_string(preset: str, settings: Settings, **on_screen: str | None) -> str:
-    arguments = ({"preset": preset} if preset != "default" else {}) | departures_from(
-        preset, settings
-    )
+    arguments = ({"preset": preset} if preset != "default" else {}) | departures_from(preset, settings)
     if len(arguments.get("bar.layers", "")) > _LONGEST_TABLE_TEXT:
         text = arguments.pop("bar.layers")
         arguments["table"] = digest = hashlib.sha256(text.encode()).hexdigest()[:16]

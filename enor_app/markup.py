@@ -16,8 +16,7 @@ def asset(path: str) -> str:
 def tag(name: str, /, *children: object, **attributes: object) -> Html:
     """An attribute's underscores become hyphens; True stands alone, and False or None is left out."""
     shown = "".join(
-        f" {key.strip('_').replace('_', '-')}"
-        + ("" if value is True else f'="{escape(str(value))}"')
+        f" {key.strip('_').replace('_', '-')}" + ("" if value is True else f'="{escape(str(value))}"')
         for key, value in attributes.items()
         if value is not False and value is not None
     )
@@ -36,8 +35,5 @@ def table(headings: Sequence[object], rows: Iterable[Sequence[object]], kind: st
     head = tag("tr", *(tag("th", heading, scope="col") for heading in headings))
     body = (tag("tr", *(tag("td", cell) for cell in row)) for row in rows)
     return tag(
-        "div",
-        tag("table", tag("thead", head), tag("tbody", *body)),
-        class_=f"scroll {kind}",
-        tabindex=0,
+        "div", tag("table", tag("thead", head), tag("tbody", *body)), class_=f"scroll {kind}", tabindex=0
     )

@@ -41,12 +41,7 @@ _COMPACT_HEADER = {
     "& .title": {"fontSize": "1.3rem"},
 }
 _TAB_STYLE = {
-    "& .MuiTab-root": {
-        "textTransform": "none",
-        "fontSize": "0.95rem",
-        "minWidth": 0,
-        "color": "#d5e5f3",
-    },
+    "& .MuiTab-root": {"textTransform": "none", "fontSize": "0.95rem", "minWidth": 0, "color": "#d5e5f3"},
     "& .MuiTab-root.Mui-selected": {"color": "#fff"},
     "& .MuiTab-root.Mui-focusVisible": {"background": "#ffffff30"},
     "& .MuiTabs-indicator": {"background": "#fff", "height": "3px"},
@@ -108,7 +103,6 @@ class Dashboard:
         if tab != self._shown:
             if tab not in self._views:
                 self._views[tab] = _VIEWS[tab](self._visit)
-                self._views[tab].refresh()
                 self._content.append(self._views[tab].layout)
             for name, view in self._views.items():
                 view.layout.visible = name == tab
@@ -139,9 +133,7 @@ class Dashboard:
 def build_page() -> mui.Page:
     document = pn.state.curdoc
     assert document is not None
-    arguments = {
-        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
-    }
+    arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     visitor, cookie = identify(pn.state.cookies, pn.state.user)
     dashboard = Dashboard(Visit(laboratory(), arguments, visitor), Courier(cookie=cookie))
     dashboard.refresh()

@@ -50,6 +50,5 @@ def prior_of(run: Run, name: str) -> stats.rv_continuous:
         NorProblem.of(run.settings).family.elimination,
     )
     return stats.norm(
-        constants["C_nor"].values[index],
-        float(constants["prior_sd"]) * np.linalg.norm(matrix[:, index]),
+        constants["C_nor"].values[index], float(constants["prior_sd"]) * np.linalg.norm(matrix[:, index])
     )

@@ -25,16 +25,12 @@ def recommendations(scores: xr.Dataset, packet: int | None = None) -> list[Recom
     if ranking := rank(scores, "group_velocity_error"):
         found.append(_advice("Dispersion", ranking, "error in the measured group velocity", ".1%"))
     for index in range(scores.sizes.get("packet", 0)):
-        if packet in (None, index) and (
-            ranking := rank(scores, "packet_relative_crps", packet=index)
-        ):
+        if packet in (None, index) and (ranking := rank(scores, "packet_relative_crps", packet=index)):
             purpose = f"A far packet at ω = {float(scores['packet'][index]):.4g}"
             advice = _advice(purpose, ranking, "relative CRPS", ".2f")
             coverage = float(scores["packet_coverage"].sel(l_gp=ranking.best)[index])
             if ranking.score >= 1:
-                advice = advice._replace(
-                    reason=f"{advice.reason} But no value beats predicting zero."
-                )
+                advice = advice._replace(reason=f"{advice.reason} But no value beats predicting zero.")
             elif coverage < _POOR_COVERAGE:
                 advice = advice._replace(
                     reason=f"{advice.reason} But its 95% band covers only {coverage:.0%}."
@@ -44,7 +40,9 @@ def recommendations(scores: xr.Dataset, packet: int | None = None) -> list[Recom
 
 
 def _advice(purpose: str, ranking: Ranking, score: str, style: str) -> Recommendation:
-    reason = f"It has the lowest {score}: {ranking.score:{style}}, against {ranking.worst_score:{style}} at worst."
+    reason = (
+        f"It has the lowest {score}: {ranking.score:{style}}, against {ranking.worst_score:{style}} at worst."
+    )
     if others := [f"{value:g}" for value in ranking.tied if value != ranking.best]:
         reason += f" Within Monte Carlo error it ties with {', '.join(others)}."
     return Recommendation(purpose, ranking.best, reason)

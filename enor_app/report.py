@@ -33,12 +33,8 @@ def report_html(result: Run | Sweep, title: str) -> str:
 def page(title: str, parts: Iterable[Html]) -> str:
     script = Html(Resources("inline", components=["bokeh"]).render_js())
     style = tag("style", Html(asset("styles/text.css") + asset("styles/report.css")))
-    meta = Html(
-        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    )
-    head = tag(
-        "head", meta, tag("title", title), Html('<link rel="icon" href="data:,">'), style, script
-    )
+    meta = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">')
+    head = tag("head", meta, tag("title", title), Html('<link rel="icon" href="data:,">'), style, script)
     return "<!doctype html>" + tag("html", head, tag("body", tag("h1", title), *parts), lang="en")
 
 
@@ -59,11 +55,7 @@ def _run_parts(run: Run) -> list[Html]:
     parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice)]
     parts.append(table(("Figure", "Value"), wording.run_figures(run.summary).items()))
     if data is not None:
-        charts = [
-            bar_chart(data),
-            dispersion.kernel_chart(data),
-            dispersion.group_velocity_chart(data),
-        ]
+        charts = [bar_chart(data), dispersion.kernel_chart(data), dispersion.group_velocity_chart(data)]
         charts += [dispersion.measured_velocity_chart(data), dispersion.dispersion_chart(data)]
         charts += [
             packet_chart(data, i)._replace(title=f"Packet, {label}")
@@ -87,20 +79,14 @@ def _run_parts(run: Run) -> list[Html]:
 
 
 def _sweep_parts(sweep: Sweep) -> list[Html]:
-    parts = [
-        tag("p", f"{len(sweep.runs)} of {len(sweep.values)} runs are finished. {sweep.error or ''}")
-    ]
+    parts = [tag("p", f"{len(sweep.runs)} of {len(sweep.values)} runs are finished. {sweep.error or ''}")]
     if sweep.runs:
-        figures = {
-            l_gp: wording.run_figures(sweep.runs[l_gp].summary) for l_gp in sorted(sweep.runs)
-        }
+        figures = {l_gp: wording.run_figures(sweep.runs[l_gp].summary) for l_gp in sorted(sweep.runs)}
         headings: Sequence[str] = list(next(iter(figures.values())))
         parts += [
             table(("Purpose", "l_gp", "Why"), recommendations(sweep.scores), "prose"),
             gallery([*(score_chart(sweep, which) for which in SCORE_CHARTS), best_chart(sweep)]),
-            table(
-                ("l_gp", *headings), ([f"{l_gp:g}", *row.values()] for l_gp, row in figures.items())
-            ),
+            table(("l_gp", *headings), ([f"{l_gp:g}", *row.values()] for l_gp, row in figures.items())),
         ]
     return parts
 
@@ -108,13 +94,9 @@ def _sweep_parts(sweep: Sweep) -> list[Html]:
 def _settings_parts(settings: Settings) -> list[Html]:
     changed = [(key, text[:200]) for key, text in departures_from("default", settings).items()]
     whole = tag(
-        "details",
-        tag("summary", "settings.toml"),
-        tag("pre", settings.replace({"bar.table": ""}).to_toml()),
+        "details", tag("summary", "settings.toml"), tag("pre", settings.replace({"bar.table": ""}).to_toml())
     )
     listed = (
-        table(("Setting", "Value"), changed, "prose")
-        if changed
-        else tag("p", "All are at their defaults.")
+        table(("Setting", "Value"), changed, "prose") if changed else tag("p", "All are at their defaults.")
     )
     return [tag("h2", "Settings"), joined([listed, whole])]

@@ -3,6 +3,7 @@
 import io
 import shlex
 import zipfile
+from html import escape
 
 from enor.runs.folder import POSTERIOR, PREDICTIONS, SETTINGS, SUMMARY
 from enor.runs.run import Run
@@ -43,4 +44,5 @@ def archive(lab: Laboratory, key: str, title: str) -> Download:
 
 def report(lab: Laboratory, result: Run | Sweep, title: str) -> Download:
     # HoloViews draws on one thread only, and here that is the event loop's.
-    return Download(file_name(title, ".html"), lab.on_a_worker(report_html, result, title).encode())
+    text = lab.on_a_worker(report_html, result, title).replace(escape(str(lab.shelf.root)), "…")
+    return Download(file_name(title, ".html"), text.encode())

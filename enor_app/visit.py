@@ -12,11 +12,11 @@ from enor.prediction.preview import bar_preview, dispersion_preview, packet_prev
 from enor.runs.run import Run
 from enor.runs.sweep import Sweep
 from enor.settings import Settings
+from enor.settings.size import has_quick_packets
 from enor.settings.values import differences
 from enor_app.background import Latest, sentence_for
 from enor_app.form import Form
 from enor_app.link import query_string, read_link
-from enor_app.server.host import Host
 from enor_app.server.laboratory import Laboratory
 from enor_app.watch import Watch
 
@@ -43,9 +43,7 @@ class Visit:
         self.lesson = arguments.get("lesson", "")
         self.watch: Watch[Run] = Watch(lab, visitor, Run)
         self.sweep: Watch[Sweep] = Watch(lab, visitor, Sweep)
-        self.outbox: list[
-            Download | dict[str, Any]
-        ] = []  # files, and pictures for the browser to make
+        self.outbox: list[Download | dict[str, Any]] = []  # files, and pictures for the browser to make
         self.notice = ""  # about the link or the last action
         if link.problems:
             self.notice = "Part of the link was ignored. " + " ".join(link.problems[:3])
@@ -78,19 +76,21 @@ class Visit:
         return self._waves.value or _NOTHING
 
     @property
+    def why_no_packets(self) -> str:
+        if "packet_dns" in self.shown:
+            return ""
+        if self.shown and not self.watch.busy:
+            return "These packets are too long for a preview; a run simulates them."
+        return "No preview: see the message above." if self._waves.problem else "Simulating the bar…"
+
+    @property
     def shown_settings(self) -> Settings:
         return self.run.settings if self.run else self.form.settings
 
     @property
     def problem(self) -> str:
-        sources = (
-            self.form.problem,
-            self.notice,
-            self.watch.problem,
-            self.sweep.problem,
-            self._bar.problem,
-            self._waves.problem,
-        )
+        previews = self._bar.problem, self._waves.problem if self.shown is _NOTHING else ""
+        sources = self.form.problem, self.watch.problem, self.sweep.problem, self.notice, *previews
         return self.without_paths(next(filter(None, sources), ""))
 
     @property
@@ -103,11 +103,7 @@ class Visit:
         return bool(self._errands)
 
     def without_paths(self, message: str) -> str:
-        return (
-            message.replace(f"{self.lab.shelf.root}{os.sep}", "")
-            if self.lab.host.shared
-            else message
-        )
+        return message.replace(f"{self.lab.shelf.root}{os.sep}", "") if self.lab.host.shared else message
 
     def address(self, **more: str | None) -> str:
         watches: dict[str, Watch[Any]] = {"run": self.watch, "sweep": self.sweep}
@@ -120,8 +116,11 @@ class Visit:
         return query_string(self.form.preset, self.form.settings, **keys, controls=own, **more)
 
     def enter(self, changes: Mapping[str, Any]) -> None:
-        self.notice = self.watch.problem = self.sweep.problem = ""
+        self.clear_problems()
         self.form.enter(changes)
+
+    def clear_problems(self) -> None:
+        self.notice = self.watch.problem = self.sweep.problem = ""
 
     def restore_settings(self) -> None:
         if self.run is not None:
@@ -129,7 +128,7 @@ class Visit:
 
     def start(self) -> None:
         if not self.form.problem and not self.watch.waiting:
-            self.notice = ""
+            self.clear_problems()
             self.watch.ask(self.lab.start, self.form.settings)
 
     def open(self, key: str, replay: bool = False) -> None:
@@ -138,7 +137,7 @@ class Visit:
             if replay:
                 self.watch.replay()
 
-        self.notice = ""
+        self.clear_problems()
         self.watch.open(key, opened)
 
     def errand(
@@ -149,7 +148,7 @@ class Visit:
         on: Executor | None = None,
     ) -> None:
         """Slow work; `then` gets its result in the page's callback, and an error becomes the notice."""
-        self.notice = ""
+        self.clear_problems()
         self._errands.append(((on or self.lab.errands).submit(function, *arguments), then))
 
     def download(self, function: Callable[..., Download], *arguments: Any) -> None:
@@ -166,11 +165,12 @@ class Visit:
         self.sweep.poll(self.unhurried)
         self._bar.poll(self.form.settings)
         if self.run is None or self.run.predictions is None:
-            self._waves.poll(self.shown_settings, self.lab.host)
+            self._waves.poll(self.shown_settings)
 
 
-def _wave_preview(settings: Settings, host: Host) -> xr.Dataset:
-    host.require_small_enough(settings)
+def _wave_preview(settings: Settings) -> xr.Dataset:
+    if not has_quick_packets(settings):
+        return dispersion_preview(settings)
     packets = packet_set(settings)
     dns = [packet_dns(packets.specimen, packets.step, load) for load in packets.loads]
     return xr.merge([dispersion_preview(settings), packet_preview(packets, dns)])

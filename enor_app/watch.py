@@ -48,32 +48,26 @@ class Watch(Generic[Result]):
 
     @property
     def controllable(self) -> bool:
-        return self.job is not None and (self.owned or self.replaying)
+        return self.job is not None and (self.owned or self.replaying) and not self.stopping
+
+    @property
+    def stopping(self) -> bool:
+        return self.job is not None and not self.replaying and self._lab.is_stopping(self.key or "")
 
     @property
     def others_waiting(self) -> int:
         return self._lab.others_waiting(self._visitor, self.key) if self.job and self.key else 0
 
     def open(self, key: str, then: Callable[[], None] | None = None) -> None:
-        self._request, self._then, self.problem = (
-            self._lab.errands.submit(self._fetch, key),
-            then,
-            "",
-        )
+        self._request, self._then, self.problem = (self._lab.errands.submit(self._fetch, key), then, "")
 
     def ask(self, action: Callable[..., str], *arguments: Any) -> None:
         """Have the laboratory do `action` for this visitor, and then watch what it names."""
-        self._request = self._lab.clerk.submit(
-            lambda: self._fetch(action(self._visitor, *arguments))
-        )
+        self._request = self._lab.clerk.submit(lambda: self._fetch(action(self._visitor, *arguments)))
         self._then, self.problem, self.elsewhere = None, "", False
 
     def replay(self) -> None:
-        if (
-            isinstance(self.result, Run)
-            and self.result.summary["status"] == "finished"
-            and not self.job
-        ):
+        if isinstance(self.result, Run) and self.result.summary["status"] == "finished" and not self.job:
             self.job = Replay(self.result)
 
     def toggle_pause(self) -> None:
@@ -94,6 +88,7 @@ class Watch(Generic[Result]):
             self.job.stop()
         self.key = self.result = self.job = self._request = None
         self.owned = self.elsewhere = False
+        self.problem = ""
 
     def poll(self, look_again: bool = True) -> None:
         if self._request is not None and self._request.done():
@@ -112,23 +107,11 @@ class Watch(Generic[Result]):
     def _fetch(self, key: str) -> tuple[str, Work | None, Result, bool, bool]:
         job = self._lab.job(key)
         state = (
-            self._lab.shelf.load(key)
-            if job is None
-            else job.sweep
-            if isinstance(job, SweepJob)
-            else job.run
+            self._lab.shelf.load(key) if job is None else job.sweep if isinstance(job, SweepJob) else job.run
         )
         if not isinstance(state, self._kind):
-            raise RunFolderError(
-                f"The link names something that is not a {self._kind.__name__.lower()}."
-            )
-        return (
-            key,
-            job,
-            state,
-            self._lab.owns(self._visitor, key),
-            job is None and is_claimed(state.folder),
-        )
+            raise RunFolderError(f"The link names something that is not a {self._kind.__name__.lower()}.")
+        return (key, job, state, self._lab.owns(self._visitor, key), job is None and is_claimed(state.folder))
 
     def _collect(self, request: Future[Any]) -> None:
         self._request, self._loaded_at = None, time.monotonic()

@@ -39,11 +39,7 @@ def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     scalars = {"ln_sigma_gp": "ln σ_gp", "ln_sigma_noise": "ln σ_noise", "ln_l_gp": "ln l_gp"}
     packets = summary.get("packet_relative_crps", {}).items()
     return sampler_figures(summary) | {
-        **{
-            label: f"{summary[key]:.3f}"
-            for key, label in scalars.items()
-            if summary.get(key) is not None
-        },
+        **{label: f"{summary[key]:.3f}" for key, label in scalars.items() if summary.get(key) is not None},
         "Band stop": number(summary.get("band_stop"), ".3f"),
         "Training CRPS": number(summary.get("training_crps"), ".4f"),
         "Training coverage": number(summary.get("training_coverage"), ".0%"),
@@ -72,25 +68,17 @@ def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
     parts += [preset] if preset != "default" else []
     told = ("bar.microstructure", "bar.disorder", "bar.layers", "bar.layer_units", "model.l_gp")
     others = [
-        f"{key}={brief(settings[key])}"
-        for key in changes
-        if key not in told and applies(key, settings)
+        f"{key}={brief(settings[key])}" for key in changes if key not in told and applies(key, settings)
     ]
     return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))
 
 
 def unstable_note(unstable: int, realisations: int) -> str:
-    return (
-        f"{unstable} of {realisations} realisations were unstable and are left out."
-        if unstable
-        else ""
-    )
+    return f"{unstable} of {realisations} realisations were unstable and are left out." if unstable else ""
 
 
 def table_sentence(table: LayerTable) -> str:
     """What one unit of the computation is, in the table's own terms."""
-    scales = ", ".join(
-        f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items()
-    )
+    scales = ", ".join(f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items())
     own = "" if all(table.units) else " Figures without a unit are in the table's own."
     return f"The table has {len(table.rows)} layers. One unit of the plots is: {scales}.{own}"

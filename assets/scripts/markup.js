@@ -23,6 +23,17 @@ export function render({model, el}) {
     const control = event.target.closest("[data-action]")
     if (control) act(control)
   })
-  model.on("text", draw)
+  // A button that is replaced while it is pressed would get no click.
+  let pressed = false
+  el.addEventListener("pointerdown", () => {
+    const shown = model.text, listening = new AbortController()
+    const release = () => {
+      listening.abort()
+      setTimeout(() => { pressed = false; if (model.text !== shown) draw() })
+    }
+    pressed = true
+    for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, {signal: listening.signal})
+  })
+  model.on("text", () => pressed || draw())
   draw()
 }

@@ -20,8 +20,6 @@ def cooling(step: float) -> pm.Model:
 coarse = cooling(step=0.05)
 with cooling(step=0.001):
     step = enor.MLDA(coarse_models=[coarse], subchain=10)
-    result = pm.sample(
-        1000, tune=500, step=step, chains=2, cores=1, random_seed=0, progressbar=False
-    )
+    result = pm.sample(1000, tune=500, step=step, chains=2, cores=1, random_seed=0, progressbar=False)
 rate = result.posterior["rate"].values
 print(f"rate = {rate.mean():.4f} +- {rate.std():.4f}")

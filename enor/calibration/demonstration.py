@@ -46,18 +46,9 @@ def demonstrate(settings: Settings) -> Demonstration:
     while len(multilevel) < DRAWS:
         after, info = step(rng, Hierarchy((coarse, fine), (SUBCHAIN,)), base, position)
         if info.proposal is not None:
-            coarse_gain, fine_gain = np.subtract(
-                info.proposal.log_densities, position.log_densities
-            )
+            coarse_gain, fine_gain = np.subtract(info.proposal.log_densities, position.log_densities)
             multilevel.append(
-                Step(
-                    position.x,
-                    info.path,
-                    info.proposal.x,
-                    fine_gain,
-                    coarse_gain,
-                    after is not position,
-                )
+                Step(position.x, info.path, info.proposal.x, fine_gain, coarse_gain, after is not position)
             )
         position = after
 
@@ -65,9 +56,7 @@ def demonstrate(settings: Settings) -> Demonstration:
     for increment in base.increments(rng, DRAWS):
         gain = fine(x + increment) - density
         single.append(
-            Step(
-                x, np.empty((0, x.size)), x + increment, gain, 0, gain > -rng.standard_exponential()
-            )
+            Step(x, np.empty((0, x.size)), x + increment, gain, 0, gain > -rng.standard_exponential())
         )
         if single[-1].accepted:
             x, density = x + increment, density + gain

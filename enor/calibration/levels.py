@@ -20,9 +20,7 @@ Sampler = MultilevelSampler | SingleLevelSampler
 class Levels(NamedTuple):
     fine: FinePosterior
     coarse: Quadratic
-    expansion: (
-        Quadratic  # of the fine level about its mode; the coarse level unless that is stepwise
-    )
+    expansion: Quadratic  # of the fine level about its mode; the coarse level unless that is stepwise
 
     @property
     def sampler(self) -> Sampler:

@@ -123,9 +123,7 @@ class AbcLikelihood(Likelihood):
             trials.append(self._best_sigma(free, [ln_l_gp], (last - 1, last + 1)))
         return min(trials, key=lambda trial: trial[0])[1]
 
-    def _best_sigma(
-        self, free: Array, rest: list[float], bounds: tuple[float, float]
-    ) -> tuple[float, Array]:
+    def _best_sigma(self, free: Array, rest: list[float], bounds: tuple[float, float]) -> tuple[float, Array]:
         def loss(ln_sigma: float) -> float:
             value = self(np.append(free, [ln_sigma, *rest]))
             return math.log(min(-value, 1e200) * self.epsilon**2 + 1e-30)

@@ -46,12 +46,8 @@ class Minimiser:
 
     def expand(self, x: Array, axes: Array) -> Expansion:
         """The Gauss–Newton model at `x`, within the span of `axes`."""
-        (value, residuals), *nudged = self.map(
-            self.objective.residuals, [x, *(x + self.nudge * axes)]
-        )
-        jacobian = (
-            np.array([moved - residuals for _, moved in nudged], dtype=np.float64) / self.nudge
-        )
+        (value, residuals), *nudged = self.map(self.objective.residuals, [x, *(x + self.nudge * axes)])
+        jacobian = np.array([moved - residuals for _, moved in nudged], dtype=np.float64) / self.nudge
         if not np.isfinite(jacobian).all():
             raise FloatingPointError("the model overflows at the point of expansion")
         # Not BLAS, whose rounding may depend on the number of cores.
@@ -63,11 +59,7 @@ class Minimiser:
         return Expansion(x, value, gradient @ whitening, whitening.T @ axes)
 
     def descend(
-        self,
-        x: Array,
-        axes: Array,
-        tolerance: float,
-        within: Callable[[Array], bool] = lambda x: True,
+        self, x: Array, axes: Array, tolerance: float, within: Callable[[Array], bool] = lambda x: True
     ) -> tuple[Array, Array]:
         """Move within the span of `axes` until a step gains less than `tolerance` or ends not `within`.
 
@@ -91,9 +83,7 @@ class Minimiser:
             gradient = gradient + change
             if (overlap := change @ step) > 0:
                 mixing = np.eye(len(axes)) - np.outer(step, change) / overlap
-                inverse_hessian = (
-                    mixing @ inverse_hessian @ mixing.T + np.outer(step, step) / overlap
-                )
+                inverse_hessian = mixing @ inverse_hessian @ mixing.T + np.outer(step, step) / overlap
             step, new_value = self._backtrack(x, value, -inverse_hessian @ gradient, axes)
             x = x + step @ axes
         return x, axes

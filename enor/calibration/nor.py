@@ -59,9 +59,7 @@ class NorProblem:
         kept = self.training.sample_of_steps
         misfit = solver.misfit(self.family.weights(x), keep=kept)
         scaled = misfit.error * np.sqrt((self.training.steps - 1) / kept.size / norms)
-        return self._total(x, misfit.loss / norms), np.concatenate(
-            [scaled.ravel(), self._penalty(x)]
-        )
+        return self._total(x, misfit.loss / norms), np.concatenate([scaled.ravel(), self._penalty(x)])
 
     def _penalty(self, x: Array) -> Array:
         return np.sqrt(self.regularisation) * self.family.coefficients(x) / self.unit
@@ -75,9 +73,7 @@ def fit_nor(problem: NorProblem, map_: Mapper = map_here) -> Array:
     start = first_guess(problem)
     (start_value,) = map_(problem.value, [start])
     minimiser = Minimiser(problem, nudge=1e-4, map=map_)
-    return minimiser.descend(
-        start, problem.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
-    )[0]
+    return minimiser.descend(start, problem.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value)[0]
 
 
 def first_guess(problem: NorProblem) -> Array:

@@ -43,9 +43,7 @@ def cell_weights(cell: float, spacing: float) -> Array:
     return (np.minimum(offsets + 0.5, half) - np.maximum(offsets - 0.5, -half)) / (2 * half)
 
 
-def _averaging(
-    specimen: Specimen, nodes: Array, driven: bool
-) -> tuple[Array, scipy.sparse.csr_array]:
+def _averaging(specimen: Specimen, nodes: Array, driven: bool) -> tuple[Array, scipy.sparse.csr_array]:
     """Positions to sample, and the matrix from them to averages about `nodes`.
 
     Beyond a free end the bar is mirrored; beyond a driven one, mirrored about the end's value.
@@ -53,9 +51,7 @@ def _averaging(
     grid = specimen.grid
     spacing, last = grid.dx / _POINTS_PER_NODE, (grid.nodes - 1) * _POINTS_PER_NODE
     weights = cell_weights(specimen.material.mean_cell.length, spacing)
-    points = (
-        nodes[:, None] * _POINTS_PER_NODE + np.arange(weights.size) - weights.size // 2
-    ).ravel()
+    points = (nodes[:, None] * _POINTS_PER_NODE + np.arange(weights.size) - weights.size // 2).ravel()
     rows, weights = np.repeat(np.arange(nodes.size), weights.size), np.tile(weights, nodes.size)
     flipped = (points < 0) & driven
     points = np.append(np.abs(last - np.abs(last - np.abs(points))), np.zeros(flipped.sum(), int))

@@ -37,9 +37,7 @@ def unpack(settings: Settings, theta: Array) -> Parameters:
     free, scalars = theta[:count], [math.exp(min(max(value, -50), 50)) for value in theta[count:]]
     if is_additive(settings):
         return Parameters(free, sigma_noise=scalars[0])
-    return Parameters(
-        free, scalars[0], scalars[1] if infers_l_gp(settings) else settings["model.l_gp"]
-    )
+    return Parameters(free, scalars[0], scalars[1] if infers_l_gp(settings) else settings["model.l_gp"])
 
 
 def noise_size(settings: Settings, grid: Grid) -> int:

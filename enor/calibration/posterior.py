@@ -44,9 +44,7 @@ class Prior:
     start: Array  # the θ from which the search for the mode sets out
 
     def __call__(self, theta: Array) -> float:
-        return (
-            -float(np.square(self.residuals(theta)).sum()) if self.box.holds(theta) else -math.inf
-        )
+        return -float(np.square(self.residuals(theta)).sum()) if self.box.holds(theta) else -math.inf
 
     def residuals(self, theta: Array) -> Array:
         return (theta[: self.nor.size] - self.nor) / (self.sd * math.sqrt(2))
@@ -74,9 +72,7 @@ def make_prior(settings: Settings, nor: Array, method: Method) -> Prior:
     """Step 1b, and the bounds that follow from it. Matched bounds start as the wide ones."""
     start = likelihood_of(settings, method).best_scalars(nor)
     bounds = [(start[0] - _WIDE_HALF_WIDTH, start[0] + _WIDE_HALF_WIDTH)]
-    if applies("model.sigma_bounds", settings) and not isinstance(
-        settings["model.sigma_bounds"], str
-    ):
+    if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
         bounds = [settings["model.sigma_bounds"]]
     if infers_l_gp(settings):
         bounds.append(np.log(settings.number("model.l_gp_bounds")))

@@ -33,9 +33,7 @@ def pymc_model(settings: Settings, level: Literal["fine", "coarse"] = "fine") ->
     count = family.free_count
     coords = {"coefficient": range(family.degree + 1), "free_coefficient": range(count)}
     with pm.Model(coords=coords) as model:
-        free = pm.Normal(
-            "C_free", prior.nor, prior.sd, dims="free_coefficient", initval=mode[:count]
-        )
+        free = pm.Normal("C_free", prior.nor, prior.sd, dims="free_coefficient", initval=mode[:count])
         pm.Deterministic("C", free @ matrix + offset, dims="coefficient")
         theta = [free]
         for index, name in enumerate(scalar_names(settings), start=count):

@@ -100,9 +100,7 @@ def refit(level: Quadratic, prior: Prior, thetas: Array, fine_log_densities: Arr
     noise = 0.03 + 0.003 * np.linalg.norm(z * informed, axis=1) ** 3
     design = features * expected_size / noise[:, None]
     target = (discrepancy - np.median(discrepancy)) / noise
-    fitted = expected_size * np.linalg.solve(
-        design.T @ design + np.eye(design.shape[1]), design.T @ target
-    )
+    fitted = expected_size * np.linalg.solve(design.T @ design + np.eye(design.shape[1]), design.T @ target)
 
     correction = np.zeros((slope.size, slope.size))
     correction[rows, columns] = fitted[1 + slope.size :]

@@ -8,15 +8,7 @@ from enor.arrays import Array
 from enor.calibration.posterior import FinePosterior
 from enor.calibration.quadratic import Quadratic, refit
 from enor.mlda.base_steps import BaseStep, DEMetropolisZ, RandomWalk
-from enor.mlda.chain import (
-    ChainState,
-    Draws,
-    Tuning,
-    advance,
-    skip,
-    start_chain,
-    with_new_coarse_levels,
-)
+from enor.mlda.chain import ChainState, Draws, Tuning, advance, skip, start_chain, with_new_coarse_levels
 from enor.mlda.kernel import Hierarchy
 from enor.seeds import Stream, generator
 
@@ -44,9 +36,7 @@ class MultilevelSampler:
     def start(self, chain: int) -> ChainState:
         rng = generator(self.fine.settings["sampler.seed"], Stream.CHAIN, chain)
         theta = over_dispersed(self.fine, self.coarse, rng)
-        return start_chain(
-            self.hierarchy, Tuning(self._base_step(rng), reach=_FIRST_REACH), theta, rng
-        )
+        return start_chain(self.hierarchy, Tuning(self._base_step(rng), reach=_FIRST_REACH), theta, rng)
 
     def advance(self, state: ChainState, count: int, tune: bool) -> tuple[ChainState, Draws]:
         return advance(self.hierarchy, state, count, tune=tune)
@@ -64,9 +54,7 @@ class MultilevelSampler:
         self, states: list[ChainState], burn_in: Draws
     ) -> tuple["MultilevelSampler", list[ChainState]]:
         """Refit the coarse level on the fine evaluations that all chains have made so far."""
-        coarse = refit(
-            self.expansion, self.fine.prior, burn_in.proposal, burn_in.proposal_log_density
-        )
+        coarse = refit(self.expansion, self.fine.prior, burn_in.proposal, burn_in.proposal_log_density)
         sampler = replace(self, refitted=coarse)
         return sampler, [sampler._taking_over(state) for state in states]
 

@@ -40,9 +40,7 @@ class SingleLevelSampler:
         step, _ = _step_method(x.size)
         step.reset_tuning()
         tuned = _tuned_state(step) | {"tune": True}
-        return SingleState(
-            x, self.fine(x), int(rng.integers(2**63)), 0, np.empty((0, x.size)), tuned
-        )
+        return SingleState(x, self.fine(x), int(rng.integers(2**63)), 0, np.empty((0, x.size)), tuned)
 
     def advance(self, state: SingleState, count: int, tune: bool) -> tuple[SingleState, Draws]:
         step, density = self._restored(state, tune)
@@ -56,12 +54,7 @@ class SingleLevelSampler:
             log_density = density.known[x.tobytes()]
             rows.append((x, log_density, [1, 1], [accepted] * 2, x * np.nan, np.nan))
         after = SingleState(
-            x,
-            log_density,
-            state.seed,
-            state.draw + count,
-            np.array(step._history),
-            _tuned_state(step),
+            x, log_density, state.seed, state.draw + count, np.array(step._history), _tuned_state(step)
         )
         return after, Draws(*map(np.array, zip(*rows, strict=True)))
 

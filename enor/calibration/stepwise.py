@@ -26,9 +26,7 @@ from enor.settings import Settings
 from enor.surrogate.ensemble_solver import LoadWindow, StepSolver
 from enor.surrogate.operator import Operator
 
-MATCH = (
-    0.01  # how much the gap between the losses may vary over the bounds, relative to the fine one
-)
+MATCH = 0.01  # how much the gap between the losses may vary over the bounds, relative to the fine one
 _NARROWING, _MOST_ROUNDS = 0.8, 8
 _PAIRS_PER_TASK = 13
 _ONE_STEP = np.array([2])
@@ -128,9 +126,7 @@ def _single_steps(training: TrainingSet) -> LoadWindow:
     triples = np.lib.stride_tricks.sliding_window_view(data.u, 3, axis=1).transpose(1, 0, 3, 2)
     force = data.pulse[1:-1, None, None] * data.profile
     nodes = data.grid.nodes
-    return LoadWindow(
-        data.grid, triples.reshape(-1, 3, nodes), force.reshape(-1, nodes), np.ones(3)
-    )
+    return LoadWindow(data.grid, triples.reshape(-1, 3, nodes), force.reshape(-1, nodes), np.ones(3))
 
 
 def _by_step(values: Array, training: TrainingSet) -> Array:
@@ -139,9 +135,7 @@ def _by_step(values: Array, training: TrainingSet) -> Array:
 
 @cached_per_thread
 def _stepwise_ensemble(settings: Settings) -> AbcLikelihood:
-    return AbcLikelihood(
-        settings, Method("step32"), _single_steps(NorProblem.of(settings).training)
-    )
+    return AbcLikelihood(settings, Method("step32"), _single_steps(NorProblem.of(settings).training))
 
 
 @cached_per_thread

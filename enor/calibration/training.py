@@ -61,8 +61,7 @@ def training_data(training: TrainingSet) -> LoadWindow:
     steps, nodes = np.arange(training.steps + 1), np.arange(grid.nodes)
     u = [observe(specimen, source, nodes, steps, averaged) for source in training.sources]
     u += [
-        observe(specimen, ramp, nodes, training.ramp_first_step + steps, averaged)
-        for ramp in training.ramps
+        observe(specimen, ramp, nodes, training.ramp_first_step + steps, averaged) for ramp in training.ramps
     ]
     profile = [observe_profile(specimen, source, averaged) for source in training.sources]
     profile += [np.zeros(grid.nodes)] * len(training.ramps)

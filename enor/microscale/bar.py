@@ -72,9 +72,7 @@ class Material:
         thickness = np.empty(0)
         while thickness.sum() < length:
             mean = np.tile(cell.thickness, repeats)
-            thickness = np.append(
-                thickness, mean * (1 + self.disorder * rng.uniform(-1, 1, mean.size))
-            )
+            thickness = np.append(thickness, mean * (1 + self.disorder * rng.uniform(-1, 1, mean.size)))
         right_edges = np.cumsum(thickness)
         # The tolerance keeps rounding from leaving a sliver of a layer at the end.
         count = int(np.searchsorted(right_edges, length * (1 - 1e-10))) + 1

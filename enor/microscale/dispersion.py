@@ -57,9 +57,7 @@ def band_stop(material: Material) -> float:
     stop = int(np.argmax((trace[:-1] <= -1) | (np.diff(trace) > 0)))
     if trace[stop] >= -1:
         return float(omega[stop])
-    return float(
-        brentq(lambda w: half_trace(cell, w) + 1, omega[stop - 1], omega[stop], xtol=1e-14)
-    )
+    return float(brentq(lambda w: half_trace(cell, w) + 1, omega[stop - 1], omega[stop], xtol=1e-14))
 
 
 def frequency_scale(material: Material) -> float:
@@ -138,10 +136,7 @@ def _sampled_dispersion(material: Material, omega: Array) -> Dispersion:
     wavenumber = (np.pi * nodes + last_angle) / length
     with np.errstate(divide="ignore"):
         return Dispersion(
-            omega,
-            wavenumber,
-            1 / _local_slope(wavenumber, omega[1]),
-            length / np.maximum(growth, 0),
+            omega, wavenumber, 1 / _local_slope(wavenumber, omega[1]), length / np.maximum(growth, 0)
         )
 
 

@@ -100,10 +100,7 @@ def _march(
         shift = last_tick - now + 1
         while row < output_ticks.size and output_ticks[row] == now:
             for node in range(position.size):
-                for edge, weight in (
-                    (cell[node], 1 - fraction[node]),
-                    (cell[node] + 1, fraction[node]),
-                ):
+                for edge, weight in ((cell[node], 1 - fraction[node]), (cell[node] + 1, fraction[node])):
                     share = left_share[edge]
                     value = share * rightward[edge + shift] + (2 - share) * leftward[edge + now]
                     u[row, node] += weight * (drive[now] if driven and edge == 0 else value)

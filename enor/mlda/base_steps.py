@@ -58,15 +58,8 @@ class DEMetropolisZ:
         # whose history has collapsed onto one point.
         spread = self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + 1e-3)
         # Only some steps get it, or it would swamp the narrow directions of a correlated target.
-        jitter = (
-            _JITTER * spread * rng.standard_normal((count, size)) * (rng.random((count, 1)) < 0.2)
-        )
-        return (
-            self.scale
-            * 2.38
-            / np.sqrt(2 * size)
-            * (self.history[first] - self.history[second] + jitter)
-        )
+        jitter = _JITTER * spread * rng.standard_normal((count, size)) * (rng.random((count, 1)) < 0.2)
+        return self.scale * 2.38 / np.sqrt(2 * size) * (self.history[first] - self.history[second] + jitter)
 
     def adapted(self, path: Array, acceptance: float, iteration: int) -> "DEMetropolisZ":
         # Repeated points would make null increments, which are always accepted and so mislead the scale.

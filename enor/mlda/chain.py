@@ -45,9 +45,7 @@ class Draws(NamedTuple):
     proposal_log_density: Array
 
 
-def start_chain(
-    hierarchy: Hierarchy, tuning: Tuning, x: Array, rng: np.random.Generator
-) -> ChainState:
+def start_chain(hierarchy: Hierarchy, tuning: Tuning, x: Array, rng: np.random.Generator) -> ChainState:
     return ChainState(checked_position(hierarchy, x), tuning, int(rng.integers(2**63)))
 
 
@@ -80,9 +78,7 @@ def tuning_step(
     return position, Tuning(base, tuning.iteration + 1, reach), info
 
 
-def advance(
-    hierarchy: Hierarchy, state: ChainState, count: int, *, tune: bool
-) -> tuple[ChainState, Draws]:
+def advance(hierarchy: Hierarchy, state: ChainState, count: int, *, tune: bool) -> tuple[ChainState, Draws]:
     """`count` more draws. With `tune` the chain adapts, and its draws are not from the target."""
     position, tuning = state.position, state.tuning
     nothing = Position(np.full_like(position.x, np.nan), (np.nan,))

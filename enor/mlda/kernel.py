@@ -112,18 +112,9 @@ def metropolis_walk(
     return Walk(path, log_density, accepted)
 
 
-def _walk(
-    rng: np.random.Generator, density: LogDensity, base: BaseStep, start: Position, count: int
-) -> Walk:
-    plan = (
-        start.x,
-        start.log_densities[0],
-        base.increments(rng, count),
-        -rng.standard_exponential(count),
-    )
-    return (
-        density.walk(*plan) if isinstance(density, WalksItself) else metropolis_walk(density, *plan)
-    )
+def _walk(rng: np.random.Generator, density: LogDensity, base: BaseStep, start: Position, count: int) -> Walk:
+    plan = (start.x, start.log_densities[0], base.increments(rng, count), -rng.standard_exponential(count))
+    return density.walk(*plan) if isinstance(density, WalksItself) else metropolis_walk(density, *plan)
 
 
 def _evaluate(density: LogDensity, x: Array) -> float:

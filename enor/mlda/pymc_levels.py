@@ -29,17 +29,13 @@ class Layout:
         return np.concatenate([np.ravel(point[name]) for name, *_ in self._slots], dtype=np.float64)
 
     def point(self, x: Array) -> Point:
-        sampled = {
-            name: x[slot].reshape(shape).astype(dtype) for name, slot, shape, dtype in self._slots
-        }
+        sampled = {name: x[slot].reshape(shape).astype(dtype) for name, slot, shape, dtype in self._slots}
         return self.surroundings | sampled
 
 
 class ModelDensity:
     def __init__(self, log_density: Any, fine: Model, layout: Layout) -> None:
-        self._function = fine.compile_fn(
-            log_density, inputs=fine.value_vars, on_unused_input="ignore"
-        )
+        self._function = fine.compile_fn(log_density, inputs=fine.value_vars, on_unused_input="ignore")
         self._layout = layout
 
     def __call__(self, x: Array) -> float:
@@ -76,9 +72,7 @@ def _require_same_variables(coarse: Model, fine: Model, label: str) -> None:
         raise TypeError(f"{label} must be a pymc.Model, not {type(coarse).__name__}.")
     ours, theirs = _free_shapes(fine), _free_shapes(coarse)
     if ours != theirs:
-        raise ValueError(
-            f"{label} must have the fine model's free variables, {ours}, but has {theirs}."
-        )
+        raise ValueError(f"{label} must have the fine model's free variables, {ours}, but has {theirs}.")
 
 
 def _free_shapes(model: Model) -> dict[str, tuple[int, ...]]:

@@ -71,25 +71,17 @@ class MLDA(BlockedStep):
     ) -> None:
         fine = modelcontext(model)
         if isinstance(coarse_models, Model) or len(coarse_models) == 0:
-            raise ValueError(
-                "coarse_models must be a list of at least one pymc.Model, coarsest first."
-            )
+            raise ValueError("coarse_models must be a list of at least one pymc.Model, coarsest first.")
         if base not in _BASE_STEPS:
             raise ValueError(f"base must be one of {_BASE_STEPS}, not {base!r}.")
-        self.vars = (
-            fine.continuous_value_vars
-            if vars is None
-            else get_value_vars_from_user_vars(vars, fine)
-        )
+        self.vars = fine.continuous_value_vars if vars is None else get_value_vars_from_user_vars(vars, fine)
         if not self.vars or any(var.dtype not in continuous_types for var in self.vars):
             raise ValueError("MLDA samples continuous variables only.")
 
         self._layout = Layout([var.name for var in self.vars], fine.initial_point())
         self._base, self._axes = base, _axes_of(covariance, self._layout.size)
         subchains = _subchains(subchain, len(coarse_models))
-        graphs = [
-            coarse_log_density(m, fine, f"coarse_models[{i}]") for i, m in enumerate(coarse_models)
-        ]
+        graphs = [coarse_log_density(m, fine, f"coarse_models[{i}]") for i, m in enumerate(coarse_models)]
         levels = tuple(ModelDensity(graph, fine, self._layout) for graph in [*graphs, fine.logp()])
         self._hierarchy = Hierarchy(levels, subchains)
         self._position: Position | None = None
@@ -102,9 +94,7 @@ class MLDA(BlockedStep):
         if self.tuning is None:
             self.tuning = self._first_tuning(position.x)
         if self.tune:
-            position, self.tuning, info = tuning_step(
-                self.rng, self._hierarchy, self.tuning, position
-            )
+            position, self.tuning, info = tuning_step(self.rng, self._hierarchy, self.tuning, position)
         else:
             position, info = step(self.rng, self._hierarchy, self.tuning.base, position)
         self._position = position
@@ -135,9 +125,7 @@ class MLDA(BlockedStep):
     def _locate(self, point: Point) -> Position:
         """Reuse the cached densities unless another step method has moved the point."""
         known = self._layout.surroundings
-        if self._position is not None and all(
-            np.array_equal(point[name], known[name]) for name in known
-        ):
+        if self._position is not None and all(np.array_equal(point[name], known[name]) for name in known):
             return self._position
         # In a worker `point` is shared memory, which will be overwritten.
         self._layout.surroundings = _copied(point)
@@ -155,9 +143,7 @@ def _copied(point: Point) -> Point:
 
 def _subchains(subchain: int | Sequence[int], levels: int) -> tuple[int, ...]:
     lengths: list[Any] = [subchain] * levels if np.ndim(subchain) == 0 else list(np.ravel(subchain))
-    if len(lengths) != levels or not all(
-        isinstance(n, numbers.Integral) and int(n) >= 1 for n in lengths
-    ):
+    if len(lengths) != levels or not all(isinstance(n, numbers.Integral) and int(n) >= 1 for n in lengths):
         raise ValueError(
             f"subchain must be a positive whole number, or one per coarse model, not {subchain!r}."
         )
@@ -169,7 +155,5 @@ def _axes_of(covariance: Array | None, size: int) -> Array:
         return _FIRST_SCALE * np.eye(size)
     matrix = np.diag(covariance) if np.ndim(covariance) == 1 else np.asarray(covariance)
     if matrix.shape != (size, size) or np.linalg.eigvalsh(matrix).min() <= 0:
-        raise ValueError(
-            f"covariance must be positive definite, of shape ({size}, {size}) or ({size},)."
-        )
+        raise ValueError(f"covariance must be positive definite, of shape ({size}, {size}) or ({size},).")
     return np.linalg.cholesky(matrix).T

@@ -68,10 +68,7 @@ def with_bands(known: xr.Dataset, members: Mapping[int, Member]) -> xr.Dataset:
             continue
         if name in STORED:
             stored = np.moveaxis(stable, 0, -2).astype(np.float32, copy=False)
-            variables[f"{name}_ensemble"] = (
-                (*dimensions[:-1], STORED[name], dimensions[-1]),
-                stored,
-            )
+            variables[f"{name}_ensemble"] = ((*dimensions[:-1], STORED[name], dimensions[-1]), stored)
         variables |= band_variables(known, name, Ensemble(stable))
     return known.assign(variables).assign_coords(quantile=list(QUANTILES))
 

@@ -46,6 +46,4 @@ def corrector(specimen: Specimen, order: str) -> Corrector:
     # One average leaves a wiggle of this order, which the model lacks; a second takes it out.
     psi = sag - (average(average(sag)) - cell.length**2 / 24) - chi * average(mass)
     on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
-    return Corrector(
-        on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx
-    )
+    return Corrector(on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx)

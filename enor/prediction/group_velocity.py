@@ -30,9 +30,7 @@ def dispersion_wavenumbers(material: Material) -> Array:
     return np.linspace(0, 2 * np.pi / material.mean_cell.length, 161)
 
 
-def local_frequencies(
-    family: KernelFamily, weights: Array, field: Array, material: Material
-) -> Array:
+def local_frequencies(family: KernelFamily, weights: Array, field: Array, material: Material) -> Array:
     """ω(k) for the bonds that meet at the bar's centre; zero where ω² would be negative."""
     centre, bonds = family.grid.nodes // 2 * 2, np.arange(1, family.grid.bonds + 1)
     local = weights * (1 + (field[centre + bonds] + field[centre - bonds]) / 2)

@@ -44,19 +44,14 @@ def field_of(settings: Settings, grid: Grid, draw: Parameters, stream: Stream, i
 def predict(settings: Settings, draw: Parameters, index: int = 0) -> Member:
     problem = NorProblem.of(settings)
     family, grid = problem.family, problem.family.grid
-    weights, field = (
-        family.weights(draw.free),
-        field_of(settings, grid, draw, Stream.TRAINING_FIELD, index),
-    )
+    weights, field = (family.weights(draw.free), field_of(settings, grid, draw, Stream.TRAINING_FIELD, index))
     training = training_snapshot(settings, draw, index)
     omega = curve_frequencies(problem.training.specimen.material)
     return {
         # For the bonds from the bar's centre to its right.
         "kernel": weights / grid.dx * (1 + field[grid.nodes : grid.nodes + grid.bonds]),
         "frequency": local_frequencies(family, weights, field, problem.training.specimen.material),
-        "group_velocity": None
-        if training is None
-        else ray_group_velocity(family, weights, field, omega),
+        "group_velocity": None if training is None else ray_group_velocity(family, weights, field, omega),
         "training": training,
         **predict_packets(settings, draw, index),
     }
@@ -89,9 +84,7 @@ def predict_history(
     return _with_noise(settings, u, draw.sigma_noise, 2 * index) if draw.sigma_noise else u
 
 
-def long_operator(
-    settings: Settings, grid: Grid, draw: Parameters, stream: Stream, index: int
-) -> Operator:
+def long_operator(settings: Settings, grid: Grid, draw: Parameters, stream: Stream, index: int) -> Operator:
     weights = NorProblem.of(settings).family.weights(draw.free)
     return Operator(grid, weights, field_of(settings, grid, draw, stream, index))
 

@@ -54,7 +54,6 @@ def packet_solver(packets: PacketSet) -> DrivenSolver:
     """The collar takes DNS values, as in training: a rigid one would excite the backward branch."""
     specimen, steps = packets.specimen, np.arange(packets.step + 1)
     collar = [
-        observe(specimen, load, specimen.grid.collar, steps, packets.averaged)
-        for load in packets.loads
+        observe(specimen, load, specimen.grid.collar, steps, packets.averaged) for load in packets.loads
     ]
     return DrivenSolver(specimen.grid, np.array(collar))

@@ -19,10 +19,7 @@ _WAVELENGTHS_TO_PROPAGATE = 5
 
 
 def layer_arrays(bar: Bar) -> dict[str, tuple[str, Array]]:
-    return {
-        f"layer_{name}": ("layer", getattr(bar, name))
-        for name in ("thickness", "modulus", "density")
-    }
+    return {f"layer_{name}": ("layer", getattr(bar, name)) for name in ("thickness", "modulus", "density")}
 
 
 def bar_preview(settings: Settings) -> xr.Dataset:
@@ -35,9 +32,7 @@ def bar_preview(settings: Settings) -> xr.Dataset:
         low, high = settings.number("model.l_gp_bounds")
         lengths = list(np.geomspace(low, high, SHOWN_REALISATIONS))
     fields = [
-        field_of(
-            settings, specimen.grid, Parameters(np.empty(0), 1, l_gp), Stream.TRAINING_FIELD, i
-        )
+        field_of(settings, specimen.grid, Parameters(np.empty(0), 1, l_gp), Stream.TRAINING_FIELD, i)
         for i, l_gp in enumerate(lengths)
     ]
     return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
@@ -49,9 +44,7 @@ def dispersion_preview(settings: Settings) -> xr.Dataset:
     velocity, stop = exact.group_velocity, band_stop(material)
     if not material.is_periodic:
         with np.errstate(invalid="ignore"):
-            trapped = (
-                exact.localisation_length * exact.wavenumber < 2 * np.pi * _WAVELENGTHS_TO_PROPAGATE
-            )
+            trapped = exact.localisation_length * exact.wavenumber < 2 * np.pi * _WAVELENGTHS_TO_PROPAGATE
         trapped &= exact.omega > 0.1 * stop
         velocity = np.where(np.cumsum(trapped) > 0, np.nan, velocity)
     return xr.Dataset(

@@ -32,9 +32,7 @@ _WIDTHS_TRAVELLED = 19
 _TICKS_PER_LAYER = 30  # a centre of energy needs no exact phase
 _FAINT = 0.01  # share of a long wave's energy, below which a packet did not get in
 _STOPPED = 0.1  # share of c₀ that marks the band stop
-_SAMPLES_PER_PERIOD = (
-    5  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
-)
+_SAMPLES_PER_PERIOD = 5  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
 
 
 @dataclass(frozen=True)
@@ -83,9 +81,7 @@ def track_of(settings: Settings) -> Track:
 @cached
 def measure_dns(track: Track, load: Packet) -> float:
     bar, grid = track.specimen.bar, track.specimen.grid
-    u = simulate(
-        bar, load, grid.x[grid.interior], np.array([track.step]), grid.dt, _TICKS_PER_LAYER
-    )
+    u = simulate(bar, load, grid.x[grid.interior], np.array([track.step]), grid.dt, _TICKS_PER_LAYER)
     return track.measure(load, u[0])
 
 
@@ -117,8 +113,5 @@ def _solver(track: Track) -> DrivenSolver:
     fastest = 12 * frequency_scale(specimen.material)
     stride = max(1, int(2 * math.pi / (fastest * _SAMPLES_PER_PERIOD * grid.dt)))
     steps, left = np.arange(0, track.step, stride), np.arange(grid.bonds)
-    collar = [
-        observe(specimen, load, left, steps, track.averaged, _TICKS_PER_LAYER)
-        for load in track.loads
-    ]
+    collar = [observe(specimen, load, left, steps, track.averaged, _TICKS_PER_LAYER) for load in track.loads]
     return DrivenSolver(grid, np.array(collar, dtype=np.float32), stride)

@@ -42,11 +42,7 @@ def sweep(
 
 
 def resume(
-    folder: str | Path,
-    *,
-    draws: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    folder: str | Path, *, draws: int | None = None, workers: int | None = None, scheduler: str | None = None
 ) -> Run | Sweep:
     """Finish an interrupted run or sweep, or extend a run to `draws` a chain."""
     if (run := finished_run(Path(folder), draws)) is not None:

@@ -59,8 +59,7 @@ class ChainDriver:
             trace.adopt(stored)
             made = trace.draws.x[:, trace.tune : trace.length]
             self._states = [
-                self._lane.call(self._sampler.skip, *chain)
-                for chain in zip(self._states, made, strict=True)
+                self._lane.call(self._sampler.skip, *chain) for chain in zip(self._states, made, strict=True)
             ]
             self._ask_for_members()
         self._advance_all(trace.total)
@@ -78,15 +77,9 @@ class ChainDriver:
 
     def _extend(self, chain: int, goal: int) -> None:
         length = int(self._trace.lengths[chain])
-        size = (
-            2
-            if self._seconds_per_draw is None
-            else max(1, round(_TASK_SECONDS / self._seconds_per_draw))
-        )
+        size = 2 if self._seconds_per_draw is None else max(1, round(_TASK_SECONDS / self._seconds_per_draw))
         # Catch up with the leading chain, so that all end together.
-        count = min(
-            max(size + int(self._trace.lengths.mean()) - length, size // 2, 1), goal - length
-        )
+        count = min(max(size + int(self._trace.lengths.mean()) - length, size // 2, 1), goal - length)
         if count > 0:
             future = self._lane.submit(
                 timed, self._sampler.advance, self._states[chain], count, length < self._trace.tune
@@ -106,15 +99,11 @@ class ChainDriver:
             self._burn_in_asked = True
             latest = trace.draws.x[:, trace.length - 1]
             for first in range(0, _BURN_IN_MEMBERS, _MEMBERS_PER_TASK):
-                thetas = {
-                    i: latest[i % len(latest)] for i in range(first, first + _MEMBERS_PER_TASK)
-                }
+                thetas = {i: latest[i % len(latest)] for i in range(first, first + _MEMBERS_PER_TASK)}
                 self._predict(thetas, self._recorder.burn_in_members)
 
         ready = int(np.searchsorted(self._member_draw, trace.length))
-        while ready - self._members_asked >= (
-            1 if ready == self._member_draw.size else _MEMBERS_PER_TASK
-        ):
+        while ready - self._members_asked >= (1 if ready == self._member_draw.size else _MEMBERS_PER_TASK):
             batch = range(self._members_asked, min(self._members_asked + _MEMBERS_PER_TASK, ready))
             thetas = {i: trace.draws.x[self._member_chain[i], self._member_draw[i]] for i in batch}
             self._predict(thetas, self._recorder.members)

@@ -28,9 +28,7 @@ class Cluster:
         try:
             if not address.strip():
                 raise ValueError
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError):
             raise EnorError(
                 f"No Dask scheduler answers at {address!r}. Check --scheduler, as in tcp://127.0.0.1:8786."
@@ -46,9 +44,7 @@ class Cluster:
         try:
             return self._client.submit(_on_one_thread, task, pure=False).result()
         except self._lost:
-            raise EnorError(
-                "Several workers died on one task; they may be short of memory."
-            ) from None
+            raise EnorError("Several workers died on one task; they may be short of memory.") from None
         except BaseException as error:
             if isinstance(error, CancelledError | OSError) or self._client.status != "running":
                 raise EnorError(f"The Dask scheduler at {self._address} was lost.") from None

@@ -22,9 +22,7 @@ class Diagnostics(NamedTuple):
 
     @property
     def converged(self) -> bool:
-        return (self.r_hat_max or math.inf) <= R_HAT_LIMIT and (
-            self.ess_bulk_min or 0
-        ) >= ESS_NEEDED
+        return (self.r_hat_max or math.inf) <= R_HAT_LIMIT and (self.ess_bulk_min or 0) >= ESS_NEEDED
 
 
 def arviz_statistics() -> Any:
@@ -44,9 +42,7 @@ def diagnose(reported: Array, sampled: Array) -> Diagnostics:
     with np.errstate(divide="ignore", invalid="ignore"):
         r_hat = arviz_statistics().rhat(reported, chain_axis=0, draw_axis=1).max()
         ess = arviz_statistics().ess(reported, chain_axis=0, draw_axis=1).min()
-    return Diagnostics(
-        *(finite_or_none(value) for value in (r_hat, ess, multivariate_ess(sampled)))
-    )
+    return Diagnostics(*(finite_or_none(value) for value in (r_hat, ess, multivariate_ess(sampled))))
 
 
 def multivariate_ess(draws: Array) -> float:

@@ -43,9 +43,7 @@ def claim_new(folder: Path, settings: Settings) -> BaseFileLock:
 def require_empty(folder: Path) -> None:
     if not is_empty(folder):
         hint = " To go on with it, use `enor resume`." if (folder / SETTINGS).exists() else ""
-        raise RunFolderError(
-            f"{folder} already holds something. Choose a new or empty folder.{hint}"
-        )
+        raise RunFolderError(f"{folder} already holds something. Choose a new or empty folder.{hint}")
 
 
 def is_empty(folder: Path) -> bool:
@@ -65,9 +63,7 @@ def claim(folder: Path) -> BaseFileLock:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0.3)  # `is_claimed` may hold it for an instant
     except Timeout:
-        raise RunFolderError(
-            f"Another process is writing {folder}. Stop it, or wait for it."
-        ) from None
+        raise RunFolderError(f"Another process is writing {folder}. Stop it, or wait for it.") from None
     except OSError as error:
         raise RunFolderError(f"Cannot write to {folder}: {error.strerror}.") from None
     return lock
@@ -148,13 +144,7 @@ def load_run(folder: str | Path) -> Run:
     settings = read_settings(folder)
     needed = summary["status"] == "finished"
     draws = _read_netcdf(folder / POSTERIOR, xr.open_datatree, needed)
-    return Run(
-        folder,
-        settings,
-        summary,
-        draws,
-        _read_netcdf(folder / PREDICTIONS, xr.open_dataset, needed),
-    )
+    return Run(folder, settings, summary, draws, _read_netcdf(folder / PREDICTIONS, xr.open_dataset, needed))
 
 
 def load_unfinished(folder: Path) -> Run:
@@ -167,9 +157,7 @@ def load_unfinished(folder: Path) -> Run:
     return Run(folder, settings, summary, draws, predictions)
 
 
-def read_summary(
-    folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED
-) -> dict[str, Any]:
+def read_summary(folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED) -> dict[str, Any]:
     try:
         summary = json.loads((folder / name).read_bytes())
         newer = summary["format_version"] > FORMAT_VERSION
@@ -195,6 +183,4 @@ def _read_netcdf(path: Path, opener: Any, needed: bool) -> Any:
                 raise KeyError("C")
             return data.load()
     except (OSError, ValueError, KeyError, RuntimeError):
-        raise RunFolderError(
-            f"The run in {path.parent} is damaged: {path.name} cannot be read."
-        ) from None
+        raise RunFolderError(f"The run in {path.parent} is damaged: {path.name} cannot be read.") from None

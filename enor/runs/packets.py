@@ -69,9 +69,7 @@ def _one_packet(settings: Settings, omega: float) -> PacketSet:
     scale = frequency_scale(packets.specimen.material)
     low, high = (bound * scale for bound in _NOMINAL_RANGE)
     if isinstance(omega, bool) or not isinstance(omega, numbers.Real) or not low <= omega <= high:
-        raise SettingsError(
-            f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}."
-        )
+        raise SettingsError(f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}.")
     return replace(packets, nominal=(float(omega) / scale,))
 
 

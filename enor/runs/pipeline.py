@@ -100,9 +100,7 @@ class Pipeline:
             dns = lane.map(partial(tracks.measure_dns, track), track.loads)
             nor_curve = lane.submit(tracks.predict_measured, settings, Parameters(nor), 0)
         futures = [
-            lane.submit(
-                members.predict_each, predictor, settings, dict(enumerate(chosen[i : i + size], i))
-            )
+            lane.submit(members.predict_each, predictor, settings, dict(enumerate(chosen[i : i + size], i)))
             for predictor, chosen, size in jobs
             for i in range(0, len(chosen), size)
         ]
@@ -113,21 +111,15 @@ class Pipeline:
             )
             recorder.known = with_curves(known, nor_curve.result(), "nor")
         for done, future in enumerate(futures):
-            self.progress = Progress(
-                Stage.MEASURING, _CHAINS_TO + (1 - _CHAINS_TO) * done / len(futures)
-            )
+            self.progress = Progress(Stage.MEASURING, _CHAINS_TO + (1 - _CHAINS_TO) * done / len(futures))
             for index, curves in future.result().items():
                 recorder.members[index] = recorder.members[index] | curves
 
     def _counting_map(self, function: Callable[[Any], Any], points: Sequence[Any]) -> list[Any]:
         self._recorder.setup_evaluations += len(points)
-        stage = (
-            Stage.MATCHING if applies("sampler.prior_draws", self._settings) else Stage.EXPANDING
-        )
+        stage = Stage.MATCHING if applies("sampler.prior_draws", self._settings) else Stage.EXPANDING
         # The number of iterations is not known beforehand, so the bar only approaches its share.
-        self.progress = Progress(
-            stage, _CHAINS_FROM - 0.07 * 0.99**self._recorder.setup_evaluations
-        )
+        self.progress = Progress(stage, _CHAINS_FROM - 0.07 * 0.99**self._recorder.setup_evaluations)
         return self._lane.map(function, points)
 
     def _report(self, progress: Progress) -> None:

@@ -40,9 +40,7 @@ class Processes:
                 if self._closed:
                     raise
                 self._executors[slot] = self._new_executor()
-        raise EnorError(
-            f"A worker process died {_ATTEMPTS} times on one task; it may be short of memory."
-        )
+        raise EnorError(f"A worker process died {_ATTEMPTS} times on one task; it may be short of memory.")
 
     def close(self) -> None:
         self._closed = True

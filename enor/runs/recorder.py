@@ -69,12 +69,7 @@ class Recorder:
         self.publish(force=True)
 
     def publish(
-        self,
-        status: str = "running",
-        *,
-        error: str | None = None,
-        force: bool = False,
-        save: bool = True,
+        self, status: str = "running", *, error: str | None = None, force: bool = False, save: bool = True
     ) -> None:
         force, runs = force or status != "running", 1 + self._rivals()
         if status == "finished":
@@ -89,15 +84,12 @@ class Recorder:
             "error": error,
             "seconds": time.monotonic() - self._began,
             "converged": status == "finished" and self._diagnostics.converged,
-            "fine_evaluations": self.setup_evaluations
-            + (self.trace.fine_evaluations if self.trace else 0),
+            "fine_evaluations": self.setup_evaluations + (self.trace.fine_evaluations if self.trace else 0),
             "solver": self.solver,
             **self._posterior_figures,
             **self._prediction_figures,
         }
-        self.run = replace(
-            self.run, summary=summary, draws=self._draws, predictions=self._predictions
-        )
+        self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
         if save:
             self._saving_all.run(force, runs)
             self._saving.run(force, runs)
@@ -137,14 +129,10 @@ class Recorder:
         stand_in = sampling and len(self.members) < len(self.burn_in_members)
         members = self.burn_in_members if stand_in else self.members
         shown = (id(self.known), stand_in, len(members))
-        behind = self._predictions is not None and len(members) < self._predictions.get(
-            "kernel_tried", 0
-        )
+        behind = self._predictions is not None and len(members) < self._predictions.get("kernel_tried", 0)
         if self.known is None or shown == self._shown or behind:
             return
         self._shown, self._predictions = shown, self.known
         if members:
-            self._predictions = with_bands(self.known, members).assign_attrs(
-                from_burn_in=int(stand_in)
-            )
+            self._predictions = with_bands(self.known, members).assign_attrs(from_burn_in=int(stand_in))
         self._prediction_figures = prediction_figures(self._predictions)

@@ -81,10 +81,5 @@ def partway(run: Run, fraction: float) -> Run:
         for index in range(ensemble.shape[-2] * draw_count(draws) // kept):
             members.setdefault(index, {})[name] = ensemble[..., index, :]
     diagnostics = diagnose(reported(run.settings, draws), thetas(run.settings, draws))
-    figures = posterior_figures(run.settings, draws, diagnostics) | {
-        "status": "running",
-        "converged": False,
-    }
-    return replace(
-        run, summary=run.summary | figures, draws=draws, predictions=with_bands(known, members)
-    )
+    figures = posterior_figures(run.settings, draws, diagnostics) | {"status": "running", "converged": False}
+    return replace(run, summary=run.summary | figures, draws=draws, predictions=with_bands(known, members))

@@ -62,9 +62,7 @@ def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
             "is past the limit. Lower --until or bar.length."
         )
     steps = np.arange(count)
-    u = simulate(
-        specimen.bar, parse_load(load, scaling(settings).layer_size), grid.x, steps, grid.dt
-    )
+    u = simulate(specimen.bar, parse_load(load, scaling(settings).layer_size), grid.x, steps, grid.dt)
     return xr.Dataset(
         {"u": (("time", "x"), u), **layer_arrays(specimen.bar)},
         coords={"time": np.round(steps * grid.dt, 10), "x": np.round(grid.x, 10)},

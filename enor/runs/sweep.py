@@ -112,7 +112,5 @@ def load_sweep(folder: Path) -> Sweep:
         path = run_folder(folder, l_gp)
         if (path / files.SUMMARY).exists() and files.read_summary(path)["status"] == "finished":
             runs[l_gp] = files.load_run(path)
-    status = (
-        "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
-    )
+    status = "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
     return Sweep(folder, settings, values, runs, status, plan.get("error"))

@@ -11,15 +11,7 @@ from enor.errors import EnorError, RunFolderError
 from enor.runs import folder as files
 from enor.runs.job import Job
 from enor.runs.progress import Progress, Stage
-from enor.runs.sweep import (
-    Sweep,
-    coarse_to_fine,
-    is_sweep,
-    load_sweep,
-    run_folder,
-    save_sweep,
-    sweep_values,
-)
+from enor.runs.sweep import Sweep, coarse_to_fine, is_sweep, load_sweep, run_folder, save_sweep, sweep_values
 from enor.runs.workers import WorkerPool
 from enor.settings import Settings
 from enor.settings.resolution import require_resolvable
@@ -102,26 +94,20 @@ class SweepJob:
                 job.stop()
                 job.wait()
             unfinished = status == "finished" and len(self.sweep.runs) < len(self.sweep.values)
-            self.sweep = replace(
-                self.sweep, status="stopped" if unfinished else status, error=problem
-            )
+            self.sweep = replace(self.sweep, status="stopped" if unfinished else status, error=problem)
             with contextlib.suppress(RunFolderError):
                 save_sweep(self.sweep)
             self._lock.release()
             self._ended.set()
 
     def _run_all(self) -> None:
-        waiting = [
-            value for value in coarse_to_fine(self.sweep.values) if value not in self.sweep.runs
-        ]
+        waiting = [value for value in coarse_to_fine(self.sweep.values) if value not in self.sweep.runs]
         at_once = max(1, self._pool.workers // self.settings["sampler.chains"])
         while (waiting or self._jobs) and not self._stopping:
             while waiting and len(self._jobs) < at_once:
                 l_gp = waiting.pop(0)
                 settings = self.sweep.settings.replace({"model.l_gp": l_gp})
-                self._jobs[l_gp] = start_or_resume(
-                    settings, run_folder(self.folder, l_gp), self._pool
-                )
+                self._jobs[l_gp] = start_or_resume(settings, run_folder(self.folder, l_gp), self._pool)
             time.sleep(0.05)
             for l_gp, job in list(self._jobs.items()):
                 job.set_paused(self.paused)
@@ -150,7 +136,5 @@ def start_or_resume(settings: Settings, folder: Path, pool: WorkerPool) -> Job:
     if files.is_empty(folder):
         return Job.start(settings, folder, pool)
     if keys := differences(files.read_settings(folder), settings):
-        raise RunFolderError(
-            f"{folder} holds a run with another {keys[0]}. Choose a new or empty folder."
-        )
+        raise RunFolderError(f"{folder} holds a run with another {keys[0]}. Choose a new or empty folder.")
     return Job.resume(folder, pool)

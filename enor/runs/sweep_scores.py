@@ -42,9 +42,7 @@ def sweep_scores(runs: Mapping[float, Run]) -> xr.Dataset:
     if not runs:
         return xr.Dataset()
     rows = [_scores_of(runs[l_gp]).expand_dims(l_gp=[l_gp]) for l_gp in sorted(runs)]
-    return xr.concat(
-        rows, "l_gp", data_vars="all", coords="minimal", compat="override", join="outer"
-    )
+    return xr.concat(rows, "l_gp", data_vars="all", coords="minimal", compat="override", join="outer")
 
 
 def rank(scores: xr.Dataset, name: str, **where: Any) -> Ranking | None:
@@ -59,10 +57,7 @@ def rank(scores: xr.Dataset, name: str, **where: Any) -> Ranking | None:
     tied[best] = True
     l_gp = scores["l_gp"].values
     return Ranking(
-        float(l_gp[best]),
-        tuple(map(float, l_gp[tied])),
-        float(values[best]),
-        float(np.nanmax(values)),
+        float(l_gp[best]), tuple(map(float, l_gp[tied])), float(values[best]), float(np.nanmax(values))
     )
 
 

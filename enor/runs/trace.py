@@ -38,19 +38,14 @@ class Trace:
 
     def adopt(self, stored: xr.DataTree) -> None:
         """Take over the kept draws of an earlier attempt, after the burn-in has been made again."""
-        count, statistics = (
-            min(draw_count(stored), self.total - self.tune),
-            stored["sample_stats"].dataset,
-        )
+        count, statistics = (min(draw_count(stored), self.total - self.tune), stored["sample_stats"].dataset)
         stretch = slice(self.tune, self.tune + count)
         self.draws.x[:, stretch] = thetas(self._settings, stored)[:, :count]
         self.draws.log_density[:, stretch] = statistics["lp"][:, :count]
         steps = self._settings["sampler.subchain"]
         self.draws.proposed[:, stretch, 0] = steps
         self.draws.proposed[:, stretch, 1] = statistics["evaluated"][:, :count]
-        self.draws.accepted[:, stretch, 0] = np.rint(
-            statistics["coarse_acceptance"][:, :count] * steps
-        )
+        self.draws.accepted[:, stretch, 0] = np.rint(statistics["coarse_acceptance"][:, :count] * steps)
         self.draws.accepted[:, stretch, 1] = statistics["accepted"][:, :count]
         self.lengths[:] = stretch.stop
 
@@ -61,9 +56,7 @@ class Trace:
     @property
     def so_far(self) -> Draws:
         """Of all chains, end to end."""
-        return Draws(
-            *(values[:, : self.length].reshape(-1, *values.shape[2:]) for values in self.draws)
-        )
+        return Draws(*(values[:, : self.length].reshape(-1, *values.shape[2:]) for values in self.draws))
 
     @property
     def fine_evaluations(self) -> int:

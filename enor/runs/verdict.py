@@ -49,26 +49,17 @@ def _shortfall(run: Run) -> Verdict:
     wanted = max(ESS_NEEDED, 300 * settings["sampler.chains"])
     draws = 100 * math.ceil(settings["sampler.draws"] * min(max(wanted / ess, 2), 100) / 100)
     draws = min(draws, 100_000)
-    advice, remedy = (
-        f"Raise {_named('sampler.draws')} to about {draws}",
-        (("sampler.draws", draws),),
-    )
+    advice, remedy = (f"Raise {_named('sampler.draws')} to about {draws}", (("sampler.draws", draws),))
     if settings["sampler.subchain"] < 100:
         advice += f", or {_named('sampler.subchain')} to 500"
     if settings.uses("sampler.coarse", "stepwise"):
         advice += f", or set {_named('sampler.coarse')} to quadratic"
     if r_hat > R_HAT_LIMIT:
         return Verdict(
-            "warning",
-            "Chains disagree",
-            f"R̂ is {r_hat:.3f}, above {R_HAT_LIMIT}. {advice}.",
-            remedy,
+            "warning", "Chains disagree", f"R̂ is {r_hat:.3f}, above {R_HAT_LIMIT}. {advice}.", remedy
         )
     return Verdict(
-        "warning",
-        "Too few effective draws",
-        f"ESS is {ess:.0f}, below {ESS_NEEDED}. {advice}.",
-        remedy,
+        "warning", "Too few effective draws", f"ESS is {ess:.0f}, below {ESS_NEEDED}. {advice}.", remedy
     )
 
 
@@ -101,9 +92,7 @@ def _bound_warning(run: Run) -> str:
         values = run.draws["posterior"].dataset[name].values
         if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:
             side = "lower" if values.mean() < (low + high) / 2 else "upper"
-            symbol, key = (
-                ("l_gp", "model.l_gp_bounds") if name == "ln_l_gp" else ("σ", "model.sigma_bounds")
-            )
+            symbol, key = ("l_gp", "model.l_gp_bounds") if name == "ln_l_gp" else ("σ", "model.sigma_bounds")
             warnings.append(f"But {symbol} leans on its prior's {side} bound: see {_named(key)}.")
     return " ".join(warnings)
 

@@ -81,9 +81,7 @@ class Lane:
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         rounds = -(-len(items) // (self.workers * _LARGEST_BATCH))
         size = -(-len(items) // (self.workers * rounds))
-        batches = [
-            self.submit(_apply, function, items[i : i + size]) for i in range(0, len(items), size)
-        ]
+        batches = [self.submit(_apply, function, items[i : i + size]) for i in range(0, len(items), size)]
         return [result for batch in batches for result in batch.result()]
 
     def set_paused(self, paused: bool) -> None:
@@ -109,20 +107,14 @@ class WorkerPool:
         self, workers: int | None = None, scheduler: str | None = None, *, niceness: int = 0
     ) -> None:
         if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
-            raise EnorError(
-                f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}."
-            )
-        self._backend = (
-            Processes(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
-        )
+            raise EnorError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}.")
+        self._backend = Processes(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
         self.workers, self.is_local = self._backend.slots, scheduler is None
         self._changed = threading.Condition()
         self._lanes: deque[Lane] = deque()
         self._closed = False
         for slot in range(self.workers):
-            threading.Thread(
-                target=self._serve, args=(slot,), daemon=True, name=f"enor-slot-{slot}"
-            ).start()
+            threading.Thread(target=self._serve, args=(slot,), daemon=True, name=f"enor-slot-{slot}").start()
 
     def __enter__(self) -> "WorkerPool":
         return self

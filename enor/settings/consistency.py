@@ -27,15 +27,11 @@ def check_consistency(values: Mapping[str, Any], track_length: float, layer_size
     loads = len(values["training.sources"]) + len(values["training.ramps"])
 
     if not 3 <= bonds <= MAX_BONDS:
-        raise SettingsError(
-            f"grid.horizon must be 3 to {MAX_BONDS} times grid.dx, not {bonds} times."
-        )
+        raise SettingsError(f"grid.horizon must be 3 to {MAX_BONDS} times grid.dx, not {bonds} times.")
     if steps < 2:
         raise SettingsError("training.window must be at least twice grid.dt.")
     if loads == 0:
-        raise SettingsError(
-            "training.sources and training.ramps are both empty; give at least one load."
-        )
+        raise SettingsError("training.sources and training.ramps are both empty; give at least one load.")
 
     packets = 4 if values["prediction.packets"] == "auto" else len(values["prediction.packets"])
     longest = max(values["bar.length"], values["prediction.length"], track_length)
@@ -73,9 +69,7 @@ def check_consistency(values: Mapping[str, Any], track_length: float, layer_size
     ]  # fmt: skip
     for size, limit, what, remedy in sizes:
         if size > limit:
-            raise SettingsError(
-                f"These settings need {size:,.0f} {what}; the limit is {limit:,}. {remedy}."
-            )
+            raise SettingsError(f"These settings need {size:,.0f} {what}; the limit is {limit:,}. {remedy}.")
 
 
 def _multiple(values: Mapping[str, Any], key: str, unit_key: str) -> int:

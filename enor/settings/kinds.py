@@ -37,9 +37,7 @@ def as_text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _number(
-    value: Any, bounds: tuple[float, float], inclusive: tuple[bool, bool] = (True, True)
-) -> float:
+def _number(value: Any, bounds: tuple[float, float], inclusive: tuple[bool, bool] = (True, True)) -> float:
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         raise ValueError(value)
     number = float(value)

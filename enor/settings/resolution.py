@@ -11,11 +11,7 @@ _MOST_SPEED_RATIO = 300  # beyond it, the simulation's ticks are too many or too
 
 
 def require_resolvable(settings: Settings) -> None:
-    scale, dx, horizon = (
-        scaling(settings),
-        settings.number("grid.dx"),
-        settings.number("grid.horizon"),
-    )
+    scale, dx, horizon = (scaling(settings), settings.number("grid.dx"), settings.number("grid.horizon"))
     for key in ("bar.length", "prediction.length"):
         if settings.number(key) < 3 * horizon - dx / 2:
             raise SettingsError(
@@ -46,14 +42,18 @@ def cautions(settings: Settings) -> list[str]:
     if settings.number("grid.dx") > scale.cell / 5:
         found.append(f"The nodes are few for these layers: lower grid.dx to {scale.cell / 8:.2g}.")
     if settings.number("grid.horizon") < 1.9 * scale.cell:
-        found.append(
-            f"The horizon spans under two cells: raise grid.horizon to {3 * scale.cell:.2g}."
-        )
+        found.append(f"The horizon spans under two cells: raise grid.horizon to {3 * scale.cell:.2g}.")
     impedances = [math.sqrt(e * rho) for e, rho in zip(*scale.layers[1:], strict=True)]
     if (contrast := max(impedances) / min(impedances)) > _HIGH_CONTRAST:
         found.append(
             f"The layers' impedances differ {contrast:.0f}-fold, so much of each wave is ripple "
             "within a cell, which the model lacks. Expect wide bands; training.data=cell_average helps."
+        )
+    is_random = settings["bar.microstructure"] == "random" and settings["bar.disorder"] > 0
+    if is_random and settings["training.data"] == "cell_average":
+        found.append(
+            "Cell averages hide a random bar's scattering from the model, and its far packets came out "
+            "worse in our tests. Use the default preset, or set training.data to point."
         )
     if len(scale.layers[0]) > LONGEST_CELL:
         found.append(
@@ -64,8 +64,4 @@ def cautions(settings: Settings) -> list[str]:
 
 
 def _materials(settings: Settings) -> str:
-    return (
-        "the rows of bar.table"
-        if settings["bar.microstructure"] == "table"
-        else "bar.e1 and bar.e2"
-    )
+    return "the rows of bar.table" if settings["bar.microstructure"] == "table" else "bar.e1 and bar.e2"

@@ -13,12 +13,7 @@ _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
 _PLAIN_CELLS, _PLAIN_TRANSITS = (0.29, 0.61), (0.3, 1.45)
 _SLOW_TRANSIT = 1.0  # beyond it, the paper's window is too short to tell dispersion from ripple
 _LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
-_TIMES = {
-    "grid.dt": 0.02,
-    "training.window": 2.0,
-    "training.ramp_start": 15.0,
-    "prediction.time": 100.0,
-}
+_TIMES = {"grid.dt": 0.02, "training.window": 2.0, "training.ramp_start": 15.0, "prediction.time": 100.0}
 
 Layers = tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]
 
@@ -43,10 +38,7 @@ class Scaling(NamedTuple):
         """A value for each of these settings that is "auto"."""
         length = values["bar.length"]
         found: dict[str, Any] = {"model.l_gp_bounds": (length / 128, 2 * length)}
-        for paper, factor, unit in (
-            (_LENGTHS, self.length, "grid.dx"),
-            (_TIMES, self.time, "grid.dt"),
-        ):
+        for paper, factor, unit in ((_LENGTHS, self.length, "grid.dx"), (_TIMES, self.time, "grid.dt")):
             spacing = paper[unit] * factor if values[unit] == "auto" else values[unit]
             found |= {
                 key: round(max(round(value * factor / spacing), 1) * spacing, 12)
@@ -65,9 +57,7 @@ def scaling_of(values: Mapping[str, Any]) -> Scaling:
     speed = (compliance * mass) ** -0.5
     cell = total if len(thickness) <= LONGEST_CELL else 2 * total / len(thickness)
     length = _factor(cell, _PAPER_CELL, _PLAIN_CELLS)
-    return Scaling(
-        layers, cell, speed, length, _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS)
-    )
+    return Scaling(layers, cell, speed, length, _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS))
 
 
 def table_of(values: Mapping[str, Any]) -> LayerTable:

@@ -23,10 +23,16 @@ def stored_megabytes(settings: Settings) -> float:
         _packets(settings) * (settings["prediction.members"] + 8) * reach
         + 16 * loads * settings["bar.length"]
     )
-    return (
-        float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5))
-        / 1e6
-    )
+    return float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5)) / 1e6
+
+
+def has_quick_packets(settings: Settings) -> bool:
+    """Whether their DNS takes at most some ten times as long as the default's."""
+    scale, time = scaling(settings), settings.number("prediction.time")
+    layers_crossed = time * scale.speed / scale.layer_size
+    ticks = max(layers_crossed, time / settings.number("grid.dt") / 150)
+    layers = min(layers_crossed, settings.number("prediction.length") / scale.layer_size)
+    return bool(_packets(settings) * ticks * layers < 4e6)
 
 
 def _packets(settings: Settings) -> int:

@@ -31,9 +31,7 @@ class Settings(Mapping[str, Any]):
 
     _hash: int | None
 
-    def __init__(
-        self, changes: Mapping[str, Any] | None = None, *, preset: str = "default"
-    ) -> None:
+    def __init__(self, changes: Mapping[str, Any] | None = None, *, preset: str = "default") -> None:
         values = {key: parameter.default for key, parameter in PARAMETERS.items()}
         values |= converted(preset_changes(preset)) | with_table_read(converted(changes or {}))
         self._values, self._hash = values, None
@@ -130,11 +128,7 @@ def read_changes(path: Path) -> dict[str, Any]:
         changes = _flattened(tomllib.loads(re.sub(r"\r\n?", "\n", _decoded(content))))
     except (ValueError, RecursionError) as error:
         raise SettingsError(f"{path} is not valid TOML: {error}.{_hint(content)}") from None
-    if (
-        isinstance(table := changes.get("bar.table"), str)
-        and table
-        and not changes.get("bar.layers")
-    ):
+    if isinstance(table := changes.get("bar.table"), str) and table and not changes.get("bar.layers"):
         changes["bar.table"] = str(path.parent / table)
         changes.pop("bar.layers", None)
     return changes
@@ -177,9 +171,7 @@ def converted(changes: Mapping[str, Any]) -> dict[str, Any]:
 @cache
 def _preset_text(name: str) -> str:
     if name not in preset_names():
-        raise SettingsError(
-            f"There is no preset {_quoted(name)}. Choose from {', '.join(preset_names())}."
-        )
+        raise SettingsError(f"There is no preset {_quoted(name)}. Choose from {', '.join(preset_names())}.")
     return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8")
 
 

@@ -47,9 +47,7 @@ class DrivenSolver:
         collars = packing.into_lanes(-bound / 4 * series, self._grid.bonds)
         u, sums = packing.sheets(2, packing.groups)
         for group in range(packing.groups):
-            lane_clenshaw(packing.tile)(
-                packed, collars[group], u[group], sums[group], self._grid.nodes
-            )
+            lane_clenshaw(packing.tile)(packed, collars[group], u[group], sums[group], self._grid.nodes)
         return packing.out_of_lanes(u)[self._grid.interior].T
 
     def _series_for(self, operator: Operator, step: int) -> tuple[float, Array]:

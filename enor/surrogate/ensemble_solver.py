@@ -43,9 +43,7 @@ class Misfit(NamedTuple):
 class EnsembleSolver(ABC):
     """Solves every load under each of a fixed set of fields. Not for several threads at once."""
 
-    def __init__(
-        self, window: LoadWindow, members: int, dtype: type[np.floating], stride: int
-    ) -> None:
+    def __init__(self, window: LoadWindow, members: int, dtype: type[np.floating], stride: int) -> None:
         # A leap keeps six sheets a member; with few lanes at a time they stay in cache.
         self._packing = Packing(window.grid, len(window.u), members, dtype, narrow=stride > 1)
         self._time_scale = (stride * window.grid.dt) ** 2
@@ -79,9 +77,7 @@ class EnsembleSolver(ABC):
 class StepSolver(EnsembleSolver):
     """Exact up to rounding."""
 
-    def __init__(
-        self, window: LoadWindow, members: int, dtype: type[np.floating] = np.float32
-    ) -> None:
+    def __init__(self, window: LoadWindow, members: int, dtype: type[np.floating] = np.float32) -> None:
         super().__init__(window, members, dtype, 1)
         self._pulse = window.pulse.astype(dtype)
         self._state = self._packing.sheets(members, 3)
@@ -139,6 +135,4 @@ def _filtered(plan: LeapPlan, series: Array, ends: int) -> Array:
     opening = np.tensordot(plan.from_forcing[:3], series[1 : 1 + m], 1)
     longer = extended(series, m)
     centres = 2 * m + 1 + m * np.arange(ends)
-    return np.array(
-        [opening, *(np.tensordot(plan.filters, longer[n - m + 1 : n + m], 1) for n in centres)]
-    )
+    return np.array([opening, *(np.tensordot(plan.filters, longer[n - m + 1 : n + m], 1) for n in centres)])

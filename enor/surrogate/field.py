@@ -86,9 +86,7 @@ def balanced_ensemble(size: int, mode_count: int, seed: int) -> Array:
     different l_gp share their random numbers.
     """
     pairs = size // 2
-    blocks = np.random.default_rng(seed).standard_normal(
-        (math.ceil(mode_count / pairs), pairs, pairs)
-    )
+    blocks = np.random.default_rng(seed).standard_normal((math.ceil(mode_count / pairs), pairs, pairs))
     rotations, triangles = np.linalg.qr(blocks)
     rotations *= np.sign(np.diagonal(triangles, axis1=1, axis2=2))[:, None, :]
     half = np.hstack(list(rotations))[:, :mode_count] * np.sqrt((size - 1) / 2)

@@ -32,11 +32,7 @@ def lane_clenshaw(tile: Tile) -> Callable[..., None]:
                 at = (bonds + index * block) * b.strides[0]
                 weights = address(packed) + index * packed.strides[0]
                 multiply_block(
-                    lanes,
-                    block,
-                    bonds,
-                    push,
-                    (weights, address(b) + at, address(d) + at, address(d) + at),
+                    lanes, block, bonds, push, (weights, address(b) + at, address(d) + at, address(d) + at)
                 )
             flat_b, flat_d = b[bonds:stop].reshape(-1), d[bonds:stop].reshape(-1)
             for i in range(flat_b.size):

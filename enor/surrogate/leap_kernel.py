@@ -62,9 +62,7 @@ def _leap_block(
 
 
 @intrinsic(prefer_literal=True)
-def _fill_leap(
-    typing_context: Any, width: Any, lanes: Any, gamma: Any, counts: Any, addresses: Any
-) -> Any:
+def _fill_leap(typing_context: Any, width: Any, lanes: Any, gamma: Any, counts: Any, addresses: Any) -> Any:
     """The moments and the loss at every step of a leap, for `width` lanes of one node.
 
     Each step is a combination of six archived numbers, so their mean and covariance over the
@@ -78,9 +76,7 @@ def _fill_leap(
         before, after, data, between, out, loss = cgutils.unpack_tuple(builder, args[4])
 
         def archived(member: Any) -> list[Any]:
-            shelves = [
-                code.at(code.rows(end), code.times(member, 3 * row)) for end in (before, after)
-            ]
+            shelves = [code.at(code.rows(end), code.times(member, 3 * row)) for end in (before, after)]
             return [code.load(shelf, order * row) for shelf in shelves for order in range(3)]
 
         sums = [code.accumulator() for _ in range(6)]
@@ -177,13 +173,7 @@ def leaper(tile: Tile, width: int) -> Callable[..., None]:
                         at, push = node * row_bytes, pushes[end, order]
                         if order < 2:
                             out = address(work) + order * work.strides[0] + at
-                            rows = (
-                                own,
-                                shelf + node * stride,
-                                address(source) + at,
-                                forcing + at,
-                                out,
-                            )
+                            rows = (own, shelf + node * stride, address(source) + at, forcing + at, out)
                             _derive_block(lanes, block, bonds, push, rows, stride)
                         else:
                             places = (

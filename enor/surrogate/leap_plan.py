@@ -53,9 +53,7 @@ def plan_leaps(m: int, top_frequency: float, dt: float) -> LeapPlan:
         """The lowest coefficients are `exact`, so that the long waves, which carry most, are too."""
         powers = eigenvalue[:, None] ** np.arange(degree + 1)
         rest = target - powers[:, : len(exact)] @ exact
-        return np.append(
-            exact, np.linalg.lstsq(weight[:, None] * powers[:, len(exact) :], weight * rest)[0]
-        )
+        return np.append(exact, np.linalg.lstsq(weight[:, None] * powers[:, len(exact) :], weight * rest)[0])
 
     update = fit(2 * np.cos(m * angle) - 2, [0, 1], PRODUCTS)[1:]
     ends = np.array([fit(np.sin(j * angle) / np.sin(m * angle), [j / m], 2) for j in range(m + 1)])

@@ -52,9 +52,7 @@ class Packing:
         out = aligned_zeros(shape, self.dtype)
         for group in range(self.groups):
             part = np.moveaxis(values[group * lanes : (group + 1) * lanes], 0, -1)
-            out[group, ..., : part.shape[-2], : part.shape[-1]] = part * (
-                np.abs(part) >= _NEGLIGIBLE
-            )
+            out[group, ..., : part.shape[-2], : part.shape[-1]] = part * (np.abs(part) >= _NEGLIGIBLE)
         return out
 
     def out_of_lanes(self, grouped: Array) -> Array:

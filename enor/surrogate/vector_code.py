@@ -68,9 +68,7 @@ class VectorCode:
         self._suffix = f"v{lanes}f{bits}"
 
     def at(self, pointer: Any, index: Any) -> Any:
-        return self.builder.gep(
-            pointer, [cgutils.intp_t(index) if isinstance(index, int) else index]
-        )
+        return self.builder.gep(pointer, [cgutils.intp_t(index) if isinstance(index, int) else index])
 
     def times(self, index: Any, factor: int) -> Any:
         return self.builder.mul(index, cgutils.intp_t(factor))
@@ -104,9 +102,7 @@ class VectorCode:
 
     def call(self, name: str, *rows: Any) -> Any:
         kind = ir.FunctionType(self.row, [self.row] * len(rows))
-        function = cgutils.get_or_insert_function(
-            self.builder.module, kind, f"llvm.{name}.{self._suffix}"
-        )
+        function = cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.{self._suffix}")
         return self.builder.call(function, rows)
 
     def multiply_add(self, a: Any, b: Any, c: Any) -> Any:
@@ -146,9 +142,7 @@ class VectorCode:
 
 
 @intrinsic(prefer_literal=True)
-def multiply_block(
-    typing_context: Any, lanes: Any, nodes: Any, bonds: Any, push: Any, addresses: Any
-) -> Any:
+def multiply_block(typing_context: Any, lanes: Any, nodes: Any, bonds: Any, push: Any, addresses: Any) -> Any:
     """out = A u + push · force. `addresses` point at one block of the weights, u, force and out."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

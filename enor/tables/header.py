@@ -9,15 +9,7 @@ from enor.errors import SettingsError
 from enor.tables.cells import Row, listed, quoted, refusal
 from enor.tables.limits import MAX_HEADER_ROW, MAX_HEADINGS
 from enor.tables.numerals import is_number
-from enor.tables.units import (
-    DENSITY,
-    KNOWN_UNITS,
-    MODULUS,
-    QUANTITIES,
-    THICKNESS,
-    folded,
-    unit_symbol,
-)
+from enor.tables.units import DENSITY, KNOWN_UNITS, MODULUS, QUANTITIES, THICKNESS, folded, unit_symbol
 
 _NAMES = (
     r"(?:layer ?|ply ?)?thickness(?:,? [thdl]| ?\([thd]\))?",
@@ -85,9 +77,7 @@ def no_header(source: str, rows: Sequence[Row]) -> SettingsError:
     """The refusal, which points at the row that comes nearest to a header."""
     near = [row for row in rows if positions(row) and not any(map(is_number, row.cells))]
     if not near:
-        return SettingsError(
-            f"{source} has no header in its first {MAX_HEADER_ROW:,} rows. {_EXPECTED}"
-        )
+        return SettingsError(f"{source} has no header in its first {MAX_HEADER_ROW:,} rows. {_EXPECTED}")
     row = max(near, key=lambda row: len(positions(row)))
     missing = QUANTITIES[MODULUS if THICKNESS in positions(row) else THICKNESS]
     headings = listed([cell for cell in row.cells if cell])

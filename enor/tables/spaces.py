@@ -70,9 +70,7 @@ def _joined(words: list[str], alone: tuple[str, ...]) -> list[str]:
     start = 0
     while start < len(words):
         most = 1 if words[start].lower() in alone else min(_MOST_WORDS, len(words) - start)
-        count = next(
-            (n for n in range(most, 1, -1) if parse_heading(" ".join(words[start : start + n]))), 1
-        )
+        count = next((n for n in range(most, 1, -1) if parse_heading(" ".join(words[start : start + n]))), 1)
         cell = " ".join(words[start : start + count])
         if cells and cell.startswith(("(", "[")):
             cells[-1] += " " + cell

@@ -28,17 +28,12 @@ def read_text(content: bytes, source: str) -> LayerTable:
     if text.count("\n") > MAX_ROWS:
         raise SettingsError(f"{source} has more than the {MAX_ROWS:,} lines that a table may have.")
     if max(map(len, text.split("\n"))) > MAX_LINE:
-        raise SettingsError(
-            f"{source} has a line of more than the {MAX_LINE:,} characters allowed."
-        )
+        raise SettingsError(f"{source} has a line of more than the {MAX_LINE:,} characters allowed.")
 
     declared = _DECLARED.match(text)
     previews = {
         separator: list(
-            takewhile(
-                lambda row: row.number <= MAX_HEADER_ROW,
-                _rows(text[:_PREVIEW_CHARACTERS], separator),
-            )
+            takewhile(lambda row: row.number <= MAX_HEADER_ROW, _rows(text[:_PREVIEW_CHARACTERS], separator))
         )
         for separator in (declared[1] if declared else _SEPARATORS)
     }
@@ -97,6 +92,5 @@ def _delimited_rows(text: str, separator: str) -> Iterator[Row]:
         if "".join(cells).strip():
             # `check_widths` needs the line ends of a cell that may enclose another row.
             yield Row(
-                number,
-                [cell if separator in cell and "\n" in cell else cell.strip() for cell in cells],
+                number, [cell if separator in cell and "\n" in cell else cell.strip() for cell in cells]
             )

@@ -79,8 +79,7 @@ class _Workbook:
         except Exception:
             raise self._damaged() from None
         self.sheets = [
-            (str(sheet.title), self._rows(sheet, twin))
-            for sheet, twin in zip(values, formulas, strict=True)
+            (str(sheet.title), self._rows(sheet, twin)) for sheet, twin in zip(values, formulas, strict=True)
         ]
 
     def _unpacked(self, content: bytes) -> bytes:

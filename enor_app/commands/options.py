@@ -12,9 +12,7 @@ from enor.settings.values import converted, preset_changes, read_changes, with_t
 class _InOrder(argparse.Action):
     """Keeps the file, presets and single settings in one list, since later ones win."""
 
-    def __call__(
-        self, parser: Any, namespace: Any, value: Any, option_string: str | None = None
-    ) -> None:
+    def __call__(self, parser: Any, namespace: Any, value: Any, option_string: str | None = None) -> None:
         if value is not None:
             namespace.sources = [*namespace.sources, (self.dest, value)]
 
@@ -22,33 +20,23 @@ class _InOrder(argparse.Action):
 def add_settings_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(sources=[])
     group = parser.add_argument_group("settings (later ones win; `enor settings` lists the keys)")
-    group.add_argument(
-        "file", nargs="?", action=_InOrder, metavar="FILE.toml", help="a settings file"
-    )
+    group.add_argument("file", nargs="?", action=_InOrder, metavar="FILE.toml", help="a settings file")
     group.add_argument("--preset", action=_InOrder, metavar="NAME", help=", ".join(preset_names()))
-    group.add_argument(
-        "--set", action=_InOrder, metavar="KEY=VALUE", help="one setting; may be repeated"
-    )
+    group.add_argument("--set", action=_InOrder, metavar="KEY=VALUE", help="one setting; may be repeated")
 
 
 def add_worker_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--workers", type=int, metavar="N", help="worker processes (default: all cores)"
-    )
+    parser.add_argument("--workers", type=int, metavar="N", help="worker processes (default: all cores)")
     add_scheduler_option(parser)
 
 
 def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="a Dask scheduler to work on, in place of this machine",
+        "--scheduler", metavar="ADDRESS", help="a Dask scheduler to work on, in place of this machine"
     )
 
 
-def add_out_folder(
-    parser: argparse.ArgumentParser, help_text: str = "a new or empty folder"
-) -> None:
+def add_out_folder(parser: argparse.ArgumentParser, help_text: str = "a new or empty folder") -> None:
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help=help_text)
 
 
@@ -62,8 +50,6 @@ def settings_from(options: argparse.Namespace) -> Settings:
         else:
             key, equals, value = text.partition("=")
             if not equals:
-                raise SettingsError(
-                    f"--set needs KEY=VALUE, as in --set model.l_gp=2.5, not {text!r}."
-                )
+                raise SettingsError(f"--set needs KEY=VALUE, as in --set model.l_gp=2.5, not {text!r}.")
             changes |= with_table_read(converted({key.strip(): value.strip().strip("\"'")}))
     return Settings(changes)

@@ -4,12 +4,7 @@ import argparse
 from typing import Any
 
 from enor.settings.resolution import require_resolvable
-from enor_app.commands.options import (
-    add_out_folder,
-    add_settings_options,
-    add_worker_options,
-    settings_from,
-)
+from enor_app.commands.options import add_out_folder, add_settings_options, add_worker_options, settings_from
 
 
 def add_to(commands: Any) -> None:

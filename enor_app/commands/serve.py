@@ -24,9 +24,7 @@ def add_to(commands: Any) -> None:
     parser.add_argument(
         "--runs", type=Path, metavar="DIR", help=f"where runs are kept (default: {Host.runs})"
     )
-    parser.add_argument(
-        "--lessons", type=Path, metavar="DIR", help="your own lessons, added to the tour"
-    )
+    parser.add_argument("--lessons", type=Path, metavar="DIR", help="your own lessons, added to the tour")
     add_scheduler_option(parser)
     room = parser.add_argument_group("for a class")
     room.add_argument(
@@ -45,11 +43,7 @@ def execute(options: argparse.Namespace) -> int:
         raise EnorError(f"--runs must be a folder, and {options.runs} is not one.")
     if options.lessons is not None and not options.lessons.is_dir():
         raise EnorError(f"--lessons must be a folder, and {options.lessons} is not one.")
-    given = {
-        variable(name): str(value)
-        for name in OPTIONS
-        if (value := getattr(options, name)) is not None
-    }
+    given = {variable(name): str(value) for name in OPTIONS if (value := getattr(options, name)) is not None}
     if scheduler := Host.current(os.environ | given).scheduler:
         from enor.runs.cluster import Cluster
 
@@ -59,13 +53,7 @@ def execute(options: argparse.Namespace) -> int:
     from panel.command import main
 
     app = Path(__file__).parents[1]
-    sys.argv = [
-        "panel",
-        "serve",
-        str(app),
-        f"--port={options.port}",
-        f"--address={options.address}",
-    ]
+    sys.argv = ["panel", "serve", str(app), f"--port={options.port}", f"--address={options.address}"]
     sys.argv += options.panel_flags
     main()
     return 0
@@ -79,6 +67,4 @@ def _require_free(address: str, port: int) -> None:
         socket.create_server((address, port), family=family).close()
     except OSError as error:
         reason = (error.strerror or "").partition(" (")[0]
-        raise EnorError(
-            f"Cannot listen on {address}:{port}: {reason}. Change --port or --address."
-        ) from None
+        raise EnorError(f"Cannot listen on {address}:{port}: {reason}. Change --port or --address.") from None

@@ -14,9 +14,7 @@ def add_to(commands: Any) -> None:
         "--load", required=True, metavar="KIND:VALUE", help="source:K, ramp:OMEGA or packet:OMEGA"
     )
     parser.add_argument("--until", required=True, type=float, metavar="T", help="the last time")
-    parser.add_argument(
-        "--out", required=True, type=Path, metavar="FILE.nc", help="a new netCDF file"
-    )
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE.nc", help="a new netCDF file")
     parser.set_defaults(execute=execute)
 
 

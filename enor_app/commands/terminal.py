@@ -38,9 +38,7 @@ def see_all_through(parts: Sequence[tuple[str, Callable[[], Work]]]) -> int:
     """One after another, until one does not finish."""
     for place, (name, start) in enumerate(parts, start=1):
         follow(work := start(), f"{place}/{len(parts)} {name} · ")
-        if (
-            work.run.summary["status"] if isinstance(work, Job) else work.sweep.status
-        ) != "finished":
+        if (work.run.summary["status"] if isinstance(work, Job) else work.sweep.status) != "finished":
             return see_through(work)
     return 0
 
@@ -49,9 +47,7 @@ def follow(job: Work, prefix: str = "") -> None:
     """Show progress until the job ends. Ctrl-C stops it and keeps its draws."""
     console = Console(stderr=True)
     columns = BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task, logged = bar.add_task("", total=1), None
         # A shutdown sends SIGTERM, which should end a run as tidily as Ctrl-C.
         before = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -77,9 +73,7 @@ def report(run: Run) -> int:
         lead = "Warning: the run did not converge. " if outcome.tone == "warning" else ""
         print(f"{lead}{outcome.headline}. {outcome.advice}", file=sys.stderr)
     else:
-        print(
-            f"{outcome.headline} in {wording.duration(summary['seconds'])}. {outcome.advice}".strip()
-        )
+        print(f"{outcome.headline} in {wording.duration(summary['seconds'])}. {outcome.advice}".strip())
     if summary["status"] == "finished":
         for label, value in wording.run_figures(summary).items():
             print(f"  {value:>8}  {label}")

@@ -41,9 +41,7 @@ def banded(
         draw.band(model.band_95, x, low95, high95),
         draw.band(model.band_68, x, low68, high68),
         *(draw.line(look, x, y) for look, y in curves.items()),
-        draw.readout(
-            x_label, x, next(whole, 0 * x), columns | {"95% from": low95, "95% to": high95}
-        ),
+        draw.readout(x_label, x, next(whole, 0 * x), columns | {"95% from": low95, "95% to": high95}),
     ]
 
 

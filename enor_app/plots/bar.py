@@ -25,9 +25,7 @@ def bar_chart(data: xr.Dataset) -> Chart:
     levels = np.unique(modulus)
     shade = np.interp(modulus, levels[[0, -1]], [SOFT.alpha, STIFF.alpha])
     height = np.full(thickness.size, _HALF_HEIGHT)
-    layers = _layer_template().clone(
-        (right - thickness, -height, right, height, shade, thickness, modulus)
-    )
+    layers = _layer_template().clone((right - thickness, -height, right, height, shade, thickness, modulus))
     field = draw.lines(style.ERROR_FIELD, axis(data, "midpoint"), values(data, "field"))
     plot = draw.figure(
         [layers, field], "Position x", "Field / σ", yticks=(-2, 0, 2), hooks=[_shade_and_hover]
@@ -38,9 +36,7 @@ def bar_chart(data: xr.Dataset) -> Chart:
 @cache
 def _layer_template() -> hv.Rectangles:
     corners, properties = ["x", "y", "x_end", "y_end"], ["shade", "thickness", "modulus"]
-    layers = draw.styled(
-        hv.Rectangles([], corners, properties), fill_color=style.GREY, line_alpha=0
-    )
+    layers = draw.styled(hv.Rectangles([], corners, properties), fill_color=style.GREY, line_alpha=0)
     return draw.named(layers, STIFF._replace(label="Layer: left edge and modulus"))
 
 

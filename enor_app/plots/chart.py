@@ -69,6 +69,4 @@ def legend(looks: Iterable[Look]) -> str:
 
 
 def _named_layers(plot: hv.Overlay) -> list[tuple[Look, Any]]:
-    return [
-        (look, layer) for layer in plot if (look := look_of(layer)) and look.label and len(layer)
-    ]
+    return [(look, layer) for layer in plot if (look := look_of(layer)) and look.label and len(layer)]

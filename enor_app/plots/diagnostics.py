@@ -34,8 +34,7 @@ def diagnostics_rows(run: Run) -> list[list[str]]:
             "0.0f": statistics.ess(draws, method="tail", prob=(0.05, 0.95)),
         }
     return [
-        [name, *(format(column[i], form) for form, column in columns.items())]
-        for i, name in enumerate(names)
+        [name, *(format(column[i], form) for form, column in columns.items())] for i, name in enumerate(names)
     ]
 
 
@@ -57,11 +56,13 @@ def marginal_chart(run: Run, name: str) -> Chart:
     caption = f"The posterior is {100 * share:.3g}% as wide as the prior."
     if name == "ln l_gp":
         low, middle, high = np.exp(np.quantile(draws, [0.025, 0.5, 0.975]))
-        caption = f"l_gp = {middle:.3g}, with 95% between {low:.3g} and {high:.3g}. {caption}"
+        caption = f"l_gp = {middle:.3g}, with 95% between {low:.3g} and {high:.3g}. "
+        caption += (
+            "This fits the short training loads, and is far too sure of itself: on data of a known l_gp, "
+            "the likelihood tells short from long, but its peak is often off fourfold or more."
+        )
     return Chart(
-        "Posterior against prior",
-        [draw.figure(layers, name, "Density", hooks=[draw.from_zero])],
-        caption,
+        "Posterior against prior", [draw.figure(layers, name, "Density", hooks=[draw.from_zero])], caption
     )
 
 
@@ -69,13 +70,13 @@ def pair_chart(run: Run, first: str, second: str) -> Chart:
     x, y = parameter_draws(run, first), parameter_draws(run, second)
     stride = -(-x.size // _MOST_POINTS)
     layers = [
-        draw.line(
-            style.chain_look(i)._replace(mark="dot", alpha=0.45), x[i, ::stride], y[i, ::stride]
-        )
+        draw.line(style.chain_look(i)._replace(mark="dot", alpha=0.45), x[i, ::stride], y[i, ::stride])
         for i in range(len(x))
     ]
     with np.errstate(divide="ignore", invalid="ignore"):
-        caption = f"Correlation {np.corrcoef(x.ravel(), y.ravel())[0, 1]:.2f}. The chains should share one cloud."
+        caption = (
+            f"Correlation {np.corrcoef(x.ravel(), y.ravel())[0, 1]:.2f}. The chains should share one cloud."
+        )
     plot = draw.figure(layers, first, second, hooks=[draw.hover_on_points])
     return Chart("Pair plot", [plot], caption, chain_key(len(x)))
 
@@ -115,20 +116,14 @@ def acceptance_chart(run: Run) -> Chart:
         levels[style.series_look(2, "Coarse level")] = "coarse_acceptance"
     tune, layers, means, columns = run.settings["sampler.tune"], [], [], {}
     for look, name in levels.items():
-        burn_in, kept = (
-            run.draws[f"{part}sample_stats"].dataset[name].values for part in ("warmup_", "")
-        )
+        burn_in, kept = (run.draws[f"{part}sample_stats"].dataset[name].values for part in ("warmup_", ""))
         rate = np.hstack([burn_in, kept]).mean(axis=0)
         size = max(5, rate.size // 60)
         columns[look.label] = rate = rate[: rate.size // size * size].reshape(-1, size).mean(axis=1)
         x = (np.arange(rate.size) + 0.5) * size - tune
         layers.append(draw.line(look, x, rate))
         means.append(f"{look.label.lower()} {kept.mean():.0%}")
-    layers = [
-        draw.span(style.BURN_IN, -tune, 0),
-        *layers,
-        draw.readout("Draw", x, rate, dict(columns)),
-    ]
+    layers = [draw.span(style.BURN_IN, -tune, 0), *layers, draw.readout("Draw", x, rate, dict(columns))]
     plot = draw.figure(layers, "Draw", "Acceptance", hooks=[draw.from_zero])
     return Chart("Acceptance per level", [plot], f"After the burn-in: {', '.join(means)}.")
 

@@ -19,10 +19,7 @@ def kernel_chart(data: xr.Dataset) -> Chart:
     z, members = axis(data, "z"), values(data, "kernel_ensemble")
     layers = banded(data, "kernel", z, "z")
     layers.insert(
-        2,
-        draw.lines(
-            style.REALISATIONS, z, None if members is None else members[:SHOWN_REALISATIONS]
-        ),
+        2, draw.lines(style.REALISATIONS, z, None if members is None else members[:SHOWN_REALISATIONS])
     )
     caption = "How strongly the bar's centre is tied to a point z away."
     if members is not None:
@@ -61,8 +58,7 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
     caption = "Packets measure this once the sampling has ended; only the exact curve is shown."
     if "measured_velocity_mean" in data:
         stops = (
-            measured_band_stop(omega, data[f"measured_velocity_{name}"].values)
-            for name in ("mean", "dns")
+            measured_band_stop(omega, data[f"measured_velocity_{name}"].values) for name in ("mean", "dns")
         )
         model, dns = (f"at ω = {stop:.2f}" if np.isfinite(stop) else "nowhere" for stop in stops)
         caption = (
@@ -71,9 +67,7 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
         )
     plot = draw.figure(layers, "Frequency ω", "Group velocity", hooks=[draw.from_zero])
     return Chart(
-        "Measured group velocity",
-        [plot],
-        sentences(caption, unstable_note(data, "measured_velocity")),
+        "Measured group velocity", [plot], sentences(caption, unstable_note(data, "measured_velocity"))
     )
 
 
@@ -86,9 +80,7 @@ def dispersion_chart(data: xr.Dataset) -> Chart:
     layers += [draw.line(style.EXACT, k, omega), hover]
     plot = draw.figure(layers, "Wavenumber k", "Frequency ω", hooks=[draw.from_zero])
     return Chart(
-        "Dispersion",
-        [plot],
-        "The slope is the group velocity. Bands: the bonds at the bar's centre.",
+        "Dispersion", [plot], "The slope is the group velocity. Bands: the bonds at the bar's centre."
     )
 
 

@@ -68,11 +68,7 @@ def stairs(look: Look, edges: Array, heights: Array) -> hv.Curve:
 
 
 def band(look: Look, x: Array, low: Array | None, high: Array | None) -> hv.Area:
-    data = (
-        dict.fromkeys(("x", "y", "high"), NOTHING)
-        if low is None
-        else {"x": x, "y": low, "high": high}
-    )
+    data = dict.fromkeys(("x", "y", "high"), NOTHING) if low is None else {"x": x, "y": low, "high": high}
     return _template("band", look).clone(data)
 
 
@@ -100,9 +96,7 @@ def figure(
     layers: Sequence[Any], x_label: str, y_label: str, *, hooks: Sequence[Hook] = (), **options: Any
 ) -> hv.Overlay:
     """Axes that follow the data until the viewer zooms, and then stay as the viewer left them."""
-    return _figure_template(x_label, y_label, tuple(hooks), tuple(options.items())).clone(
-        list(layers)
-    )
+    return _figure_template(x_label, y_label, tuple(hooks), tuple(options.items())).clone(list(layers))
 
 
 def from_zero(plot: Any, element: Any) -> None:
@@ -121,11 +115,7 @@ def _empty_layer(kind: str, look: Look) -> Any:
     if kind == "line":
         return styled(hv.Curve([], "x", "y", **plain), line_dash=look.mark, **stroke)
     if kind == "points":
-        marker = {
-            "marker": _MARKERS[look.mark],
-            "size": 4 * look.width,
-            "line_width": look.width * 0.8,
-        }
+        marker = {"marker": _MARKERS[look.mark], "size": 4 * look.width, "line_width": look.width * 0.8}
         ink = {
             "color": look.colour,
             "line_alpha": look.alpha,
@@ -143,8 +133,7 @@ def _empty_layer(kind: str, look: Look) -> Any:
 def _readout_template(x_label: str, labels: tuple[str, ...]) -> hv.Curve:
     fields = [(f"v{i}", label) for i, label in enumerate(labels)]
     return styled(
-        hv.Curve([], ("x", x_label), ["y", *fields], group=READOUT, datatype=["dictionary"]),
-        alpha=0,
+        hv.Curve([], ("x", x_label), ["y", *fields], group=READOUT, datatype=["dictionary"]), alpha=0
     )
 
 
@@ -195,10 +184,6 @@ def _hover_tool(layer: hv.Curve, renderer: Any) -> HoverTool:
 
 def hover_on_points(plot: Any, overlay: hv.Overlay) -> None:
     state = plot.state
-    marked = [
-        r
-        for layer, r in zip(overlay, state.renderers, strict=True)
-        if isinstance(layer, hv.Scatter)
-    ]
+    marked = [r for layer, r in zip(overlay, state.renderers, strict=True) if isinstance(layer, hv.Scatter)]
     rows = [(state.xaxis[0].axis_label, "@x"), (state.yaxis[0].axis_label, "@y")]
     state.add_tools(HoverTool(renderers=marked, tooltips=rows, visible=False, limit=1))

@@ -29,9 +29,7 @@ class Drawing:
         if _option_ids(overlay) != self._options:
             return False
         for layer, element in zip(self._layers, overlay, strict=True):
-            layer.handles["source"].data = layer.get_data(element, {}, {})[0] | hover_columns(
-                element
-            )
+            layer.handles["source"].data = layer.get_data(element, {}, {})[0] | hover_columns(element)
         return True
 
     def reset_zoom(self) -> None:

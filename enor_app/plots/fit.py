@@ -16,28 +16,19 @@ _TITLES = {
 SOURCES = tuple(_TITLES)
 
 
-def load_chart(
-    data: xr.Dataset, load: int, source: str = "training", relative: bool = False
-) -> Chart:
+def load_chart(data: xr.Dataset, load: int, source: str = "training", relative: bool = False) -> Chart:
     """With `relative`, the mean is subtracted, which magnifies the bands."""
     shown, caption = only(data, "training", source), ""
     if "training_dns" in data:
         shown = shown.isel(load=load)
-    if (
-        relative
-        and (centre := f"{source}_mean" if f"{source}_mean" in shown else "training_nor") in shown
-    ):
+    if relative and (centre := f"{source}_mean" if f"{source}_mean" in shown else "training_nor") in shown:
         shown = (shown - shown[centre]).assign_attrs(data.attrs)
     if f"{source}_crps" in data:
-        sd, crps, coverage = (
-            float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage")
-        )
+        sd, crps, coverage = (float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage"))
         caption = f"Mean sd {sd:.2g}; CRPS {crps:.2g}; the 95% band covers {coverage:.0%}."
     elif "training_dns" in data:
         caption = (
-            "These bands come once there are draws."
-            if source == "training"
-            else "These bands come last."
+            "These bands come once there are draws." if source == "training" else "These bands come last."
         )
     layers = banded(
         shown,
@@ -63,17 +54,11 @@ def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
         layers.append(draw.line(look, x, columns[look.label]))
     ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
     layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
-    ticks = (
-        {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
-    )
-    plot = draw.figure(
-        layers, "Load: sources by k, ramped waves by ω", name, hooks=[draw.from_zero], **ticks
-    )
+    ticks = {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
+    plot = draw.figure(layers, "Load: sources by k, ramped waves by ω", name, hooks=[draw.from_zero], **ticks)
     caption = "Lower is better." if score == "crps" else "The share of the DNS inside the 95% band."
     means = [f"{label} {np.nanmean(y):.3g}" for label, y in columns.items() if y is not None]
-    return Chart(
-        f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else "")
-    )
+    return Chart(f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else ""))
 
 
 def short_label(load: str) -> str:

@@ -20,15 +20,11 @@ def packet_chart(data: xr.Dataset, packet: int) -> Chart:
         shown = shown.isel(packet=packet)
         shown = shown.isel(x=frame_of([curve.values for curve in shown.data_vars.values()]))
         notes.append(f"At t = {float(data['packet_time']):g}; not used in training.")
-    if "packet_relative_crps" in data and np.isfinite(
-        crps := float(data["packet_relative_crps"][packet])
-    ):
+    if "packet_relative_crps" in data and np.isfinite(crps := float(data["packet_relative_crps"][packet])):
         notes.append(
             f"Relative CRPS {crps:.2f}; the 95% band covers {float(data['packet_coverage'][packet]):.0%}."
         )
-    plot = draw.figure(
-        banded(shown, "packet", axis(shown, "x"), "x", _TRUTH), "Position x", "Displacement u"
-    )
+    plot = draw.figure(banded(shown, "packet", axis(shown, "x"), "x", _TRUTH), "Position x", "Displacement u")
     return Chart("Wave packet", [plot], sentences(*notes, unstable_note(data, "packet")))
 
 
@@ -44,7 +40,7 @@ def film_chart(film: xr.Dataset, frame: int) -> Chart:
         caption += (
             f"Bands from {int(film['packet_tried'])} draws."
             if "packet_band" in film
-            else "The model's bands join it a few seconds after a run has ended."
+            else "The model's bands join it a few seconds after a run has ended with draws."
         )
     layers = [corners, *banded(shown, "packet", axis(shown, "x"), "x", _TRUTH)]
     plot = draw.figure(layers, "Position x", "Displacement u")

@@ -3,16 +3,7 @@
 from typing import Literal, NamedTuple
 
 GREY = "#8a8a8a"
-CHAIN_COLOURS = (
-    "#aa4499",
-    "#999933",
-    "#33bbee",
-    "#ee99aa",
-    "#7a68d6",
-    "#44aa99",
-    "#ddaa33",
-    "#a6761d",
-)
+CHAIN_COLOURS = ("#aa4499", "#999933", "#33bbee", "#ee99aa", "#7a68d6", "#44aa99", "#ddaa33", "#a6761d")
 
 
 class Look(NamedTuple):
@@ -52,12 +43,8 @@ UNSEEN = Look("", GREY, alpha=0)  # only widens the axes
 def series_look(index: int, label: str) -> Look:
     """For curves that are alike but for a number: packets, or runs."""
     marks: tuple[Literal["solid", "dashed"], ...] = ("solid", "dashed")
-    return Look(
-        label, CHAIN_COLOURS[index % len(CHAIN_COLOURS)], marks[index // len(CHAIN_COLOURS) % 2]
-    )
+    return Look(label, CHAIN_COLOURS[index % len(CHAIN_COLOURS)], marks[index // len(CHAIN_COLOURS) % 2])
 
 
 def chain_look(chain: int) -> Look:
-    return Look(
-        f"Chain {chain + 1}", CHAIN_COLOURS[chain % len(CHAIN_COLOURS)], width=1, alpha=0.75
-    )
+    return Look(f"Chain {chain + 1}", CHAIN_COLOURS[chain % len(CHAIN_COLOURS)], width=1, alpha=0.75)

@@ -17,11 +17,7 @@ _REJECTED = style.Look("Rejected", "#e04545", "cross", width=2.4)
 
 
 def chain_chart(
-    shown: Demonstration,
-    multilevel: bool,
-    moment: int,
-    axes: tuple[int, int],
-    labels: tuple[str, str],
+    shown: Demonstration, multilevel: bool, moment: int, axes: tuple[int, int], labels: tuple[str, str]
 ) -> Chart:
     steps = shown.multilevel if multilevel else shown.single
     index, phase = divmod(moment, PHASES)
@@ -42,9 +38,7 @@ def chain_chart(
         layer(_HERE, draws[-1:]),
     ]
     key = [_HERE, *([_SUBCHAIN] if multilevel else []), _PROPOSAL, _REJECTED, _CLOUD]
-    caption = (
-        f"{len(judged)} fine evaluations so far, {sum(each.accepted for each in judged)} accepted."
-    )
+    caption = f"{len(judged)} fine evaluations so far, {sum(each.accepted for each in judged)} accepted."
     plot = draw.figure(layers, *labels, hooks=[draw.hover_on_points])
     return Chart("MLDA" if multilevel else "One level, at equal cost", [plot], caption, key)
 

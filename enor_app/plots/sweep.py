@@ -19,12 +19,7 @@ _BARS = "Bars: ±1 Monte Carlo error."
 # Title, axis label, the scores drawn, and a caption.
 SCORE_CHARTS = {
     "training_crps": ("Training CRPS", "CRPS", ["training_crps"], "Lower is better."),
-    "packet_crps": (
-        "Packet CRPS",
-        "Relative CRPS",
-        ["packet_relative_crps"],
-        "Predicting zero scores 1.",
-    ),
+    "packet_crps": ("Packet CRPS", "Relative CRPS", ["packet_relative_crps"], "Predicting zero scores 1."),
     "coverage": (
         "Coverage",
         "Share inside the 95% band",
@@ -37,12 +32,7 @@ SCORE_CHARTS = {
         ["group_velocity_error"],
         "Measured with packets.",
     ),
-    "sigma": (
-        "Size of the field",
-        "ln σ_gp",
-        ["ln_sigma_gp"],
-        "The posterior mean.",
-    ),
+    "sigma": ("Size of the field", "ln σ_gp", ["ln_sigma_gp"], "The posterior mean."),
 }
 
 
@@ -62,10 +52,7 @@ def score_chart(sweep: Sweep, which: str) -> Chart:
 
 
 def against_l_gp(
-    l_gp: Array,
-    curves: Mapping[style.Look, tuple[Array, Array]],
-    y_label: str,
-    planned: tuple[float, ...],
+    l_gp: Array, curves: Mapping[style.Look, tuple[Array, Array]], y_label: str, planned: tuple[float, ...]
 ) -> Any:
     """`curves` holds values and their errors."""
     anchor = next((np.nan_to_num(y) for y, _ in curves.values()), np.zeros(1))
@@ -75,12 +62,8 @@ def against_l_gp(
         dots = draw.line(look._replace(label="", mark="dot", width=1.5), l_gp, y)
         layers += [draw.line(look, l_gp, y), dots, draw.whiskers(look, l_gp, y, error)]
     if curves:
-        layers.append(
-            draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in curves.items()})
-        )
-    return draw.figure(
-        layers, "Correlation length l_gp", y_label, logx=True, xticks=_ticks(planned)
-    )
+        layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in curves.items()}))
+    return draw.figure(layers, "Correlation length l_gp", y_label, logx=True, xticks=_ticks(planned))
 
 
 def best_chart(sweep: Sweep) -> Chart:
@@ -88,18 +71,13 @@ def best_chart(sweep: Sweep) -> Chart:
     loads, packets = list(map(str, axis(scores, "load"))), packet_labels(scores)
     rankings = [rank(scores, "load_crps", load=i) for i in range(len(loads))]
     rankings += [rank(scores, "packet_relative_crps", packet=i) for i in range(len(packets))]
-    best = np.array([(i, ranking.best) for i, ranking in enumerate(rankings) if ranking]).reshape(
-        -1, 2
-    )
+    best = np.array([(i, ranking.best) for i, ranking in enumerate(rankings) if ranking]).reshape(-1, 2)
     ties = [(i, l_gp) for i, r in enumerate(rankings) if r for l_gp in r.tied if l_gp != r.best]
     ends = np.array([sweep.values[0] / 1.2, sweep.values[-1] * 1.2])
     layers = [
         draw.line(style.UNSEEN, np.array([-0.6, len(rankings) - 0.4]), ends),
         draw.span(style.BURN_IN._replace(label="Packets"), len(loads) - 0.5, len(rankings) - 0.4),
-        draw.line(
-            style.ENOR.mean._replace(label="Tied with it", mark="ring"),
-            *np.reshape(ties, (-1, 2)).T,
-        ),
+        draw.line(style.ENOR.mean._replace(label="Tied with it", mark="ring"), *np.reshape(ties, (-1, 2)).T),
         draw.line(style.ENOR.mean._replace(label="Lowest CRPS", mark="dot"), *best.T),
     ]
     labels = [*map(short_label, loads), *(label.replace(" ", "") for label in packets)]
@@ -108,9 +86,7 @@ def best_chart(sweep: Sweep) -> Chart:
         layers, "Sources by k, ramped waves by ω, and far packets", "l_gp",
         logy=True, yticks=_ticks(sweep.values), hooks=[draw.hover_on_points], **ticks,
     )  # fmt: skip
-    return Chart(
-        "Best l_gp for each wave", [plot], "A tie is a difference within its 95% Monte Carlo error."
-    )
+    return Chart("Best l_gp for each wave", [plot], "A tie is a difference within its 95% Monte Carlo error.")
 
 
 def _ticks(values: tuple[float, ...]) -> tuple[tuple[float, str], ...]:

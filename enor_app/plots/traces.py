@@ -43,8 +43,6 @@ def _trace(run: Run | None, settings: Settings, name: str, *, x_axis: bool) -> h
         draw.span(style.BURN_IN._replace(label=""), -tune, 0),
         draw.line(style.UNSEEN, np.array([-tune, total]), middle[[-1, -1]]),
         *(draw.line(style.chain_look(i), x[: len(path)], path) for i, path in enumerate(paths)),
-        draw.readout(
-            "Draw", x, middle, {style.chain_look(i).label: p for i, p in enumerate(paths[:8])}
-        ),
+        draw.readout("Draw", x, middle, {style.chain_look(i).label: p for i, p in enumerate(paths[:8])}),
     ]
     return draw.figure(layers, "Draw", name, xaxis="bottom" if x_axis else None, yticks=3)

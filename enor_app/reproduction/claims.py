@@ -32,17 +32,13 @@ def claims(results: Mapping[str, Results]) -> list[list[str]]:
         (
             "both",
             Finding(
-                "Disorder raises σ_gp",
-                random > periodic,
-                f"ln σ_gp goes from {periodic:.2f} to {random:.2f}",
+                "Disorder raises σ_gp", random > periodic, f"ln σ_gp goes from {periodic:.2f} to {random:.2f}"
             ),
         )
     )
     order = [finding.claim for _, finding in found]
     found.sort(key=lambda each: order.index(each[1].claim))
-    return [
-        [claim, bar, "yes" if holds else "no", evidence] for bar, (claim, holds, evidence) in found
-    ]
+    return [[claim, bar, "yes" if holds else "no", evidence] for bar, (claim, holds, evidence) in found]
 
 
 def _findings(results: Results) -> Iterator[Finding]:
@@ -51,28 +47,23 @@ def _findings(results: Results) -> Iterator[Finding]:
     assert data is not None
     share = float(data["training_parameters_sd"].mean() / data["training_sd"].mean())
     yield Finding(
-        "The field dominates the uncertainty",
-        share < 0.5,
-        f"the parameters alone give {share:.1%} of the sd",
+        "The field dominates the uncertainty", share < 0.5, f"the parameters alone give {share:.1%} of the sd"
     )
 
     stops = [sweep.runs[l_gp].summary["band_stop_measured"] for l_gp in (LONG, SHORT)]
     lower = None not in stops and stops[1] < stops[0] - _LEAST_SHIFT
-    evidence = (
-        f"{number(stops[0], '.2f')} at l_gp = {LONG:g}, {number(stops[1], '.2f')} at {SHORT:g}"
-    )
+    evidence = f"{number(stops[0], '.2f')} at l_gp = {LONG:g}, {number(stops[1], '.2f')} at {SHORT:g}"
     yield Finding("A short l_gp lowers the band stop", lower, evidence)
 
     yield _suits("A short l_gp suits low frequencies", sweep.scores, 0, SHORTEST, LONG)
-    yield _suits(
-        "A long l_gp suits frequencies near the band stop", sweep.scores, -2, LONG, SHORTEST
-    )
+    yield _suits("A long l_gp suits frequencies near the band stop", sweep.scores, -2, LONG, SHORTEST)
 
     model, dns = (
-        _share_travelled(long, data[name].isel(packet=-1))
-        for name in ("packet_ensemble", "packet_dns")
+        _share_travelled(long, data[name].isel(packet=-1)) for name in ("packet_ensemble", "packet_dns")
     )
-    evidence = f"at ω = {float(data['packet'][-1]):g} it gets {model:.1%} as far as a long wave (DNS {dns:.1%})"
+    evidence = (
+        f"at ω = {float(data['packet'][-1]):g} it gets {model:.1%} as far as a long wave (DNS {dns:.1%})"
+    )
     yield Finding("A packet inside the gap stops", model < 0.1, evidence)
 
     enor, bnor = long.summary["training_crps"], runs["additive"].summary["training_crps"]
@@ -85,9 +76,7 @@ def _findings(results: Results) -> Iterator[Finding]:
         for name, own in (("single", one), ("MLDA", many))
     )
     yield Finding(
-        "A single level mixes poorly",
-        (one["ess_bulk_min"] or 0) < (many["ess_bulk_min"] or 0) / 10,
-        evidence,
+        "A single level mixes poorly", (one["ess_bulk_min"] or 0) < (many["ess_bulk_min"] or 0) / 10, evidence
     )
 
     worst = _worst_difference(runs["paper"], runs["paper-quadratic"])
@@ -98,9 +87,7 @@ def _findings(results: Results) -> Iterator[Finding]:
 def _suits(claim: str, scores: xr.Dataset, packet: int, favoured: float, other: float) -> Finding:
     """The favoured end of the sweep must beat the other by more than Monte Carlo error."""
     ends = scores.sel(l_gp=[favoured, other])
-    between, overall = (
-        rank(each, "packet_relative_crps", packet=packet) for each in (ends, scores)
-    )
+    between, overall = (rank(each, "packet_relative_crps", packet=packet) for each in (ends, scores))
     first, second = ends["packet_relative_crps"].isel(packet=packet).values
     evidence = (
         f"at ω = {float(scores['packet'][packet]):g}, "

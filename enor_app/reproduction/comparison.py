@@ -11,11 +11,7 @@ from enor_app.wording import number
 # Table 1, from l_gp = 2L to L/128, for L = 20.
 TABLE_1 = {
     bar: dict(
-        zip(
-            (20 / divisor for divisor in PAPER_DIVISORS),
-            (value / 1e4 for value in values),
-            strict=True,
-        )
+        zip((20 / divisor for divisor in PAPER_DIVISORS), (value / 1e4 for value in values), strict=True)
     )
     for bar, values in (
         ("periodic", (48, 48, 48, 48, 47, 46, 45, 44, 43)),
@@ -24,10 +20,7 @@ TABLE_1 = {
 }
 SOURCE, RAMP = "source k=10", "ramp ω=1.05"
 TABLE_1_HEADINGS = ("Bar", "l_gp", "Paper", "Ours", "Monte Carlo error", "Ours / paper", "R̂", "ESS")
-COMPARISON_HEADINGS = (
-    "Quantity",
-    *(f"{bar}: {whose}" for bar in BARS for whose in ("paper", "ours")),
-)
+COMPARISON_HEADINGS = ("Quantity", *(f"{bar}: {whose}" for bar in BARS for whose in ("paper", "ours")))
 
 
 def table_1(results: Mapping[str, Results]) -> Iterator[list[str]]:
@@ -55,27 +48,12 @@ def _ours(results: Results) -> list[tuple[str, tuple[str, str], str, Any]]:
     rows = [
         ("Acceptance, `paper` preset", ("0.42", "0.39"), ".2f", paper["acceptance"]),
         ("Largest R̂, `paper` preset", ("1.0019", "1.0038"), ".4f", paper["r_hat_max"]),
-        (
-            "Multivariate ESS of 24,000, `paper` preset",
-            ("6000", "–"),
-            ".0f",
-            paper["ess_multivariate"],
-        ),
+        ("Multivariate ESS of 24,000, `paper` preset", ("6000", "–"), ".0f", paper["ess_multivariate"]),
         ("Smallest bulk ESS, `paper` preset", unknown, ".0f", paper["ess_bulk_min"]),
         ("ln σ_gp", ("-2.0", "-1.8"), ".2f", usual.summary["ln_sigma_gp"]),
         ("ln σ_gp with γ = 2", ("-2.0", "-1.8"), ".2f", runs["gamma-2"].summary["ln_sigma_gp"]),
-        (
-            "Band stop measured on the DNS",
-            ("4", "3"),
-            ".2f",
-            long.summary["band_stop_measured_dns"],
-        ),
-        (
-            "BNOR CRPS, push-forward",
-            ("0.051", "0.041"),
-            ".4f",
-            additive["training_crps_parameters"],
-        ),
+        ("Band stop measured on the DNS", ("4", "3"), ".2f", long.summary["band_stop_measured_dns"]),
+        ("BNOR CRPS, push-forward", ("0.051", "0.041"), ".4f", additive["training_crps_parameters"]),
         ("BNOR CRPS, posterior predictive", ("0.039", "0.025"), ".4f", additive["training_crps"]),
     ]
     for load, published in ((SOURCE, ("0.0037", "0.0122")), (RAMP, ("0.0232", "0.0262"))):

@@ -27,9 +27,7 @@ def figures(bar: str, results: Results) -> dict[str, list[Chart]]:
             *(_about(diagnostics.marginal_chart(paper, name), name) for name in names),
             *(diagnostics.pair_chart(paper, names[1], name) for name in names[::2]),
         ],
-        "Kernel": [
-            _about(dispersion.kernel_chart(at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)
-        ],
+        "Kernel": [_about(dispersion.kernel_chart(at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)],
         "Group velocity and dispersion": [
             _about(chart(at[l_gp]), f"l_gp {l_gp:g}")
             for chart in (dispersion.measured_velocity_chart, dispersion.dispersion_chart)
@@ -67,10 +65,7 @@ def _table_1_chart(bar: str, results: Results) -> Chart:
             scores["training_crps"].values,
             scores["training_crps_error"].values,
         ),
-        style.PRIOR._replace(label="Paper"): (
-            np.array([TABLE_1[bar][value] for value in l_gp]),
-            0 * l_gp,
-        ),
+        style.PRIOR._replace(label="Paper"): (np.array([TABLE_1[bar][value] for value in l_gp]), 0 * l_gp),
     }
     return Chart("Table 1", [against_l_gp(l_gp, curves, "Training CRPS", results.sweep.values)])
 

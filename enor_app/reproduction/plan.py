@@ -25,15 +25,7 @@ _RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "paper": ("paper", _FEW_PREDICTIONS),
     "paper-quadratic": (
         "paper",
-        {
-            "sampler": {
-                "coarse": "quadratic",
-                "base": "random_walk",
-                "draws": 400,
-                "tune": 60,
-                "subchain": 500,
-            }
-        }
+        {"sampler": {"coarse": "quadratic", "base": "random_walk", "draws": 400, "tune": 60, "subchain": 500}}
         | _FEW_PREDICTIONS,
     ),
 }
@@ -57,23 +49,17 @@ def prepare(folder: Path, reduced: bool) -> None:
     """Take a new folder, or one that holds the same reproduction."""
     if not (folder / _MARK).is_file():
         files.require_empty(folder)
-        files.write_json(
-            folder / _MARK, {"format_version": files.FORMAT_VERSION, "reduced": reduced}
-        )
+        files.write_json(folder / _MARK, {"format_version": files.FORMAT_VERSION, "reduced": reduced})
     if files.read_summary(folder, _MARK, {"reduced": bool})["reduced"] != reduced:
         raise RunFolderError(
             f"{folder} holds a reproduction made with{'out' * reduced} --reduced. Choose another folder."
         )
 
 
-def jobs_left(
-    folder: Path, reduced: bool, pool: WorkerPool
-) -> Iterator[tuple[str, Callable[[], Work]]]:
+def jobs_left(folder: Path, reduced: bool, pool: WorkerPool) -> Iterator[tuple[str, Callable[[], Work]]]:
     """A name and a way to start it, for each part that is not finished."""
 
-    def settings(
-        bar: str, preset: str = "default", changes: dict[str, Any] | None = None
-    ) -> Settings:
+    def settings(bar: str, preset: str = "default", changes: dict[str, Any] | None = None) -> Settings:
         made = Settings({"bar.microstructure": bar, **(changes or {})}, preset=preset)
         return made.replace(_REDUCED) if reduced else made
 
@@ -90,8 +76,7 @@ def jobs_left(
 def load_results(folder: Path) -> dict[str, Results]:
     return {
         bar: Results(
-            load_sweep(folder / bar / "sweep"),
-            {name: files.load_run(folder / bar / name) for name in _RUNS},
+            load_sweep(folder / bar / "sweep"), {name: files.load_run(folder / bar / name) for name in _RUNS}
         )
         for bar in BARS
     }

@@ -9,12 +9,7 @@ from enor_app.file_names import file_name
 from enor_app.markup import table, tag
 from enor_app.report import gallery, page
 from enor_app.reproduction.claims import CLAIM_HEADINGS, claims
-from enor_app.reproduction.comparison import (
-    COMPARISON_HEADINGS,
-    TABLE_1_HEADINGS,
-    comparison,
-    table_1,
-)
+from enor_app.reproduction.comparison import COMPARISON_HEADINGS, TABLE_1_HEADINGS, comparison, table_1
 from enor_app.reproduction.figures import figures
 from enor_app.reproduction.plan import load_results
 

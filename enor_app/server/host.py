@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from enor.errors import EnorError
-from enor.settings import Settings
-from enor.settings.size import relative_size
 
 CAPS = {
     "max_run_size": "the most work that a run or sweep may be, with a default run as 1",
@@ -36,23 +34,12 @@ class Host:
     def current(
         cls, environment: Mapping[str, str] = os.environ, arguments: Sequence[str] | None = None
     ) -> "Host":
-        given: dict[str, Any] = {
-            name: text for name in OPTIONS if (text := environment.get(variable(name)))
-        }
-        given |= {
-            name: Path(given[name]).resolve() for name in ("runs", "lessons") if name in given
-        }
+        given: dict[str, Any] = {name: text for name in OPTIONS if (text := environment.get(variable(name)))}
+        given |= {name: Path(given[name]).resolve() for name in ("runs", "lessons") if name in given}
         given |= {name: _positive(name, given[name]) for name in CAPS if name in given}
         private = _is_private(sys.argv if arguments is None else arguments, environment)
         given["shared"] = "shared" in given or not private
         return cls(**given)
-
-    def require_small_enough(self, settings: Settings, runs: int = 1) -> None:
-        if (size := runs * relative_size(settings)) > self.max_run_size:
-            raise EnorError(
-                f"This is {size:.3g} times the work of a default run, and the server's cap on run size "
-                f"(--max-run-size) is {self.max_run_size:g}. Use the quick preset, or fewer draws."
-            )
 
 
 def variable(option: str) -> str:
@@ -79,10 +66,7 @@ def _is_private(arguments: Sequence[str], environment: Mapping[str, str]) -> boo
     parser.add_argument("--allow-websocket-origin", action="append", dest="origins", default=[])
     parser.add_argument("--basic-auth", "--oauth-provider", "--auth-module", dest="login")
     given = parser.parse_known_args(arguments)[0]
-    origins = [
-        *given.origins,
-        *filter(None, environment.get("BOKEH_ALLOW_WS_ORIGIN", "").split(",")),
-    ]
+    origins = [*given.origins, *filter(None, environment.get("BOKEH_ALLOW_WS_ORIGIN", "").split(","))]
     login = given.login or any(map(environment.get, ("PANEL_BASIC_AUTH", "PANEL_OAUTH_PROVIDER")))
     return not login and all(
         map(_is_loopback, [given.address, *(origin.rsplit(":", 1)[0] for origin in origins)])

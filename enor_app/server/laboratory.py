@@ -1,7 +1,6 @@
 """The running jobs, and who may do what to which run."""
 
 import contextlib
-import math
 import secrets
 import shutil
 import threading
@@ -22,13 +21,14 @@ from enor.runs.sweep_job import SweepJob, sweep_differences
 from enor.runs.warm_up import warm_up_tasks
 from enor.runs.workers import Stopped, WorkerPool
 from enor.settings import Settings
-from enor.settings.size import stored_megabytes
 from enor.settings.values import differences
+from enor_app.server.caps import require_free_place, require_room
+from enor_app.server.common_work import CommonWork
 from enor_app.server.host import Host
 from enor_app.server.shelf import EXAMPLE, Entry, Shelf
 
 T = TypeVar("T")
-_WORKER_NICENESS = 10  # the page comes first
+_WORKER_NICENESS = 5  # the page comes first
 _LONGEST_TITLE = 120
 
 
@@ -43,6 +43,7 @@ class Laboratory:
         # Previews queue neither behind chains nor behind what waits for the workers.
         self.threads = ThreadPoolExecutor(2, thread_name_prefix="enor-preview")
         self.errands = ThreadPoolExecutor(8, thread_name_prefix="enor-errand")
+        self.common = CommonWork()
 
     def job(self, key: str) -> Work | None:
         job = self._jobs.get(key)
@@ -51,6 +52,9 @@ class Laboratory:
     def others_waiting(self, visitor: str, key: str) -> int:
         takers = self._takers.get(key, set())
         return len(takers) - 1 if visitor in takers else 0
+
+    def is_stopping(self, key: str) -> bool:
+        return self._takers.get(key) == set()
 
     def owns(self, visitor: str, key: str) -> bool:
         if key.startswith(EXAMPLE) or "/" in key:
@@ -68,11 +72,7 @@ class Laboratory:
     def start(self, visitor: str, settings: Settings, reuse: bool = False) -> str:
         """Joins a run of the same settings if one is going; on a shared server, also a finished one."""
         for key, job in list(self._jobs.items()):
-            if (
-                isinstance(job, Job)
-                and self._can_join(key)
-                and not differences(job.settings, settings)
-            ):
+            if isinstance(job, Job) and self._can_join(key) and not differences(job.settings, settings):
                 return self._join(visitor, key)
         for entry in self.shelf.entries() if reuse or self.host.shared else []:
             done = entry.summary.get("status") == "finished" and not entry.is_sweep
@@ -80,16 +80,15 @@ class Laboratory:
                 done
                 and entry.settings
                 and not differences(entry.settings, settings)
-                and not self.job(entry.key)
+                and self._is_whole(entry.key)
             ):
                 return self._join(visitor, entry.key) if entry.labels.owners else entry.key
-        self._require_room(visitor, settings)
+        require_free_place(self.host, self.shelf, visitor)
+        self._require_room(settings)
         key = _new_key()
         return self._register(visitor, key, Job.start(settings, self.shelf.root / key, self.pool))
 
-    def sweep(
-        self, visitor: str, settings: Settings, values: Sequence[float], earlier: str | None
-    ) -> str:
+    def sweep(self, visitor: str, settings: Settings, values: Sequence[float], earlier: str | None) -> str:
         """Adds to the visitor's `earlier` sweep if that has the same settings."""
         for key, job in list(self._jobs.items()):
             same = isinstance(job, SweepJob) and set(job.sweep.values) == set(values)
@@ -98,46 +97,43 @@ class Laboratory:
         for entry in self.shelf.entries():
             own = entry.key == earlier and self.owns(visitor, entry.key) and not self.job(entry.key)
             if own and entry.settings and not sweep_differences(entry.settings, settings):
-                self._require_room(None, settings, len({*values, *entry.summary["l_gp"]}))
+                self._require_room(settings, len({*values, *entry.summary["l_gp"]}))
+                key = self._for_one(visitor, entry.key)
                 return self._register(
-                    visitor, entry.key, SweepJob(settings, values, entry.folder, self.pool)
+                    visitor, key, SweepJob(settings, values, self.shelf.folder(key), self.pool)
                 )
-        self._require_room(visitor, settings, len(values))
+        require_free_place(self.host, self.shelf, visitor)
+        self._require_room(settings, len(values))
         key = _new_key("sweep-")
-        return self._register(
-            visitor, key, SweepJob(settings, values, self.shelf.root / key, self.pool)
-        )
+        return self._register(visitor, key, SweepJob(settings, values, self.shelf.root / key, self.pool))
 
     def resume(self, visitor: str, key: str, draws: int | None = None) -> str:
         self._require_owner(visitor, key)
         if self.job(key):
             return self._join(visitor, key)
         stored = self.shelf.load(key)
-        settings = (
-            stored.settings if draws is None else stored.settings.replace({"sampler.draws": draws})
-        )
-        self._require_room(None, settings)
-        if draws is not None and self.host.shared and len(self.shelf.labels(key).owners) > 1:
-            key = self._split_off(visitor, key, stored)
+        settings = stored.settings if draws is None else stored.settings.replace({"sampler.draws": draws})
+        self._require_room(settings)
+        key = key if draws is None else self._for_one(visitor, key)
         return self._register(visitor, key, take_up(self.shelf.folder(key), self.pool, draws))
 
     def set_paused(self, visitor: str, key: str, paused: bool) -> str:
         self._require_owner(visitor, key)
         if self.others_waiting(visitor, key):
             raise EnorError("Others are waiting for the same run, so it cannot be paused.")
-        if job := self.job(key):
+        if (job := self.job(key)) and not self.is_stopping(key):
+            self._require_taker(visitor, key)
             job.set_paused(paused)
         return key
 
     def stop(self, visitor: str, key: str) -> str:
         """If others wait for the same job it goes on, and the visitor keeps a stopped copy."""
         self._require_owner(visitor, key)
-        if (job := self.job(key)) is None:
+        if (job := self.job(key)) is None or self.is_stopping(key):
             return key
         if self.others_waiting(visitor, key):
             return self._split_off(visitor, key, job.run if isinstance(job, Job) else job.sweep)
-        if self.host.shared and visitor not in self._takers[key]:
-            raise EnorError("Another visitor has resumed this run, so only they can stop it.")
+        self._require_taker(visitor, key)
         self._takers[key] = set()
         job.stop()
         return key
@@ -146,9 +142,10 @@ class Laboratory:
         self._require_owner(visitor, key)
         if not 0 < len(title := title.strip()) <= _LONGEST_TITLE or not title.isprintable():
             raise EnorError(f"A name must be one line of 1 to {_LONGEST_TITLE} characters.")
-        self.shelf.set_owner(key, visitor, title) if self.host.shared else self.shelf.set_title(
-            key, title
-        )
+        if self.host.shared:
+            self.shelf.set_owner(key, visitor, title)
+        else:
+            self.shelf.set_title(key, title)
 
     def delete(self, visitor: str, key: str) -> None:
         self._require_owner(visitor, key)
@@ -183,11 +180,11 @@ class Laboratory:
             job.wait()
 
     def _can_join(self, key: str) -> bool:
-        return self.job(key) is not None and bool(self._takers[key])
+        return self.job(key) is not None and not self.is_stopping(key)
 
     def _join(self, visitor: str, key: str) -> str:
         if visitor not in self.shelf.labels(key).owners:
-            self._require_run_count(visitor)
+            require_free_place(self.host, self.shelf, visitor)
             self.shelf.set_owner(key, visitor)
         if job := self.job(key):
             self._takers[key].add(visitor)
@@ -195,15 +192,17 @@ class Laboratory:
         return key
 
     def _register(self, visitor: str, key: str, job: Work) -> str:
-        self._jobs = {name: other for name, other in self._jobs.items() if other.active} | {
-            key: job
-        }
-        self._takers = {name: self._takers.get(name, set()) for name in self._jobs} | {
-            key: {visitor}
-        }
+        going = {name: other for name, other in self._jobs.items() if other.active}
+        self._takers = {name: self._takers[name] for name in going} | {key: {visitor}}
+        self._jobs = going | {key: job}
         if visitor not in self.shelf.labels(key).owners:
             self.shelf.set_owner(key, visitor)
         return key
+
+    def _for_one(self, visitor: str, key: str) -> str:
+        """Before a change that other owners did not ask for."""
+        alone = not self.host.shared or len(self.shelf.labels(key).owners) < 2
+        return key if alone else self._split_off(visitor, key, self.shelf.load(key))
 
     def _split_off(self, visitor: str, key: str, state: Run | Sweep) -> str:
         """Give the visitor a copy of their own, in place of their share in the original."""
@@ -223,39 +222,21 @@ class Laboratory:
 
     def _require_owner(self, visitor: str, key: str) -> None:
         if not self.owns(visitor, key):
-            raise EnorError(
-                "That run is not yours to change: you can watch, compare and download it."
-            )
+            raise EnorError("That run is not yours to change: you can watch, compare and download it.")
 
-    def _require_room(self, visitor: str | None, settings: Settings, runs: int = 1) -> None:
-        """`visitor` is None if no new folder is needed."""
-        self.host.require_small_enough(settings, runs)
-        if visitor is not None:
-            self._require_run_count(visitor)
-        if self.host.max_disk < math.inf:
-            going = [job for job in self._jobs.values() if job.active]
-            promised = sum(stored_megabytes(job.settings) * _runs_left(job) for job in going)
-            if (
-                self.shelf.megabytes() + promised + runs * stored_megabytes(settings)
-                > self.host.max_disk
-            ):
-                raise EnorError(
-                    f"This would pass the server's cap on disk use (--max-disk) of {self.host.max_disk:g} MB. "
-                    "Delete a run in the Runs tab, or ask the host."
-                )
+    def _require_taker(self, visitor: str, key: str) -> None:
+        if self.host.shared and visitor not in self._takers[key]:
+            raise EnorError("Another visitor has resumed this run, so only they can pause or stop it.")
 
-    def _require_run_count(self, visitor: str) -> None:
-        if self.host.max_runs < math.inf:
-            count = sum(self.owns(visitor, entry.key) for entry in self.entries(visitor))
-            if count + 1 > self.host.max_runs:
-                raise EnorError(
-                    f"The server's cap on runs per visitor (--max-runs) is {self.host.max_runs:g}. "
-                    "Delete one of yours in the Runs tab."
-                )
+    def _require_room(self, settings: Settings, runs: int = 1) -> None:
+        going = (job for job in self._jobs.values() if job.active)
+        require_room(self.host, self.shelf, going, settings, runs)
 
-
-def _runs_left(job: Work) -> int:
-    return 1 if isinstance(job, Job) else len(job.sweep.values) - len(job.sweep.runs)
+    def _is_whole(self, key: str) -> bool:
+        try:
+            return not self.job(key) and isinstance(self.shelf.load(key), Run)
+        except EnorError:
+            return False
 
 
 def _new_key(prefix: str = "") -> str:

@@ -4,6 +4,7 @@ import contextlib
 import json
 import shutil
 import threading
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,21 +71,16 @@ class Shelf:
 
     def load(self, key: str) -> Run | Sweep:
         folder = self.folder(key)
+        if key.startswith(EXAMPLE):
+            return _load_example(folder)
         return load_sweep(folder) if is_sweep(folder) else run_files.load_run(folder)
 
     def entries(self) -> list[Entry]:
         """Newest first, and the examples last."""
         own = [self._entry(name, folder) for name, folder in _folders_in(self.root).items()]
-        examples = [
-            self._entry(EXAMPLE + name, folder) for name, folder in _folders_in(EXAMPLES).items()
-        ]
-        found = [
-            *sorted(filter(None, own), key=lambda entry: -entry.modified),
-            *filter(None, examples),
-        ]
-        self._entries = {
-            key: known for key, known in list(self._entries.items()) if known[1] in found
-        }
+        examples = [self._entry(EXAMPLE + name, folder) for name, folder in _folders_in(EXAMPLES).items()]
+        found = [*sorted(filter(None, own), key=lambda entry: -entry.modified), *filter(None, examples)]
+        self._entries = {key: known for key, known in list(self._entries.items()) if known[1] in found}
         return found
 
     def labels(self, key: str) -> Labels:
@@ -98,17 +94,13 @@ class Shelf:
         with self._guard:
             labels = self.labels(key)
             owners = {
-                name: text
-                for name, text in (labels.owners | {visitor: title}).items()
-                if text is not None
+                name: text for name, text in (labels.owners | {visitor: title}).items() if text is not None
             }
             write_labels(self.folder(key), labels._replace(owners=owners))
 
     def set_title(self, key: str, title: str) -> None:
         with self._guard:
-            write_labels(
-                self.folder(key), Labels(title, dict.fromkeys(self.labels(key).owners, ""))
-            )
+            write_labels(self.folder(key), Labels(title, dict.fromkeys(self.labels(key).owners, "")))
 
     def delete(self, key: str) -> None:
         folder = self.folder(key)
@@ -128,8 +120,7 @@ class Shelf:
 
     def _entry(self, key: str, folder: Path) -> Entry | None:
         stamp = tuple(
-            _modified(folder / name)
-            for name in (run_files.SETTINGS, PLAN, run_files.SUMMARY, LABELS)
+            _modified(folder / name) for name in (run_files.SETTINGS, PLAN, run_files.SUMMARY, LABELS)
         )
         if not any(stamp[:3]):
             return None
@@ -138,12 +129,14 @@ class Shelf:
         return known[1]
 
 
+# One copy for all visitors, so that what is computed from it can be shared too.
+_load_example = cache(run_files.load_run)
+
+
 def read_labels(folder: Path) -> Labels:
     try:
         stored = json.loads((folder / LABELS).read_bytes())
-        return Labels(
-            str(stored["title"]), {str(key): str(text) for key, text in stored["owners"].items()}
-        )
+        return Labels(str(stored["title"]), {str(key): str(text) for key, text in stored["owners"].items()})
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return Labels()
 
@@ -165,9 +158,7 @@ def _read_entry(key: str, folder: Path, modified: float) -> Entry:
 def _folders_in(parent: Path) -> dict[str, Path]:
     try:
         return {
-            path.name: path
-            for path in sorted(parent.iterdir())
-            if path.is_dir() and path.name.isprintable()
+            path.name: path for path in sorted(parent.iterdir()) if path.is_dir() and path.name.isprintable()
         }
     except OSError:
         return {}

@@ -16,9 +16,7 @@ from enor_app.visit import Download, Visit
 class Card(View):
     """Redraws in place, and keeps the viewer's zoom for as long as the subject stays the same."""
 
-    def __init__(
-        self, visit: Visit, name: str, controls: Iterable[Any] = (), kind: str = ""
-    ) -> None:
+    def __init__(self, visit: Visit, name: str, controls: Iterable[Any] = (), kind: str = "") -> None:
         super().__init__()
         self._visit, self._name = visit, name
         self._changed, self._subject_changed = Changes(), Changes()
@@ -70,10 +68,7 @@ class Card(View):
 
     def _draw_anew(self) -> None:
         self._drawings = [Drawing(plot, self._name) for plot in self._chart.plots]
-        panes = [
-            pn.pane.Bokeh(each.figure, sizing_mode="stretch_both", margin=0)
-            for each in self._drawings
-        ]
+        panes = [pn.pane.Bokeh(each.figure, sizing_mode="stretch_both", margin=0) for each in self._drawings]
         # The last plot needs extra height for the axis that all share.
         self._plots[:] = panes if len(panes) == 1 else [
             box("with-axis" if pane is panes[-1] else "plots", pane, sizing_mode="stretch_both") for pane in panes
@@ -85,9 +80,7 @@ class Card(View):
             {
                 "name": file_name(chart.title.lower(), ".png"),
                 "title": chart.title,
-                "looks": [
-                    look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks
-                ],
+                "looks": [look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks],
                 "figures": [drawing.figure.id for drawing in self._drawings],
             }
         )

@@ -29,8 +29,7 @@ class Comparison(View):
             html(css_classes=["card", "holds-table"]),
         )
         self._cards = {
-            name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet"))
-            for name in COMPARED
+            name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet")) for name in COMPARED
         }
         self.layout = box("cards", self._table, *self._cards.values(), visible=False)
 
@@ -39,8 +38,7 @@ class Comparison(View):
         if len(entries) < 2:
             return
         wanted = tuple(
-            (entry.key, entry.title_for(self._visit.visitor), entry.summary["status"])
-            for entry in entries
+            (entry.key, entry.title_for(self._visit.visitor), entry.summary["status"]) for entry in entries
         )
         runs = self._runs.poll(self._visit.lab.shelf, wanted[:MOST_COMPARED])
         if not runs:
@@ -49,9 +47,7 @@ class Comparison(View):
             )
             return
         data = [run.predictions or EMPTY for _, run in runs]
-        frequencies = sorted(
-            {float(omega) for each in data for omega in axis(each, "packet_nominal")}
-        )
+        frequencies = sorted({float(omega) for each in data for omega in axis(each, "packet_nominal")})
         index = self._frequency.follow([f"ω = {omega:g}" for omega in frequencies])
         if self._changed(runs, index):
             self._table.object = str(_side_by_side(runs))
@@ -81,10 +77,7 @@ def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
         for i, (title, _) in enumerate(titled)
     ]
     differing = {
-        key
-        for first in runs
-        for second in runs
-        for key in differences(first.settings, second.settings)
+        key for first in runs for second in runs for key in differences(first.settings, second.settings)
     }
     rows: list[list[object]] = [
         [

@@ -23,11 +23,7 @@ class Control(View):
         super().__init__()
         self._visit, self._key = visit, key
         parameter = PARAMETERS[key]
-        shared = {
-            "label": parameter.label,
-            "description": parameter.doc,
-            "value": visit.form.entries[key],
-        }
+        shared = {"label": parameter.label, "description": parameter.doc, "value": visit.form.entries[key]}
         self._entry: Any
         if isinstance(parameter, Choice):
             self._entry = mui.Select(options=list(parameter.objects), **shared, **COMPACT)
@@ -88,9 +84,7 @@ class CorrelationLengthControl(Control):
         return labels
 
     def _nearest(self) -> float:
-        return min(
-            _DIVISORS, key=lambda divisor: abs(math.log(self._length / divisor / self._number))
-        )
+        return min(_DIVISORS, key=lambda divisor: abs(math.log(self._length / divisor / self._number)))
 
     def _slide(self, event: Any) -> None:
         if not self._following:

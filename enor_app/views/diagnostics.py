@@ -29,16 +29,10 @@ class Diagnostics(View):
         }
         self._table = Markup(css_classes=["card", "tall", "holds-table"])
         self._waiting = html(
-            tag(
-                "p",
-                "Diagnostics need draws. Press Run, or open a run in the Runs tab.",
-                class_="note",
-            )
+            tag("p", "Diagnostics need draws. Press Run, or open a run in the Runs tab.", class_="note")
         )
         cards = box("cards three", *self._cards.values(), self._table)
-        self._content = box(
-            "stack", row("wrap tools", self._first, self._second), cards, visible=False
-        )
+        self._content = box("stack", row("wrap tools", self._first, self._second), cards, visible=False)
         self.layout = box("stack", self._waiting, self._content)
 
     def refresh(self) -> None:
@@ -57,13 +51,9 @@ class Diagnostics(View):
         cards["marginal"].plot(diagnostics.marginal_chart, run, first, subject=subject)
         cards["pair"].plot(diagnostics.pair_chart, run, first, second, subject=(subject, second))
         cards["ranks"].plot(diagnostics.rank_chart, run, first, subject=subject)
-        cards["autocorrelation"].plot(
-            diagnostics.autocorrelation_chart, run, first, subject=subject
-        )
+        cards["autocorrelation"].plot(diagnostics.autocorrelation_chart, run, first, subject=subject)
         cards["acceptance"].plot(diagnostics.acceptance_chart, run, subject=visit.watch.key)
-        self._table.put(
-            self._rows.poll(run) or caption(self._rows.problem or "Working out the table…")
-        )
+        self._table.put(self._rows.poll(run) or caption(self._rows.problem or "Working out the table…"))
 
 
 def _table(run: Run) -> Html:
@@ -71,12 +61,7 @@ def _table(run: Run) -> Html:
     for *start, r_hat, bulk, tail in diagnostics.diagnostics_rows(run):
         agreed, enough = float(r_hat) <= R_HAT_LIMIT, float(bulk) >= ESS_NEEDED
         rows.append(
-            [
-                *start,
-                r_hat if agreed else tag("mark", r_hat),
-                bulk if enough else tag("mark", bulk),
-                tail,
-            ]
+            [*start, r_hat if agreed else tag("mark", r_hat), bulk if enough else tag("mark", bulk), tail]
         )
     note = (
         f"Marked: R̂ above {R_HAT_LIMIT}, or ESS below {ESS_NEEDED}. The multivariate ESS is "

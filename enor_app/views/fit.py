@@ -20,24 +20,17 @@ class Fit(View):
         super().__init__()
         self._visit, self._run_changed, self._changed = visit, Changes(), Changes()
         self._rival: Watch[Run] = Watch(visit.lab, visit.visitor, Run)
-        self._load, self._score = (
-            Picker("Training load", 170, first=9),
-            Picker("Score", 125, slim=True),
-        )
+        self._load, self._score = (Picker("Training load", 170, first=9), Picker("Score", 125, slim=True))
         self._relative = mui.Checkbox(label="Subtract the mean", value=True, margin=0)
         self._sources = {source: Card(visit, source, kind="tall") for source in SOURCES}
-        self._rival_cards = {
-            source: Card(visit, f"rival_{source}", kind="tall") for source in SOURCES[::2]
-        }
+        self._rival_cards = {source: Card(visit, f"rival_{source}", kind="tall") for source in SOURCES[::2]}
         self._scores, self._offer = (
             Card(visit, "load_scores", [self._score], "tall"),
             Markup(css_classes=["grow"]),
         )
         (whole, *parts), (rival, rival_part) = self._sources.values(), self._rival_cards.values()
         tools = row("wrap tools", self._load, self._relative, self._offer)
-        self.layout = box(
-            "stack", tools, box("cards", whole, rival, *parts, self._scores, rival_part)
-        )
+        self.layout = box("stack", tools, box("cards", whole, rival, *parts, self._scores, rival_part))
 
     def refresh(self) -> None:
         visit, rival, data = self._visit, self._rival, self._visit.shown
@@ -50,15 +43,7 @@ class Fit(View):
         load, relative = self._load.follow(list(map(str, axis(data, "load")))), self._relative.value
         score = self._score.chosen(["CRPS", "Coverage"]).lower()
         if not self._changed(
-            data,
-            other,
-            load,
-            relative,
-            score,
-            rival.progress,
-            rival.busy,
-            rival.problem,
-            visit.watch.key,
+            data, other, load, relative, score, rival.progress, rival.busy, rival.problem, visit.watch.key
         ):
             return
         subject, additive = (visit.watch.key, load, relative), is_additive(visit.shown_settings)
@@ -70,14 +55,7 @@ class Fit(View):
             message = "" if "training_dns" in other else f"{name} has not been run on this bar."
             title = f"{name}: {'all sources' if source == 'training' else 'the parameters alone'}"
             card.plot(
-                load_chart,
-                other,
-                load,
-                source,
-                relative,
-                subject=subject,
-                message=message,
-                title=title,
+                load_chart, other, load, source, relative, subject=subject, message=message, title=title
             )
         self._scores.plot(
             load_scores_chart, data, other, score, subject=(visit.watch.key, score), message=waiting
@@ -93,10 +71,7 @@ class Fit(View):
         else:
             done = rival.result is not None and rival.result.summary["status"] == "finished"
             action = offer.button(
-                f"Compare with {name}",
-                self._compare,
-                class_="main",
-                disabled=done or not self._visit.run,
+                f"Compare with {name}", self._compare, class_="main", disabled=done or not self._visit.run
             )
         problem = rival.problem or (rival.result and rival.result.summary["error"])
         note = tag("p", self._visit.without_paths(problem or text), class_="note")

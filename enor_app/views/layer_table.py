@@ -30,13 +30,12 @@ class LayerTableView(View):
 
     def refresh(self) -> None:
         form = self._visit.form
-        if not form.settings["bar.layers"]:
+        if not form.values["bar.layers"]:
             return
-        layers = table_of(form.settings)
+        layers = table_of(form.values)
         names = "Thickness", "Modulus", "Density"
         headings = [
-            f"{name} ({unit})" if unit else name
-            for name, unit in zip(names, layers.units, strict=True)
+            f"{name} ({unit})" if unit else name for name, unit in zip(names, layers.units, strict=True)
         ]
         rows = [[f"{value:.5g}" for value in row] for row in layers.rows[:_ROWS_SHOWN]]
         rows += [["…"] * 3] * (len(layers.rows) > _ROWS_SHOWN)
@@ -48,9 +47,7 @@ class LayerTableView(View):
             f"{form.table_name + ': ' if form.table_name else ''}{wording.table_sentence(layers)}"
         )
         self._read.put(
-            joined(
-                [tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words]
-            )
+            joined([tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words])
         )
 
     def _take_upload(self, event: Any) -> None:

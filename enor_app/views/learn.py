@@ -32,17 +32,10 @@ class Learn(View):
     def _show(self, index: int) -> None:
         lesson, button = self._lessons[index], self._tour.button
         steps = [
-            button(
-                f"{i + 1}. {each.title}",
-                self._go_to,
-                i,
-                aria_current="step" if i == index else None,
-            )
+            button(f"{i + 1}. {each.title}", self._go_to, i, aria_current="step" if i == index else None)
             for i, each in enumerate(self._lessons)
         ]
-        task = (
-            [tag("p", tag("b", "Try this: "), lesson.setup["try"])] if "try" in lesson.setup else []
-        )
+        task = [tag("p", tag("b", "Try this: "), lesson.setup["try"])] if "try" in lesson.setup else []
         actions = (
             [button(lesson.setup["button"], self._set_up, lesson, class_="main")]
             if "button" in lesson.setup
@@ -50,11 +43,7 @@ class Learn(View):
         )
         actions += [button("Next", self._go_to, index + 1)] if index + 1 < len(steps) else []
         article = tag(
-            "article",
-            tag("h2", lesson.title),
-            lesson.body,
-            *task,
-            tag("div", *actions, class_="line"),
+            "article", tag("h2", lesson.title), lesson.body, *task, tag("div", *actions, class_="line")
         )
         self._tour.put(tag("div", tag("nav", *steps, aria_label="Lessons"), article, class_="tour"))
 

@@ -38,11 +38,11 @@ class Library(View):
         if self._list_changed(listing, self._ticked, self._rows):
             self._show_list(listing)
         # Not on every new listing, which would wipe what is being typed.
-        if self._tools_changed(tuple((entry.key, state) for entry, state in ticked), self._asking):
+        if self._tools_changed(
+            tuple((entry.title_for(visit.visitor), entry.key, state) for entry, state in ticked), self._asking
+        ):
             self._show_tools(ticked)
-        self._comparison.follow(
-            [entry for entry, _ in ticked if entry.settings and not entry.is_sweep]
-        )
+        self._comparison.follow([entry for entry, _ in ticked if entry.settings and not entry.is_sweep])
 
     def _show_list(self, listing: dict[str, tuple[Entry, str]]) -> None:
         rows, visit = [], self._visit
@@ -51,10 +51,7 @@ class Library(View):
                 continue
             title, summary = entry.title_for(visit.visitor), entry.summary
             tick = self._list.checkbox(
-                f"Tick {title}",
-                entry.key in self._ticked,
-                partial(self._tick, entry.key),
-                entry.key,
+                f"Tick {title}", entry.key in self._ticked, partial(self._tick, entry.key), entry.key
             )
             about = (
                 wording.settings_in_brief(entry.settings, entry.is_sweep)
@@ -63,8 +60,7 @@ class Library(View):
             )
             figures = wording.sampler_figures(summary)
             packets = [
-                wording.number(crps, ".2f")
-                for crps in summary.get("packet_relative_crps", {}).values()
+                wording.number(crps, ".2f") for crps in summary.get("packet_relative_crps", {}).values()
             ]
             scores = (
                 figures["R̂"],
@@ -73,13 +69,7 @@ class Library(View):
                 ", ".join(packets),
             )
             rows.append(
-                (
-                    tick,
-                    tag("b", title, class_="name"),
-                    state,
-                    tag("span", about, class_="name"),
-                    *scores,
-                )
+                (tick, tag("b", title, class_="name"), state, tag("span", about, class_="name"), *scores)
             )
         more = (
             [self._list.button("Show all", setattr, self, "_rows", len(listing))]
@@ -175,9 +165,7 @@ class Library(View):
         assert entry.settings is not None
         longer = entry.settings.replace
         self._visit.errand(
-            longer,
-            {"sampler.draws": text},
-            then=lambda made: self._resume(entry, made["sampler.draws"]),
+            longer, {"sampler.draws": text}, then=lambda made: self._resume(entry, made["sampler.draws"])
         )
 
     def _download(self, entry: Any) -> None:
@@ -199,9 +187,7 @@ class Library(View):
         def done(result: None) -> None:
             self._edits += 1
 
-        self._visit.errand(
-            action, self._visit.visitor, *arguments, then=done, on=self._visit.lab.clerk
-        )
+        self._visit.errand(action, self._visit.visitor, *arguments, then=done, on=self._visit.lab.clerk)
         self._asking = ""
 
 
@@ -216,11 +202,5 @@ def _state(lab: Laboratory, entry: Entry) -> str:
     if lab.job(entry.key) or (status == "running" and is_claimed(entry.folder)):
         return "Running"
     if status == "finished":
-        return (
-            "Finished"
-            if entry.is_sweep
-            else GOOD
-            if entry.summary["converged"]
-            else "Needs more draws"
-        )
+        return "Finished" if entry.is_sweep else GOOD if entry.summary["converged"] else "Needs more draws"
     return "Interrupted" if status == "running" else str(status).capitalize()

@@ -1,7 +1,5 @@
 """MLDA made visible, one step at a time."""
 
-from functools import cache
-
 from enor.calibration.demonstration import DRAWS, Demonstration, demonstrate
 from enor.settings import Settings
 from enor_app.background import Latest
@@ -22,13 +20,10 @@ _SAMPLED = coefficient_labels(_SETTINGS)[:-2] + scalar_labels(_SETTINGS)
 class MldaDemonstration(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__()
-        self._visit, self._steps = visit, Latest(visit.lab.errands, _demonstration)
+        self._visit, self._steps = visit, Latest(visit.lab.common, _demonstration)
         self._player, self._words = Player("Steps", DRAWS * PHASES, 0.7), html(min_height=48)
         self._axes = Picker("Across", 120), Picker("Up", 120, first=len(_SAMPLED))
-        self._cards = (
-            Card(visit, "multilevel", kind="tall"),
-            Card(visit, "single_level", kind="tall"),
-        )
+        self._cards = (Card(visit, "multilevel", kind="tall"), Card(visit, "single_level", kind="tall"))
         self._plots = box("cards", *self._cards, visible=False)
         self.layout = box(
             "stack", row("wrap tools", *self._axes, *self._player.widgets), self._words, self._plots
@@ -50,16 +45,8 @@ class MldaDemonstration(View):
         moment = self._player.frame(self._visit.unhurried)
         self._words.object = str(tag("p", narration(steps, moment), class_="note"))
         for card, multilevel in zip(self._cards, (True, False), strict=True):
-            card.plot(
-                chain_chart,
-                steps,
-                multilevel,
-                moment,
-                (across, up),
-                (_SAMPLED[across], _SAMPLED[up]),
-            )
+            card.plot(chain_chart, steps, multilevel, moment, (across, up), (_SAMPLED[across], _SAMPLED[up]))
 
 
-@cache
 def _demonstration(lab: Laboratory) -> Demonstration:
     return lab.on_a_worker(demonstrate, _SETTINGS)

@@ -24,10 +24,7 @@ class Overview(View):
             label="Parameters", options=[], value=[], max_items=_MOST_TRACES,
             margin=0, width=210, solid=False, sx={"& .MuiSelect-select": {"padding": "6px"}},
         )  # fmt: skip
-        self._bar, self._traces = (
-            Card(visit, "bar", kind="strip"),
-            Card(visit, "traces", [self._traced]),
-        )
+        self._bar, self._traces = (Card(visit, "bar", kind="strip"), Card(visit, "traces", [self._traced]))
         self._kernel, self._velocity = Card(visit, "kernel"), Card(visit, "group_velocity")
         self._packet = Card(visit, "packet", [self._frequency])
         cards = box("cards", self._traces, self._kernel, self._velocity, self._packet)
@@ -37,22 +34,13 @@ class Overview(View):
         visit, data = self._visit, self._visit.shown
         self._bar.plot(bar_chart, visit.bar)
         self._show_traces()
-        key, busy = visit.watch.key, visit.watch.busy
+        key, busy, pending = visit.watch.key, visit.watch.busy, visit.why_no_packets
         packet = self._frequency.follow(packet_labels(data))
-        if not self._changed(data, packet, key, busy):
+        if not self._changed(data, packet, key, busy, pending):
             return
         waiting = "Fitting the kernel…" if busy else "Press Run to learn the kernel."
-        self._kernel.plot(
-            kernel_chart, data, subject=key, message="" if "kernel_nor" in data else waiting
-        )
-        pending = (
-            ""
-            if data
-            else "No preview: see the message above."
-            if visit.problem
-            else "Simulating the bar…"
-        )
-        self._velocity.plot(group_velocity_chart, data, subject=key, message=pending)
+        self._kernel.plot(kernel_chart, data, subject=key, message="" if "kernel_nor" in data else waiting)
+        self._velocity.plot(group_velocity_chart, data, subject=key, message="" if data else pending)
         self._packet.plot(packet_chart, data, packet, subject=(key, packet), message=pending)
 
     def _show_traces(self) -> None:
@@ -72,10 +60,5 @@ class Overview(View):
         )
         message = "Choose a parameter." if not chosen else "" if started else waiting
         self._traces.plot(
-            trace_chart,
-            run if started else None,
-            settings,
-            chosen,
-            subject=visit.watch.key,
-            message=message,
+            trace_chart, run if started else None, settings, chosen, subject=visit.watch.key, message=message
         )

@@ -40,12 +40,7 @@ class Markup(JSComponent):
         self._coming: dict[str, Callable[[str], Any]] = {}
 
     def button(
-        self,
-        label: str,
-        action: Callable[..., Any],
-        *arguments: Any,
-        key: str = "",
-        **attributes: Any,
+        self, label: str, action: Callable[..., Any], *arguments: Any, key: str = "", **attributes: Any
     ) -> Html:
         """For the next `put`. Buttons of one label need different keys."""
         self._coming[label + key] = lambda text: action(*arguments)
@@ -56,17 +51,10 @@ class Markup(JSComponent):
         return tag("input", type="checkbox", aria_label=label, checked=checked, data_action=key)
 
     def question(
-        self,
-        label: str,
-        value: str,
-        verb: str,
-        action: Callable[[str], Any],
-        cancel: Callable[[], Any],
+        self, label: str, value: str, verb: str, action: Callable[[str], Any], cancel: Callable[[], Any]
     ) -> Html:
         self._coming[verb] = action
-        field = tag(
-            "label", f"{label} ", tag("input", type="text", value=value, autofocus=True, size=28)
-        )
+        field = tag("label", f"{label} ", tag("input", type="text", value=value, autofocus=True, size=28))
         confirm = tag("button", verb, data_action=verb, class_="main")
         return tag("form", field, confirm, self.button("Cancel", cancel), class_="line")
 

@@ -10,9 +10,7 @@ class Player:
         self._frames, self._seconds, self._due = frames, seconds_per_frame, 0.0
         self.playing = False
         small = {"variant": "outlined", "margin": 0, "width": 86}
-        self._play = mui.Button(
-            label="Play", on_click=lambda _: self.play(not self.playing), **small
-        )
+        self._play = mui.Button(label="Play", on_click=lambda _: self.play(not self.playing), **small)
         step = mui.Button(label="Step", on_click=self._step, **small)
         self._slider = mui.IntSlider(
             label=label, start=0, end=frames - 1, value=0, show_value=False, size="small",

@@ -42,15 +42,11 @@ class Sidebar(View):
         self._controls: dict[str, Control] = {}
         self._table: LayerTableView | None = None
         watch = visit.watch
-        self._run = mui.Button(
-            label="Run", variant="contained", on_click=lambda _: visit.start(), **WIDE
-        )
+        self._run = mui.Button(label="Run", variant="contained", on_click=lambda _: visit.start(), **WIDE)
         self._pause = mui.Button(
             label="Pause", variant="outlined", on_click=lambda _: watch.toggle_pause(), **WIDE
         )
-        self._stop = mui.Button(
-            label="Stop", variant="outlined", on_click=lambda _: watch.stop(), **WIDE
-        )
+        self._stop = mui.Button(label="Stop", variant="outlined", on_click=lambda _: watch.stop(), **WIDE)
         self._preset = mui.Select(
             label="Preset", options=preset_names(), value=visit.form.preset,
             description="Sets how the calibration is done; your bar and l_gp stay.", **COMPACT,
@@ -79,9 +75,7 @@ class Sidebar(View):
         if 1 in opened:
             self._sharing.refresh()
         paused = watch.job is not None and watch.job.paused
-        if self._run_changed(
-            watch.controllable, watch.waiting, paused, watch.others_waiting, form.problem
-        ):
+        if self._run_changed(watch.controllable, watch.waiting, paused, watch.others_waiting, form.problem):
             self._run.disabled = (
                 watch.waiting or (watch.controllable and not watch.replaying) or bool(form.problem)
             )
@@ -124,4 +118,5 @@ class Sidebar(View):
 
     def _choose_preset(self, event: Any) -> None:
         if event.new != self._visit.form.preset:
+            self._visit.clear_problems()
             self._visit.form.choose_preset(event.new)

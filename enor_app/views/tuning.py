@@ -27,7 +27,7 @@ from enor_app.visit import Download, Visit
 
 _INTRODUCTION = (
     "A sweep makes one run of the settings on the left for each value, from both ends inwards, and "
-    "then recommends one for each purpose. With the quick preset it takes about a minute."
+    "then recommends one for each purpose. With the quick preset it takes a minute or two."
 )
 _CURVES: dict[str, Callable[..., Chart]] = {
     "Measured group velocity": measured_velocity_chart,
@@ -69,21 +69,22 @@ class Tuning(View):
             visible=False,
         )
         tools = row("wrap tools", self._values, self._start)
-        self.layout = box(
-            "stack", box("stack panel", tools, self._state), self._inferred, self._results
-        )
+        self.layout = box("stack", box("stack panel", tools, self._state), self._inferred, self._results)
 
     def refresh(self) -> None:
         visit, watch, sweep = self._visit, self._visit.sweep, self._visit.sweep.result
         length = visit.form.settings["bar.length"]
-        usual = (
-            sweep.values if sweep else tuple(length / divisor for divisor in PAPER_DIVISORS[::-1])
-        )
+        usual = sweep.values if sweep else tuple(length / divisor for divisor in PAPER_DIVISORS[::-1])
         if self._usual_changed(usual):
             self._values.value = ", ".join(map(as_text, usual[::-1]))
         self._start.disabled = watch.busy or bool(visit.form.problem)
         if self._state_changed(
-            sweep, watch.progress, watch.busy, watch.job and watch.job.paused, visit.form.settings
+            sweep,
+            watch.progress,
+            watch.busy,
+            watch.job and watch.job.paused,
+            visit.form.settings,
+            visit.watch.busy,
         ):
             self._show_state(sweep)
         self._show_inferred()
@@ -95,9 +96,7 @@ class Tuning(View):
         visit, watch, state = self._visit, self._visit.sweep, self._state
         infer = state.button("Infer l_gp instead", self._infer, disabled=visit.watch.busy)
         if sweep is None:
-            return state.put(
-                tag("div", tag("p", _INTRODUCTION, class_="note"), infer, class_="line")
-            )
+            return state.put(tag("div", tag("p", _INTRODUCTION, class_="note"), infer, class_="line"))
         text, buttons = f"{len(sweep.runs)} of {len(sweep.values)} runs are done.", []
         if watch.job is not None:
             stage = "Paused" if watch.job.paused else watch.progress.stage.label
@@ -106,20 +105,18 @@ class Tuning(View):
                 state.button(
                     "Go on" if watch.job.paused else "Pause sweep",
                     watch.toggle_pause,
-                    disabled=not watch.owned,
+                    disabled=not watch.controllable,
                 ),
-                state.button("Stop sweep", watch.stop, disabled=not watch.owned),
+                state.button("Stop sweep", watch.stop, disabled=not watch.controllable),
             ]
+        elif watch.elsewhere:
+            text += " Another process is making the rest."
         elif len(sweep.runs) < len(sweep.values):
             text += f" {visit.without_paths(sweep.error or '')}"
             buttons.append(
-                state.button(
-                    "Resume sweep", watch.ask, visit.lab.resume, watch.key, disabled=not watch.owned
-                )
+                state.button("Resume sweep", watch.ask, visit.lab.resume, watch.key, disabled=not watch.owned)
             )
-        if unsettled := [
-            f"{l_gp:g}" for l_gp, run in sweep.runs.items() if not run.summary["converged"]
-        ]:
+        if unsettled := [f"{l_gp:g}" for l_gp, run in sweep.runs.items() if not run.summary["converged"]]:
             text += f" The chains disagree at l_gp = {', '.join(unsettled)}: raise the draws."
         if keys := sweep_differences(sweep.settings, visit.form.settings):
             text += f" This sweep differs from the controls in {', '.join(keys[:3])}."
@@ -165,7 +162,7 @@ class Tuning(View):
         sides = tuple(picker.follow([f"{l_gp:g}" for l_gp in done]) for picker, _ in self._sides)
         if not self._changed(sweep, packet, curve, sides):
             return
-        waiting = "" if done else "The first run is on its way."
+        waiting = "" if done else "No run of this sweep is done yet."
         for which, card in self._scores.items():
             card.plot(score_chart, sweep, which, subject=key, message=waiting)
         self._best.plot(best_chart, sweep, subject=key, message=waiting)
@@ -173,18 +170,14 @@ class Tuning(View):
         for card, side in zip(self._side_cards, sides, strict=True):
             data = sweep.runs[done[side]].predictions if done else EMPTY
             chart: tuple[Any, ...] = (
-                (_CURVES[curve], data)
-                if curve in _CURVES
-                else (packet_chart, data, packets.index(curve))
+                (_CURVES[curve], data) if curve in _CURVES else (packet_chart, data, packets.index(curve))
             )
             card.plot(*chart, subject=(key, curve, side), message=waiting)
 
     def _recommended(self, sweep: Sweep, packet: int) -> Html:
         button, rows = self._advice.button, []
         for purpose, l_gp, reason in recommendations(sweep.scores, packet):
-            adopt = button(
-                "Adopt", self._adopt, sweep, l_gp, key=purpose, aria_label=f"Adopt for: {purpose}"
-            )
+            adopt = button("Adopt", self._adopt, sweep, l_gp, key=purpose, aria_label=f"Adopt for: {purpose}")
             rows.append((tag("b", purpose), f"{l_gp:g}", reason, adopt))
         if not rows:
             return tag("p", "Recommendations need two finished runs.", class_="note")

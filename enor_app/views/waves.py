@@ -30,11 +30,10 @@ class Waves(View):
             description="A packet of this frequency is sent through the stored draws; nothing is sampled anew.",
         )  # fmt: skip
         self._frequency.layout.param.watch(lambda _: self._other.param.update(value=""), "value")
-        self._exact, self._film = (Latest(visit.lab.errands, _film) for _ in range(2))
-        self._arrival = Latest(visit.lab.errands, _arrival)
+        self._exact, self._film = (Latest(visit.lab.common, _film) for _ in range(2))
+        self._arrival = Latest(visit.lab.common, _arrival)
         self._cards = {
-            name: Card(visit, name, kind="tall")
-            for name in ("film", "arrival", "dispersion", "measured")
+            name: Card(visit, name, kind="tall") for name in ("film", "arrival", "dispersion", "measured")
         }
         film, *others = self._cards.values()
         tools = row("wrap tools", self._frequency, self._other, *self._player.widgets)
@@ -49,37 +48,39 @@ class Waves(View):
         if visit.cues.pop("play", None):
             self._player.play()
         index, typed = self._frequency.follow(packet_labels(data)), self._other.value.strip()
-        if not data:
+        if waiting := visit.why_no_packets:
+            cards["film"].plot(film_chart, EMPTY, 0, message=waiting)
+            cards["arrival"].plot(packet_chart, EMPTY, 0, message=waiting)
             return
         omega = typed or repr(float(axis(data, "packet")[index]))
         ended = None if visit.watch.job or visit.watch.elsewhere else visit.run
-
-        # The DNS is there at once, and the model's bands join it.
-        exact = self._exact.poll(visit.lab, visit.shown_settings, None, omega)
-        banded = (
-            self._film.poll(visit.lab, visit.shown_settings, ended, omega)
-            if ended and not self._exact.busy
-            else None
-        )
-        film = (None if self._film.busy else banded) or exact or EMPTY
-        message = "Sending the packet…" if self._exact.busy else "" if film else self._exact.problem
-        frame = self._player.frame(visit.unhurried and not message)
-        cards["film"].plot(film_chart, film, frame, subject=id(exact), message=message)
+        ended = ended if ended and ended.summary["draws"] else None
+        self._show_film(ended, omega)
         if not typed:
             cards["arrival"].plot(packet_chart, data, index, subject=(key, omega))
         elif ended is None:
-            cards["arrival"].plot(
-                packet_chart, EMPTY, 0, message="Other frequencies are scored once a run has ended."
-            )
+            message = "Other frequencies are scored once a run has ended with draws."
+            cards["arrival"].plot(packet_chart, EMPTY, 0, message=message)
         else:
             arrival = self._arrival.poll(visit.lab, ended, omega) or EMPTY
             message = "Predicting…" if self._arrival.busy else self._arrival.problem
             cards["arrival"].plot(packet_chart, arrival, 0, subject=id(arrival), message=message)
 
+    def _show_film(self, ended: Run | None, omega: str) -> None:
+        """The DNS is there at once, and the model's bands join it."""
+        visit, banded = self._visit, None
+        exact = self._exact.poll(visit.lab, visit.shown_settings, None, omega)
+        message = "Sending the packet…" if self._exact.busy else self._exact.problem
+        if ended and not message:
+            banded = self._film.poll(visit.lab, visit.shown_settings, ended, omega)
+            banded, message = (None, "") if self._film.busy else (banded, self._film.problem)
+        frame = self._player.frame(visit.unhurried and not message)
+        self._cards["film"].plot(
+            film_chart, banded or exact or EMPTY, frame, subject=id(exact), message=message
+        )
+
 
 def _film(lab: Laboratory, settings: Settings, run: Run | None, omega: str) -> xr.Dataset:
-    if run is None:
-        lab.host.require_small_enough(settings)
     return lab.with_workers(packet_film, settings, run, _frequency(omega))
 
 
@@ -91,6 +92,4 @@ def _frequency(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise SettingsError(
-            f"The frequency must be a number, such as 2.5, not {text[:30]!r}."
-        ) from None
+        raise SettingsError(f"The frequency must be a number, such as 2.5, not {text[:30]!r}.") from None

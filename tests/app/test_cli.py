@@ -20,9 +20,7 @@ def settings_file(tmp_path):
     return str(tmp_path / "small.toml")
 
 
-def test_later_settings_win_and_an_unconverged_run_exits_0_with_a_warning(
-    settings_file, tmp_path, capsys
-):
+def test_later_settings_win_and_an_unconverged_run_exits_0_with_a_warning(settings_file, tmp_path, capsys):
     out = tmp_path / "a folder" / "run"
     options = [
         "--set",
@@ -35,9 +33,7 @@ def test_later_settings_win_and_an_unconverged_run_exits_0_with_a_warning(
     ]
     assert main(["run", *options, "--out", str(out)]) == 0
     assert "Warning" in capsys.readouterr().err
-    assert enor.load_run(out).settings == SMALL.replace(
-        {"bar.microstructure": "random", "sampler.draws": 20}
-    )
+    assert enor.load_run(out).settings == SMALL.replace({"bar.microstructure": "random", "sampler.draws": 20})
 
 
 @pytest.mark.parametrize(
@@ -67,8 +63,7 @@ def test_bad_input_exits_2_and_writes_nothing(arguments, words, tmp_path, capsys
 
 
 @pytest.mark.parametrize(
-    ("command", "out"),
-    [("run", "."), ("run", "notes"), ("simulate --load ramp:1 --until 1", "notes")],
+    ("command", "out"), [("run", "."), ("run", "notes"), ("simulate --load ramp:1 --until 1", "notes")]
 )
 def test_an_out_that_holds_something_is_left_alone(command, out, tmp_path):
     (tmp_path / "notes").write_text("mine")
@@ -77,10 +72,7 @@ def test_an_out_that_holds_something_is_left_alone(command, out, tmp_path):
 
 
 def test_simulate_writes_the_whole_grid(tmp_path):
-    assert (
-        main(["simulate", "--load", "ramp:1.05", "--until", "17", "--out", str(tmp_path / "u.nc")])
-        == 0
-    )
+    assert main(["simulate", "--load", "ramp:1.05", "--until", "17", "--out", str(tmp_path / "u.nc")]) == 0
     with xr.open_dataset(tmp_path / "u.nc") as data:
         assert data["u"].shape == (851, 401)
         np.testing.assert_allclose(data["u"].sel(time=17, x=[-9, -2.5]), [0.74, -0.2511], atol=5e-4)
@@ -88,18 +80,12 @@ def test_simulate_writes_the_whole_grid(tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = (
-        "import sys, enor_app.cli; print({'pymc', 'panel', 'numba', 'xarray'} & set(sys.modules))"
-    )
+    code = "import sys, enor_app.cli; print({'pymc', 'panel', 'numba', 'xarray'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize(
-    ("how", "status"), [(signal.SIGINT, "stopped"), (signal.SIGKILL, "running")]
-)
-def test_an_interrupted_run_keeps_its_draws_and_leaves_no_worker(
-    how, status, settings_file, tmp_path
-):
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, "stopped"), (signal.SIGKILL, "running")])
+def test_an_interrupted_run_keeps_its_draws_and_leaves_no_worker(how, status, settings_file, tmp_path):
     out = tmp_path / "run"
     command = [
         sys.executable,
@@ -114,8 +100,7 @@ def test_an_interrupted_run_keeps_its_draws_and_leaves_no_worker(
     ]
     with psutil.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
         while not (
-            (out / "summary.json").exists()
-            and json.loads((out / "summary.json").read_text())["draws"]
+            (out / "summary.json").exists() and json.loads((out / "summary.json").read_text())["draws"]
         ):
             assert process.poll() is None
             time.sleep(0.1)
@@ -123,9 +108,7 @@ def test_an_interrupted_run_keeps_its_draws_and_leaves_no_worker(
         process.send_signal(how)
     for _ in range(300):
         workers = [
-            worker
-            for worker in workers
-            if worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE
+            worker for worker in workers if worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE
         ]
         time.sleep(0.1 if workers else 0)
     assert not workers

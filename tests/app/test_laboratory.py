@@ -28,11 +28,7 @@ def test_identical_settings_share_a_job_and_one_stop_does_not_end_it(make_lab, s
         lab.set_paused("ann", key, True)
 
     kept = lab.shelf.load(copy := lab.stop("ann", key))
-    assert (kept.summary["status"], lab.owns("ann", copy), lab.owns("ann", key)) == (
-        "stopped",
-        True,
-        False,
-    )
+    assert (kept.summary["status"], lab.owns("ann", copy), lab.owns("ann", key)) == ("stopped", True, False)
     np.testing.assert_array_equal(
         kept.draws["posterior"]["C"][:, :10], small_run.draws["posterior"]["C"][:, :10]
     )
@@ -82,9 +78,7 @@ def test_on_loopback_the_one_user_owns_everything(make_lab, from_the_command, tm
 
 def test_damaged_and_newer_folders_are_listed_with_their_cause(make_lab, small_run, tmp_path):
     for name, text in (("damaged", "{"), ("newer", '{"format_version": 99}')):
-        (shutil.copytree(small_run.folder, tmp_path / "runs" / name) / "summary.json").write_text(
-            text
-        )
+        (shutil.copytree(small_run.folder, tmp_path / "runs" / name) / "summary.json").write_text(text)
     problems = {entry.key: entry.problem for entry in make_lab().entries("anyone")}
     assert "summary.json cannot be read" in problems["damaged"]
     assert "newer ENOR" in problems["newer"]

@@ -22,12 +22,9 @@ SCRIPTS = Path(__file__).parents[2] / "docs" / "examples"
 def test_a_charts_csv_holds_the_numbers_drawn(small_run):
     rows = list(csv.DictReader(io.StringIO(packet_chart(small_run.predictions, 1).to_csv())))
     band = np.array(
-        [[row["x"], row["y"], row["y_upper"]] for row in rows if row["series"] == "95%"],
-        dtype=float,
+        [[row["x"], row["y"], row["y_upper"]] for row in rows if row["series"] == "95%"], dtype=float
     )
-    stored = small_run.predictions["packet_band"].sel(
-        packet=3.9, quantile=[0.025, 0.975], x=band[:, 0]
-    )
+    stored = small_run.predictions["packet_band"].sel(packet=3.9, quantile=[0.025, 0.975], x=band[:, 0])
     np.testing.assert_allclose(band[:, 1:].T, stored, atol=1e-7)
     assert {row["series"] for row in rows} == {"DNS", "NOR", "ENOR mean", "68%", "95%"}
 
@@ -56,16 +53,12 @@ def test_a_report_keeps_a_title_as_text_and_overwrites_nothing(made, request, tm
 
 @pytest.mark.slow
 def test_the_example_script_of_the_python_interface(tmp_path):
-    printed = subprocess.check_output(
-        [sys.executable, SCRIPTS / "calibrate.py", tmp_path], text=True
-    )
+    printed = subprocess.check_output([sys.executable, SCRIPTS / "calibrate.py", tmp_path], text=True)
     assert 0 < float(printed.split()[-1]) < 1
     assert enor.load_run(tmp_path).settings["bar.disorder"] == 0.3
 
 
 @pytest.mark.slow
 def test_the_example_script_of_mlda_finds_the_true_rate():
-    *_, rate, _, sd = subprocess.check_output(
-        [sys.executable, SCRIPTS / "pymc_mlda.py"], text=True
-    ).split()
+    *_, rate, _, sd = subprocess.check_output([sys.executable, SCRIPTS / "pymc_mlda.py"], text=True).split()
     assert abs(float(rate) - 0.08) < 4 * float(sd) < 0.008

@@ -27,9 +27,7 @@ def test_what_the_lessons_say_of_the_examples_is_so():
     assert known["band_stop"] == pytest.approx(4.2053, abs=1e-4)
     assert known["periodic.training_crps"] < known["additive.training_crps"]
     assert known["periodic.r_hat_max"] <= 1.01 < 1.5 < known["single.r_hat_max"]
-    assert known["single.fine_evaluations"] == pytest.approx(
-        known["periodic.fine_evaluations"], rel=0.05
-    )
+    assert known["single.fine_evaluations"] == pytest.approx(known["periodic.fine_evaluations"], rel=0.05)
 
 
 def test_a_lecturer_can_add_replace_and_break_a_lesson(tmp_path):
@@ -44,9 +42,7 @@ def test_a_lecturer_can_add_replace_and_break_a_lesson(tmp_path):
 
 def test_the_examples_open_and_are_small():
     assert sum(path.stat().st_size for path in EXAMPLES.rglob("*")) < 10_000_000
-    assert [enor.load_run(folder).summary["status"] for folder in EXAMPLES.glob("*/")] == [
-        "finished"
-    ] * 5
+    assert [enor.load_run(folder).summary["status"] for folder in EXAMPLES.glob("*/")] == ["finished"] * 5
 
 
 def test_a_replay_shows_only_what_had_been_made(small_run):
@@ -63,10 +59,6 @@ def test_the_demonstrations_verdicts_follow_the_ratio_that_it_spells_out():
     steps = shown.multilevel + shown.single
     assert all(step.accepted for step in steps if step.probability == 1)
     chances = np.array([step.probability for step in steps])
-    assert abs(sum(step.accepted for step in steps) - chances.sum()) < 4 * np.sqrt(
-        chances @ (1 - chances)
-    )
+    assert abs(sum(step.accepted for step in steps) - chances.sum()) < 4 * np.sqrt(chances @ (1 - chances))
     for step, following in zip(shown.multilevel, shown.multilevel[1:], strict=False):
-        np.testing.assert_array_equal(
-            following.start, step.path[-1] if step.accepted else step.start
-        )
+        np.testing.assert_array_equal(following.start, step.path[-1] if step.accepted else step.start)

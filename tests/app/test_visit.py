@@ -34,16 +34,9 @@ def test_a_table_survives_a_reload(lab, opened, rows):
 
 def test_the_command_gives_the_settings_of_the_controls():
     settings = SMALL.replace(
-        {
-            "bar.microstructure": "table",
-            "bar.layers": [(1, 2, 3), (2, 1, 1)],
-            "model.sigma_bounds": [-3, -1],
-        }
+        {"bar.microstructure": "table", "bar.layers": [(1, 2, 3), (2, 1, 1)], "model.sigma_bounds": [-3, -1]}
     )
-    assert (
-        settings_from(parser().parse_args(shlex.split(command_for("quick", settings))[1:]))
-        == settings
-    )
+    assert settings_from(parser().parse_args(shlex.split(command_for("quick", settings))[1:])) == settings
 
 
 def test_a_bad_link_keeps_what_is_valid_and_names_the_rest(lab, opened):

@@ -16,7 +16,9 @@ VISITORS, DEADLINE = 30, 900
 async def _student(server, number, waits):
     rng = np.random.default_rng(number)
     await asyncio.sleep(number)  # a room does not click within one second
-    query = f"preset=quick&bar.microstructure=random&bar.seed={number}&bar.disorder={0.1 * (1 + number % 6):.1f}"
+    query = (
+        f"preset=quick&bar.microstructure=random&bar.seed={number}&bar.disorder={0.1 * (1 + number % 6):.1f}"
+    )
     visitor = await Visitor().open(server.url(f"enor_app?{query}"))
     await asyncio.sleep(3)
     visitor.press("Run")
@@ -25,9 +27,7 @@ async def _student(server, number, waits):
         await asyncio.sleep(rng.uniform(5, 15))
         waits.append(
             await visitor.enter(
-                "Correlation length l_gp",
-                f"{rng.uniform(0.5, 9):.4f}",
-                visitor.last_source_of("bar"),
+                "Correlation length l_gp", f"{rng.uniform(0.5, 9):.4f}", visitor.last_source_of("bar")
             )
         )
     visitor.close()
@@ -37,15 +37,10 @@ async def _student(server, number, waits):
 async def _lesson(server):
     waits, peak = [], 0
     room = asyncio.ensure_future(
-        asyncio.wait_for(
-            asyncio.gather(*(_student(server, i, waits) for i in range(VISITORS))), DEADLINE
-        )
+        asyncio.wait_for(asyncio.gather(*(_student(server, i, waits) for i in range(VISITORS))), DEADLINE)
     )
     while not room.done():
-        peak = max(
-            peak,
-            sum(each.memory_info().rss for each in [server.process, *server.process.children()]),
-        )
+        peak = max(peak, sum(each.memory_info().rss for each in [server.process, *server.process.children()]))
         await asyncio.sleep(1)
     room.result()
     return waits, peak
@@ -62,11 +57,7 @@ def thirty_visitors():
         last = max(path.stat().st_mtime for path in summaries) - began
         errors = server.log.count("Traceback")
     yield row(
-        "30 visitors: runs finished",
-        finished,
-        "{}",
-        least=VISITORS,
-        note=f"{errors} errors in the log",
+        "30 visitors: runs finished", finished, "{}", least=VISITORS, note=f"{errors} errors in the log"
     )
     yield row(
         "30 visitors: 95th percentile of a control's answer",
@@ -75,9 +66,7 @@ def thirty_visitors():
         most=2,
         note=f"median {np.median(waits):.2f} s",
     )
-    yield row(
-        "30 visitors: time to the last finished run", last / unit, "{:.0f} B", note=f"{last:.0f} s"
-    )
+    yield row("30 visitors: time to the last finished run", last / unit, "{:.0f} B", note=f"{last:.0f} s")
     yield row("30 visitors: peak memory, all processes", peak / 1e9, "{:.2f} GB")
 
 

@@ -62,10 +62,7 @@ def waits():
         )
         page.wait_for_change("traces", 0)
         yield row(
-            "Run pressed, to the first draws",
-            (time.perf_counter() - began) / unit,
-            "{:.1f} B",
-            most=15,
+            "Run pressed, to the first draws", (time.perf_counter() - began) / unit, "{:.1f} B", most=15
         )
         yield row(
             "l_gp changed during a run, to the bar redrawn",

@@ -26,23 +26,14 @@ class Outcome(NamedTuple):
 def command(words, **environment):
     """From the process's start to its end, with the peak of all its processes' resident memory."""
     with tempfile.TemporaryDirectory() as folder:
-        line = [
-            sys.executable,
-            "-m",
-            "enor_app.cli",
-            *words.split(),
-            "--workers=2",
-            f"--out={folder}",
-        ]
+        line = [sys.executable, "-m", "enor_app.cli", *words.split(), "--workers=2", f"--out={folder}"]
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(
             line, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(
-                    peak, sum(each.memory_info().rss for each in [process, *process.children()])
-                )
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))
                 process.wait(0.25)
         taken = time.perf_counter() - began
         summaries = [json.loads(path.read_text()) for path in Path(folder).rglob("summary.json")]
@@ -58,24 +49,18 @@ def _timed(what, words, most=None, **environment):
 
 def whole_runs():
     with tempfile.TemporaryDirectory() as empty:
-        yield _timed(
-            "`quick`, first run after installing", "run --preset quick", NUMBA_CACHE_DIR=empty
-        )[1]
+        yield _timed("`quick`, first run after installing", "run --preset quick", NUMBA_CACHE_DIR=empty)[1]
     command("run --preset quick")
     peak = 0
     for preset, most in (("quick", 15), ("default", 75)):
         for bar in ("periodic", "random"):
             outcome, line = _timed(
-                f"`{preset}`, {bar} bar",
-                f"run --preset {preset} --set bar.microstructure={bar}",
-                most,
+                f"`{preset}`, {bar} bar", f"run --preset {preset} --set bar.microstructure={bar}", most
             )
             peak = max(peak, outcome.gigabytes)
             yield line
     yield row("peak memory of a `default` run, all processes", peak, "{:.2f} GB", most=1.5)
-    few, many = (
-        command(f"run --preset quick --set sampler.draws={draws}") for draws in (300, 3000)
-    )
+    few, many = (command(f"run --preset quick --set sampler.draws={draws}") for draws in (300, 3000))
     yield row("ten times the draws: time of a run", many.seconds / few.seconds, "{:.1f}×", most=10)
     yield row("ten times the draws: its memory", many.gigabytes / few.gigabytes, "{:.1f}×", most=10)
 
@@ -101,8 +86,7 @@ def two_workers():
 def inference():
     for bar in ("periodic", "random"):
         fixed, inferred = (
-            command(f"run --set bar.microstructure={bar} --set model.l_gp={l_gp}")
-            for l_gp in (10, "infer")
+            command(f"run --set bar.microstructure={bar} --set model.l_gp={l_gp}") for l_gp in (10, "infer")
         )
         note = f"R̂ {inferred.r_hat:.3f}"
         yield row(

@@ -23,13 +23,9 @@ def ours(levels):
     sampler, made, done = levels.sampler, [], 0
     states = [sampler.start(chain) for chain in range(CHAINS)]
     for point in sampler.adaptation_points:
-        states, draws = zip(
-            *(sampler.advance(state, point - done, True) for state in states), strict=True
-        )
+        states, draws = zip(*(sampler.advance(state, point - done, True) for state in states), strict=True)
         made, done = [*made, *draws], point
-        sampler, states = sampler.adapted(
-            states, Draws(*map(np.concatenate, zip(*made, strict=True)))
-        )
+        sampler, states = sampler.adapted(states, Draws(*map(np.concatenate, zip(*made, strict=True))))
     return [sampler.advance(state, DRAWS, False)[1].x for state in states]
 
 
@@ -51,18 +47,13 @@ def tinyda(levels, subchain):
         tinyDA.Posterior(flat, SimpleNamespace(loglike=level), lambda theta: theta)
         for level in (levels.coarse, levels.fine)
     ]
-    starts = (
-        levels.coarse.centre + np.random.default_rng(0).standard_normal((CHAINS, len(axes))) @ axes
-    )
+    starts = levels.coarse.centre + np.random.default_rng(0).standard_normal((CHAINS, len(axes))) @ axes
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         result = tinyDA.sample(
             posteriors, tinyDA.GaussianRandomWalk(axes.T @ axes, 2.38 / np.sqrt(len(axes))), burn_in + DRAWS, CHAINS,
             list(starts), subchain, store_coarse_chain=False, force_sequential=True,
         )  # fmt: skip
-    return [
-        [link.parameters for link in result[f"chain_fine_{chain}"][burn_in:]]
-        for chain in range(CHAINS)
-    ]
+    return [[link.parameters for link in result[f"chain_fine_{chain}"][burn_in:]] for chain in range(CHAINS)]
 
 
 def against_others():

@@ -40,10 +40,7 @@ def _cost(settings):
     free = first_guess(NorProblem.of(settings))
     training_data(training_set(settings))
     tracemalloc.start()
-    likelihood, theta = (
-        AbcLikelihood(settings, candidate_methods(settings, free)[0]),
-        np.append(free, -2.5),
-    )
+    likelihood, theta = (AbcLikelihood(settings, candidate_methods(settings, free)[0]), np.append(free, -2.5))
     likelihood(theta)
     memory = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -63,9 +60,7 @@ def scaling():
         yield row(f"ten times the {what}: its memory", memory, "{:.1f}×", most=work)
 
     def reading(layers):
-        text = "thickness,modulus\n" + "".join(
-            f"{1 + i % 97 / 97},{1 + i % 3}\n" for i in range(layers)
-        )
+        text = "thickness,modulus\n" + "".join(f"{1 + i % 97 / 97},{1 + i % 3}\n" for i in range(layers))
         return seconds(
             lambda: Settings(
                 {"bar.microstructure": "table", "bar.layers": read_table(text.encode(), "").rows}

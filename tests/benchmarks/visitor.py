@@ -11,14 +11,10 @@ from tornado.websocket import websocket_connect
 
 class Visitor:
     async def open(self, url):
-        page = (
-            await AsyncHTTPClient(max_clients=100).fetch(url, request_timeout=120)
-        ).body.decode()
+        page = (await AsyncHTTPClient(max_clients=100).fetch(url, request_timeout=120)).body.decode()
         token = re.search(r'"token":"([^"]+)"', page)[1]
         address = url.partition("?")[0].replace("http", "ws", 1) + "/ws"
-        self._socket = await websocket_connect(
-            address, subprotocols=["bokeh", token], max_message_size=10**8
-        )
+        self._socket = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=10**8)
         self._send("PULL-DOC-REQ", {})
         while '"roots"' not in (text := str(await self._socket.read_message())):
             assert text != "None", "the server closed the connection"
@@ -32,11 +28,7 @@ class Visitor:
         self._socket.close()
 
     def press(self, label):
-        details = [
-            ["model", {"id": self._widget(label)["id"]}],
-            ["node", "click"],
-            ["data", {"type": "map"}],
-        ]
+        details = [["model", {"id": self._widget(label)["id"]}], ["node", "click"], ["data", {"type": "map"}]]
         self._event("dom_event", details)
 
     async def enter(self, label, text, answer):
@@ -44,17 +36,14 @@ class Visitor:
         self._awaited, began = (answer, asyncio.Event()), time.perf_counter()
         model = {"id": self._widget(label)["attributes"]["data"]["id"]}
         self._send(
-            "PATCH-DOC",
-            {"events": [{"kind": "ModelChanged", "model": model, "attr": "value", "new": text}]},
+            "PATCH-DOC", {"events": [{"kind": "ModelChanged", "model": model, "attr": "value", "new": text}]}
         )
         await asyncio.wait_for(self._awaited[1].wait(), 60)
         return time.perf_counter() - began
 
     def last_source_of(self, plot):
         figure = next(model for model in self._models if model["attributes"].get("name") == plot)
-        return '"{}"'.format(
-            figure["attributes"]["renderers"][-1]["attributes"]["data_source"]["id"]
-        )
+        return '"{}"'.format(figure["attributes"]["renderers"][-1]["attributes"]["data_source"]["id"])
 
     def _widget(self, label):
         return next(
@@ -67,8 +56,7 @@ class Visitor:
     def _event(self, name, details):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": details}}
         self._send(
-            "PATCH-DOC",
-            {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
         )
 
     def _send(self, kind, content):
@@ -87,7 +75,5 @@ class Visitor:
 def _objects(tree):
     if isinstance(tree, dict) and "attributes" in tree:
         yield tree
-    for child in (
-        tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ()
-    ):
+    for child in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
         yield from _objects(child)

@@ -46,9 +46,7 @@ def visit(browser):
     dashboards = []
 
     def open_page(url, width=1440, height=900):
-        dashboards.append(
-            Dashboard(browser.new_page(viewport={"width": width, "height": height}), url)
-        )
+        dashboards.append(Dashboard(browser.new_page(viewport={"width": width, "height": height}), url))
         return dashboards[-1]
 
     yield open_page

@@ -14,12 +14,7 @@ _FINGERPRINT = f"""name => {{
         for (const value of renderer.data_source.data.y ?? []) sum += Math.abs(value) || 0
     return sum
 }}"""
-_QUIET = [
-    "--disable-gpu",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
+_QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 def launch(playwright):
@@ -31,16 +26,11 @@ class Dashboard:
     def __init__(self, page, url):
         self.page, self.complaints = page, []
         self._own = ("data:", "blob:", f"http://{urlparse(url).netloc}/")
-        page.on(
-            "console",
-            lambda message: message.type == "error" and self.complaints.append(message.text),
-        )
+        page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
         page.on(
             "request",
-            lambda request: (
-                request.url.startswith(self._own) or self.complaints.append(request.url)
-            ),
+            lambda request: request.url.startswith(self._own) or self.complaints.append(request.url),
         )
         page.goto(url)
         self.status = page.get_by_role("status")
@@ -93,7 +83,9 @@ class Dashboard:
         )
 
     def box(self, plot):
-        script = f"name => {{ {_FIGURE} return Bokeh.index.find_one(figure).el.getBoundingClientRect().toJSON() }}"
+        script = (
+            f"name => {{ {_FIGURE} return Bokeh.index.find_one(figure).el.getBoundingClientRect().toJSON() }}"
+        )
         return self.page.evaluate(script, plot)
 
     def zoom_into(self, plot):

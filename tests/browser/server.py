@@ -27,17 +27,10 @@ class Server:
     def start(self):
         with (self.folder / "log").open("w") as log:
             self.process = psutil.Popen(
-                self._command,
-                cwd=self.folder,
-                stdout=log,
-                stderr=log,
-                env=os.environ | {"ENOR_RUNS": "runs"},
+                self._command, cwd=self.folder, stdout=log, stderr=log, env=os.environ | {"ENOR_RUNS": "runs"}
             )
         while self.process.poll() is None:
-            with (
-                contextlib.suppress(OSError),
-                urllib.request.urlopen(self.url("static/js/bokeh.min.js")),
-            ):
+            with contextlib.suppress(OSError), urllib.request.urlopen(self.url("static/js/bokeh.min.js")):
                 return
             time.sleep(0.2)
         raise RuntimeError(self.log)

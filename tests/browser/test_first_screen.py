@@ -18,9 +18,7 @@ def test_a_newcomer_presses_run_and_watches_it_converge(server, visit):
 
     for plot in LIVE_PLOTS:
         page.wait_for_change(plot, page.fingerprint(plot))
-    expect(page.page.get_by_text(re.compile("converged", re.IGNORECASE))).to_have_count(
-        0, timeout=1
-    )
+    expect(page.page.get_by_text(re.compile("converged", re.IGNORECASE))).to_have_count(0, timeout=1)
 
     expect(page.status).to_have_text("Converged", timeout=180_000)
     for plot in ("bar", *LIVE_PLOTS):
@@ -36,9 +34,7 @@ def test_a_newcomer_presses_run_and_watches_it_converge(server, visit):
 @pytest.mark.slow
 def test_a_long_run_answers_survives_a_reload_and_stops(server, visit):
     page = visit(
-        server.url(
-            "enor_app?preset=quick&sampler.draws=20000&prediction.members=2000", host="localhost"
-        )
+        server.url("enor_app?preset=quick&sampler.draws=20000&prediction.members=2000", host="localhost")
     )
     page.button("Run").click()
     expect(page.status).to_contain_text("Sampling", timeout=180_000)

@@ -27,9 +27,7 @@ def test_each_lessons_button_does_what_it_says(server, visit):
         page.button(button).click()
 
     def packet_moves_at(omega):
-        expect(page.page.get_by_role("combobox", name=re.compile("^Frequency"))).to_have_text(
-            f"ω = {omega}"
-        )
+        expect(page.page.get_by_role("combobox", name=re.compile("^Frequency"))).to_have_text(f"ω = {omega}")
         expect(page.text(re.compile(r"^t = \d+\. "))).to_be_visible()
         page.wait_for_change("film", page.fingerprint("film"))
 

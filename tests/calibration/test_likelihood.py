@@ -33,21 +33,15 @@ def level(posterior):
     return expand_about_mode(posterior)
 
 
-@pytest.mark.parametrize(
-    "run", ["periodic_run", pytest.param("random_run", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("run", ["periodic_run", pytest.param("random_run", marks=pytest.mark.slow)])
 def test_stored_log_densities_differ_as_the_plain_float64_ones_do(run, request):
     run = request.getfixturevalue(run)
     likelihood, draws = AbcLikelihood(run.settings, EXACT), run.draws["posterior"]
     errors = []
     for draw in np.argsort(draws["ln_sigma_gp"].values[0])[[0, 200, -1]]:
         free = draws["C"].values[0, draw, :23]
-        log_prior = -np.sum((free - run.draws["constant_data"]["C_nor"].values[:23]) ** 2) / (
-            2 * 0.1**2
-        )
-        plain = log_prior + plain_log_likelihood(
-            likelihood, np.append(free, draws["ln_sigma_gp"][0, draw])
-        )
+        log_prior = -np.sum((free - run.draws["constant_data"]["C_nor"].values[:23]) ** 2) / (2 * 0.1**2)
+        plain = log_prior + plain_log_likelihood(likelihood, np.append(free, draws["ln_sigma_gp"][0, draw]))
         errors.append(run.draws["sample_stats"]["lp"].values[0, draw] - plain)
     assert np.ptp(errors) < 0.05
 
@@ -67,10 +61,7 @@ def test_a_field_that_overflows_is_impossible(posterior):
 
 def test_the_starting_sigma_is_the_best_at_the_nor_kernel(posterior):
     start, likelihood = posterior.prior.start, AbcLikelihood(SMALL, EXACT)
-    values = [
-        plain_log_likelihood(likelihood, start + np.eye(24)[-1] * shift)
-        for shift in (-0.02, 0, 0.02)
-    ]
+    values = [plain_log_likelihood(likelihood, start + np.eye(24)[-1] * shift) for shift in (-0.02, 0, 0.02)]
     assert np.argmax(values) == 1
     assert (posterior.prior.box.lower[-1], posterior.prior.box.upper[-1]) == pytest.approx(
         start[-1] + np.array([-1.5, 1.5])
@@ -79,9 +70,7 @@ def test_the_starting_sigma_is_the_best_at_the_nor_kernel(posterior):
 
 def test_the_expansion_sits_at_the_mode(posterior, level):
     peak = posterior(level.centre)
-    assert all(
-        posterior(level.centre + sign * axis) < peak for axis in level.axes for sign in (-1, 1)
-    )
+    assert all(posterior(level.centre + sign * axis) < peak for axis in level.axes for sign in (-1, 1))
 
 
 def test_the_compiled_walk_equals_the_plain_one(level):
@@ -100,8 +89,7 @@ def test_refitting_brings_the_coarse_level_closer_on_new_points(posterior, level
     fine = np.array([posterior(theta) for theta in thetas])
     refitted = refit(level, posterior.prior, thetas[:200], fine[:200])
     before, after = (
-        np.std(fine[200:] - [coarse(theta) for theta in thetas[200:]])
-        for coarse in (level, refitted)
+        np.std(fine[200:] - [coarse(theta) for theta in thetas[200:]]) for coarse in (level, refitted)
     )
     assert after < 0.7 * before
 
@@ -112,10 +100,7 @@ def test_a_small_epsilon_switches_to_a_more_exact_solver(finish, periodic_run):
 
 
 def test_additive_noise_has_the_gaussian_density(posterior):
-    likelihood, free = (
-        NoiseLikelihood(SMALL.replace({"model.error": "additive"})),
-        posterior.prior.nor,
-    )
+    likelihood, free = (NoiseLikelihood(SMALL.replace({"model.error": "additive"})), posterior.prior.nor)
     window = training_data(likelihood.training)
     u = plain_solver.solve(window, likelihood.family.weights(free), np.zeros(2 * window.grid.nodes))
     errors = (u - window.u.transpose(1, 2, 0)[:, window.grid.interior])[2:]

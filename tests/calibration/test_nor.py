@@ -12,9 +12,7 @@ from tests.references.problems import SMALL
 
 def test_the_periodic_kernel_has_blochs_dispersion(periodic_run):
     family = NorProblem.of(Settings()).family
-    omega, velocity = family.pass_band(
-        periodic_run.draws["constant_data"]["C_nor"].values @ family.basis
-    )
+    omega, velocity = family.pass_band(periodic_run.draws["constant_data"]["C_nor"].values @ family.basis)
     exact = bloch_dispersion(PAPER_MATERIAL.mean_cell, omega[omega <= 3]).group_velocity
     np.testing.assert_allclose(velocity[omega <= 3], exact, rtol=0.01)
     assert omega[-1] == pytest.approx(4.2053, rel=0.015)
@@ -32,6 +30,4 @@ def test_the_fit_is_a_minimum_of_the_plain_objective():
 
     free = fit_nor(problem)
     assert problem.value(free) == pytest.approx(objective(free), rel=1e-5)
-    assert min(
-        objective(free + sign * 3 * axis) for axis in np.eye(23) for sign in (-1, 1)
-    ) > objective(free)
+    assert min(objective(free + sign * 3 * axis) for axis in np.eye(23) for sign in (-1, 1)) > objective(free)

@@ -41,27 +41,21 @@ def plain_stepwise_loss(fine, errors, theta):
         predictions.append(2 * inside[1:-1] - inside[:-2] + grid.dt**2 * (pull + force))
     error = np.mean(predictions, axis=0) - inside[2:] + errors.bias
     sd = np.sqrt(np.maximum(np.var(predictions, axis=0, ddof=1) + errors.variance, 0))
-    return np.sum(error**2 + (sd - likelihood.gamma * np.abs(error)) ** 2) / (
-        2 * likelihood.epsilon**2
-    )
+    return np.sum(error**2 + (sd - likelihood.gamma * np.abs(error)) ** 2) / (2 * likelihood.epsilon**2)
 
 
 def test_the_level_follows_the_exact_stepwise_loss_over_the_prior(fine, stepwise):
     prior, rng = stepwise.prior, np.random.default_rng(0)
     level, thetas = stepwise_level(stepwise, map_here), [prior.draw(rng) for _ in range(12)]
     plain = np.array([plain_stepwise_loss(fine, stepwise.errors, theta) for theta in thetas])
-    compiled, expanded = np.transpose(
-        [(stepwise.value(x) + prior(x), prior(x) - level(x)) for x in thetas]
-    )
+    compiled, expanded = np.transpose([(stepwise.value(x) + prior(x), prior(x) - level(x)) for x in thetas])
     np.testing.assert_allclose(compiled, plain, rtol=1e-4)
     assert np.std(expanded - plain) < 0.1 * np.std(plain)
 
 
 def test_matching_narrows_the_bounds_until_the_losses_have_one_shape(fine, stepwise):
     def mismatch(box):
-        points = [
-            np.append(fine.prior.nor, s) for s in np.linspace(box.lower[-1], box.upper[-1], 5)
-        ]
+        points = [np.append(fine.prior.nor, s) for s in np.linspace(box.lower[-1], box.upper[-1], 5)]
         return np.ptp([fine.value(x) - stepwise.value(x) for x in points]) / fine.value(points[2])
 
     assert mismatch(stepwise.prior.box) <= 0.01 < mismatch(fine.prior.box)
@@ -71,15 +65,10 @@ def test_both_coarse_levels_give_the_same_posterior(finish):
     settings = PAPER.replace({"sampler": {"draws": 800, "tune": 60}})
     runs = finish(settings), finish(settings.replace({"sampler.coarse": "quadratic"}))
     assert 0.2 < runs[0].summary["acceptance"] < runs[1].summary["acceptance"]
-    draws = [
-        np.dstack([run.draws["posterior"][name] for name in ("C", "ln_sigma_gp")]) for run in runs
-    ]
+    draws = [np.dstack([run.draws["posterior"][name] for name in ("C", "ln_sigma_gp")]) for run in runs]
     for first, second in np.moveaxis(draws, -1, 0):
         assert abs(z_score_between(first, second)) < Z_LIMIT
-        assert (
-            abs(z_score_between((first - first.mean()) ** 2, (second - second.mean()) ** 2))
-            < Z_LIMIT
-        )
+        assert abs(z_score_between((first - first.mean()) ** 2, (second - second.mean()) ** 2)) < Z_LIMIT
 
 
 def test_where_it_cannot_mix_the_verdict_says_why_and_has_the_remedy(finish):

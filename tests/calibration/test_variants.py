@@ -17,8 +17,7 @@ from tests.references.problems import SMALL
 def test_a_single_level_mixes_far_worse_for_the_same_fine_evaluations(finish):
     settings = SMALL.replace({"sampler.draws": 300})
     single, multilevel = (
-        finish(settings.replace({"sampler.method": method})).summary
-        for method in ("single", "mlda")
+        finish(settings.replace({"sampler.method": method})).summary for method in ("single", "mlda")
     )
     assert single["fine_evaluations"] == pytest.approx(multilevel["fine_evaluations"], rel=0.05)
     assert 0 < single["acceptance"] < 1
@@ -26,28 +25,19 @@ def test_a_single_level_mixes_far_worse_for_the_same_fine_evaluations(finish):
 
 
 def test_additive_noise_widens_the_push_forward_by_its_own_sd(finish):
-    run = finish(
-        SMALL.replace({"model.error": "additive", "sampler.draws": 450, "prediction.members": 200})
-    )
+    run = finish(SMALL.replace({"model.error": "additive", "sampler.draws": 450, "prediction.members": 200}))
     assert run.summary["converged"]
     assert "ln_sigma_gp" not in run.draws["posterior"]
     sd = np.exp(run.summary["ln_sigma_noise"])
-    predictive, pushed = (
-        run.predictions[f"training{part}_band"].values for part in ("", "_parameters")
-    )
-    assert np.mean(predictive[2] - predictive[1]) == pytest.approx(
-        2 * norm.ppf(0.84) * sd, rel=0.03
-    )
+    predictive, pushed = (run.predictions[f"training{part}_band"].values for part in ("", "_parameters"))
+    assert np.mean(predictive[2] - predictive[1]) == pytest.approx(2 * norm.ppf(0.84) * sd, rel=0.03)
     assert np.mean(pushed[2] - pushed[1]) < 0.1 * sd
 
 
 def test_an_inferred_l_gp_mixes_within_its_bounds(finish):
     run = finish(
         SMALL.replace(
-            {
-                "model": {"l_gp": "infer", "l_gp_bounds": [0.1, 5]},
-                "sampler": {"draws": 600, "tune": 60},
-            }
+            {"model": {"l_gp": "infer", "l_gp_bounds": [0.1, 5]}, "sampler": {"draws": 600, "tune": 60}}
         )
     )
     l_gp = np.exp(run.draws["posterior"]["ln_l_gp"].values)
@@ -60,8 +50,7 @@ def test_each_order_of_the_corrector_brings_cell_averages_closer_to_the_point_va
     nodes = np.arange(specimen.grid.nodes)[specimen.grid.interior]
     point, average = (observe(specimen, load, nodes, step, averaged) for averaged in (False, True))
     none, first, second = (
-        np.linalg.norm(corrector(specimen, order)(average) - point)
-        for order in ("none", "first", "second")
+        np.linalg.norm(corrector(specimen, order)(average) - point) for order in ("none", "first", "second")
     )
     assert second < 0.8 * first < none / 2
 

@@ -10,9 +10,7 @@ RANDOM = replace(PAPER_MATERIAL, disorder=0.5)
 
 
 def test_independently_computed_bloch_values():
-    assert dispersion.long_wave(PAPER_MATERIAL) == pytest.approx(
-        (0.6324555320336759, -0.0056920997883030825)
-    )
+    assert dispersion.long_wave(PAPER_MATERIAL) == pytest.approx((0.6324555320336759, -0.0056920997883030825))
     assert dispersion.band_stop(PAPER_MATERIAL) == pytest.approx(4.2053433528)
     curve = dispersion.bloch_dispersion(
         PAPER_MATERIAL.mean_cell, np.array([1, 2, 3, 3.9, 4.21, 6.154, 6.156])
@@ -34,9 +32,7 @@ def test_a_long_sample_without_disorder_agrees_with_bloch():
     sampled = dispersion.exact_dispersion(replace(RANDOM, disorder=1e-9))
     bloch = dispersion.exact_dispersion(PAPER_MATERIAL)
     np.testing.assert_allclose(sampled.wavenumber, bloch.wavenumber, atol=1e-4)
-    np.testing.assert_allclose(
-        1 / sampled.localisation_length, 1 / bloch.localisation_length, atol=1e-3
-    )
+    np.testing.assert_allclose(1 / sampled.localisation_length, 1 / bloch.localisation_length, atol=1e-3)
 
 
 def test_localisation_lengths_of_the_random_material():

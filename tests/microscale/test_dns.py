@@ -46,9 +46,7 @@ def test_ramps_match_the_transfer_matrix_solution_with_echoes(material, omega):
 @pytest.mark.parametrize("omega", [2, 3.9])
 def test_packets_match_the_transfer_matrix_solution_at_t_100(name, omega):
     bar, x = MATERIALS[name].bar(266.6, 3), np.linspace(-133.3, -33.3, 1001)
-    exact = transfer_matrix.driven(
-        bar, Packet(omega).velocity, x, np.array([100.0]), top_frequency=8
-    )
+    exact = transfer_matrix.driven(bar, Packet(omega).velocity, x, np.array([100.0]), top_frequency=8)
     assert relative_error(simulate(bar, Packet(omega), x, np.array([5000]), DT), exact) < 0.01
 
 
@@ -68,6 +66,4 @@ def test_sources_match_the_greens_function_solution(material, k):
 def test_cutting_the_bar_behind_the_asked_positions_changes_nothing():
     bar, x, steps = MATERIALS["D=0.5"].bar(60), np.linspace(-30, 30, 601), np.arange(0, 2000, 7)
     whole = simulate(bar, Packet(3), x, steps, DT)
-    np.testing.assert_allclose(
-        simulate(bar, Packet(3), x[:10], steps, DT), whole[:, :10], atol=1e-14
-    )
+    np.testing.assert_allclose(simulate(bar, Packet(3), x[:10], steps, DT), whole[:, :10], atol=1e-14)

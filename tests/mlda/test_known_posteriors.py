@@ -23,9 +23,7 @@ def skewed(bias):
 
 def bounded(bias):
     return lambda x: (
-        (np.log(x) + (4 - 1.4 * bias) * np.log1p(-x)).sum()
-        if 0 < x.min() <= x.max() < 1
-        else np.nan
+        (np.log(x) + (4 - 1.4 * bias) * np.log1p(-x)).sum() if 0 < x.min() <= x.max() < 1 else np.nan
     )
 
 
@@ -41,9 +39,7 @@ BASE_STEPS = {
 
 
 def hierarchy_of(density, levels):
-    return Hierarchy(
-        tuple(density(bias) for bias in reversed(range(levels))), (5, 2, 2)[: levels - 1]
-    )
+    return Hierarchy(tuple(density(bias) for bias in reversed(range(levels))), (5, 2, 2)[: levels - 1])
 
 
 def started(hierarchy, base, seed):
@@ -56,9 +52,7 @@ def score(target, levels, base, draws=1500):
     density, marginals, covariance = TARGETS[target]
     hierarchy, chains = hierarchy_of(density, levels), []
     for seed in range(4):
-        state, _ = advance(
-            hierarchy, started(hierarchy, base, seed), 1000 if levels == 1 else 200, tune=True
-        )
+        state, _ = advance(hierarchy, started(hierarchy, base, seed), 1000 if levels == 1 else 200, tune=True)
         chains.append(advance(hierarchy, state, draws, tune=False)[1].x)
     return worst_z_score(np.array(chains), marginals, covariance)
 
@@ -101,12 +95,8 @@ def test_draws_do_not_depend_on_how_they_are_cut_into_tasks(tune):
 
 def test_a_subchain_that_does_not_move_costs_nothing_and_is_no_acceptance():
     calls = []
-    hierarchy = Hierarchy(
-        (lambda x: 0 if x[0] == 0 else -np.inf, lambda x: calls.append(x) or 0), (5,)
-    )
-    state = start_chain(
-        hierarchy, Tuning(RandomWalk(np.eye(1))), np.zeros(1), np.random.default_rng(0)
-    )
+    hierarchy = Hierarchy((lambda x: 0 if x[0] == 0 else -np.inf, lambda x: calls.append(x) or 0), (5,))
+    state = start_chain(hierarchy, Tuning(RandomWalk(np.eye(1))), np.zeros(1), np.random.default_rng(0))
     draws = advance(hierarchy, state, 20, tune=False)[1]
     assert len(calls) == 1
     assert draws.accepted.sum() == 0
@@ -115,18 +105,13 @@ def test_a_subchain_that_does_not_move_costs_nothing_and_is_no_acceptance():
 def test_a_start_that_a_level_rules_out_is_refused():
     with pytest.raises(ValueError, match="level 0"):
         start_chain(
-            hierarchy_of(skewed, 2),
-            Tuning(RandomWalk(np.eye(2))),
-            -np.ones(2),
-            np.random.default_rng(0),
+            hierarchy_of(skewed, 2), Tuning(RandomWalk(np.eye(2))), -np.ones(2), np.random.default_rng(0)
         )
 
 
 @pytest.mark.parametrize("levels", [2, 3])
 def test_the_burn_in_leaves_a_tail_that_the_coarse_levels_underrate(levels):
-    densities = [
-        lambda x, shift=shift: -np.sum((x + shift) ** 2) / 2 for shift in (1, 0.5, 0)[-levels:]
-    ]
+    densities = [lambda x, shift=shift: -np.sum((x + shift) ** 2) / 2 for shift in (1, 0.5, 0)[-levels:]]
     hierarchy, rng = Hierarchy(tuple(densities), (10,) * (levels - 1)), np.random.default_rng(0)
     state = start_chain(hierarchy, Tuning(RandomWalk(10 * np.eye(2))), np.full(2, 100.0), rng)
     assert np.abs(advance(hierarchy, state, 100, tune=True)[0].position.x).max() < 5

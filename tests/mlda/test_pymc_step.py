@@ -22,9 +22,7 @@ def model(bias):
 
 def sample(step, draws=2000, tune=400, chains=2, cores=1, seed=1):
     options = {"progressbar": False, "compute_convergence_checks": False, "mp_ctx": "spawn"}
-    return pm.sample(
-        draws, tune=tune, step=step, chains=chains, cores=cores, random_seed=seed, **options
-    )
+    return pm.sample(draws, tune=tune, step=step, chains=chains, cores=cores, random_seed=seed, **options)
 
 
 def score(levels, cores):
@@ -54,9 +52,7 @@ def test_chains_do_not_leak_into_one_another():
     coarse = model(1)
     with model(0):
         step = enor.MLDA(coarse_models=[coarse])
-        results = [
-            sample(step, 30, 30, cores=cores).posterior["gaussian"].values for cores in (1, 2, 1)
-        ]
+        results = [sample(step, 30, 30, cores=cores).posterior["gaussian"].values for cores in (1, 2, 1)]
     np.testing.assert_array_equal(results[0], results[1])
     np.testing.assert_array_equal(results[0], results[2])
 
@@ -105,10 +101,7 @@ def test_shares_a_model_with_another_step_method():
         ({"subchain": [3, 3]}, "one per coarse model"),
         ({"base": "nuts"}, "demetropolisz"),
         ({"covariance": np.ones(3)}, r"\(4, 4\)"),
-        (
-            {"coarse_models": [pm.Model()]},
-            r"coarse_models\[0\] must have the fine model's free variables",
-        ),
+        ({"coarse_models": [pm.Model()]}, r"coarse_models\[0\] must have the fine model's free variables"),
     ],
 )
 def test_bad_arguments_are_named(options, message):

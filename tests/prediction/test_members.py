@@ -15,9 +15,7 @@ from tests.references.problems import SMALL
 
 def test_the_nor_kernel_carries_a_packet_to_t_100(periodic_run):
     packet = periodic_run.predictions.sel(packet=2)
-    error = np.linalg.norm(packet["packet_nor"] - packet["packet_dns"]) / np.linalg.norm(
-        packet["packet_dns"]
-    )
+    error = np.linalg.norm(packet["packet_nor"] - packet["packet_dns"]) / np.linalg.norm(packet["packet_dns"])
     assert error == pytest.approx(0.17, abs=0.03)
 
 
@@ -28,22 +26,14 @@ def test_the_summary_scores_follow_from_the_stored_ensemble(periodic_run):
         crps = properscoring.crps_ensemble(dns, members, axis=0).sum() / np.abs(dns).sum()
         low, high = np.quantile(members, [0.025, 0.975], axis=0)
         coverage = ((low <= dns) & (dns <= high))[np.abs(dns) > 0.01 * np.abs(dns).max()].mean()
-        assert periodic_run.summary["packet_relative_crps"][str(omega)] == pytest.approx(
-            crps, rel=1e-4
-        )
-        assert periodic_run.summary["packet_coverage"][str(omega)] == pytest.approx(
-            coverage, abs=0.005
-        )
+        assert periodic_run.summary["packet_relative_crps"][str(omega)] == pytest.approx(crps, rel=1e-4)
+        assert periodic_run.summary["packet_coverage"][str(omega)] == pytest.approx(coverage, abs=0.005)
 
 
 def test_the_kernel_band_is_as_wide_as_the_field(periodic_run):
     data, members = periodic_run.predictions.isel(z=0), periodic_run.summary["realisations"]
-    half_width = (
-        float(data["kernel_band"].sel(quantile=0.84) - data["kernel_band"].sel(quantile=0.16)) / 2
-    )
-    expected = (
-        np.exp(periodic_run.summary["ln_sigma_gp"]) * np.sqrt(0.9) * float(data["kernel_mean"])
-    )
+    half_width = float(data["kernel_band"].sel(quantile=0.84) - data["kernel_band"].sel(quantile=0.16)) / 2
+    expected = np.exp(periodic_run.summary["ln_sigma_gp"]) * np.sqrt(0.9) * float(data["kernel_mean"])
     assert half_width == pytest.approx(expected, rel=4 * 0.96 / np.sqrt(members))
 
 
@@ -62,9 +52,7 @@ def test_a_uniform_field_scales_speeds_and_frequencies_alike(small_run):
 def test_unstable_realisations_are_left_out_and_counted(small_run):
     nor = small_run.draws["constant_data"]["C_nor"].values[:23]
     members = {index: predict(SMALL, Parameters(nor, 0.7, 10), index) for index in range(20)}
-    known = small_run.predictions.drop_dims(
-        ["member", "kernel_member", "training_member", "quantile"]
-    )
+    known = small_run.predictions.drop_dims(["member", "kernel_member", "training_member", "quantile"])
     data = with_bands(known, members)
     unstable = prediction_figures(data)["unstable_realisations"]
     assert 0 < unstable < 20
@@ -82,8 +70,7 @@ def test_packets_through_the_dns_measure_blochs_group_velocity(periodic_run):
 
 def test_the_field_and_not_the_parameters_makes_the_uncertainty(periodic_run):
     whole, field, parameters = (
-        float(periodic_run.predictions[f"training{part}_sd"].mean())
-        for part in ("", "_field", "_parameters")
+        float(periodic_run.predictions[f"training{part}_sd"].mean()) for part in ("", "_field", "_parameters")
     )
     assert field == pytest.approx(whole, rel=0.1)
     assert 0 < parameters < 0.1 * whole

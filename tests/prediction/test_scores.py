@@ -10,9 +10,7 @@ def test_crps_and_quantiles_agree_with_outside_packages(size):
     rng = np.random.default_rng(size)
     members, truth = rng.gamma(2, size=(size, 3, 40)), rng.normal(2, 1, (3, 40))
     ensemble = Ensemble(members)
-    np.testing.assert_allclose(
-        ensemble.crps(truth), properscoring.crps_ensemble(truth, members, axis=0)
-    )
+    np.testing.assert_allclose(ensemble.crps(truth), properscoring.crps_ensemble(truth, members, axis=0))
     np.testing.assert_allclose(ensemble.band, np.quantile(members, QUANTILES, axis=0))
 
 

@@ -19,10 +19,7 @@ def worst_z_score(draws, marginals, covariance=None):
     for values, marginal in zip(np.moveaxis(draws, -1, 0), marginals, strict=True):
         if array_stats.ess(values) < FEWEST_EFFECTIVE_DRAWS:
             raise RuntimeError(f"only {array_stats.ess(values):.0f} effective draws")
-        scores += [
-            z_score(values, marginal.mean()),
-            z_score((values - marginal.mean()) ** 2, marginal.var()),
-        ]
+        scores += [z_score(values, marginal.mean()), z_score((values - marginal.mean()) ** 2, marginal.var())]
         scores += [z_score(values < marginal.ppf(p), p) for p in (0.1, 0.5, 0.9)]
     if covariance is not None:
         centred = draws[..., :2] - [marginal.mean() for marginal in marginals[:2]]
@@ -32,8 +29,5 @@ def worst_z_score(draws, marginals, covariance=None):
 
 def z_score_between(first, second):
     """For the difference of the means of two independent samples, each (chains, draws)."""
-    errors = [
-        array_stats.mcse(np.asarray(values, dtype=float), method="mean")
-        for values in (first, second)
-    ]
+    errors = [array_stats.mcse(np.asarray(values, dtype=float), method="mean") for values in (first, second)]
     return float((np.mean(first) - np.mean(second)) / np.hypot(*errors))

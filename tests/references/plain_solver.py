@@ -11,9 +11,7 @@ def operator_rows(grid, weights, field):
     bonds = weights[np.abs(offset) - 1] * (1 + field[2 * node + offset])
     values, columns = np.c_[bonds, -bonds.sum(axis=1)], np.c_[node + offset, node]
     starts = np.arange(len(node) + 1) * values.shape[1]
-    return scipy.sparse.csr_array(
-        (values.ravel(), columns.ravel(), starts), shape=(len(node), grid.nodes)
-    )
+    return scipy.sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(len(node), grid.nodes))
 
 
 def solve(window, weights, field):
@@ -23,9 +21,7 @@ def solve(window, weights, field):
     u = window.u.transpose(1, 2, 0).copy()
     force = window.profile.T[inside] * grid.dt**2
     for n in range(1, len(u) - 1):
-        u[n + 1, inside] = (
-            2 * u[n, inside] - u[n - 1, inside] + operator @ u[n] + window.pulse[n] * force
-        )
+        u[n + 1, inside] = 2 * u[n, inside] - u[n - 1, inside] + operator @ u[n] + window.pulse[n] * force
     return u[:, inside]
 
 

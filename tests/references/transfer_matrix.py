@@ -65,9 +65,7 @@ def forced(bar, profile, pulse, x, times, top_frequency=150):
     kept = s.imag < top_frequency
     force, s = _transform(pulse(t), t, decay)[kept], s[kept]
     fine = np.linspace(-bar.length / 2, bar.length / 2, 8001)
-    left, _, stress = _free_end_solution(
-        bar.thickness, bar.modulus, bar.density, s, fine + bar.length / 2
-    )
+    left, _, stress = _free_end_solution(bar.thickness, bar.modulus, bar.density, s, fine + bar.length / 2)
     right = _from_right(bar, s, fine)[0]
     weight = profile(fine) * (fine[1] - fine[0])
     weight[[0, -1]] /= 2

@@ -67,10 +67,7 @@ def test_a_cluster_gives_the_local_draws_even_if_a_worker_is_killed(cluster, sma
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, capsys):
-    assert (
-        main(["run", "--scheduler", f"127.0.0.1:{unused_port()}", "--out", str(tmp_path / "run")])
-        == 2
-    )
+    assert main(["run", "--scheduler", f"127.0.0.1:{unused_port()}", "--out", str(tmp_path / "run")]) == 2
     assert "No Dask scheduler answers" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
 

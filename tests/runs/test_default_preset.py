@@ -42,17 +42,12 @@ def test_converges_by_arvizs_own_measure(data, summary):
 
 
 def test_the_chains_start_far_apart(data):
-    first, spread = (
-        data.warmup_posterior["C"].values[:, 0],
-        data.posterior["C"].values.std(axis=(0, 1)),
-    )
+    first, spread = (data.warmup_posterior["C"].values[:, 0], data.posterior["C"].values.std(axis=(0, 1)))
     assert np.median(first.std(axis=0, ddof=1) / spread) > 2
 
 
 def test_every_draw_satisfies_both_constraints(data):
-    coefficients = np.concatenate(
-        [data.warmup_posterior["C"], data.posterior["C"]], axis=1
-    ).reshape(-1, 25)
+    coefficients = np.concatenate([data.warmup_posterior["C"], data.posterior["C"]], axis=1).reshape(-1, 25)
     z = np.abs(np.arange(-24, 25)) * 0.05
     kernels = BPoly(coefficients.T[:, None, :], [0, 1.2])(z) / 1.2**3
     np.testing.assert_allclose(z**2 @ kernels * 0.05, 2 * 0.4, rtol=1e-9)
@@ -70,9 +65,7 @@ def test_the_folder_holds_what_scripts_rely_on(name, folder, data, summary):
         "posterior.nc", "predictions.nc", "settings.toml", "summary.json",
     ]  # fmt: skip
     assert {"accepted", "lp"} <= set(data.sample_stats.data_vars)
-    assert {"C_nor", "dx", "horizon", "layer_modulus", "layer_density"} <= set(
-        data.constant_data.data_vars
-    )
+    assert {"C_nor", "dx", "horizon", "layer_modulus", "layer_density"} <= set(data.constant_data.data_vars)
     assert float(data.constant_data["layer_thickness"].sum()) == pytest.approx(20)
     assert list(summary["packet_coverage"]) == [str(float(omega)) for omega in packets]
     with xr.open_dataset(folder / "predictions.nc") as predictions:

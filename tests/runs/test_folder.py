@@ -11,9 +11,7 @@ def copy(small_run, tmp_path):
     return shutil.copytree(small_run.folder, tmp_path / "run")
 
 
-@pytest.mark.parametrize(
-    "name", ["settings.toml", "summary.json", "posterior.nc", "predictions.nc"]
-)
+@pytest.mark.parametrize("name", ["settings.toml", "summary.json", "posterior.nc", "predictions.nc"])
 def test_a_damaged_file_is_named(copy, name):
     (copy / name).write_bytes(b"= " + (copy / name).read_bytes()[:300])
     with pytest.raises(enor.EnorError, match=name):

@@ -50,9 +50,7 @@ def test_pausing_and_stopping_keep_the_draws_of_an_undisturbed_run(pool, small_r
 
     stopped = enor.load_run(tmp_path)
     assert (stopped.summary["status"], stopped.summary["converged"]) == ("stopped", False)
-    np.testing.assert_array_equal(
-        stopped.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"]
-    )
+    np.testing.assert_array_equal(stopped.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"])
     assert "packet_band" in stopped.predictions
 
 
@@ -72,17 +70,12 @@ def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path
     wait_for_draws(job, job.run.summary["draws"] + 1000)
     job.stop()
     job.wait()
-    np.testing.assert_array_equal(
-        job.run.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"]
-    )
+    np.testing.assert_array_equal(job.run.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"])
 
 
 def test_a_short_run_gets_its_turns_beside_an_endless_one(pool, finish, tmp_path):
     endless = Job.start(ENDLESS, tmp_path, pool)
-    assert (
-        finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0})).summary["status"]
-        == "finished"
-    )
+    assert finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0})).summary["status"] == "finished"
     assert endless.active
     endless.stop()
     endless.wait()
@@ -97,9 +90,7 @@ def test_a_run_that_falls_short_says_which_setting_to_change(small_run):
 
 @pytest.mark.parametrize("bounds", [(-5, -4), (-1.2, -1.19)])
 def test_bounds_that_exclude_the_mode_still_mix(finish, bounds):
-    run = finish(
-        SMALL.replace({"model.sigma_bounds": bounds, "sampler.draws": 450, "sampler.tune": 60})
-    )
+    run = finish(SMALL.replace({"model.sigma_bounds": bounds, "sampler.draws": 450, "sampler.tune": 60}))
     values = run.draws["posterior"]["ln_sigma_gp"].values
     assert bounds[0] <= values.min() < values.max() <= bounds[1]
     assert run.summary["converged"]
@@ -107,9 +98,9 @@ def test_bounds_that_exclude_the_mode_still_mix(finish, bounds):
 
 
 def test_the_differential_evolution_base_step_converges(finish):
-    assert finish(
-        SMALL.replace({"sampler": {"base": "demetropolisz", "draws": 450, "tune": 60}})
-    ).summary["converged"]
+    assert finish(SMALL.replace({"sampler": {"base": "demetropolisz", "draws": 450, "tune": 60}})).summary[
+        "converged"
+    ]
 
 
 @pytest.mark.parametrize(

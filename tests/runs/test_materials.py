@@ -13,9 +13,7 @@ from tests.references.problems import SMALL
 def test_nor_has_the_exact_group_velocity_on_other_materials(e2, layer_size, pool):
     problem = NorProblem.of(Settings({"bar.e2": e2, "bar.layer_size": layer_size}))
     with pool.lane() as lane:
-        omega, velocity = problem.family.pass_band(
-            problem.family.weights(fit_nor(problem, lane.map))
-        )
+        omega, velocity = problem.family.pass_band(problem.family.weights(fit_nor(problem, lane.map)))
     material = problem.training.specimen.material
     low = omega <= 0.7 * band_stop(material)
     np.testing.assert_allclose(

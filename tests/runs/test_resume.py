@@ -50,10 +50,7 @@ def test_an_extended_run_equals_one_that_was_that_long_from_the_start(copy, pool
 
 @pytest.mark.parametrize(
     "changes",
-    [
-        {"sampler.base": "demetropolisz"},
-        pytest.param({"sampler.method": "single"}, marks=pytest.mark.slow),
-    ],
+    [{"sampler.base": "demetropolisz"}, pytest.param({"sampler.method": "single"}, marks=pytest.mark.slow)],
 )
 def test_steps_with_a_history_resume_exactly(changes, finish, pool):
     short, whole = (finish(SMALL.replace(changes | {"sampler.draws": draws})) for draws in (20, 50))

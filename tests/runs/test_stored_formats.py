@@ -21,16 +21,11 @@ def test_a_stored_run_opens_whole():
     run = enor.load_run(RUN)
     assert run.summary == json.loads((RUN / "summary.json").read_text())
     stored, now = (
-        tomllib.loads(text)
-        for text in ((RUN / "settings.toml").read_text(), run.settings.to_toml())
+        tomllib.loads(text) for text in ((RUN / "settings.toml").read_text(), run.settings.to_toml())
     )
-    assert all(
-        now[section][key] == value for section in stored for key, value in stored[section].items()
-    )
+    assert all(now[section][key] == value for section in stored for key, value in stored[section].items())
     xr.testing.assert_identical(run.predictions, xr.load_dataset(RUN / "predictions.nc"))
-    assert float(run.to_arviz().posterior["ln_sigma_gp"].mean()) == pytest.approx(
-        run.summary["ln_sigma_gp"]
-    )
+    assert float(run.to_arviz().posterior["ln_sigma_gp"].mean()) == pytest.approx(run.summary["ln_sigma_gp"])
     assert "Measured group velocity" in report_html(run, "old")
     assert float(run.packet(2)["packet_relative_crps"][0]) == pytest.approx(
         run.summary["packet_relative_crps"]["2.0"], rel=1e-3
@@ -38,10 +33,7 @@ def test_a_stored_run_opens_whole():
 
 
 def test_a_stored_sweep_opens():
-    assert (
-        load_sweep(SWEEP).to_csv().splitlines()[0]
-        == (SWEEP / "sweep.csv").read_text().splitlines()[0]
-    )
+    assert load_sweep(SWEEP).to_csv().splitlines()[0] == (SWEEP / "sweep.csv").read_text().splitlines()[0]
 
 
 def test_a_stored_run_can_be_extended(pool, tmp_path):

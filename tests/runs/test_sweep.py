@@ -65,9 +65,7 @@ def test_the_error_of_a_score_is_its_scatter_between_ensembles():
         scores.append(scores_of("training", Ensemble(curves), truth)["training_crps"])
         shifts = with_shifts(known, {i: {"training": curve} for i, curve in enumerate(curves)})
         errors.append(standard_error(shifts["training_crps_shift"].values))
-    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(
-        np.std(scores), rel=4 / np.sqrt(2 * repeats)
-    )
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(np.std(scores), rel=4 / np.sqrt(2 * repeats))
 
 
 def test_ties_are_judged_by_the_error_of_the_difference():

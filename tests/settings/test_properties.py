@@ -27,18 +27,12 @@ def values_of(parameter):
         return st.integers(*parameter.bounds)
     numbers = st.floats(*parameter.bounds)
     if isinstance(parameter, Numbers):
-        numbers = st.lists(numbers, min_size=parameter.counts[0], max_size=2, unique=True).map(
-            sorted
-        )
+        numbers = st.lists(numbers, min_size=parameter.counts[0], max_size=2, unique=True).map(sorted)
     return st.one_of(numbers, *map(st.just, parameter.words))
 
 
-KEYS = [
-    key for key, kind in PARAMETERS.items() if isinstance(kind, Choice | Count | Real | Numbers)
-]
-entries = st.sampled_from(KEYS).flatmap(
-    lambda key: st.tuples(st.just(key), values_of(PARAMETERS[key]))
-)
+KEYS = [key for key, kind in PARAMETERS.items() if isinstance(kind, Choice | Count | Real | Numbers)]
+entries = st.sampled_from(KEYS).flatmap(lambda key: st.tuples(st.just(key), values_of(PARAMETERS[key])))
 rows = st.lists(st.tuples(*[st.floats(0.1, 1000)] * 3), max_size=3)
 
 

@@ -49,11 +49,7 @@ def test_a_bad_setting_is_refused_by_name(key, value, words):
 
 def test_numpy_values_are_welcome():
     settings = Settings(
-        {
-            "model.l_gp": np.float32(2.5),
-            "sampler.draws": np.int64(50),
-            "training.sources": np.arange(1, 3),
-        }
+        {"model.l_gp": np.float32(2.5), "sampler.draws": np.int64(50), "training.sources": np.arange(1, 3)}
     )
     assert "l_gp = 2.5" in settings.to_toml()
     assert settings["training.sources"] == (1.0, 2.0)

@@ -8,16 +8,9 @@ def seeds(finish):
     for seed, disorder in enumerate((0.2, 0.5, 0.5, 0.7, 0.9), start=1):
         bar = {"microstructure": "random", "disorder": disorder, "seed": seed}
         summary = finish(
-            Settings(
-                {"bar": bar, "sampler.seed": seed, "prediction": {"track_members": 0, "members": 8}}
-            )
+            Settings({"bar": bar, "sampler.seed": seed, "prediction": {"track_members": 0, "members": 8}})
         ).summary
-        yield [
-            f"{disorder}",
-            f"{seed}",
-            f"{summary['r_hat_max']:.4f}",
-            f"{summary['ess_bulk_min']:.0f}",
-        ]
+        yield [f"{disorder}", f"{seed}", f"{summary['r_hat_max']:.4f}", f"{summary['ess_bulk_min']:.0f}"]
 
 
 def hard_posteriors(finish):

@@ -29,14 +29,10 @@ def favoured_l_gp(settings, true_l_gp, seed):
 
     def least_loss(ln_l_gp):
         return minimize_scalar(
-            lambda s: -likelihood(np.append(free, [s, ln_l_gp])),
-            bounds=(-5, -0.7),
-            options={"xatol": 0.02},
+            lambda s: -likelihood(np.append(free, [s, ln_l_gp])), bounds=(-5, -0.7), options={"xatol": 0.02}
         ).fun
 
-    return np.exp(
-        min(np.linspace(*np.log(settings.number("model.l_gp_bounds")), 9), key=least_loss)
-    )
+    return np.exp(min(np.linspace(*np.log(settings.number("model.l_gp_bounds")), 9), key=least_loss))
 
 
 def recovered(finish):

@@ -25,10 +25,7 @@ def ingredients(finish):
     yield ["left out", "ω = 1.5", "2", "3.3", "3.9"]
     for name, keys in left_out.items():
         yield [name, *scores(finish(recipe.replace({key: PAPERS[key] for key in keys})))]
-    yield [
-        "the corrector's second order",
-        *scores(finish(recipe.replace({"prediction.corrector": "first"}))),
-    ]
+    yield ["the corrector's second order", *scores(finish(recipe.replace({"prediction.corrector": "first"})))]
     yield [
         "nothing, and relative weights added",
         *scores(finish(recipe.replace({"training.weights": "relative"}))),

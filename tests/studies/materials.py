@@ -17,9 +17,7 @@ def _table(content):
 
 def limits(finish):
     bars = {
-        f"E₂ = {e2}, b = {b}": {"bar.e2": e2, "bar.layer_size": b}
-        for e2 in (0.1, 0.5)
-        for b in (0.15, 0.3)
+        f"E₂ = {e2}, b = {b}": {"bar.e2": e2, "bar.layer_size": b} for e2 in (0.1, 0.5) for b in (0.15, 0.3)
     }
     bars |= {"E₂ = 0.02": {"bar.e2": 0.02}, "aluminium, brass and magnesium": _table(THREE)}
     bars |= {name: _table(content) for name, content in example_tables().items()}
@@ -31,9 +29,7 @@ def limits(finish):
             continue
         problem = NorProblem.of(run.settings)
         material, family = problem.training.specimen.material, problem.family
-        omega, velocity = family.pass_band(
-            run.draws["constant_data"]["C_nor"].values @ family.basis
-        )
+        omega, velocity = family.pass_band(run.draws["constant_data"]["C_nor"].values @ family.basis)
         low = omega <= 0.7 * band_stop(material)
         error = np.abs(
             velocity[low] / bloch_dispersion(material.mean_cell, omega[low]).group_velocity - 1

@@ -11,18 +11,14 @@ GRID = Grid(60, 0.05, 0.02, 0.4)
 WEIGHTS = np.array([4, 2, -0.5, 1, 0.3, -0.2, 0.5, 0.1])
 
 
-@pytest.mark.parametrize(
-    ("step", "both_ends"), [(2, False), (40, True), (1500, False), (1500, True)]
-)
+@pytest.mark.parametrize(("step", "both_ends"), [(2, False), (40, True), (1500, False), (1500, True)])
 def test_equals_stepping_through_time(step, both_ends):
     rng = np.random.default_rng(step)
     field = 0.2 * rng.normal(size=2 * GRID.nodes - 1)
     u = np.zeros((2, step + 1, GRID.nodes))
     driven = GRID.collar if both_ends else GRID.collar[: GRID.bonds]
     u[:, :, driven] = rng.normal(size=(2, step + 1, driven.size))
-    stepped = plain_solver.solve(
-        LoadWindow(GRID, u, 0 * u[:, 0], np.zeros(step + 1)), WEIGHTS, field
-    )[-1].T
+    stepped = plain_solver.solve(LoadWindow(GRID, u, 0 * u[:, 0], np.zeros(step + 1)), WEIGHTS, field)[-1].T
 
     ours = DrivenSolver(GRID, u[:, :, GRID.collar]).solve(Operator(GRID, WEIGHTS, field), step)
     np.testing.assert_allclose(ours, stepped, atol=1e-7 * np.abs(stepped).max())

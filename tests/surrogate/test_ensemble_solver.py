@@ -20,17 +20,9 @@ from tests.references.problems import SMALL
 def test_independently_computed_values():
     grid, source, m = Grid(20, 0.05, 0.02, 1.2), Source(10, 0.2), np.arange(25)
     window = LoadWindow(
-        grid,
-        np.zeros((1, 101, 401)),
-        source.profile(grid.x)[None],
-        source.pulse(np.arange(101) * 0.02),
+        grid, np.zeros((1, 101, 401)), source.profile(grid.x)[None], source.pulse(np.arange(101) * 0.02)
     )
-    weights = (
-        20
-        * np.exp(-m / 3)
-        * np.cos(m / 3)
-        @ KernelFamily(grid, 24, long_wave(PAPER_MATERIAL)).basis
-    )
+    weights = 20 * np.exp(-m / 3) * np.cos(m / 3) @ KernelFamily(grid, 24, long_wave(PAPER_MATERIAL)).basis
     solver = StepSolver(window, 1, np.float64)
     solver.set_fields(np.sin(3 * grid.midpoints)[None])
     u = solver.misfit(weights, 0.2, keep=np.array([100])).error[0, :, 0]
@@ -44,16 +36,11 @@ def test_independently_computed_values():
 @pytest.mark.parametrize(
     ("loads", "bonds", "nodes", "steps"), [(31, 24, 121, 23), (5, 3, 30, 3), (40, 7, 62, 12)]
 )
-def test_agrees_with_the_plain_version_on_arbitrary_data(
-    dtype, tolerance, loads, bonds, nodes, steps
-):
+def test_agrees_with_the_plain_version_on_arbitrary_data(dtype, tolerance, loads, bonds, nodes, steps):
     rng = np.random.default_rng(loads)
     grid = Grid((nodes - 1) * 0.05, 0.05, 0.02, bonds * 0.05)
     window = LoadWindow(
-        grid,
-        rng.normal(size=(loads, steps, nodes)),
-        rng.normal(size=(loads, nodes)),
-        rng.normal(size=steps),
+        grid, rng.normal(size=(loads, steps, nodes)), rng.normal(size=(loads, nodes)), rng.normal(size=steps)
     )
     weights, fields = rng.uniform(-5, 20, bonds), rng.normal(size=(3, 2 * nodes - 1))
     solver = StepSolver(window, 3, dtype)

@@ -19,9 +19,7 @@ def test_the_modes_add_up_to_the_exponential_covariance(l_gp):
     modes = karhunen_loeve(GRID, l_gp, 0.998)
     shapes = np.array([modes.realise(xi) for xi in np.eye(modes.mode_count)])
     x = GRID.midpoints
-    np.testing.assert_allclose(
-        shapes.T @ shapes, np.exp(-np.abs(x - x[:, None]) / l_gp), atol=0.009
-    )
+    np.testing.assert_allclose(shapes.T @ shapes, np.exp(-np.abs(x - x[:, None]) / l_gp), atol=0.009)
 
 
 @pytest.mark.parametrize(("size", "modes"), [(16, 5), (16, 258), (7, 3), (2, 4)])

@@ -30,14 +30,7 @@ def test_a_chain_of_springs_has_its_textbook_dispersion():
 
 @pytest.mark.parametrize(
     ("first", "second", "stable"),
-    [
-        (1, 0, True),
-        (1, -0.2, True),
-        (1, -0.3, False),
-        (-0.01, 1, False),
-        (2499, 0, True),
-        (2501, 0, False),
-    ],
+    [(1, 0, True), (1, -0.2, True), (1, -0.3, False), (-0.01, 1, False), (2499, 0, True), (2501, 0, False)],
 )
 def test_stability_needs_real_frequencies_and_a_short_enough_step(first, second, stable):
     assert FAMILY.is_stable(np.r_[first, second, np.zeros(22)]) is stable

@@ -54,9 +54,7 @@ def test_notes_do_not_count_in_comparisons():
     assert len({LayerTable(ROWS), LayerTable(ROWS, notes=("Read as UTF-8.",))}) == 1
 
 
-@pytest.mark.parametrize(
-    "arguments", [[()], [((1, math.nan, 1),)], [((1, 1),)], [ROWS, ("GPa", "", "")]]
-)
+@pytest.mark.parametrize("arguments", [[()], [((1, math.nan, 1),)], [((1, 1),)], [ROWS, ("GPa", "", "")]])
 def test_a_table_made_directly_is_checked(arguments):
     with pytest.raises(SettingsError):
         LayerTable(*arguments)
