@@ -1,6 +1,9 @@
 """What `panel serve` runs once, at its start."""
 
+import logging
 from typing import Any
+
+from tornado.websocket import WebSocketClosedError
 
 from enor_app.server.laboratory import laboratory
 from enor_app.server.origins import allow_both_loopback_names
@@ -8,6 +11,7 @@ from enor_app.server.origins import allow_both_loopback_names
 
 def on_server_loaded(server_context: Any) -> None:
     allow_both_loopback_names()
+    logging.getLogger("asyncio").addFilter(_is_news)
     laboratory()
     import enor_app.page  # noqa: F401  (so that the first visitor does not wait for it)
 
@@ -15,3 +19,8 @@ def on_server_loaded(server_context: Any) -> None:
 def on_server_unloaded(server_context: Any) -> None:
     laboratory().stop_all()
     laboratory().pool.close()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Panel logs a traceback whenever a page closes while a frame is on its way."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

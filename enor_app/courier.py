@@ -31,6 +31,9 @@ def identify(cookies: Mapping[str, str], login: str | None) -> tuple[str, str]:
 class Courier(JSComponent):
     cookie = param.String(doc="Set in the browser when the page opens.")
     address = param.String("#", doc="The query that the address bar should show.")
+    sent = param.Integer(0, doc="Counts the frames sent.")
+    seen = param.Integer(0, doc="The last frame that the browser has had time for.")
+    narrow = param.Boolean(False, doc="Whether the sidebar covers the page, as on a phone.")
     _esm = asset("scripts/courier.js")
 
     def __init__(self, **options: Any) -> None:

@@ -31,6 +31,8 @@ _VIEWS: dict[str, Callable[[Visit], View]] = dict(
 )
 _REFRESH_MS = 100
 _REDRAWING_SHARE = 0.12  # of one core, for all pages together; sending costs as much again
+_IDLE_SECONDS, _FRAME_SECONDS = 0.002, 0.04  # a refresh that takes longer was building, which is done once
+_PATIENCE_SECONDS = 5  # for a browser that is behind, or in the background
 _THEME = {
     "light": {"palette": {"primary": {"main": "#14548c"}}},
     "dark": {"palette": {"primary": {"main": "#6cb4f0"}}},
@@ -41,6 +43,7 @@ _COMPACT_HEADER = {
     "& .title": {"fontSize": "1.3rem"},
 }
 _TAB_STYLE = {
+    "maxWidth": "calc(100vw - 193px)",
     "& .MuiTab-root": {"textTransform": "none", "fontSize": "0.95rem", "minWidth": 0, "color": "#d5e5f3"},
     "& .MuiTab-root.Mui-selected": {"color": "#fff"},
     "& .MuiTab-root.Mui-focusVisible": {"background": "#ffffff30"},
@@ -55,12 +58,13 @@ class Dashboard:
     def __init__(self, visit: Visit, courier: Courier) -> None:
         self._visit, self._courier, self._link_changed = visit, courier, Changes()
         self._sidebar, self._status = Sidebar(visit), StatusLine(visit)
+        self._run_changed = Changes()
         self._views: dict[str, View] = {}
         self._shown, self._next_look, self.last_refresh = "", 0.0, 0.0
         self._content = box("stack")
         self._tabs = mui.TabMenu(
             items=list(TABS), active=TABS.index(visit.tab), variant="scrollable", sx=_TAB_STYLE,
-            margin=(0, 0, 0, 12), sizing_mode="stretch_width",
+            margin=(0, 0, 0, 8),
         )  # fmt: skip
         self._tabs.param.watch(lambda event: setattr(visit, "tab", TABS[event.new]), "active")
         self.page = mui.Page(
@@ -84,26 +88,33 @@ class Dashboard:
         """The only place where the visit's state reaches the page."""
         visit, began = self._visit, time.thread_time()
         self.last_refresh = now = time.monotonic()
-        visit.unhurried = now >= self._next_look
+        behind = self._courier.seen != self._courier.sent
+        visit.unhurried = now >= self._next_look + _PATIENCE_SECONDS * behind
         try:
             visit.poll()
             self._sidebar.refresh()
             self._open_tab().refresh()
+            if self._courier.narrow and self._run_changed(visit.watch.key) and visit.watch.key:
+                self.page.sidebar_open = False
             self._send()
         except Exception as error:
             visit.notice = sentence_for(error)
         self._status.refresh()
-        if visit.unhurried:
-            # What moves by itself is redrawn less often as the room fills; controls never wait.
+        if visit.unhurried and (cost := time.thread_time() - began) > _IDLE_SECONDS:
+            # What moves by itself waits for a slow browser and a full room; controls never wait.
+            self._courier.sent += 1
             pages = sum(page.last_refresh > now - 5 for page in open_pages)
-            self._next_look = now + min((time.thread_time() - began) * pages / _REDRAWING_SHARE, 10)
+            self._next_look = now + min(cost, _FRAME_SECONDS) * pages / _REDRAWING_SHARE
 
     def _open_tab(self) -> View:
         tab = self._visit.tab
         if tab != self._shown:
             if tab not in self._views:
                 self._views[tab] = _VIEWS[tab](self._visit)
-                self._content.append(self._views[tab].layout)
+                try:
+                    self._views[tab].refresh()  # so that the browser gets the tab in one piece
+                finally:
+                    self._content.append(self._views[tab].layout)
             for name, view in self._views.items():
                 view.layout.visible = name == tab
             self._shown, self._tabs.active = tab, TABS.index(tab)

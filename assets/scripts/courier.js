@@ -52,10 +52,30 @@ function picture({name, title, looks, figures, dark}) {
   save(name, canvas.toDataURL("image/png"))
 }
 
-export function render({model}) {
+// Bokeh lays out every plot again for each widget that appears or changes size, which takes seconds in all.
+function gatherLayouts(root) {
+  const layOut = root.compute_layout.bind(root)
+  let due = 0, timer = null
+  function now() {
+    const began = performance.now()
+    timer = null
+    layOut()
+    due = performance.now() + 4 * (performance.now() - began)
+  }
+  root.compute_layout = () => {
+    timer ??= setTimeout(now, due - performance.now())
+  }
+}
+
+export function render({model, view}) {
+  gatherLayouts(view.root)
   document.cookie = model.cookie
   // Panel's own location would add an entry to the browser's history with every change.
   model.on("address", () => history.replaceState(null, "", location.pathname + model.address))
+  const acknowledge = () => requestAnimationFrame(() => { model.seen = model.sent })
+  model.on("sent", acknowledge)
+  acknowledge()
+  model.narrow = innerWidth < 600
   model.on("msg:custom", (parcel) => {
     if (parcel.figures) return picture(parcel)
     const bytes = Uint8Array.from(atob(parcel.content), (letter) => letter.charCodeAt(0))

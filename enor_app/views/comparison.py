@@ -31,7 +31,7 @@ class Comparison(View):
         self._cards = {
             name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet")) for name in COMPARED
         }
-        self.layout = box("cards", self._table, *self._cards.values(), visible=False)
+        self.layout = box("", box("cards", self._table, *self._cards.values()), visible=False)
 
     def follow(self, entries: list[Entry]) -> None:
         self.layout.visible = len(entries) > 1

@@ -24,7 +24,7 @@ class MldaDemonstration(View):
         self._player, self._words = Player("Steps", DRAWS * PHASES, 0.7), html(min_height=48)
         self._axes = Picker("Across", 120), Picker("Up", 120, first=len(_SAMPLED))
         self._cards = (Card(visit, "multilevel", kind="tall"), Card(visit, "single_level", kind="tall"))
-        self._plots = box("cards", *self._cards, visible=False)
+        self._plots = box("", box("cards", *self._cards), visible=False)
         self.layout = box(
             "stack", row("wrap tools", *self._axes, *self._player.widgets), self._words, self._plots
         )

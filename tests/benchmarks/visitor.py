@@ -35,9 +35,7 @@ class Visitor:
         """The seconds until a change that holds the text `answer` comes back."""
         self._awaited, began = (answer, asyncio.Event()), time.perf_counter()
         model = {"id": self._widget(label)["attributes"]["data"]["id"]}
-        self._send(
-            "PATCH-DOC", {"events": [{"kind": "ModelChanged", "model": model, "attr": "value", "new": text}]}
-        )
+        self._change(model, "value", text)
         await asyncio.wait_for(self._awaited[1].wait(), 60)
         return time.perf_counter() - began
 
@@ -53,6 +51,10 @@ class Visitor:
             and data.get("attributes", {}).get("label") == label
         )
 
+    def _change(self, model, attribute, value):
+        change = {"kind": "ModelChanged", "model": model, "attr": attribute, "new": value}
+        self._send("PATCH-DOC", {"events": [change]})
+
     def _event(self, name, details):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": details}}
         self._send(
@@ -66,6 +68,8 @@ class Visitor:
     async def _listen(self):
         while (text := await self._socket.read_message()) is not None:
             if isinstance(text, str):
+                for frame in re.finditer(r'"model": ?({[^}]*}), ?"attr": ?"sent", ?"new": ?(\d+)', text):
+                    self._change(json.loads(frame[1]), "seen", int(frame[2]))
                 self.statuses += re.findall(r"words \w+&quot;&gt;&lt;b&gt;([^&]+)", text)
                 self.problems += re.findall(r'role=\\"alert\\".{0,200}|"msgtype": ?"ERROR"', text)
                 if self._awaited and self._awaited[0] in text:

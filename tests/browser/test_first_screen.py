@@ -14,13 +14,13 @@ def test_a_newcomer_presses_run_and_watches_it_converge(server, visit):
     expect(page.status).to_contain_text("Ready")
     expect(page.button("Stop")).to_be_disabled()
     page.button("Run").click()
-    expect(page.status).to_contain_text("Sampling", timeout=180_000)
+    expect(page.status).to_contain_text("Sampling", timeout=100_000)
 
     for plot in LIVE_PLOTS:
         page.wait_for_change(plot, page.fingerprint(plot))
     expect(page.page.get_by_text(re.compile("converged", re.IGNORECASE))).to_have_count(0, timeout=1)
 
-    expect(page.status).to_have_text("Converged", timeout=180_000)
+    expect(page.status).to_have_text("Converged", timeout=100_000)
     for plot in ("bar", *LIVE_PLOTS):
         box = page.box(plot)
         assert box["bottom"] <= 900
@@ -37,7 +37,7 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, visit):
         server.url("enor_app?preset=quick&sampler.draws=20000&prediction.members=2000", host="localhost")
     )
     page.button("Run").click()
-    expect(page.status).to_contain_text("Sampling", timeout=180_000)
+    expect(page.status).to_contain_text("Sampling", timeout=100_000)
 
     whole = page.x_range("kernel")
     page.zoom_into("kernel")
@@ -84,7 +84,7 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, visit
     alert = page.page.get_by_role("alert")
     expect(alert).to_be_visible()
     expect(page.field("Disorder")).to_be_disabled()
-    expect(page.page.get_by_text("L/2 = 10")).to_be_visible()
+    expect(page.text("L/2 = 10")).to_be_visible()
     expect(page.page.get_by_text("Band stop")).to_be_visible()
 
     before = {plot: page.fingerprint(plot) for plot in ("group_velocity", "packet")}
@@ -113,7 +113,7 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, visit
 def test_plain_panel_serve_and_a_dropped_connection(panel_server, visit):
     page = visit(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
     page.button("Run").click()
-    expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%", timeout=180_000)
+    expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%", timeout=100_000)
     panel_server.stop()
     expect(page.page.get_by_text("connection to the server was lost")).to_be_visible()
     panel_server.start()
