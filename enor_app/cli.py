@@ -6,7 +6,9 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib.machinery import PathFinder
 from importlib.metadata import version
+from typing import Any
 
 from enor.errors import EnorError
 from enor_app.commands import report, reproduce, resume, run, serve, settings, simulate, sweep
@@ -42,11 +44,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
 
 
+class _WithoutDask(PathFinder):
+    """Wherever it finds Dask, xarray imports all of it, which takes a second and more."""
+
+    @classmethod
+    def find_spec(cls, fullname: str, path: Any = None, target: Any = None) -> Any:
+        return None if fullname in ("dask", "distributed") else super().find_spec(fullname, path, target)
+
+
 def program() -> None:
     gc.set_threshold(50_000)  # or a quarter of the start-up goes to collecting nothing
     if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
-        # Wherever Dask is installed, xarray imports all of it, which takes a second and more.
-        sys.modules.update(dict.fromkeys(("dask", "distributed")))  # type: ignore[arg-type]
+        sys.meta_path[:] = [_WithoutDask if each is PathFinder else each for each in sys.meta_path]
     sys.exit(main())
 
 

@@ -1,5 +1,6 @@
 """A Python function of one vector, as a node of a PyMC model."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,8 @@ from enor.arrays import Array
 class Density(Op):
     def __init__(self, function: Callable[[Array], float]) -> None:
         self._function = function
+        # PyMC 6 would warn of a cost that is nothing beside one solve.
+        warnings.filterwarnings("ignore", "Numba will use object mode to run Density")
 
     def make_node(self, *inputs: Any) -> Apply:
         return Apply(self, [pt.as_tensor(inputs[0])], [pt.dscalar()])

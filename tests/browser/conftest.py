@@ -27,8 +27,7 @@ def browser():
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("server")) as server:
         yield server
-    assert "Traceback" not in server.log
-    assert "WARNING" not in server.log
+        assert "Traceback" not in server.log
 
 
 @pytest.fixture

@@ -103,6 +103,7 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, visit
     page.enter("Disorder", "0.9")
     expect(page.button("Run")).to_be_enabled()
 
+    page.choose("Microstructure", "periodic")
     page.button("Advanced").click()
     page.enter("Window start", "0")
     page.button("Run").click()
