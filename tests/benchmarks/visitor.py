@@ -15,6 +15,7 @@ class Visitor:
         token = re.search(r'"token":"([^"]+)"', page)[1]
         address = url.partition("?")[0].replace("http", "ws", 1) + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=10**8)
+        await self._socket.read_message()  # the acknowledgement
         self._send("PULL-DOC-REQ", {})
         while '"roots"' not in (text := str(await self._socket.read_message())):
             assert text != "None", "the server closed the connection"
