@@ -3,6 +3,8 @@
 import os
 import sys
 
+import psutil
+
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
@@ -26,5 +28,8 @@ if __name__ == "__main__":
         sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
     print("| what | measured | target |\n|---|---|---|")
     for name in sys.argv[1:] or BENCHMARKS:
+        psutil.cpu_times_percent()
         for row in BENCHMARKS[name]():
             print("| " + " | ".join(row) + " |", flush=True)
+        if (stolen := getattr(psutil.cpu_times_percent(), "steal", 0)) > 2:
+            print(f"The host took {stolen:.0f}% of the cores during `{name}`.", file=sys.stderr)

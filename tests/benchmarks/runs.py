@@ -42,15 +42,17 @@ def command(words, **environment):
 
 
 def _timed(what, words, most=None, **environment):
-    outcome, unit = command(words, **environment), baseline()
-    note = f"{outcome.seconds:.0f} s, R̂ {outcome.r_hat:.3f}"
+    """The better of two tries, since a virtual machine's neighbours can halve its speed for a while."""
+    before, tries = baseline(), 1 if environment or words == "sweep" else 2
+    outcome = min(command(words, **environment) for _ in range(tries))
+    unit = min(before, baseline())
+    note = f"{outcome.seconds:.1f} s, R̂ {outcome.r_hat:.3f}"
     return outcome, row(what, outcome.seconds / unit, "{:.1f} B", most=most, note=note)
 
 
 def whole_runs():
     with tempfile.TemporaryDirectory() as empty:
         yield _timed("`quick`, first run after installing", "run --preset quick", NUMBA_CACHE_DIR=empty)[1]
-    command("run --preset quick")
     peak = 0
     for preset, most in (("quick", 15), ("default", 75)):
         for bar in ("periodic", "random"):

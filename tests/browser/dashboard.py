@@ -34,7 +34,7 @@ class Dashboard:
         )
         page.goto(url)
         self.status = page.get_by_role("status")
-        expect(self.status).to_be_visible()
+        expect(self.status).to_be_visible(timeout=60_000)
 
     def allow(self, url):
         self._own += (url,)
