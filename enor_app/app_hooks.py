@@ -1,5 +1,6 @@
 """What `panel serve` runs once, at its start."""
 
+import gc
 import logging
 from typing import Any
 
@@ -14,6 +15,8 @@ def on_server_loaded(server_context: Any) -> None:
     logging.getLogger("asyncio").addFilter(_is_news)
     laboratory()
     import enor_app.page  # noqa: F401  (so that the first visitor does not wait for it)
+
+    gc.freeze()  # Panel collects after every closed page, and need not go through the libraries
 
 
 def on_server_unloaded(server_context: Any) -> None:

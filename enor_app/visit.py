@@ -48,7 +48,7 @@ class Visit:
         if link.problems:
             self.notice = "Part of the link was ignored. " + " ".join(link.problems[:3])
 
-        self._bar = Latest(lab.threads, bar_preview)
+        self._bar = Latest(lab.errands, bar_preview)  # quick, so not behind other pages' DNS
         self._waves = Latest(lab.threads, _wave_preview)
         self._errands: list[tuple[Future[Any], Callable[[Any], None]]] = []
         self._linked = {name: arguments.get(name) for name in ("run", "sweep")}

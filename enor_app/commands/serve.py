@@ -54,7 +54,8 @@ def execute(options: argparse.Namespace) -> int:
 
     app = Path(__file__).parents[1]
     sys.argv = ["panel", "serve", str(app), f"--port={options.port}", f"--address={options.address}"]
-    sys.argv += options.panel_flags
+    # When a class arrives at once, a browser may need longer than Bokeh allows to connect to its page.
+    sys.argv += ["--unused-session-lifetime=60000", *options.panel_flags]
     main()
     return 0
 

@@ -42,7 +42,9 @@ class Card(View):
             return
         chart = chart_of(*inputs)
         self._chart = chart = chart._replace(title=title or chart.title)
-        if len(chart.plots) != len(self._drawings) or not all(
+        if message and not self._drawings:
+            pass  # a figure is costly, and the first one with data may need other layers
+        elif len(chart.plots) != len(self._drawings) or not all(
             map(Drawing.refill, self._drawings, chart.plots)
         ):
             self._draw_anew()

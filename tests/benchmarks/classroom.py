@@ -15,7 +15,7 @@ VISITORS, DEADLINE = 30, 900
 
 async def _student(server, number, waits):
     rng = np.random.default_rng(number)
-    await asyncio.sleep(number)  # a room does not click within one second
+    await asyncio.sleep(2 * number)  # the class arrives within a minute
     query = (
         f"preset=quick&bar.microstructure=random&bar.seed={number}&bar.disorder={0.1 * (1 + number % 6):.1f}"
     )

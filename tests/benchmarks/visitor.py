@@ -5,7 +5,7 @@ import json
 import re
 import time
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 
@@ -14,7 +14,11 @@ class Visitor:
         page = (await AsyncHTTPClient(max_clients=100).fetch(url, request_timeout=120)).body.decode()
         token = re.search(r'"token":"([^"]+)"', page)[1]
         address = url.partition("?")[0].replace("http", "ws", 1) + "/ws"
-        self._socket = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=10**8)
+        self._socket = await websocket_connect(
+            HTTPRequest(address, request_timeout=120, connect_timeout=120),
+            subprotocols=["bokeh", token],
+            max_message_size=10**8,
+        )
         await self._socket.read_message()  # the acknowledgement
         self._send("PULL-DOC-REQ", {})
         while '"roots"' not in (text := str(await self._socket.read_message())):
@@ -41,7 +45,7 @@ class Visitor:
         return time.perf_counter() - began
 
     def last_source_of(self, plot):
-        figure = next(model for model in self._models if model["attributes"].get("name") == plot)
+        figure = next(model for model in self._models[::-1] if model["attributes"].get("name") == plot)
         return '"{}"'.format(figure["attributes"]["renderers"][-1]["attributes"]["data_source"]["id"])
 
     def _widget(self, label):
@@ -71,6 +75,8 @@ class Visitor:
             if isinstance(text, str):
                 for frame in re.finditer(r'"model": ?({[^}]*}), ?"attr": ?"sent", ?"new": ?(\d+)', text):
                     self._change(json.loads(frame[1]), "seen", int(frame[2]))
+                if '"name":"Figure"' in text:
+                    self._models += _objects(json.loads(text))
                 self.statuses += re.findall(r"words \w+&quot;&gt;&lt;b&gt;([^&]+)", text)
                 self.problems += re.findall(r'role=\\"alert\\".{0,200}|"msgtype": ?"ERROR"', text)
                 if self._awaited and self._awaited[0] in text:
