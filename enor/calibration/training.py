@@ -15,6 +15,8 @@ from enor.settings import Settings
 from enor.settings.values import scaling
 from enor.surrogate.ensemble_solver import LoadWindow
 
+_LEAST_SHARE_INSIDE = 1e-6  # of a load's Σ u²; the rest is in the collar
+
 
 @dataclass(frozen=True)
 class TrainingSet:
@@ -74,9 +76,10 @@ def load_norms(training: TrainingSet) -> Array:
     """Σ u² over the interior and the window, for each load."""
     data = training_data(training)
     norms = np.square(data.u[:, :, data.grid.interior]).sum(axis=(1, 2))
-    if norms.min() < 1e-12:
+    absent = norms <= _LEAST_SHARE_INSIDE * np.square(data.u).sum(axis=(1, 2))
+    if absent.any():
         raise CalibrationError(
-            f"The load {training.labels[int(norms.argmin())]} does not reach the bar's interior "
+            f"The load {training.labels[int(absent.argmax())]} does not reach the bar's interior "
             "within its window. Raise training.ramp_start or training.window."
         )
     return norms

@@ -36,14 +36,16 @@ def corrector(specimen: Specimen, order: str) -> Corrector:
         scaled = bar.thickness * values / np.average(cell_values, weights=cell.thickness)
         return np.interp(x, bar.edges, np.append(0, np.cumsum(scaled)))
 
-    def average(values: Array) -> Array:
-        padded = np.pad(values, weights.size // 2, mode="reflect", reflect_type="odd")
-        return np.convolve(padded, weights, "valid")
+    def smoothed(values: Array) -> Array:
+        """One average leaves a wiggle, which the model lacks; a second takes it out."""
+        twice = np.convolve(weights, weights)
+        padded = np.pad(values, twice.size // 2, mode="reflect", reflect_type="odd")
+        return np.convolve(padded, twice, "valid")
 
     stretch, mass = integral(1 / bar.modulus, 1 / cell.modulus), integral(bar.density, cell.density)
     sag = np.append(0, np.cumsum((mass[1:] + mass[:-1]) / 2 * np.diff(stretch)))
-    chi = stretch - average(stretch)
-    # One average leaves a wiggle of this order, which the model lacks; a second takes it out.
-    psi = sag - (average(average(sag)) - cell.length**2 / 24) - chi * average(mass)
+    # Both terms need the same smoothing, or ψ would grow with the mass to the left of x.
+    chi = stretch - smoothed(stretch)
+    psi = sag - (smoothed(sag) - cell.length**2 / 24) - chi * smoothed(mass)
     on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
     return Corrector(on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx)

@@ -32,6 +32,11 @@ def check_consistency(values: Mapping[str, Any], track_length: float, layer_size
         raise SettingsError("training.window must be at least twice grid.dt.")
     if loads == 0:
         raise SettingsError("training.sources and training.ramps are both empty; give at least one load.")
+    if not isinstance(bounds := values["model.sigma_bounds"], str) and bounds[0] >= 0:
+        raise SettingsError(
+            "model.sigma_bounds are logarithms, and the lower one must be negative, as in -4,-1: "
+            "a σ_gp of 1 or more turns the stiffness negative."
+        )
 
     packets = 4 if values["prediction.packets"] == "auto" else len(values["prediction.packets"])
     longest = max(values["bar.length"], values["prediction.length"], track_length)

@@ -120,6 +120,7 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, visit, small_
         page.page.get_by_role("checkbox", name=f"Tick {title}", exact=True).press("Space")
 
     tick("from the command")
+    expect(page.button("Rename")).to_be_enabled()
     page.button("Rename").press("Enter")
     page.enter("New name", HOSTILE)
     expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_be_visible()

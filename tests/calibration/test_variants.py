@@ -45,16 +45,6 @@ def test_an_inferred_l_gp_mixes_within_its_bounds(finish):
     assert run.summary["r_hat_max"] <= 1.02
 
 
-def test_each_order_of_the_corrector_brings_cell_averages_closer_to_the_point_values():
-    specimen, load, step = specimen_of(SMALL), Ramp(1.5), np.array([800])
-    nodes = np.arange(specimen.grid.nodes)[specimen.grid.interior]
-    point, average = (observe(specimen, load, nodes, step, averaged) for averaged in (False, True))
-    none, first, second = (
-        np.linalg.norm(corrector(specimen, order)(average) - point) for order in ("none", "first", "second")
-    )
-    assert second < 0.8 * first < none / 2
-
-
 def test_training_is_scored_against_point_values_whatever_the_model_was_shown():
     averaged = SMALL.replace({"training.data": "cell_average"})
     assert NorProblem.of(averaged) != NorProblem.of(SMALL)

@@ -103,14 +103,14 @@ def test_the_differential_evolution_base_step_converges(finish):
     ]
 
 
-@pytest.mark.parametrize(
-    ("changes", "cause"),
-    [
-        ({"training.ramp_start": 0}, "training.ramp_start"),
-        ({"model.sigma_bounds": [2.5, 3], "sampler.coarse": "stepwise"}, "model.sigma_bounds"),
-    ],
-)
-def test_an_impossible_calibration_names_the_setting(finish, changes, cause):
-    run = enor.load_run(finish(SMALL.replace(changes)).folder)
+@pytest.mark.parametrize("window", [1, 2], ids=["exactly zero", "nearly zero"])
+def test_a_load_that_stays_in_the_collar_is_refused_by_name(finish, window):
+    run = enor.load_run(finish(SMALL.replace({"training": {"ramp_start": 0, "window": window}})).folder)
     assert run.summary["status"] == "failed"
-    assert cause in verdict(run).advice
+    assert "training.ramp_start" in verdict(run).advice
+
+
+def test_unstable_realisations_are_counted_and_do_not_end_a_run(finish):
+    summary = finish(SMALL.replace({"model.sigma_bounds": [-0.1, 3]})).summary
+    assert summary["status"] == "finished"
+    assert 0 < summary["unstable_realisations"] < summary["realisations"]

@@ -36,6 +36,7 @@ def test_round_trips_through_toml_text_and_pickle(settings, tmp_path):
         ("sampler.chains", True, "whole number"),
         ("model.sigma_bounds", "1,1", "2 different numbers"),
         ("model.sigma_bounds", "-1,-2", "ascending"),
+        ("model.sigma_bounds", "0.05,0.2", "logarithms"),
         ("bar.length", 20.01, "multiple of grid.dx"),
         ("prediction.members", 10_000, "limit"),
     ],
