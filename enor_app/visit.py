@@ -118,6 +118,7 @@ class Visit:
     def enter(self, changes: Mapping[str, Any]) -> None:
         self.clear_problems()
         self.form.enter(changes)
+        self._follow_controls()  # so that the previews may be ready at the next refresh
 
     def clear_problems(self) -> None:
         self.notice = self.watch.problem = self.sweep.problem = ""
@@ -163,6 +164,9 @@ class Visit:
                 self.notice = sentence_for(error)
         self.watch.poll(self.unhurried)
         self.sweep.poll(self.unhurried)
+        self._follow_controls()
+
+    def _follow_controls(self) -> None:
         self._bar.poll(self.form.settings)
         if self.run is None or self.run.predictions is None:
             self._waves.poll(self.shown_settings)

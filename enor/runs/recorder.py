@@ -1,6 +1,7 @@
 """Turns a run's raw results into a `Run`, for those who watch it and for its folder."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,15 +26,16 @@ class _Throttle:
 
     _LARGEST_SHARE_OF_TIME = 0.04  # for all runs together
 
-    def __init__(self, seconds: float, job: Callable[[], None]) -> None:
-        self._seconds, self._job, self._due = seconds, job, 0.0
+    def __init__(self, seconds: float, job: Callable[[], None], least_cost: float = 0.0) -> None:
+        self._seconds, self._job, self._least_cost = seconds, job, least_cost
+        self._last, self._cost = -math.inf, least_cost
 
     def run(self, force: bool, runs: int) -> None:
-        if force or time.monotonic() >= self._due:
+        interval = max(self._seconds, self._cost * runs / self._LARGEST_SHARE_OF_TIME)
+        if force or time.monotonic() >= self._last + interval:
             began = time.thread_time()
             self._job()
-            cost = (time.thread_time() - began) * runs
-            self._due = time.monotonic() + max(self._seconds, cost / self._LARGEST_SHARE_OF_TIME)
+            self._last, self._cost = time.monotonic(), max(time.thread_time() - began, self._least_cost)
 
 
 class Recorder:
@@ -64,8 +66,9 @@ class Recorder:
             _Throttle(0.5, self._update_predictions),
             _Throttle(1.0, self._update_diagnostics),
         ]
-        self._saving = _Throttle(4.0, self._save_draws)
-        self._saving_all = _Throttle(10.0, self._save)
+        # The first saves write next to nothing, and say little about the cost of the next.
+        self._saving = _Throttle(4.0, self._save_draws, least_cost=0.08)
+        self._saving_all = _Throttle(10.0, self._save, least_cost=0.2)
         self.publish(force=True)
 
     def publish(
