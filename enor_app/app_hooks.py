@@ -4,10 +4,13 @@ import gc
 import logging
 from typing import Any
 
+import panel.io.document
 from tornado.websocket import WebSocketClosedError
 
 from enor_app.server.laboratory import laboratory
 from enor_app.server.origins import allow_both_loopback_names
+
+_QUIET_SECONDS_BEFORE_COLLECTING = 60
 
 
 def on_server_loaded(server_context: Any) -> None:
@@ -16,7 +19,9 @@ def on_server_loaded(server_context: Any) -> None:
     laboratory()
     import enor_app.page  # noqa: F401  (so that the first visitor does not wait for it)
 
-    gc.freeze()  # Panel collects after every closed page, and need not go through the libraries
+    # Panel collects garbage after closing a page, which in a full room stops all pages for seconds.
+    panel.io.document.GC_DEBOUNCE = _QUIET_SECONDS_BEFORE_COLLECTING
+    gc.freeze()
 
 
 def on_server_unloaded(server_context: Any) -> None:

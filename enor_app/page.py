@@ -94,6 +94,8 @@ class Dashboard:
             visit.poll()
             self._sidebar.refresh()
             self._open_tab().refresh()
+            if visit.unbuilt and visit.lab.pacing.allows(self):
+                self._build_figures()
             if self._courier.narrow and self._run_changed(visit.watch.key) and visit.watch.key:
                 self.page.sidebar_open = False
             self._send()
@@ -113,12 +115,18 @@ class Dashboard:
                 self._views[tab] = _VIEWS[tab](self._visit)
                 try:
                     self._views[tab].refresh()  # so that the browser gets the tab in one piece
+                    self._build_figures()
                 finally:
                     self._content.append(self._views[tab].layout)
             for name, view in self._views.items():
                 view.layout.visible = name == tab
             self._shown, self._tabs.active = tab, TABS.index(tab)
         return self._views[tab]
+
+    def _build_figures(self) -> None:
+        with self._visit.lab.pacing.building(self):
+            while self._visit.unbuilt:
+                self._visit.unbuilt.pop(0)()
 
     def _send(self) -> None:
         visit, dark = self._visit, self.page.dark_theme

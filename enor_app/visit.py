@@ -44,6 +44,7 @@ class Visit:
         self.watch: Watch[Run] = Watch(lab, visitor, Run)
         self.sweep: Watch[Sweep] = Watch(lab, visitor, Sweep)
         self.outbox: list[Download | dict[str, Any]] = []  # files, and pictures for the browser to make
+        self.unbuilt: list[Callable[[], None]] = []  # figures, which are built as the server has time
         self.notice = ""  # about the link or the last action
         if link.problems:
             self.notice = "Part of the link was ignored. " + " ".join(link.problems[:3])

@@ -25,6 +25,7 @@ from enor.settings.values import differences
 from enor_app.server.caps import require_free_place, require_room
 from enor_app.server.common_work import CommonWork
 from enor_app.server.host import Host
+from enor_app.server.pacing import Pacing
 from enor_app.server.shelf import EXAMPLE, Entry, Shelf
 
 T = TypeVar("T")
@@ -43,7 +44,7 @@ class Laboratory:
         # Previews queue neither behind chains nor behind what waits for the workers.
         self.threads = ThreadPoolExecutor(2, thread_name_prefix="enor-preview")
         self.errands = ThreadPoolExecutor(8, thread_name_prefix="enor-errand")
-        self.common = CommonWork()
+        self.common, self.pacing = CommonWork(), Pacing()
 
     def job(self, key: str) -> Work | None:
         job = self._jobs.get(key)

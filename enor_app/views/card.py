@@ -42,12 +42,12 @@ class Card(View):
             return
         chart = chart_of(*inputs)
         self._chart = chart = chart._replace(title=title or chart.title)
-        if message and not self._drawings:
+        if (message and not self._drawings) or self._draw_anew in self._visit.unbuilt:
             pass  # a figure is costly, and the first one with data may need other layers
         elif len(chart.plots) != len(self._drawings) or not all(
             map(Drawing.refill, self._drawings, chart.plots)
         ):
-            self._draw_anew()
+            self._visit.unbuilt.append(self._draw_anew)
         elif new_subject:
             for drawing in self._drawings:
                 drawing.reset_zoom()
@@ -78,6 +78,9 @@ class Card(View):
 
     def _save_picture(self) -> None:
         chart = self._chart
+        if self._draw_anew in self._visit.unbuilt:
+            self._visit.unbuilt.remove(self._draw_anew)
+            self._draw_anew()
         self._visit.outbox.append(
             {
                 "name": file_name(chart.title.lower(), ".png"),
