@@ -9,6 +9,7 @@ from tornado.websocket import WebSocketClosedError
 
 from enor_app.server.laboratory import laboratory
 from enor_app.server.origins import allow_both_loopback_names
+from enor_app.server.pacing import Entrance
 
 _QUIET_SECONDS_BEFORE_COLLECTING = 60
 
@@ -16,7 +17,7 @@ _QUIET_SECONDS_BEFORE_COLLECTING = 60
 def on_server_loaded(server_context: Any) -> None:
     allow_both_loopback_names()
     logging.getLogger("asyncio").addFilter(_is_news)
-    laboratory()
+    server_context.application_context.application.add(Entrance(laboratory().pacing))
     import enor_app.page  # noqa: F401  (so that the first visitor does not wait for it)
 
     # Panel collects garbage after closing a page, which in a full room stops all pages for seconds.

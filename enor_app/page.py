@@ -85,7 +85,7 @@ class Dashboard:
         open_pages.add(self)
 
     def refresh(self) -> None:
-        """The only place where the visit's state reaches the page."""
+        """Where the visit's state reaches the page; new figures wait for `build_if_free`."""
         visit, began = self._visit, time.thread_time()
         self.last_refresh = now = time.monotonic()
         behind = self._courier.seen != self._courier.sent
@@ -94,15 +94,15 @@ class Dashboard:
             visit.poll()
             self._sidebar.refresh()
             self._open_tab().refresh()
-            if visit.unbuilt and visit.lab.pacing.allows(self):
-                self._build_figures()
             if self._courier.narrow and self._run_changed(visit.watch.key) and visit.watch.key:
                 self.page.sidebar_open = False
             self._send()
         except Exception as error:
             visit.notice = sentence_for(error)
         self._status.refresh()
-        if visit.unhurried and (cost := time.thread_time() - began) > _IDLE_SECONDS:
+        cost = time.thread_time() - began
+        # Asking a silent browser again also flushes a frame that Panel has left in its queue.
+        if visit.unhurried and (cost > _IDLE_SECONDS or behind):
             # What moves by itself waits for a slow browser and a full room; controls never wait.
             self._courier.sent += 1
             pages = sum(page.last_refresh > now - 5 for page in open_pages)
@@ -123,10 +123,16 @@ class Dashboard:
             self._shown, self._tabs.active = tab, TABS.index(tab)
         return self._views[tab]
 
+    def build_if_free(self) -> None:
+        if self._visit.unbuilt and self._visit.lab.pacing.claim(self):
+            try:
+                self._build_figures()
+            except Exception as error:
+                self._visit.notice = sentence_for(error)
+
     def _build_figures(self) -> None:
-        with self._visit.lab.pacing.building(self):
-            while self._visit.unbuilt:
-                self._visit.unbuilt.pop(0)()
+        while self._visit.unbuilt:
+            self._visit.unbuilt.pop(0)()
 
     def _send(self) -> None:
         visit, dark = self._visit, self.page.dark_theme
@@ -163,6 +169,7 @@ def build_page() -> mui.Page:
         if session is not None and session.connection_count:
             with set_curdoc(document), pn.io.hold(document):
                 dashboard.refresh()
+                dashboard.build_if_free()
 
     def begin() -> None:
         document.add_periodic_callback(tick, _REFRESH_MS)

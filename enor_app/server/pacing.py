@@ -1,24 +1,47 @@
 """Shares the event loop, so that building for one page does not hold up every other page's controls."""
 
-import contextlib
-import time
-from collections.abc import Iterator
+import asyncio
+from typing import Any
 
-_REST_SECONDS = 0.3  # enough for a control's change to come in and be answered
+from bokeh.application.handlers import Handler
+
+# A control's change takes many rounds of the loop to be answered, however long each round is.
+# So the rest is counted in rounds, and grows when the machine is slow.
+REST_ROUNDS, _ROUND_SECONDS = 25, 0.008
 
 
 class Pacing:
     """After a costly step for one page, the other pages put off theirs. For the event loop alone."""
 
     def __init__(self) -> None:
-        self._builder, self._free_at = 0, 0.0
+        self._builder, self._rounds_left = 0, 0
 
-    def allows(self, page: object) -> bool:
-        return id(page) == self._builder or time.monotonic() >= self._free_at
+    def claim(self, page: object) -> bool:
+        """Whether `page` may take a costly step now."""
+        if self._rounds_left and id(page) != self._builder:
+            return False
+        if not self._rounds_left:
+            asyncio.get_running_loop().call_soon(self._count_down)
+        self._builder, self._rounds_left = id(page), REST_ROUNDS
+        return True
 
-    @contextlib.contextmanager
-    def building(self, page: object) -> Iterator[None]:
-        try:
-            yield
-        finally:
-            self._builder, self._free_at = id(page), time.monotonic() + _REST_SECONDS
+    def _count_down(self) -> None:
+        self._rounds_left -= 1
+        if self._rounds_left:
+            asyncio.get_running_loop().call_later(_ROUND_SECONDS, self._count_down)
+
+
+class Entrance(Handler):
+    """Lets new visitors in one at a time, in the order in which they came."""
+
+    def __init__(self, pacing: Pacing) -> None:
+        super().__init__()
+        self._pacing, self._queue = pacing, asyncio.Lock()
+
+    async def on_session_created(self, session_context: Any) -> None:
+        async with self._queue:
+            while not self._pacing.claim(session_context):
+                await asyncio.sleep(_ROUND_SECONDS)
+
+    def modify_document(self, doc: Any) -> None:
+        """Bokeh requires this of every handler; main.py makes the page."""

@@ -13,13 +13,15 @@ from tests.browser.server import Server
 VISITORS, DEADLINE = 30, 900
 
 
-async def _student(server, number, waits):
+async def _student(server, number, waits, openings):
     rng = np.random.default_rng(number)
     await asyncio.sleep(2 * number)  # the class arrives within a minute
     query = (
         f"preset=quick&bar.microstructure=random&bar.seed={number}&bar.disorder={0.1 * (1 + number % 6):.1f}"
     )
+    began = time.perf_counter()
     visitor = await Visitor().open(server.url(f"enor_app?{query}"))
+    openings.append(time.perf_counter() - began)
     await asyncio.sleep(3)
     visitor.press("Run")
     while not {"Converged", "Chains disagree", "Too few effective draws"} & set(visitor.statuses):
@@ -35,15 +37,17 @@ async def _student(server, number, waits):
 
 
 async def _lesson(server):
-    waits, peak = [], 0
+    waits, openings, peak = [], [], 0
     room = asyncio.ensure_future(
-        asyncio.wait_for(asyncio.gather(*(_student(server, i, waits) for i in range(VISITORS))), DEADLINE)
+        asyncio.wait_for(
+            asyncio.gather(*(_student(server, i, waits, openings) for i in range(VISITORS))), DEADLINE
+        )
     )
     while not room.done():
         peak = max(peak, sum(each.memory_info().rss for each in [server.process, *server.process.children()]))
         await asyncio.sleep(1)
     room.result()
-    return waits, peak
+    return waits, openings, peak
 
 
 def thirty_visitors():
@@ -51,7 +55,7 @@ def thirty_visitors():
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--shared") as server:
         server.wait_until_idle()
         began = time.time()
-        waits, peak = asyncio.run(_lesson(server))
+        waits, openings, peak = asyncio.run(_lesson(server))
         summaries = list(Path(folder).glob("runs/*/summary.json"))
         finished = sum(json.loads(path.read_text())["status"] == "finished" for path in summaries)
         last = max(path.stat().st_mtime for path in summaries) - began
@@ -66,6 +70,7 @@ def thirty_visitors():
         most=2,
         note=f"median {np.median(waits):.2f} s",
     )
+    yield row("30 visitors: longest wait for the page", max(openings), "{:.1f} s")
     yield row("30 visitors: time to the last finished run", last / unit, "{:.0f} B", note=f"{last:.0f} s")
     yield row("30 visitors: peak memory, all processes", peak / 1e9, "{:.2f} GB")
 
