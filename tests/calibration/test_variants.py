@@ -5,10 +5,6 @@ import pytest
 from scipy.stats import norm
 
 from enor.calibration.nor import NorProblem
-from enor.calibration.observation import observe
-from enor.calibration.specimen import specimen_of
-from enor.microscale.loads import Ramp
-from enor.prediction.corrector import corrector
 from enor.prediction.members import final_training_dns
 from tests.references.problems import SMALL
 

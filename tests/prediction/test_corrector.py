@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from enor.calibration.observation import observe
 from enor.calibration.specimen import specimen_of
