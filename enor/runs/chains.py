@@ -63,17 +63,23 @@ class ChainDriver:
             ]
             self._ask_for_members()
         self._advance_all(trace.total)
+        while self._pending:
+            self._take_results()
 
     def _advance_all(self, goal: int) -> None:
+        """Predictions may still be under way when this returns."""
         for chain in range(len(self._states)):
             self._extend(chain, goal)
-        while self._pending:
-            self._report(self._progress())
-            done, _ = wait(self._pending, return_when=FIRST_COMPLETED)
-            for future in done:
-                self._pending.pop(future)(*future.result())
-            self._ask_for_members()
-            self._recorder.publish()
+        while self._trace.length < goal:
+            self._take_results()
+
+    def _take_results(self) -> None:
+        self._report(self._progress())
+        done, _ = wait(self._pending, return_when=FIRST_COMPLETED)
+        for future in done:
+            self._pending.pop(future)(*future.result())
+        self._ask_for_members()
+        self._recorder.publish()
 
     def _extend(self, chain: int, goal: int) -> None:
         length = int(self._trace.lengths[chain])

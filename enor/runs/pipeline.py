@@ -84,7 +84,6 @@ class Pipeline:
         settings, lane, recorder = self._settings, self._lane, self._recorder
         assert recorder.trace is not None and recorder.known is not None
         self.progress = Progress(Stage.MEASURING, _CHAINS_TO)
-        recorder.publish(force=True, save=False)
         kept = recorder.trace.draws.x[:, recorder.trace.tune :]
         draws = [unpack(settings, theta) for theta in kept[member_places(settings, kept.shape[1])]]
         mean = unpack(settings, kept.mean(axis=(0, 1)))
@@ -97,17 +96,18 @@ class Pipeline:
         ]
         track = tracks.track_of(settings)
         if on_track:
-            dns = lane.map(partial(tracks.measure_dns, track), track.loads)
+            dns = [lane.submit(tracks.measure_dns, track, load) for load in track.loads]
             nor_curve = lane.submit(tracks.predict_measured, settings, Parameters(nor), 0)
         futures = [
             lane.submit(members.predict_each, predictor, settings, dict(enumerate(chosen[i : i + size], i)))
             for predictor, chosen, size in jobs
             for i in range(0, len(chosen), size)
         ]
+        recorder.publish(force=True, save=False)
         if on_track:
-            known = recorder.known.assign_coords(track_omega=track.omega)
-            known = known.assign(
-                measured_velocity_dns=("track_omega", dns), track_length=track.specimen.grid.length
+            known = recorder.known.assign_coords(track_omega=track.omega).assign(
+                measured_velocity_dns=("track_omega", [future.result() for future in dns]),
+                track_length=track.specimen.grid.length,
             )
             recorder.known = with_curves(known, nor_curve.result(), "nor")
         for done, future in enumerate(futures):

@@ -21,6 +21,11 @@ def seconds(function, repeats=1):
     return float(np.median(times))
 
 
+def ratio(measure, measure_unit, rounds):
+    """The median over alternating rounds, since a virtual machine's speed can halve for a while."""
+    return float(np.median([measure() / measure_unit() for _ in range(rounds)]))
+
+
 def baseline():
     """B: one evaluation of the default problem with SciPy's sparse matrices, on one core."""
     problem = NorProblem.of(Settings())

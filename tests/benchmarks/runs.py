@@ -14,7 +14,7 @@ from enor import Settings
 from enor.runs.job import Job
 from enor.runs.progress import Stage
 from enor.runs.workers import WorkerPool
-from tests.benchmarks.measuring import baseline, row
+from tests.benchmarks.measuring import baseline, ratio, row
 
 
 class Outcome(NamedTuple):
@@ -41,23 +41,26 @@ def command(words, **environment):
     return Outcome(taken, peak / 1e9, max(summary["r_hat_max"] for summary in summaries))
 
 
-def _timed(what, words, most=None, **environment):
-    """The better of two tries, since a virtual machine's neighbours can halve its speed for a while."""
-    before, tries = baseline(), 1 if environment or words == "sweep" else 2
-    outcome = min(command(words, **environment) for _ in range(tries))
-    unit = min(before, baseline())
+def _timed(what, words, most=None, tries=1, **environment):
+    """The median try, each in the mean of B just before and just after it."""
+    before, results = baseline(), []
+    for _ in range(tries):
+        outcome, after = command(words, **environment), baseline()
+        results.append((2 * outcome.seconds / (before + after), outcome))
+        before = after
+    units, outcome = sorted(results)[tries // 2]
     note = f"{outcome.seconds:.1f} s, R̂ {outcome.r_hat:.3f}"
-    return outcome, row(what, outcome.seconds / unit, "{:.1f} B", most=most, note=note)
+    return outcome, row(what, units, "{:.1f} B", most=most, note=note)
 
 
 def whole_runs():
     with tempfile.TemporaryDirectory() as empty:
         yield _timed("`quick`, first run after installing", "run --preset quick", NUMBA_CACHE_DIR=empty)[1]
     peak = 0
-    for preset, most in (("quick", 15), ("default", 75)):
+    for preset, most, tries in (("quick", 15, 5), ("default", 75, 3)):
         for bar in ("periodic", "random"):
             outcome, line = _timed(
-                f"`{preset}`, {bar} bar", f"run --preset {preset} --set bar.microstructure={bar}", most
+                f"`{preset}`, {bar} bar", f"run --preset {preset} --set bar.microstructure={bar}", most, tries
             )
             peak = max(peak, outcome.gigabytes)
             yield line
@@ -79,7 +82,7 @@ def _sampling_seconds(workers):
 def two_workers():
     yield row(
         "two workers against one, while sampling",
-        _sampling_seconds(1) / _sampling_seconds(2),
+        ratio(lambda: _sampling_seconds(1), lambda: _sampling_seconds(2), 3),
         "{:.2f}×",
         least=1.7,
     )

@@ -10,7 +10,7 @@ from enor.calibration.nor import NorProblem, first_guess, fit_nor
 from enor.calibration.training import training_data, training_set
 from enor.surrogate.vector_code import has_avx512
 from enor.tables import read_table
-from tests.benchmarks.measuring import baseline, row, seconds
+from tests.benchmarks.measuring import baseline, ratio, row, seconds
 
 
 def evaluation():
@@ -36,7 +36,8 @@ def evaluation():
     )
 
 
-def _cost(settings):
+def _evaluator(settings):
+    """What times an evaluation, and the memory that it needs."""
     free = first_guess(NorProblem.of(settings))
     training_data(training_set(settings))
     tracemalloc.start()
@@ -44,20 +45,21 @@ def _cost(settings):
     likelihood(theta)
     memory = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([seconds(lambda: likelihood(theta), 20), memory])
+    return lambda: seconds(lambda: likelihood(theta), 5), memory
 
 
 def scaling():
-    _cost(Settings())
-    usual = _cost(Settings())
+    _evaluator(Settings())
+    usual_timer, usual_memory = _evaluator(Settings())
     # A longer bar has the same collar, so its interior grows more than tenfold.
     for what, changes, work in (
         ("K", {"model.ensemble": 160}, 10),
         ("bar length", {"bar.length": 200}, 3953 / 353),
     ):
-        time, memory = _cost(Settings(changes)) / usual
+        timer, memory = _evaluator(Settings(changes))
+        time = ratio(timer, usual_timer, 15)
         yield row(f"ten times the {what}: time of an evaluation", time, "{:.1f}×", most=work)
-        yield row(f"ten times the {what}: its memory", memory, "{:.1f}×", most=work)
+        yield row(f"ten times the {what}: its memory", memory / usual_memory, "{:.1f}×", most=work)
 
     def reading(layers):
         text = "thickness,modulus\n" + "".join(f"{1 + i % 97 / 97},{1 + i % 3}\n" for i in range(layers))
@@ -70,7 +72,7 @@ def scaling():
 
     yield row(
         "ten times the layers in a table: time to read it",
-        reading(10_000) / reading(1000),
+        ratio(lambda: reading(10_000), lambda: reading(1000), 5),
         "{:.1f}×",
         most=11,
     )
