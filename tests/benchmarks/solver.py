@@ -48,18 +48,21 @@ def _evaluator(settings):
     return lambda: seconds(lambda: likelihood(theta), 5), memory
 
 
+def _work(settings):
+    """A longer bar has the same collar, so its interior grows more than its length."""
+    grid = NorProblem.of(settings).family.grid
+    return settings["model.ensemble"] * (grid.nodes - 2 * grid.bonds)
+
+
 def scaling():
     _evaluator(Settings())
-    usual_timer, usual_memory = _evaluator(Settings())
-    # A longer bar has the same collar, so its interior grows more than tenfold.
-    for what, changes, work in (
-        ("K", {"model.ensemble": 160}, 10),
-        ("bar length", {"bar.length": 200}, 3953 / 353),
-    ):
-        timer, memory = _evaluator(Settings(changes))
-        time = ratio(timer, usual_timer, 15)
-        yield row(f"ten times the {what}: time of an evaluation", time, "{:.1f}×", most=work)
-        yield row(f"ten times the {what}: its memory", memory / usual_memory, "{:.1f}×", most=work)
+    for key, sizes in (("model.ensemble", (16, 64)), ("bar.length", (20, 80))):
+        for size in sizes:
+            small, large = (Settings({key: value}) for value in (size, 10 * size))
+            (timer, memory), (large_timer, large_memory) = _evaluator(small), _evaluator(large)
+            what, work = f"`{key}` from {size} to {10 * size}", _work(large) / _work(small)
+            yield row(f"{what}: time of an evaluation", ratio(large_timer, timer, 7), "{:.1f}×", most=work)
+            yield row(f"{what}: its memory", large_memory / memory, "{:.1f}×", most=work)
 
     def reading(layers):
         text = "thickness,modulus\n" + "".join(f"{1 + i % 97 / 97},{1 + i % 3}\n" for i in range(layers))
