@@ -1,5 +1,6 @@
 """Puts one visitor's page together and keeps it up to date."""
 
+import threading
 import time
 import weakref
 from collections.abc import Callable
@@ -50,6 +51,7 @@ _TAB_STYLE = {
     "& .MuiTabs-indicator": {"background": "#fff", "height": "3px"},
 }
 open_pages: weakref.WeakSet["Dashboard"] = weakref.WeakSet()
+_open_pages_guard = threading.Lock()
 
 
 class Dashboard:
@@ -82,7 +84,8 @@ class Dashboard:
         # Left linked, every callback of every visitor would be broadcast to all pages.
         with edit_readonly(self.page):
             self.page.busy = False
-        open_pages.add(self)
+        with _open_pages_guard:
+            open_pages.add(self)
 
     def refresh(self) -> None:
         """Where the visit's state reaches the page; new figures wait for `build_if_free`."""
@@ -105,7 +108,8 @@ class Dashboard:
         if visit.unhurried and (cost > _IDLE_SECONDS or behind):
             # What moves by itself waits for a slow browser and a full room; controls never wait.
             self._courier.sent += 1
-            pages = sum(page.last_refresh > now - 5 for page in open_pages)
+            with _open_pages_guard:
+                pages = sum(page.last_refresh > now - 5 for page in open_pages)
             self._next_look = now + min(cost, _FRAME_SECONDS) * pages / _REDRAWING_SHARE
 
     def _open_tab(self) -> View:
