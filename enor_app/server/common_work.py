@@ -1,5 +1,6 @@
 """Slow results that many visitors may want at once, computed once."""
 
+import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,18 +10,20 @@ _REMEMBERED = 12
 
 
 class CommonWork(ThreadPoolExecutor):
-    """Its threads mostly wait for workers, so nothing quick may queue here. For the event loop alone."""
+    """Its threads mostly wait for workers, so nothing quick may queue here."""
 
     def __init__(self) -> None:
         super().__init__(4, thread_name_prefix="enor-common")
         self._recent: OrderedDict[Hashable, Future[Any]] = OrderedDict()
+        self._guard = threading.Lock()
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
         key = function, arguments, tuple(options.items())
-        future = self._recent.pop(key, None)
-        if future is None or (future.done() and future.exception()):
-            future = super().submit(function, *arguments, **options)
-        self._recent[key] = future
-        if len(self._recent) > _REMEMBERED:
-            self._recent.popitem(last=False)
+        with self._guard:
+            future = self._recent.pop(key, None)
+            if future is None or (future.done() and future.exception()):
+                future = super().submit(function, *arguments, **options)
+            self._recent[key] = future
+            if len(self._recent) > _REMEMBERED:
+                self._recent.popitem(last=False)
         return future

@@ -6,7 +6,8 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
-_FIGURE = "const figure = [...Bokeh.documents[0]._all_models.values()].find(m => m.name == name);"
+# Bokeh keeps a replaced figure among its models for another 30 s.
+_FIGURE = "const figure = [...Bokeh.documents[0]._all_models.values()].findLast(m => m.name == name);"
 _FINGERPRINT = f"""name => {{
     {_FIGURE}
     let sum = 0

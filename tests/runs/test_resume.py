@@ -102,7 +102,8 @@ def work_and_tell(folder, stage):
 
 @pytest.mark.slow
 def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path):
-    rng, context, kept = np.random.default_rng(0), multiprocessing.get_context("spawn"), []
+    rng, context, kept = np.random.default_rng(0), multiprocessing.get_context("forkserver"), []
+    context.set_forkserver_preload([__name__])  # or most of the time would go to imports
     stages = [
         Stage.SIMULATING,
         Stage.FITTING,
