@@ -51,7 +51,8 @@ _TAB_STYLE = {
     "& .MuiTabs-indicator": {"background": "#fff", "height": "3px"},
 }
 open_pages: weakref.WeakSet["Dashboard"] = weakref.WeakSet()
-_open_pages_guard = threading.Lock()
+# From Bokeh 3.10 on, pages are built and refreshed in threads, and HoloViews is not safe in several.
+_one_page_at_a_time = threading.Lock()
 
 
 class Dashboard:
@@ -84,8 +85,7 @@ class Dashboard:
         # Left linked, every callback of every visitor would be broadcast to all pages.
         with edit_readonly(self.page):
             self.page.busy = False
-        with _open_pages_guard:
-            open_pages.add(self)
+        open_pages.add(self)
 
     def refresh(self) -> None:
         """Where the visit's state reaches the page; new figures wait for `build_if_free`."""
@@ -108,8 +108,7 @@ class Dashboard:
         if visit.unhurried and (cost > _IDLE_SECONDS or behind):
             # What moves by itself waits for a slow browser and a full room; controls never wait.
             self._courier.sent += 1
-            with _open_pages_guard:
-                pages = sum(page.last_refresh > now - 5 for page in open_pages)
+            pages = sum(page.last_refresh > now - 5 for page in open_pages)
             self._next_look = now + min(cost, _FRAME_SECONDS) * pages / _REDRAWING_SHARE
 
     def _open_tab(self) -> View:
@@ -164,14 +163,15 @@ def build_page() -> mui.Page:
     assert document is not None
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     visitor, cookie = identify(pn.state.cookies, pn.state.user)
-    dashboard = Dashboard(Visit(laboratory(), arguments, visitor), Courier(cookie=cookie))
-    dashboard.refresh()
+    with _one_page_at_a_time:
+        dashboard = Dashboard(Visit(laboratory(), arguments, visitor), Courier(cookie=cookie))
+        dashboard.refresh()
 
     def tick() -> None:
         # A closed page lingers for half a minute before the server discards it.
         session = getattr(document.session_context, "session", None)
         if session is not None and session.connection_count:
-            with set_curdoc(document), pn.io.hold(document):
+            with set_curdoc(document), pn.io.hold(document), _one_page_at_a_time:
                 dashboard.refresh()
                 dashboard.build_if_free()
 

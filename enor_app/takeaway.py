@@ -43,6 +43,6 @@ def archive(lab: Laboratory, key: str, title: str) -> Download:
 
 
 def report(lab: Laboratory, result: Run | Sweep, title: str) -> Download:
-    # HoloViews draws on one thread only, and here that is the event loop's.
+    # HoloViews is not safe in several threads, so a worker process draws.
     text = lab.on_a_worker(report_html, result, title).replace(escape(str(lab.shelf.root)), "…")
     return Download(file_name(title, ".html"), text.encode())

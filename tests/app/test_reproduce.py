@@ -7,7 +7,7 @@ from enor_app.cli import main
 
 
 @pytest.mark.slow
-def test_the_reduced_reproduction_writes_everything_and_skips_what_is_done(tmp_path):
+def test_the_reduced_reproduction_writes_everything_and_skips_what_is_done(tmp_path, monkeypatch):
     command = ["reproduce", "--reduced", "--out", str(tmp_path)]
     assert main(command) == 0
     tables = {
@@ -26,6 +26,7 @@ def test_the_reduced_reproduction_writes_everything_and_skips_what_is_done(tmp_p
         > 70
     )
 
+    monkeypatch.setattr("enor_app.reproduction.writing.gallery", lambda charts: "")  # drawing is slow
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nc")}
     assert main(command) == 0
     assert {path: path.stat().st_mtime_ns for path in written} == written
