@@ -147,6 +147,8 @@ def test_an_uploaded_table_is_shown_as_read(server, visit):
     expect(page.text("aluminium-brass.csv")).to_be_visible()
 
     def upload(name, content):
+        # The time of a file dialog. Panel 1.11 can lose an upload sent at once after another change.
+        page.page.wait_for_timeout(2000)
         page.page.locator("input[type=file]").set_input_files(
             {"name": name, "mimeType": "text/csv", "buffer": content}
         )
