@@ -1,5 +1,6 @@
 """Puts one visitor's page together and keeps it up to date."""
 
+import math
 import threading
 import time
 import weakref
@@ -8,6 +9,7 @@ from collections.abc import Callable
 import panel as pn
 import panel_material_ui as mui
 from bokeh.models import CustomJS
+from bokeh.server.callbacks import PeriodicCallback
 from panel.io.state import set_curdoc
 from panel.util import edit_readonly
 
@@ -30,7 +32,7 @@ from enor_app.visit import TABS, Visit
 _VIEWS: dict[str, Callable[[Visit], View]] = dict(
     zip(TABS, (Overview, Waves, Diagnostics, Fit, Tuning, Library, Learn), strict=True)
 )
-_REFRESH_MS = 100
+_REFRESH_MS, _PAGES_AT_FULL_RATE = 100, 12  # even a refresh that changes nothing takes a millisecond
 _REDRAWING_SHARE = 0.12  # of one core, for all pages together; sending costs as much again
 _IDLE_SECONDS, _FRAME_SECONDS = 0.002, 0.04  # a refresh that takes longer was building, which is done once
 _PATIENCE_SECONDS = 5  # for a browser that is behind, or in the background
@@ -108,8 +110,7 @@ class Dashboard:
         if visit.unhurried and (cost > _IDLE_SECONDS or behind):
             # What moves by itself waits for a slow browser and a full room; controls never wait.
             self._courier.sent += 1
-            pages = sum(page.last_refresh > now - 5 for page in open_pages)
-            self._next_look = now + min(cost, _FRAME_SECONDS) * pages / _REDRAWING_SHARE
+            self._next_look = now + min(cost, _FRAME_SECONDS) * _pages_in_use() / _REDRAWING_SHARE
 
     def _open_tab(self) -> View:
         tab = self._visit.tab
@@ -129,13 +130,15 @@ class Dashboard:
     def build_if_free(self) -> None:
         if self._visit.unbuilt and self._visit.lab.pacing.claim(self):
             try:
-                self._build_figures()
+                self._build_figures(only_one=_pages_in_use() > _PAGES_AT_FULL_RATE)
             except Exception as error:
                 self._visit.notice = sentence_for(error)
 
-    def _build_figures(self) -> None:
+    def _build_figures(self, only_one: bool = False) -> None:
         while self._visit.unbuilt:
             self._visit.unbuilt.pop(0)()
+            if only_one:
+                return
 
     def _send(self) -> None:
         visit, dark = self._visit, self.page.dark_theme
@@ -158,6 +161,11 @@ class Dashboard:
             self._courier.address = visit.address(**on_screen)
 
 
+def _pages_in_use() -> int:
+    lately = time.monotonic() - 5
+    return sum(page.last_refresh > lately for page in open_pages)
+
+
 def build_page() -> mui.Page:
     document = pn.state.curdoc
     assert document is not None
@@ -167,6 +175,8 @@ def build_page() -> mui.Page:
         dashboard = Dashboard(Visit(laboratory(), arguments, visitor), Courier(cookie=cookie))
         dashboard.refresh()
 
+    ticker: PeriodicCallback
+
     def tick() -> None:
         # A closed page lingers for half a minute before the server discards it.
         session = getattr(document.session_context, "session", None)
@@ -174,9 +184,14 @@ def build_page() -> mui.Page:
             with set_curdoc(document), pn.io.hold(document), _one_page_at_a_time:
                 dashboard.refresh()
                 dashboard.build_if_free()
+                period = _REFRESH_MS * max(1, math.ceil(_pages_in_use() / _PAGES_AT_FULL_RATE))
+            if period != ticker.period:
+                document.remove_periodic_callback(ticker)
+                begin(period)
 
-    def begin() -> None:
-        document.add_periodic_callback(tick, _REFRESH_MS)
+    def begin(period: int = _REFRESH_MS) -> None:
+        nonlocal ticker
+        ticker = document.add_periodic_callback(tick, period)
 
     pn.state.onload(begin)
     document.js_on_event("connection_lost", CustomJS(code=asset("scripts/reconnect.js")))

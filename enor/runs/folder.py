@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS = (
 _LOCK = ".lock"
 _COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
+Encoder = Callable[[xr.Dataset | xr.DataTree], bytes]
 
 
 def claim_new(folder: Path, settings: Settings) -> BaseFileLock:
@@ -100,12 +102,21 @@ def require_new_file(path: Path) -> None:
         raise RunFolderError(f"{path} already exists. Choose a new name.")
 
 
-def save(run: Run, saved: Run | None = None) -> None:
+def netcdf_bytes(data: xr.Dataset | xr.DataTree) -> bytes:
+    """Built in memory: HDF5 does not recover from a write that fails."""
+    encoding: dict[Any, Any] = {}
+    if isinstance(data, xr.Dataset):
+        large = [name for name, values in data.data_vars.items() if values.size > _COMPRESS_ABOVE]
+        encoding = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in large}
+    return bytes(data.to_netcdf(engine="h5netcdf", encoding=encoding))
+
+
+def save(run: Run, saved: Run | None = None, encode: Encoder = netcdf_bytes) -> None:
     """Write what differs from `saved`. The summary goes last, since it vouches for the rest."""
     if run.draws is not None and (saved is None or run.draws is not saved.draws):
-        write_netcdf(run.folder / POSTERIOR, run.draws)
+        write_whole(run.folder / POSTERIOR, encode(run.draws))
     if run.predictions is not None and (saved is None or run.predictions is not saved.predictions):
-        write_netcdf(run.folder / PREDICTIONS, run.predictions)
+        write_whole(run.folder / PREDICTIONS, encode(run.predictions))
     write_json(run.folder / SUMMARY, run.summary)
 
 
@@ -114,15 +125,10 @@ def write_json(path: Path, content: Any) -> None:
 
 
 def write_netcdf(path: Path, data: xr.Dataset | xr.DataTree) -> None:
-    encoding: dict[Any, Any] = {}
-    if isinstance(data, xr.Dataset):
-        large = [name for name, values in data.data_vars.items() if values.size > _COMPRESS_ABOVE]
-        encoding = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in large}
-    # Built in memory: HDF5 does not recover from a write that fails.
-    write_whole(path, data.to_netcdf(engine="h5netcdf", encoding=encoding))
+    write_whole(path, netcdf_bytes(data))
 
 
-def write_whole(path: Path, content: bytes | memoryview) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{path.name}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

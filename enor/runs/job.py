@@ -30,7 +30,7 @@ class Job:
         self.folder, self.settings, self._lock = earlier.folder, earlier.settings, lock
         self._lane, self._ended = pool.lane(), threading.Event()
         try:
-            self._recorder = Recorder(earlier, lambda: self._lane.rivals)
+            self._recorder = Recorder(earlier, self._lane)
             files.write_settings(self.folder, self.settings)
         except BaseException:
             self._release()
@@ -98,7 +98,7 @@ class Job:
         except Exception as error:
             _log.exception("The run in %s failed", self.folder)
             status, problem = "failed", f"Unexpected {type(error).__name__}: {error}"
-        finally:
+        if status != "finished":
             self._lane.close()
         try:
             self._recorder.publish(status, error=problem)

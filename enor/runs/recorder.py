@@ -19,6 +19,7 @@ from enor.runs.draws import draw_count, reported, thetas
 from enor.runs.run import Run
 from enor.runs.summary import posterior_figures, prediction_figures
 from enor.runs.trace import Trace
+from enor.runs.workers import Lane, Stopped
 
 
 class _Throttle:
@@ -44,7 +45,7 @@ class Recorder:
     What an `earlier` attempt left stays in view, and on disk, until this one has caught up with it.
     """
 
-    def __init__(self, earlier: Run, rivals: Callable[[], int]) -> None:
+    def __init__(self, earlier: Run, lane: Lane) -> None:
         self.known: xr.Dataset | None = None  # predictions that need no draws
         self.trace: Trace | None = None
         self.prior: Prior | None = None
@@ -55,7 +56,7 @@ class Recorder:
         self.stored_draws = earlier.draws
 
         self.run = self._saved = earlier
-        self._settings, self._rivals = earlier.settings, rivals
+        self._settings, self._lane = earlier.settings, lane
         self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
         self._draws, self._predictions = earlier.draws, earlier.predictions
@@ -66,15 +67,15 @@ class Recorder:
             _Throttle(0.5, self._update_predictions),
             _Throttle(1.0, self._update_diagnostics),
         ]
-        # The first saves write next to nothing, and say little about the cost of the next.
-        self._saving = _Throttle(4.0, self._save_draws, least_cost=0.08)
-        self._saving_all = _Throttle(10.0, self._save, least_cost=0.2)
+        # A save's own time says little: the first write next to nothing, and a worker may do the work.
+        self._saving = _Throttle(4.0, self._save_draws, least_cost=0.1)
+        self._saving_all = _Throttle(10.0, self._save, least_cost=0.4)
         self.publish(force=True)
 
     def publish(
         self, status: str = "running", *, error: str | None = None, force: bool = False, save: bool = True
     ) -> None:
-        force, runs = force or status != "running", 1 + self._rivals()
+        force, runs = force or status != "running", 1 + self._lane.rivals
         if status == "finished":
             self._shown, self._predictions = (), None
         for job in self._jobs:
@@ -105,14 +106,22 @@ class Recorder:
             folder.save(self.run, self.run)
 
     def _save(self) -> None:
-        folder.save(self.run, self._saved)
+        folder.save(self.run, self._saved, self._encode)
         self._saved = self.run
 
     def _save_draws(self) -> None:
         """More often than the predictions, which are large and can be made again."""
         run = replace(self.run, predictions=self._saved.predictions)
-        folder.save(run, self._saved)
+        folder.save(run, self._saved, self._encode)
         self._saved = run
+
+    def _encode(self, data: xr.Dataset | xr.DataTree) -> bytes:
+        """On a worker if there are other runs: here it would hold up their tasks, and every page."""
+        if self._lane.is_local and self._lane.rivals:
+            with contextlib.suppress(Stopped):
+                content: bytes = self._lane.call(folder.netcdf_bytes, data)
+                return content
+        return folder.netcdf_bytes(data)
 
     def _update_draws(self) -> None:
         stored = 0 if self.stored_draws is None else draw_count(self.stored_draws)

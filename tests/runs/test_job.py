@@ -75,10 +75,15 @@ def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path
 
 def test_a_short_run_gets_its_turns_beside_an_endless_one(pool, finish, tmp_path):
     endless = Job.start(ENDLESS, tmp_path, pool)
-    assert finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0})).summary["status"] == "finished"
+    short = finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0}))
     assert endless.active
     endless.stop()
     endless.wait()
+    # With a rival, the files were encoded by a worker.
+    loaded = enor.load_run(short.folder)
+    assert loaded.summary["status"] == "finished"
+    xr.testing.assert_identical(loaded.draws, short.draws)
+    xr.testing.assert_identical(loaded.predictions, short.predictions)
 
 
 def test_a_run_that_falls_short_says_which_setting_to_change(small_run):
