@@ -1,14 +1,11 @@
 """Choosing or uploading a layer table, and what was read from it."""
 
-from typing import Any
-
-import panel_material_ui as mui
-
 from enor.settings.scaling import table_of
 from enor.tables import MAX_TABLE_BYTES, example_tables, read_table
 from enor_app import wording
 from enor_app.markup import caption, joined, table, tag
-from enor_app.views.parts import WIDE, Markup, View, box
+from enor_app.views.parts import Markup, View, box
+from enor_app.views.upload import Upload
 from enor_app.visit import Visit
 
 _ROWS_SHOWN = 6
@@ -18,15 +15,9 @@ class LayerTableView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__()
         self._visit, self._read = visit, Markup()
-        self._upload = mui.FileInput(
-            label="Upload a table",
-            variant="outlined",
-            max_file_size=MAX_TABLE_BYTES,
-            chunk_size=1_000_000,
-            **WIDE,
-        )
-        self._upload.param.watch(self._take_upload, "value", onlychanged=False)
-        self.layout = box("stack", self._upload, self._read)
+        # One byte too many is enough for the reader to refuse a file as too large.
+        upload = Upload(self._use, label="Upload a table", most_bytes=MAX_TABLE_BYTES + 1)
+        self.layout = box("stack", upload, self._read)
 
     def refresh(self) -> None:
         form = self._visit.form
@@ -50,11 +41,10 @@ class LayerTableView(View):
             joined([tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words])
         )
 
-    def _take_upload(self, event: Any) -> None:
-        if self._upload.value is not None:
-            self._use(str(self._upload.filename), bytes(self._upload.value))
-
-    def _use(self, name: str, content: bytes) -> None:
+    def _use(self, name: str, content: bytes | None) -> None:
+        if content is None:
+            self._visit.notice = f"The browser could not read {name[:80]}. Is it open in another program?"
+            return
         self._visit.errand(
             read_table, content, name, then=lambda read: self._visit.form.use_table(name[:80], read)
         )
