@@ -53,7 +53,7 @@ _TAB_STYLE = {
     "& .MuiTabs-indicator": {"background": "#fff", "height": "3px"},
 }
 open_pages: weakref.WeakSet["Dashboard"] = weakref.WeakSet()
-# From Bokeh 3.10 on, pages are built and refreshed in threads, and HoloViews is not safe in several.
+# From Bokeh 3.10 on, pages are built in threads, and HoloViews is not safe in several.
 _one_page_at_a_time = threading.Lock()
 
 
@@ -84,10 +84,15 @@ class Dashboard:
             sx=_COMPACT_HEADER,
             meta_viewport="width=device-width, initial-scale=1",
         )
-        # Left linked, every callback of every visitor would be broadcast to all pages.
+        open_pages.add(self)
+
+    def ignore_other_visitors(self) -> None:
+        """Panel's `busy` is the whole server's, so each callback of one page would be sent to all."""
         with edit_readonly(self.page):
             self.page.busy = False
-        open_pages.add(self)
+        watchers = getattr(self.page, "_busy_watchers", [])  # from panel-material-ui 0.17 on
+        while watchers:
+            pn.state.param.unwatch(watchers.pop())
 
     def refresh(self) -> None:
         """Where the visit's state reaches the page; new figures wait for `build_if_free`."""
@@ -177,7 +182,8 @@ def build_page() -> mui.Page:
 
     ticker: PeriodicCallback
 
-    def tick() -> None:
+    async def tick() -> None:
+        """A coroutine stays on the event loop. From a thread, each change would be its own message."""
         # A closed page lingers for half a minute before the server discards it.
         session = getattr(document.session_context, "session", None)
         if session is not None and session.connection_count:
@@ -193,6 +199,8 @@ def build_page() -> mui.Page:
         nonlocal ticker
         ticker = document.add_periodic_callback(tick, period)
 
+    dashboard.ignore_other_visitors()
+    pn.state.onload(dashboard.ignore_other_visitors)  # rendering links it again
     pn.state.onload(begin)
     document.js_on_event("connection_lost", CustomJS(code=asset("scripts/reconnect.js")))
     return dashboard.page

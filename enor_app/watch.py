@@ -48,7 +48,8 @@ class Watch(Generic[Result]):
 
     @property
     def controllable(self) -> bool:
-        return self.job is not None and (self.owned or self.replaying) and not self.stopping
+        steering = self.owned and self._lab.may_steer(self._visitor, self.key or "")
+        return self.job is not None and (steering or self.replaying) and not self.stopping
 
     @property
     def stopping(self) -> bool:

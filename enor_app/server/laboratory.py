@@ -62,6 +62,10 @@ class Laboratory:
             return False
         return not self.host.shared or visitor in self.shelf.labels(key).owners
 
+    def may_steer(self, visitor: str, key: str) -> bool:
+        """An owner may not pause or stop what another owner has resumed."""
+        return not self.host.shared or visitor in self._takers.get(key, ())
+
     def entries(self, visitor: str) -> list[Entry]:
         """All but other visitors' runs."""
         return [
@@ -226,7 +230,7 @@ class Laboratory:
             raise EnorError("That run is not yours to change: you can watch, compare and download it.")
 
     def _require_taker(self, visitor: str, key: str) -> None:
-        if self.host.shared and visitor not in self._takers[key]:
+        if not self.may_steer(visitor, key):
             raise EnorError("Another visitor has resumed this run, so only they can pause or stop it.")
 
     def _require_room(self, settings: Settings, runs: int = 1) -> None:

@@ -1,7 +1,6 @@
 """Shares the event loop, so that building for one page does not hold up every other page's controls."""
 
 import asyncio
-import threading
 from typing import Any
 
 from bokeh.application.handlers import Handler
@@ -12,37 +11,28 @@ REST_ROUNDS, _ROUND_SECONDS = 25, 0.008
 
 
 class Pacing:
-    """After a costly step for one page, the other pages put off theirs.
-
-    From Bokeh 3.10 on, pages refresh in threads, so only `wait_for_turn` is sure to be on the loop.
-    """
+    """After a costly step for one page, the other pages put off theirs. For use on the event loop only."""
 
     def __init__(self) -> None:
         self._builder, self._rounds_left = 0, 0
-        self._loop: asyncio.AbstractEventLoop | None = None
-        self._guard = threading.Lock()
 
     async def wait_for_turn(self, page: object) -> None:
-        self._loop = asyncio.get_running_loop()
         while not self.claim(page):
             await asyncio.sleep(_ROUND_SECONDS)
 
     def claim(self, page: object) -> bool:
         """Whether `page` may take a costly step now."""
-        with self._guard:
-            if self._rounds_left and id(page) != self._builder:
-                return False
-            if self._loop is not None:
-                if not self._rounds_left:
-                    self._loop.call_soon_threadsafe(self._count_down)
-                self._builder, self._rounds_left = id(page), REST_ROUNDS
-            return True
+        if self._rounds_left and id(page) != self._builder:
+            return False
+        if not self._rounds_left:
+            asyncio.get_running_loop().call_soon(self._count_down)
+        self._builder, self._rounds_left = id(page), REST_ROUNDS
+        return True
 
     def _count_down(self) -> None:
-        with self._guard:
-            self._rounds_left -= 1
-            if self._rounds_left:
-                asyncio.get_running_loop().call_later(_ROUND_SECONDS, self._count_down)
+        self._rounds_left -= 1
+        if self._rounds_left:
+            asyncio.get_running_loop().call_later(_ROUND_SECONDS, self._count_down)
 
 
 class Entrance(Handler):

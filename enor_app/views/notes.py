@@ -27,7 +27,7 @@ class Notes(View):
         visit, watch = self._visit, self._visit.watch
         ended = None if watch.busy or watch.elsewhere else visit.run
         own = visit.form.settings, visit.problem, visit.task, visit.tab, visit.busy, visit.sweep.busy
-        if self._changed(ended, watch.key, watch.busy, watch.owned, *own):
+        if self._changed(ended, watch.key, watch.busy, watch.owned, watch.controllable, *own):
             notes = [*self._general(), *self._about_the_run(ended), *self._about_the_controls()]
             self.layout.put(tag("div", *notes, class_="notes") if notes else joined([]))
 
@@ -52,7 +52,7 @@ class Notes(View):
         if (watch.key or "").startswith(EXAMPLE):
             if ended:
                 yield _banner("This is a stored example.", button("Replay it", watch.replay), kind="task")
-        elif watch.job and not (watch.owned or watch.replaying):
+        elif watch.job and not (watch.controllable or watch.stopping):
             yield _banner(
                 "This run is someone else's: you can watch it, or press Run for your own.", kind="task"
             )

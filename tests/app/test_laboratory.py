@@ -54,6 +54,18 @@ def test_a_link_lets_others_watch_and_nothing_else(make_lab, opened, from_the_co
     assert [entry.key for entry in lab.entries("bob") if not entry.is_example] == [from_the_command]
 
 
+def test_an_owner_cannot_steer_what_another_owner_has_resumed(make_lab, opened):
+    lab = make_lab(shared=True)
+    job = lab.job(key := lab.start("ann", ENDLESS))
+    lab.stop("ann", key)
+    job.wait()
+    lab.shelf.set_owner(key, "bob")
+    lab.resume("ann", key)
+    assert [opened(lab, {"run": key}, name).watch.controllable for name in ("ann", "bob")] == [True, False]
+    with pytest.raises(EnorError, match="only they can"):
+        lab.stop("bob", key)
+
+
 def test_a_finished_run_stays_until_its_last_owner_deletes_it(make_lab):
     lab = make_lab(shared=True)
     lab.job(key := lab.start("ann", SMALL)).wait()

@@ -31,16 +31,3 @@ def test_visitors_enter_in_order_and_the_loop_runs_between_them():
 
     asyncio.run(room())
     assert events == ["a", "control", "b", "control", "c", "control"]
-
-
-def test_a_page_can_claim_its_turn_from_a_thread():
-    pacing, first, second = Pacing(), object(), object()
-
-    async def room():
-        await pacing.wait_for_turn(first)
-        while not await asyncio.to_thread(pacing.claim, second):
-            pass
-        assert not pacing.claim(first)
-        await asyncio.wait_for(pacing.wait_for_turn(first), 30)
-
-    asyncio.run(room())

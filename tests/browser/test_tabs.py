@@ -147,12 +147,14 @@ def test_an_uploaded_table_is_shown_as_read(server, visit):
     expect(page.text("aluminium-brass.csv")).to_be_visible()
 
     def upload(name, content):
-        # The time of a file dialog. Panel 1.11 can lose an upload sent at once after another change.
-        page.page.wait_for_timeout(2000)
-        page.page.locator("input[type=file]").set_input_files(
-            {"name": name, "mimeType": "text/csv", "buffer": content}
-        )
+        with page.page.expect_file_chooser() as dialog:
+            page.button("Upload a table").press("Enter")
+        dialog.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
 
+    upload("huge.csv", b"1,1\n" * 6_000_000)
+    expect(page.page.get_by_role("alert")).to_contain_text("huge.csv is larger than")
+    upload("empty.csv", b"")
+    expect(page.page.get_by_role("alert")).to_contain_text("empty.csv")
     upload("bad.csv", b"thickness,modulus\n1,<b>stiff</b>\n")
     expect(page.page.get_by_role("alert")).to_contain_text("<b>stiff</b>")
     upload("mine.csv", "Thickness (mm);E [GPa]\r\n0,5;70\r\n1,25;30\r\n0,5;45\r\n".encode("utf-16"))
@@ -177,6 +179,25 @@ def test_on_a_shared_server_a_link_gives_no_power(tmp_path, visit):
         owner.button("Run").click()
         expect(owner.page.get_by_role("alert")).to_contain_text("--max-runs")
         owner.page.close()
+
+
+def test_an_idle_page_hears_nothing_of_another_visitor(server, visit):
+    idle, other = visit(server.url("enor_app?tab=Learn")), visit(server.url("enor_app"))
+    frames = []
+    idle.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(frame)))
+    idle.page.reload()
+    expect(idle.text("Try this")).to_be_visible()
+    while frames:
+        frames.clear()
+        idle.page.wait_for_timeout(2000)
+    for l_gp in "1", "2":
+        before = other.fingerprint("bar")
+        other.enter("Correlation length", l_gp)
+        other.wait_for_change("bar", before)
+    assert frames == []
+    idle.tab("Runs")
+    expect(idle.text("Tick a run")).to_be_visible()
+    assert frames
 
 
 @pytest.mark.parametrize("width", [390, 1024])
