@@ -197,7 +197,7 @@ def build_page() -> mui.Page:
 
     def begin(period: int = _REFRESH_MS) -> None:
         nonlocal ticker
-        ticker = document.add_periodic_callback(tick, period)
+        ticker = document.add_periodic_callback(tick, period)  # type: ignore[arg-type]
 
     dashboard.ignore_other_visitors()
     pn.state.onload(dashboard.ignore_other_visitors)  # rendering links it again
