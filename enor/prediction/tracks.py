@@ -35,6 +35,15 @@ _STOPPED = 0.1  # share of c₀ that marks the band stop
 _SAMPLES_PER_PERIOD = 5  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
 
 
+class BalancedPacket(Packet):
+    """Leaves the end where it was. The paper's packet, if short, shifts all the bar behind it."""
+
+    def velocity(self, t: Array) -> Array:
+        delay = t - PACKET_CENTRE * self.time_unit
+        envelope = np.exp(-((delay / (PACKET_WIDTH * self.time_unit)) ** 2))
+        return envelope * np.sin(self.omega * delay) / self.time_unit
+
+
 @dataclass(frozen=True)
 class Track:
     specimen: Specimen
@@ -51,7 +60,7 @@ class Track:
     @property
     def loads(self) -> list[Packet]:
         unit = self.travel_time / _WIDTHS_TRAVELLED / PACKET_WIDTH
-        return [Packet(w * frequency_scale(self.specimen.material), unit) for w in FREQUENCIES]
+        return [BalancedPacket(w * frequency_scale(self.specimen.material), unit) for w in FREQUENCIES]
 
     @property
     def omega(self) -> Array:

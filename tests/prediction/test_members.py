@@ -9,7 +9,9 @@ from enor.microscale.dispersion import bloch_dispersion
 from enor.prediction.bands import with_bands
 from enor.prediction.group_velocity import ray_group_velocity
 from enor.prediction.members import predict
+from enor.prediction.tracks import measure_dns, track_of
 from enor.runs.summary import prediction_figures
+from enor.settings import Settings
 from tests.references.problems import SMALL
 
 
@@ -66,6 +68,13 @@ def test_packets_through_the_dns_measure_blochs_group_velocity(periodic_run):
     exact = bloch_dispersion(PAPER_MATERIAL.mean_cell, omega).group_velocity
     np.testing.assert_allclose(measured[omega < 3.9], exact[omega < 3.9], rtol=0.02)
     assert measured[-1] < 0.02
+
+
+@pytest.mark.parametrize("length", [40, 100])
+def test_a_short_track_still_measures_the_speed_of_long_waves(length):
+    track = track_of(Settings({"prediction.track_length": length}))
+    exact = bloch_dispersion(PAPER_MATERIAL.mean_cell, track.omega[:3]).group_velocity
+    np.testing.assert_allclose([measure_dns(track, load) for load in track.loads[:3]], exact, rtol=0.02)
 
 
 def test_the_field_and_not_the_parameters_makes_the_uncertainty(periodic_run):
