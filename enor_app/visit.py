@@ -43,7 +43,7 @@ class Visit:
         self.lesson = arguments.get("lesson", "")
         self.watch: Watch[Run] = Watch(lab, visitor, Run)
         self.sweep: Watch[Sweep] = Watch(lab, visitor, Sweep)
-        self.outbox: list[Download | dict[str, Any]] = []  # files, and pictures for the browser to make
+        self.outbox: list[Download | dict[str, Any]] = []  # files, and requests to the browser
         self.unbuilt: list[Callable[[], None]] = []  # figures, which are built as the server has time
         self.notice = ""  # about the link or the last action
         if link.problems:

@@ -52,6 +52,13 @@ function picture({name, title, looks, figures, dark}) {
   save(name, canvas.toDataURL("image/png"))
 }
 
+function reveal(name) {
+  const view = Bokeh.index.query_one((each) => each.model.css_classes?.includes(name))
+  const follower = new ResizeObserver(() => view.el.scrollIntoView({block: "nearest"}))
+  follower.observe(view.el)  // its plots arrive a moment later
+  setTimeout(() => follower.disconnect(), 3000)
+}
+
 // Bokeh lays out every plot again for each widget that appears or changes size, which takes seconds in all.
 function gatherLayouts(root) {
   const layOut = root.compute_layout.bind(root)
@@ -77,6 +84,7 @@ export function render({model, view}) {
   acknowledge()
   model.narrow = innerWidth < 600
   model.on("msg:custom", (parcel) => {
+    if (parcel.reveal) return reveal(parcel.reveal)
     if (parcel.figures) return picture(parcel)
     const bytes = Uint8Array.from(atob(parcel.content), (letter) => letter.charCodeAt(0))
     const href = URL.createObjectURL(new Blob([bytes]))

@@ -10,7 +10,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
-from bokeh.models import CustomJS, CustomJSHover, DataRange1d, HoverTool, SaveTool
+from bokeh.models import CustomJS, CustomJSHover, DataRange1d, HoverTool, NoOverlap, SaveTool
 
 from enor.arrays import Array
 from enor_app.plots.style import Look
@@ -156,6 +156,8 @@ def _finish(plot: Any, overlay: hv.Overlay) -> None:
     )  # fmt: skip
     for axis in state.axis:
         axis.update(axis_label_standoff=2, major_label_standoff=2, major_tick_out=3)
+    if state.xaxis[0].major_label_orientation == "horizontal":
+        state.xaxis.major_label_policy = NoOverlap(min_distance=6)
     state.toolbar.logo = None
     # The cards save a picture with its title and legend, which this tool would leave out.
     state.toolbar.tools = [tool for tool in state.toolbar.tools if not isinstance(tool, SaveTool)]

@@ -23,7 +23,7 @@ class ModelLooks(NamedTuple):
 
 
 def model_looks(name: str, colour: str) -> ModelLooks:
-    bands = Look("68%", colour, "band", alpha=0.3), Look("95%", colour, "band", alpha=0.18)
+    bands = Look("68%", colour, "band", alpha=0.3), Look("95%", colour, "band", alpha=0.22)
     return ModelLooks(Look(f"{name} mean", colour), *bands)
 
 

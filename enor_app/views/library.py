@@ -60,13 +60,14 @@ class Library(View):
             )
             figures = wording.sampler_figures(summary)
             packets = [
-                wording.number(crps, ".2f") for crps in summary.get("packet_relative_crps", {}).values()
+                tag("div", f"{wording.number(crps, '.2f')} at ω = {omega}", class_="unbroken")
+                for omega, crps in summary.get("packet_relative_crps", {}).items()
             ]
             scores = (
                 figures["R̂"],
                 figures["ESS"],
                 wording.number(summary.get("training_crps"), ".4f"),
-                ", ".join(packets),
+                joined(packets),
             )
             rows.append(
                 (tick, tag("b", title, class_="name"), state, tag("span", about, class_="name"), *scores)

@@ -25,13 +25,18 @@ class MldaDemonstration(View):
         self._axes = Picker("Across", 120), Picker("Up", 120, first=len(_SAMPLED))
         self._cards = (Card(visit, "multilevel", kind="tall"), Card(visit, "single_level", kind="tall"))
         self._plots = box("", box("cards", *self._cards), visible=False)
+        self._awaited = False
         self.layout = box(
-            "stack", row("wrap tools", *self._axes, *self._player.widgets), self._words, self._plots
+            "stack demonstration",
+            row("wrap tools", *self._axes, *self._player.widgets),
+            self._words,
+            self._plots,
         )
 
     def play(self) -> None:
         self._player.go_to(0)
         self._player.play()
+        self._awaited = True
 
     def refresh(self) -> None:
         across, up = (picker.follow(_SAMPLED) for picker in self._axes)
@@ -42,6 +47,9 @@ class MldaDemonstration(View):
                 tag("p", self._steps.problem or "Sampling the quick problem…", class_="note")
             )
             return
+        if self._awaited:  # it lies below the lesson, off most screens
+            self._awaited = False
+            self._visit.outbox.append({"reveal": "demonstration"})
         moment = self._player.frame(self._visit.unhurried)
         self._words.object = str(tag("p", narration(steps, moment), class_="note"))
         for card, multilevel in zip(self._cards, (True, False), strict=True):

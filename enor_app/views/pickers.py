@@ -6,6 +6,7 @@ import panel_material_ui as mui
 
 from enor_app.views.parts import View
 
+_NOTHING = "–"
 _SLIM = {"& .MuiSelect-select": {"paddingTop": "4px", "paddingBottom": "4px", "fontSize": "0.9rem"}}
 
 
@@ -14,8 +15,9 @@ class Picker(View):
         super().__init__()
         self._first, self._wanted = first, ""
         self.layout = mui.Select(
-            label=label, options=[], size="small", margin=0, width=width, sx=_SLIM if slim else {}
-        )
+            label=label, options=[_NOTHING], disabled=True, size="small", margin=0, width=width,
+            sx=_SLIM if slim else {},
+        )  # fmt: skip
 
     def follow(self, labels: Sequence[str]) -> int:
         """Offer `labels`, keeping the choice if it is still among them, and return its index."""
@@ -25,7 +27,7 @@ class Picker(View):
         if labels != menu.options or self._wanted in labels:
             usual = labels[min(self._first, len(labels) - 1)]
             choice = next(label for label in (self._wanted, menu.value, usual) if label in labels)
-            menu.param.update(options=labels, value=choice)
+            menu.param.update(options=labels, value=choice, disabled=False)
             self._wanted = "" if choice == self._wanted else self._wanted
         return labels.index(menu.value) if menu.value in labels else 0
 

@@ -61,8 +61,8 @@ class Tuning(View):
         self._side_cards = [Card(visit, name, [picker], "tall") for picker, name in self._sides]
         self._results = box(
             "stack",
-            box("cards three", *self._scores.values()),
             box("stack panel", row("wrap tools", self._packet), self._advice),
+            box("cards three", *self._scores.values()),
             self._best,
             row("wrap tools", self._curve),
             box("cards", *self._side_cards),

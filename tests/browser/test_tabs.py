@@ -49,6 +49,7 @@ def test_each_lessons_button_does_what_it_says(server, visit):
     lesson(7, "Watch it step by step")
     expect(page.text(re.compile("accepted with probability"))).to_be_visible()
     page.wait_for_change("multilevel", page.fingerprint("multilevel"))
+    expect(page.page.locator(".demonstration")).to_be_in_viewport(ratio=0.9)
     lesson(8, "Inspect chains that have not")
     expect(page.status).to_contain_text("Chains disagree")
     expect(page.page.locator("mark").first).to_be_visible()
