@@ -20,12 +20,32 @@ function drawKey(context, look, x, y) {
   context.restore()
 }
 
-function picture({name, title, looks, figures, dark}) {
-  const plots = figures.map((id) => Bokeh.index.find_one_by_id(id).export("png").canvas)
-  const heights = plots.map((plot) => plot.height / devicePixelRatio)
-  const width = plots[0].width / devicePixelRatio, canvas = document.createElement("canvas")
+// Bokeh paints at the screen's density, which is too coarse for a slide, and has no option for another.
+function paintSharply(figures) {
+  const screens = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
+  Object.defineProperty(window, "devicePixelRatio", {value: SCALE, configurable: true})
+  try {
+    return figures.map((id) => Bokeh.index.find_one_by_id(id).export("png").canvas)
+  } finally {
+    Object.defineProperty(window, "devicePixelRatio", screens)
+  }
+}
+
+function wrap(context, text, width) {
+  const lines = []
+  for (const word of text.split(" ").filter(Boolean)) {
+    const fits = lines.length && context.measureText(`${lines.at(-1)} ${word}`).width <= width
+    lines.push(fits ? `${lines.pop()} ${word}` : word)
+  }
+  return lines
+}
+
+function picture({name, title, caption, looks, figures, dark}) {
+  const plots = paintSharply(figures), heights = plots.map((plot) => plot.height / SCALE)
+  const width = plots[0].width / SCALE, canvas = document.createElement("canvas")
   const context = canvas.getContext("2d")
   context.font = "13px sans-serif"
+  const lines = wrap(context, caption, width)
   let x = 0, row = 1
   const places = looks.map((look) => {
     const span = 32 + context.measureText(look.label).width
@@ -34,7 +54,7 @@ function picture({name, title, looks, figures, dark}) {
   })
   let y = (row + 1) * LINE
   canvas.width = SCALE * (width + 2 * MARGIN)
-  canvas.height = SCALE * (heights.reduce((a, b) => a + b, y) + 2 * MARGIN)
+  canvas.height = SCALE * (heights.reduce((a, b) => a + b, y) + lines.length * LINE + 2 * MARGIN)
   context.fillStyle = dark ? "#121212" : "#fff"
   context.fillRect(0, 0, canvas.width, canvas.height)
   context.setTransform(SCALE, 0, 0, SCALE, SCALE * MARGIN, SCALE * MARGIN)
@@ -49,6 +69,7 @@ function picture({name, title, looks, figures, dark}) {
     context.drawImage(plot, 0, y, width, heights[i])
     y += heights[i]
   })
+  lines.forEach((line, i) => context.fillText(line, 0, y + (i + 0.5) * LINE))
   save(name, canvas.toDataURL("image/png"))
 }
 

@@ -85,6 +85,7 @@ class Card(View):
             {
                 "name": file_name(chart.title.lower(), ".png"),
                 "title": chart.title,
+                "caption": chart.caption,
                 "looks": [look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks],
                 "figures": [drawing.figure.id for drawing in self._drawings],
             }

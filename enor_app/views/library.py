@@ -60,7 +60,7 @@ class Library(View):
             )
             figures = wording.sampler_figures(summary)
             packets = [
-                tag("div", f"{wording.number(crps, '.2f')} at ω = {omega}", class_="unbroken")
+                tag("span", f"{wording.number(crps, '.2f')} at ω = {omega}", class_="unbroken")
                 for omega, crps in summary.get("packet_relative_crps", {}).items()
             ]
             scores = (

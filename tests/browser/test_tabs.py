@@ -61,6 +61,7 @@ def test_an_example_replays_and_gives_its_plots_away(server, visit):
     picture = page.download("Save Wave packet as PNG").path().read_bytes()
     assert picture.startswith(b"\x89PNG")
     assert len(picture) > 30_000
+    assert page.page.evaluate("devicePixelRatio") == 1
     table = page.download("Save Kernel as CSV").path().read_text(encoding="utf-8-sig")
     assert sum(row["series"] == "NOR" for row in csv.DictReader(io.StringIO(table))) == 24
 

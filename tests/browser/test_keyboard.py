@@ -1,0 +1,37 @@
+from playwright.sync_api import expect
+
+from enor_app.visit import TABS
+
+_FOCUS_CAME_ROUND = """() => {
+    let element = document.activeElement
+    while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
+    if (element == document.body) return false
+    return reached.includes(element) || !reached.push(element)
+}"""
+# Tabs are reached by the arrow keys.
+_CLICKABLE_BUT_NOT_REACHED = """() => {
+    const below = (root) => [...root.querySelectorAll("*")].flatMap(e => [e, ...e.shadowRoot ? below(e.shadowRoot) : []])
+    const invites = (e) => e && getComputedStyle(e).cursor == "pointer"
+    return below(document)
+        .filter(e => invites(e) && !invites(e.parentElement) && e.role != "tab")
+        .filter(e => e.checkVisibility({visibilityProperty: true}) && e.getBoundingClientRect().width)
+        .filter(e => !reached.some(focused => e.contains(focused)))
+        .map(e => e.outerHTML.slice(0, 200))
+}"""  # noqa: E501
+
+
+def test_the_tab_key_reaches_whatever_invites_a_click(server, visit):
+    page = visit(server.url("enor_app?run=example:random"))
+    for section in "Advanced", "Save and share":
+        page.button(section).press("Enter")
+    expect(page.button("Run (zip)")).to_be_enabled()
+    for tab in TABS:
+        page.tab(tab)
+        page.page.wait_for_timeout(3000)
+        page.page.evaluate("window.reached = []")
+        assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED)
+        for _ in range(500):
+            page.page.keyboard.press("Tab")
+            if page.page.evaluate(_FOCUS_CAME_ROUND):
+                break
+        assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == [], tab
