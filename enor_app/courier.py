@@ -34,7 +34,7 @@ class Courier(JSComponent):
     sent = param.Integer(0, doc="Counts the frames sent.")
     seen = param.Integer(0, doc="The last frame that the browser has had time for.")
     narrow = param.Boolean(False, doc="Whether the sidebar covers the page, as on a phone.")
-    _esm = asset("scripts/courier.js")
+    _esm = asset("scripts/picture.js") + asset("scripts/courier.js")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(height=0, margin=0, **options)

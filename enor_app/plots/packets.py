@@ -19,7 +19,7 @@ def packet_chart(data: xr.Dataset, packet: int) -> Chart:
     if "packet_dns" in data:
         shown = shown.isel(packet=packet)
         shown = shown.isel(x=frame_of([curve.values for curve in shown.data_vars.values()]))
-        notes.append(f"{packet_labels(data)[packet]} at t = {float(data['packet_time']):g}; not trained on.")
+        notes.append(f"{packet_labels(data)[packet]} at t = {float(data['packet_time']):g}; an unseen load.")
     if "packet_relative_crps" in data and np.isfinite(crps := float(data["packet_relative_crps"][packet])):
         notes.append(
             f"Relative CRPS {crps:.2f}; the 95% band covers {float(data['packet_coverage'][packet]):.0%}."

@@ -59,8 +59,10 @@ class Library(View):
                 else visit.without_paths(entry.problem)
             )
             figures = wording.sampler_figures(summary)
+            scaled = entry.settings and entry.settings["bar.microstructure"] == "table"
+            symbol = "nominal ω" if scaled else "ω"
             packets = [
-                tag("span", f"{wording.number(crps, '.2f')} at ω = {omega}", class_="unbroken")
+                tag("span", f"{wording.number(crps, '.2f')} at {symbol} = {omega}", class_="unbroken")
                 for omega, crps in summary.get("packet_relative_crps", {}).items()
             ]
             scores = (
