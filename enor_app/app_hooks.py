@@ -1,6 +1,7 @@
-"""What `panel serve` runs once, at its start."""
+"""What `panel serve` runs outside the pages: at its start, at its end and when a page has gone."""
 
 import gc
+import itertools
 import logging
 from typing import Any
 
@@ -12,6 +13,8 @@ from enor_app.server.origins import allow_both_loopback_names
 from enor_app.server.pacing import Entrance
 
 _QUIET_SECONDS_BEFORE_COLLECTING = 60
+_CLOSED_PAGES_PER_COLLECTION = 25
+_closed_pages = itertools.count(1)
 
 
 def on_server_loaded(server_context: Any) -> None:
@@ -23,6 +26,12 @@ def on_server_loaded(server_context: Any) -> None:
     # Panel collects garbage after closing a page, which in a full room stops all pages for seconds.
     panel.io.document.GC_DEBOUNCE = _QUIET_SECONDS_BEFORE_COLLECTING
     gc.freeze()
+
+
+def on_session_destroyed(session_context: Any) -> None:
+    # While visitors keep coming and going, the quiet that Panel waits for never comes.
+    if next(_closed_pages) % _CLOSED_PAGES_PER_COLLECTION == 0:
+        gc.collect()
 
 
 def on_server_unloaded(server_context: Any) -> None:

@@ -96,7 +96,7 @@ def closed_pages():
         "server's memory after 200 closed pages, against 100",
         whole / half,
         "{:.2f}×",
-        most=1.1,
+        most=1.02,
         note=f"{whole:.0f} MB",
     )
     yield row("its use of a core afterwards", busy, "{:.1%}", most=0.01)
