@@ -85,6 +85,7 @@ def test_help_imports_nothing_heavy():
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, "stopped"), (signal.SIGKILL, "running")])
+@pytest.mark.slow
 def test_an_interrupted_run_keeps_its_draws_and_leaves_no_worker(how, status, settings_file, tmp_path):
     out = tmp_path / "run"
     command = [

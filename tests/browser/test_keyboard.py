@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from enor_app.visit import TABS
@@ -20,6 +21,7 @@ _CLICKABLE_BUT_NOT_REACHED = """() => {
 }"""  # noqa: E501
 
 
+@pytest.mark.slow
 def test_the_tab_key_reaches_whatever_invites_a_click(server, visit):
     page = visit(server.url("enor_app?run=example:random"))
     for section in "Advanced", "Save and share":

@@ -61,6 +61,7 @@ def test_matching_narrows_the_bounds_until_the_losses_have_one_shape(fine, stepw
     assert mismatch(stepwise.prior.box) <= 0.01 < mismatch(fine.prior.box)
 
 
+@pytest.mark.slow
 def test_both_coarse_levels_give_the_same_posterior(finish):
     settings = PAPER.replace({"sampler": {"draws": 800, "tune": 60}})
     runs = finish(settings), finish(settings.replace({"sampler.coarse": "quadratic"}))

@@ -64,7 +64,7 @@ def test_recovers_the_finest_density(target, levels, base):
     assert score(target, levels, base) < Z_LIMIT
 
 
-@pytest.mark.parametrize("levels", [1, 4])
+@pytest.mark.parametrize("levels", [1, pytest.param(4, marks=pytest.mark.slow)])
 def test_any_number_of_levels(levels):
     assert score("gaussian", levels, "demetropolisz", draws=2000) < Z_LIMIT
 

@@ -48,6 +48,7 @@ def test_fails_without_the_correction(monkeypatch):
     assert score(2, 1) > Z_LIMIT
 
 
+@pytest.mark.slow
 def test_chains_do_not_leak_into_one_another():
     coarse = model(1)
     with model(0):
