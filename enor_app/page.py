@@ -51,5 +51,6 @@ def build_page() -> mui.Page:
     dashboard.ignore_other_visitors()
     pn.state.onload(dashboard.ignore_other_visitors)  # rendering links it again
     pn.state.onload(begin)
+    document.js_on_event("document_ready", CustomJS(code=asset("scripts/plot_keys.js")))
     document.js_on_event("connection_lost", CustomJS(code=asset("scripts/reconnect.js")))
     return dashboard.page

@@ -32,7 +32,8 @@ def report_html(result: Run | Sweep, title: str) -> str:
 
 def page(title: str, parts: Iterable[Html]) -> str:
     # Not `render_js`, which would add links to the scripts of any Panel component ever imported.
-    script = joined(tag("script", Html(code)) for code in Resources("inline", components=["bokeh"]).js_raw)
+    sources = [*Resources("inline", components=["bokeh"]).js_raw, asset("scripts/plot_keys.js")]
+    script = joined(tag("script", Html(code)) for code in sources)
     style = tag("style", Html(asset("styles/text.css") + asset("styles/report.css")))
     meta = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">')
     head = tag("head", meta, tag("title", title), Html('<link rel="icon" href="data:,">'), style, script)

@@ -83,6 +83,21 @@ class Dashboard:
             f"name => {{ {_FIGURE} return [figure.x_range.start, figure.x_range.end] }}", plot
         )
 
+    def y_range(self, plot):
+        return self.page.evaluate(
+            f"name => {{ {_FIGURE} return [figure.y_range.start, figure.y_range.end] }}", plot
+        )
+
+    def tab_to(self, plot):
+        focused = f"name => {{ {_FIGURE} return Bokeh.index.find_one(figure).el.matches(':focus-within') }}"
+        drawn = f"name => {{ {_FIGURE} return figure && Bokeh.index.find_one(figure)?.has_finished() }}"
+        self.page.wait_for_function(drawn, arg=plot)
+        for _ in range(200):
+            self.page.keyboard.press("Tab")
+            if self.page.evaluate(focused, plot):
+                return
+        raise AssertionError(f"Tab does not reach {plot}")
+
     def box(self, plot):
         script = (
             f"name => {{ {_FIGURE} return Bokeh.index.find_one(figure).el.getBoundingClientRect().toJSON() }}"

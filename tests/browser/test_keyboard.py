@@ -37,3 +37,28 @@ def test_the_tab_key_reaches_whatever_invites_a_click(server, visit):
             if page.page.evaluate(_FOCUS_CAME_ROUND):
                 break
         assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == [], tab
+
+
+def test_keys_zoom_pan_and_reset_a_plot(server, visit):
+    page = visit(server.url("enor_app?run=example:random"))
+    page.wait_for_change("packet", 0)
+    page.tab_to("kernel")
+    expect(page.text("arrows pan")).to_be_visible()
+    (left, right), (low, high) = page.x_range("kernel"), page.y_range("kernel")
+
+    def view_after(key):
+        """As fractions of the first view."""
+        page.page.keyboard.press(key)
+        across = [(x - left) / (right - left) for x in page.x_range("kernel")]
+        up = [(y - low) / (high - low) for y in page.y_range("kernel")]
+        return pytest.approx(across + up, abs=1e-6)
+
+    assert view_after("+") == [0.1, 0.9, 0.1, 0.9]
+    expect(page.text("arrows pan")).to_have_count(0)
+    assert view_after("-") == [0, 1, 0, 1]
+    assert view_after("ArrowRight") == [0.1, 1.1, 0, 1]
+    assert view_after("ArrowDown") == [0.1, 1.1, -0.1, 0.9]
+    assert view_after("Alt+ArrowUp") == [0.1, 1.1, -0.1, 0.9]
+    assert view_after("0") == [0, 1, 0, 1]
+    page.field("Correlation length").focus()
+    assert view_after("ArrowRight") == [0, 1, 0, 1]

@@ -92,6 +92,10 @@ def test_an_example_replays_and_gives_its_plots_away(server, visit):
     offline.goto(report.as_uri())
     expect(offline.locator("figure canvas").first).to_be_visible()
     expect(offline.get_by_role("heading", name="The periodic bar")).to_be_visible()
+    page.tab_to("The bar")
+    whole = page.x_range("The bar")
+    offline.keyboard.press("+")
+    assert page.x_range("The bar")[1] < whole[1]
 
 
 def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, visit):
