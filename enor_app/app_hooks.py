@@ -8,6 +8,7 @@ from typing import Any
 import panel.io.document
 from tornado.websocket import WebSocketClosedError
 
+from enor.runs.late_imports import finish_imports
 from enor_app.server.laboratory import laboratory
 from enor_app.server.origins import allow_both_loopback_names
 from enor_app.server.pacing import Entrance
@@ -23,6 +24,7 @@ def on_server_loaded(server_context: Any) -> None:
     server_context.application_context.application.add(Entrance(laboratory().pacing))
     import enor_app.page  # noqa: F401  (so that the first visitor does not wait for it)
 
+    finish_imports()
     # Panel collects garbage after closing a page, which in a full room stops all pages for seconds.
     panel.io.document.GC_DEBOUNCE = _QUIET_SECONDS_BEFORE_COLLECTING
     gc.freeze()

@@ -10,6 +10,7 @@ from typing import Any
 from enor.errors import EnorError, RunFolderError
 from enor.runs import folder as files
 from enor.runs.job import Job
+from enor.runs.late_imports import finish_imports
 from enor.runs.progress import Progress, Stage
 from enor.runs.sweep import Sweep, coarse_to_fine, is_sweep, load_sweep, run_folder, save_sweep, sweep_values
 from enor.runs.workers import WorkerPool
@@ -103,6 +104,8 @@ class SweepJob:
     def _run_all(self) -> None:
         waiting = [value for value in coarse_to_fine(self.sweep.values) if value not in self.sweep.runs]
         at_once = max(1, self._pool.workers // self.settings["sampler.chains"])
+        if at_once > 1:
+            finish_imports()
         while (waiting or self._jobs) and not self._stopping:
             while waiting and len(self._jobs) < at_once:
                 l_gp = waiting.pop(0)

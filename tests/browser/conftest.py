@@ -27,7 +27,7 @@ def browser():
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("server")) as server:
         yield server
-        assert "Traceback" not in server.log
+        assert "Traceback" not in server.log, server.log
 
 
 @pytest.fixture
@@ -37,6 +37,7 @@ def panel_server(tmp_path):
     command = "panel", "serve", str(Path(enor_app.__file__).parent)
     with Server(tmp_path, "--address", "127.0.0.1", command=command) as server:
         yield server
+        assert "Traceback" not in server.log, server.log
 
 
 @pytest.fixture
