@@ -1,19 +1,17 @@
 """Embedded nonlocal operator regression.
 
-The names in `__all__` are the public interface. The subpackages are private and may change.
+The names in `__all__` are the public interface; all else may change. `algorithm.py` is the place
+to start reading.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from enor.calibration.pymc_model import pymc_model
+    from enor.api import calibrate, pymc_model, resume, sweep
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
-    from enor.runs.api import calibrate, resume, sweep
-    from enor.runs.folder import load_run
-    from enor.runs.run import Run
-    from enor.runs.sweep import Sweep
+    from enor.results import Run, Sweep, load_run
     from enor.settings import Settings
 
 __all__ = [
@@ -34,15 +32,15 @@ __all__ = [
 _HOMES = {
     "MLDA": "enor.mlda.pymc_step",
     "EnorError": "enor.errors",
-    "Run": "enor.runs.run",
+    "Run": "enor.results",
     "Settings": "enor.settings",
     "SettingsError": "enor.errors",
-    "calibrate": "enor.runs.api",
-    "resume": "enor.runs.api",
-    "sweep": "enor.runs.api",
-    "Sweep": "enor.runs.sweep",
-    "load_run": "enor.runs.folder",
-    "pymc_model": "enor.calibration.pymc_model",
+    "calibrate": "enor.api",
+    "resume": "enor.api",
+    "sweep": "enor.api",
+    "Sweep": "enor.results",
+    "load_run": "enor.results",
+    "pymc_model": "enor.api",
 }
 
 

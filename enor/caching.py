@@ -1,4 +1,4 @@
-"""One store, bounded in bytes, for what a process would otherwise compute again for every task."""
+"""One cache, bounded in bytes, for what a process would otherwise compute again for every task."""
 
 import functools
 import threading
@@ -18,18 +18,18 @@ _guard = threading.Lock()
 
 
 def cached(function: Function) -> Function:
-    """For results that are only read."""
-    return _remembering(function, lambda: 0)
+    """Remember the results of a function of hashable arguments. Callers must not change them."""
+    return _memoised(function, lambda: 0)
 
 
 def cached_per_thread(function: Function) -> Function:
-    """For results that own scratch memory; a Dask worker may run several tasks at once."""
-    return _remembering(function, threading.get_ident)
+    """Remember results that own scratch memory, for each thread: a Dask worker runs several at once."""
+    return _memoised(function, threading.get_ident)
 
 
-def _remembering(function: Function, owner: Callable[[], int]) -> Function:
+def _memoised(function: Function, owner: Callable[[], int]) -> Function:
     @functools.wraps(function)
-    def recall(*arguments: Hashable) -> Any:
+    def lookup(*arguments: Hashable) -> Any:
         key = function, owner(), arguments
         with _guard:
             if key in _store:
@@ -43,7 +43,7 @@ def _remembering(function: Function, owner: Callable[[], int]) -> Function:
                 held -= _store.popitem(last=False)[1][1]
         return result
 
-    return cast(Function, recall)
+    return cast(Function, lookup)
 
 
 def _bytes_in(thing: Any, depth: int = 4) -> int:

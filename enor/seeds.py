@@ -11,7 +11,7 @@ class Stream(IntEnum):
     PACKET_FIELD = 2
     TRACK_FIELD = 3
     NOISE = 4
-    ERROR_MODEL = 5
+    STEPWISE_CORRECTION = 5
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

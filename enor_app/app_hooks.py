@@ -8,10 +8,10 @@ from typing import Any
 import panel.io.document
 from tornado.websocket import WebSocketClosedError
 
-from enor.runs.late_imports import finish_imports
-from enor_app.server.laboratory import laboratory
+from enor.results import arviz_statistics, folder
+from enor_app.server.job_manager import job_manager
 from enor_app.server.origins import allow_both_loopback_names
-from enor_app.server.pacing import Entrance
+from enor_app.server.pacing import ArrivalQueue
 
 _QUIET_SECONDS_BEFORE_COLLECTING = 60
 _CLOSED_PAGES_PER_COLLECTION = 25
@@ -20,11 +20,12 @@ _closed_pages = itertools.count(1)
 
 def on_server_loaded(server_context: Any) -> None:
     allow_both_loopback_names()
-    logging.getLogger("asyncio").addFilter(_is_news)
-    server_context.application_context.application.add(Entrance(laboratory().pacing))
-    import enor_app.page  # noqa: F401  (so that the first visitor does not wait for it)
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
+    server_context.application_context.application.add(ArrivalQueue(job_manager().pacing))
+    import enor_app.views.page  # noqa: F401  (so that the first visitor does not wait for it)
 
-    finish_imports()
+    folder.import_netcdf_libraries()
+    arviz_statistics()
     # Panel collects garbage after closing a page, which in a full room stops all pages for seconds.
     panel.io.document.GC_DEBOUNCE = _QUIET_SECONDS_BEFORE_COLLECTING
     gc.freeze()
@@ -37,10 +38,10 @@ def on_session_destroyed(session_context: Any) -> None:
 
 
 def on_server_unloaded(server_context: Any) -> None:
-    laboratory().stop_all()
-    laboratory().pool.close()
+    job_manager().stop_all()
+    job_manager().pool.close()
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """Panel logs a traceback whenever a page closes while a frame is on its way."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Filter out the traceback that Panel logs whenever a page closes while a frame is on its way."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

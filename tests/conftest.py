@@ -3,9 +3,8 @@ import os
 import pytest
 
 import enor
-from enor.runs.job import Job
-from enor.runs.sweep_job import SweepJob
-from enor.runs.workers import WorkerPool
+from enor.execution import WorkerPool
+from enor.jobs import Job, SweepJob
 from tests.references.problems import SMALL
 
 
@@ -33,7 +32,7 @@ def finish(pool, tmp_path_factory):
     def run(settings):
         job = Job.start(settings, tmp_path_factory.mktemp("run"), pool)
         job.wait()
-        return job.run
+        return job.result
 
     return run
 
@@ -58,4 +57,4 @@ def random_run(finish):
 def small_sweep(pool, tmp_path_factory):
     job = SweepJob(SMALL, [0.5, 10], tmp_path_factory.mktemp("sweep"), pool)
     job.wait()
-    return job.sweep
+    return job.result

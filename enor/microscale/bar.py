@@ -53,7 +53,7 @@ class Material:
 
     @property
     def mean_cell(self) -> Bar:
-        """For a stack, two layers with its c₀: the means of its harder and of its softer half."""
+        """The cell; for a stack, two layers with its c₀, the means of its harder and of its softer half."""
         rows = self.repeat
         if not self.is_stack:
             return rows

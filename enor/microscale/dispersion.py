@@ -14,7 +14,7 @@ from enor.microscale.bar import PAPER_MATERIAL, Bar, Material
 
 _SAMPLE_LAYERS = 2**18
 _THICKNESS_LEVELS = 64
-_CURVE_POINTS = 261
+CURVE_POINTS = 261
 _CURVE_REACH = 1.3  # in band stops
 _SLOPE_WINDOW = 9  # curve points over which a long sample's noisy k(ω) is differentiated
 
@@ -37,7 +37,7 @@ class Dispersion:
 
 
 def half_trace(cell: Bar, omega: Array) -> Array:
-    """cos(k · cell length) by Bloch's theorem: half the trace of the cell's transfer matrix."""
+    """Return half the trace of the cell's transfer matrix, which is cos(k · cell length) by Bloch."""
     matrix = np.eye(2)
     for time, impedance in zip(cell.travel_time, cell.impedance, strict=True):
         cos, sin = np.cos(omega * time), np.sin(omega * time)
@@ -48,7 +48,7 @@ def half_trace(cell: Bar, omega: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def band_stop(material: Material) -> float:
-    """The lower edge of the first band gap of the material's mean periodic cell."""
+    """Return the lower edge of the first band gap of the material's mean periodic cell."""
     cell = material.mean_cell
     bragg = np.pi / cell.travel_time.sum()
     omega = np.linspace(0, 2 * bragg, 4001)[1:]
@@ -61,12 +61,12 @@ def band_stop(material: Material) -> float:
 
 
 def frequency_scale(material: Material) -> float:
-    """The factor that puts the paper's load frequencies at the same place in this pass band."""
+    """Return the factor that puts the paper's load frequencies at the same place in this pass band."""
     return band_stop(material) / band_stop(PAPER_MATERIAL)
 
 
 def long_wave(material: Material) -> LongWave:
-    """c₀ and R, from the series k = ω/c₀ + aω³ + …, where R = −6ac₀².
+    """Return c₀ and R, from the series k = ω/c₀ + aω³ + …, where R = −6ac₀².
 
     The mean cell gives both: disorder that is symmetric about the mean thickness leaves c₀
     unchanged, and changes `a` by less than a sample of a million layers can detect.
@@ -79,20 +79,21 @@ def long_wave(material: Material) -> LongWave:
     return LongWave(speed, float(-6 * cubic * speed**2))
 
 
-def curve_frequencies(material: Material) -> Array:
-    return np.linspace(0, _CURVE_REACH * band_stop(material), _CURVE_POINTS)
+def highest_frequency(material: Material) -> float:
+    """Return the frequency at which curves over ω end, a little beyond the band stop."""
+    return _CURVE_REACH * band_stop(material)
 
 
 @lru_cache(maxsize=64)
 def exact_dispersion(material: Material) -> Dispersion:
-    omega = curve_frequencies(material)
+    omega = np.linspace(0, highest_frequency(material), CURVE_POINTS)
     if material.is_periodic:
         return bloch_dispersion(material.mean_cell, omega)
     return _sampled_dispersion(material, omega)
 
 
 def bloch_dispersion(cell: Bar, omega: Array) -> Dispersion:
-    """The periodic bar's curves at ascending `omega`, through its first two pass bands."""
+    """Return the periodic bar's curves at ascending `omega`, through its first two pass bands."""
     # Off zero, where the slope is 0/0; the complex step then gives the slope without cancellation.
     shifted = np.maximum(omega, 1e-4 / cell.travel_time.sum())
     complex_trace = half_trace(cell, shifted + 1e-30j)
@@ -118,7 +119,7 @@ def _half_trace_series(cell: Bar) -> Polynomial:
 
 
 def _sampled_dispersion(material: Material, omega: Array) -> Dispersion:
-    """The phase and growth of a standing wave along one long, fixed sample of the material."""
+    """Return the phase and growth of a standing wave along one long, fixed sample of the material."""
     cell = material.repeat
     level_count = 1 if material.disorder == 0 else _THICKNESS_LEVELS
     repeats = _SAMPLE_LAYERS // cell.thickness.size
@@ -129,7 +130,7 @@ def _sampled_dispersion(material: Material, omega: Array) -> Dispersion:
 
     phases = cell.travel_time[:, None, None] * factors[:, None] * omega
     half_turns, phases = np.divmod(phases, np.pi)
-    nodes, last_angle, growth = _sweep(np.cos(phases), np.sin(phases), cell.impedance, levels)
+    nodes, last_angle, growth = _carry_through_layers(np.cos(phases), np.sin(phases), cell.impedance, levels)
     nodes += half_turns.sum(axis=(0, 1)) * (repeats / level_count)
 
     length = repeats * cell.length
@@ -141,7 +142,7 @@ def _sampled_dispersion(material: Material, omega: Array) -> Dispersion:
 
 
 def _local_slope(odd_curve: Array, spacing: float) -> Array:
-    """Least-squares slope over a sliding window, never quite zero."""
+    """Return the least-squares slope over a sliding window, never quite zero."""
     half = _SLOPE_WINDOW // 2
     offsets = np.arange(-half, half + 1)
     padded = np.pad(odd_curve, half, mode="reflect", reflect_type="odd")
@@ -149,7 +150,9 @@ def _local_slope(odd_curve: Array, spacing: float) -> Array:
 
 
 @numba.njit(cache=True, nogil=True)
-def _sweep(cos: Array, sin: Array, impedance: Array, levels: Array) -> tuple[Array, Array, Array]:
+def _carry_through_layers(
+    cos: Array, sin: Array, impedance: Array, levels: Array
+) -> tuple[Array, Array, Array]:
     """Carry (u, stress/ω) through the layers; each turns it by less than π, so u has one zero at most."""
     count = cos.shape[2]
     u, stress = np.zeros(count), np.ones(count)

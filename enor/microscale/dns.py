@@ -18,7 +18,7 @@ _ONE = np.uint64(1)  # unsigned indices spare numba a test for negative ones
 
 
 def ticks_per_step(bar: Bar, dt: float, ticks_per_layer: int) -> int:
-    """How many ticks make one output step; a multiple of 10 suits round travel times."""
+    """Return how many ticks make one output step; a multiple of 10 suits round travel times."""
     # At a high contrast the quickly crossed half of the layers sets the pace.
     ordered = np.sort(bar.travel_time)
     half = (ordered.size + 1) // 2
@@ -29,7 +29,7 @@ def ticks_per_step(bar: Bar, dt: float, ticks_per_layer: int) -> int:
 def simulate(
     bar: Bar, load: Load, x: Array, steps: Array, dt: float, ticks_per_layer: int = TICKS_PER_LAYER
 ) -> Array:
-    """Displacement at the positions `x` and the ascending times `steps * dt`, shape (steps, x)."""
+    """Return the displacement at positions `x` and ascending times `steps * dt`, shape (steps, x)."""
     subdivision = ticks_per_step(bar, dt, ticks_per_layer)
     tick = dt / subdivision
     output_ticks = np.asarray(steps, dtype=np.int64) * subdivision
@@ -82,7 +82,7 @@ def _march(
     position: Array,
     output_ticks: Array,
 ) -> Array:
-    """At an edge, u = share · (arriving from the left) + (2 − share) · (arriving from the right)."""
+    """Step through time. At an edge, u = share · (wave from the left) + (2 − share) · (from the right)."""
     cells = left_share.size - 1
     last_tick = output_ticks[-1]
     rightward = np.zeros(cells + last_tick + 2)

@@ -8,7 +8,7 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.mlda.base_steps import BaseStep
-from enor.mlda.kernel import Hierarchy, Position, StepInfo, locate, step
+from enor.mlda.transition import Hierarchy, Position, StepInfo, locate, step
 
 _REACH_GROWTH, _REACH_CUT = 1.5, 0.5
 
@@ -63,7 +63,7 @@ def checked_position(hierarchy: Hierarchy, x: Array) -> Position:
 def tuning_step(
     rng: np.random.Generator, hierarchy: Hierarchy, tuning: Tuning, position: Position
 ) -> tuple[Position, Tuning, StepInfo]:
-    """One draw of the burn-in, and the tuning that follows from it."""
+    """Make one draw of the burn-in, and the tuning that follows from it."""
     subchains = hierarchy.subchains
     reach = tuning.reach
     if subchains and reach < math.inf:
@@ -79,7 +79,7 @@ def tuning_step(
 
 
 def advance(hierarchy: Hierarchy, state: ChainState, count: int, *, tune: bool) -> tuple[ChainState, Draws]:
-    """`count` more draws. With `tune` the chain adapts, and its draws are not from the target."""
+    """Make `count` more draws. With `tune` the chain adapts, and its draws are not from the target."""
     position, tuning = state.position, state.tuning
     nothing = Position(np.full_like(position.x, np.nan), (np.nan,))
     rows = []
@@ -105,7 +105,7 @@ def advance(hierarchy: Hierarchy, state: ChainState, count: int, *, tune: bool) 
 
 
 def skip(hierarchy: Hierarchy, state: ChainState, made: Array) -> ChainState:
-    """The state after the untuned draws `made`, without making them again."""
+    """Return the state after the untuned draws `made`, without making them again."""
     position = checked_position(hierarchy, made[-1])
     return replace(state, position=position, draw=state.draw + len(made))
 

@@ -43,7 +43,7 @@ class ModelDensity:
 
 
 def coarse_log_density(coarse: Model, fine: Model, label: str) -> Any:
-    """The coarse model's log density as a graph on the fine model's value variables.
+    """Return the coarse model's log density as a graph on the fine model's value variables.
 
     Variables that both models transform alike share their unconstrained value, so the coarse
     level is positive wherever the fine one is, even if their bounds differ.

@@ -14,8 +14,8 @@ from pymc.vartypes import continuous_types
 from enor.arrays import Array
 from enor.mlda.base_steps import DEMetropolisZ, RandomWalk
 from enor.mlda.chain import Tuning, checked_position, tuning_step
-from enor.mlda.kernel import Hierarchy, Position, step
 from enor.mlda.pymc_levels import Layout, ModelDensity, Point, coarse_log_density
+from enor.mlda.transition import Hierarchy, Position, step
 
 _BASE_STEPS = ("demetropolisz", "random_walk")
 _FIRST_SCALE = 0.1
@@ -23,7 +23,7 @@ _FIRST_SCALE = 0.1
 
 @dataclass_state
 class MLDAState(StepMethodState):
-    """PyMC resets these between chains that share one step object."""
+    """The state that PyMC resets between chains that share one step object."""
 
     tune: bool
     tuning: Tuning | None
@@ -34,19 +34,30 @@ class MLDA(BlockedStep):
 
     Parameters
     ----------
-    vars
+    vars : list of variables, optional
         The variables to sample; by default all continuous ones.
-    coarse_models
+    coarse_models : list of pymc.Model
         Cheaper models with the same free variables, coarsest first. They may be biased, but each
         must have a positive density wherever the fine model has.
-    subchain
+    subchain : int or list of int, default 10
         Steps on a level behind each proposal to the next: one number, or one per coarse model.
-    base
+    base : {"demetropolisz", "random_walk"}
         The step on the coarsest level. "demetropolisz" learns scales and correlations while
         tuning; "random_walk" learns one scale only.
-    covariance
+    covariance : array of shape (n, n) or (n,), optional
         The first guess at the posterior's covariance in the unconstrained space, as a matrix or
         its diagonal. A random walk keeps this shape.
+    model, rng, blocked : optional
+        As for any of PyMC's step methods.
+
+    Examples
+    --------
+    >>> import pymc as pm
+    >>> with pm.Model() as coarse:
+    ...     x = pm.Normal("x", 0.1, 1.2)
+    >>> with pm.Model():
+    ...     x = pm.Normal("x", 0, 1)
+    ...     result = pm.sample(step=enor.MLDA(coarse_models=[coarse]), cores=1, progressbar=False)
     """
 
     name = "mlda"
@@ -107,12 +118,12 @@ class MLDA(BlockedStep):
         return _copied(self._layout.surroundings), [statistics]
 
     def set_rng(self, rng: Any) -> None:
-        """PyMC 5 calls this as each chain starts; a step that was used before starts afresh."""
+        """Start afresh. PyMC 5 calls this as each chain starts."""
         self.rng, self.tune = get_random_generator(rng, copy=False), True
         self.reset_tuning()
 
     def setup_chain(self, rng: Any, *lengths: int, **named_lengths: int) -> None:
-        """PyMC 6's name for the same moment."""
+        """Start afresh. PyMC 6 calls this as each chain starts."""
         self.set_rng(rng)
 
     def reset_tuning(self) -> None:

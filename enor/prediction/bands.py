@@ -7,44 +7,20 @@ import numpy as np
 import xarray as xr
 
 from enor.arrays import Array
-from enor.calibration.nor import NorProblem
-from enor.prediction.group_velocity import dispersion_wavenumbers
-from enor.prediction.members import Member
+from enor.prediction.predictor import Member
 from enor.prediction.scores import QUANTILES, Ensemble, scores_of
-from enor.settings import Settings
 
-_TRAINING, _PACKET = ("load", "x_training"), ("packet", "x")
+TRAINING, _PACKET = ("load", "x_training"), ("packet", "x")
 DIMENSIONS = {
     "kernel": ("z",),
     "group_velocity": ("omega",),
     "frequency": ("k",),
     "measured_velocity": ("track_omega",),
-    **dict.fromkeys(("training", "training_field", "training_parameters"), _TRAINING),
+    **dict.fromkeys(("training", "training_field", "training_parameters"), TRAINING),
     **dict.fromkeys(("packet", "packet_parameters"), _PACKET),
 }
 # The curves whose realisations are stored, and the name of the axis that counts the stable ones.
 STORED = {"kernel": "kernel_member", "group_velocity": "training_member", "packet": "member"}
-
-
-def with_nor(
-    exact: xr.Dataset, settings: Settings, free: Array, nor: Member, training_dns: Array
-) -> xr.Dataset:
-    """Add the NOR kernel's curves, and the training loads that it was fitted to."""
-    problem = NorProblem.of(settings)
-    family, grid = problem.family, problem.family.grid
-    return (
-        with_curves(exact, nor, "nor")
-        .assign(
-            training_dns=(_TRAINING, training_dns.astype(np.float32)),
-            band_stop_nor=family.band_stop(family.weights(free)),
-        )
-        .assign_coords(
-            z=family.bond_lengths,
-            k=dispersion_wavenumbers(problem.training.specimen.material),
-            load=problem.training.labels,
-            x_training=grid.x[grid.interior],
-        )
-    )
 
 
 def with_curves(known: xr.Dataset, curves: Member, suffix: str) -> xr.Dataset:
@@ -79,7 +55,7 @@ def band_variables(known: xr.Dataset, name: str, ensemble: Ensemble) -> dict[str
         f"{name}_mean": (dimensions, ensemble.mean.astype(np.float32)),
         f"{name}_band": (("quantile", *dimensions), ensemble.band.astype(np.float32)),
     }
-    if dimensions == _TRAINING:
+    if dimensions == TRAINING:
         variables[f"{name}_sd"] = ("load", ensemble.sd.mean(axis=-1))
     if (truth := f"{name.removesuffix('_field').removesuffix('_parameters')}_dns") in known:
         for score, value in scores_of(name, ensemble, known[truth].values).items():

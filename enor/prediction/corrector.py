@@ -6,8 +6,7 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.caching import cached
-from enor.calibration.observation import cell_weights
-from enor.calibration.specimen import Specimen
+from enor.data.bar_on_grid import BarOnGrid, cell_weights
 
 _POINTS_PER_NODE = 8
 
@@ -26,9 +25,9 @@ class Corrector(NamedTuple):
 
 
 @cached
-def corrector(specimen: Specimen, order: str) -> Corrector:
-    """From the bar's exact responses to a uniform stress and to a uniform acceleration."""
-    bar, grid, cell = specimen.bar, specimen.grid, specimen.material.mean_cell
+def corrector(on_grid: BarOnGrid, order: str) -> Corrector:
+    """Work out χ and ψ from the bar's exact responses to a uniform stress and to a uniform acceleration."""
+    bar, grid, cell = on_grid.layers(), on_grid.grid, on_grid.material.mean_cell
     x = np.linspace(grid.x[0], grid.x[-1], (grid.nodes - 1) * _POINTS_PER_NODE + 1)
     weights = cell_weights(cell.length, grid.dx / _POINTS_PER_NODE)
 
@@ -37,7 +36,7 @@ def corrector(specimen: Specimen, order: str) -> Corrector:
         return np.interp(x, bar.edges, np.append(0, np.cumsum(scaled)))
 
     def smoothed(values: Array) -> Array:
-        """One average leaves a wiggle, which the model lacks; a second takes it out."""
+        """Average twice, since once leaves a wiggle that the model lacks."""
         twice = np.convolve(weights, weights)
         padded = np.pad(values, twice.size // 2, mode="reflect", reflect_type="odd")
         return np.convolve(padded, twice, "valid")

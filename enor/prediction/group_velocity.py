@@ -3,36 +3,37 @@
 import numpy as np
 
 from enor.arrays import Array
-from enor.microscale.bar import Material
-from enor.surrogate.kernel import KernelFamily
+from enor.model.kernel import NonlocalModel
+from enor.model.operator import Operator
 
 _STRETCHES = 64
 
 
-def ray_group_velocity(family: KernelFamily, weights: Array, field: Array, omega: Array) -> Array:
-    """The bar's length over the time that a ray of each frequency needs to cross it.
+def ray_group_velocity(model: NonlocalModel, operator: Operator, omega: Array) -> Array:
+    """Return the bar's length over the time that a ray of each frequency needs to cross it.
 
-    Where the field, averaged over one horizon, is g, every frequency of the kernel is √(1 + g)
-    times higher. A frequency beyond the band stop anywhere along the bar does not get through.
+    Where the bar is f times stiffer than its kernel, every frequency is √f times higher. A
+    frequency beyond the band stop anywhere along the bar does not get through.
     """
-    band_omega, band_velocity = family.pass_band(weights)
-    window = 2 * family.grid.bonds + 1
-    local = np.convolve(field, np.full(window, 1 / window), "valid")
+    band_omega, band_velocity = model.pass_band(operator.weights)
+    local = operator.local_factors()
     local = local[np.linspace(0, local.size - 1, _STRETCHES).astype(int)]
-    speed_up = np.sqrt(np.maximum(1 + local, 1e-12))[:, None]
+    speed_up = np.sqrt(np.maximum(local, 1e-12))[:, None]
     velocity = speed_up * np.interp(omega / speed_up, band_omega, band_velocity, right=0)
     with np.errstate(divide="ignore"):
         return 1 / np.mean(1 / velocity, axis=0)
 
 
-def dispersion_wavenumbers(material: Material) -> Array:
-    """To twice the edge of the first Brillouin zone."""
-    return np.linspace(0, 2 * np.pi / material.mean_cell.length, 161)
+def central_kernel(operator: Operator) -> Array:
+    """Return K(z) for the bonds from the bar's centre to its right."""
+    grid = operator.grid
+    factors = [operator.bond_factors(b)[grid.nodes - 1 + b] for b in range(1, grid.bonds + 1)]
+    return operator.weights / grid.dx * factors
 
 
-def local_frequencies(family: KernelFamily, weights: Array, field: Array, material: Material) -> Array:
-    """ω(k) for the bonds that meet at the bar's centre; zero where ω² would be negative."""
-    centre, bonds = family.grid.nodes // 2 * 2, np.arange(1, family.grid.bonds + 1)
-    local = weights * (1 + (field[centre + bonds] + field[centre - bonds]) / 2)
-    sines = np.sin(np.outer(family.bond_lengths, dispersion_wavenumbers(material)) / 2)
-    return np.sqrt(np.maximum(local @ (4 * sines**2), 0))
+def central_frequencies(model: NonlocalModel, operator: Operator, wavenumbers: Array) -> Array:
+    """Return ω(k) for the bonds that meet at the bar's centre, or zero where ω² would be negative."""
+    centre, bonds = model.grid.nodes // 2 * 2, range(1, model.grid.bonds + 1)
+    both_sides = np.array([operator.bond_factors(b)[[centre - b, centre + b]] for b in bonds])
+    sines = np.sin(np.outer(model.bond_lengths, wavenumbers) / 2)
+    return np.sqrt(np.maximum(operator.weights * both_sides.mean(axis=1) @ (4 * sines**2), 0))

@@ -5,18 +5,19 @@ a difference between two runs follows from the differences of their shifts, and 
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from enor.arrays import Array
 from enor.prediction.bands import DIMENSIONS, stable_members
-from enor.prediction.members import Member
+from enor.prediction.predictor import Member
 from enor.prediction.scores import Ensemble, scores_of
 
 GROUPS = 10
 _NODE_STRIDE = 3  # an error bar needs no more nodes
+_TIE = 2.26  # standard errors of a difference: Student's 95% point for ten groups
 
 
 def with_shifts(known: xr.Dataset, members: Mapping[int, Member]) -> xr.Dataset:
@@ -39,5 +40,28 @@ def with_shifts(known: xr.Dataset, members: Mapping[int, Member]) -> xr.Dataset:
 
 
 def standard_error(shifts: Array) -> Array:
-    """From shifts, or differences of shifts, along the first axis."""
+    """Return the error from shifts, or differences of shifts, along the first axis."""
     return np.sqrt((GROUPS - 1) * np.square(shifts).mean(axis=0))
+
+
+class Ranking(NamedTuple):
+    best: float  # l_gp
+    tied: tuple[float, ...]  # all that Monte Carlo error cannot tell from the best, itself included
+    score: float
+    worst_score: float
+
+
+def rank(scores: xr.Dataset, name: str, **where: Any) -> Ranking | None:
+    """Find the l_gp of a sweep's lowest score `name`, at the indices `where`."""
+    if f"{name}_shift" not in scores:
+        return None
+    values: Array = scores[name].isel(where).values
+    if np.isnan(values).all():
+        return None
+    shifts, best = scores[f"{name}_shift"].isel(where).values, int(np.nanargmin(values))
+    tied = values - values[best] <= _TIE * standard_error((shifts - shifts[best]).T)
+    tied[best] = True
+    l_gp = scores["l_gp"].values
+    return Ranking(
+        float(l_gp[best]), tuple(map(float, l_gp[tied])), float(values[best]), float(np.nanmax(values))
+    )

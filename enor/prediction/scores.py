@@ -34,21 +34,21 @@ class Ensemble:
         return np.moveaxis(low + fraction * (high - low), -1, 0)
 
     def crps(self, truth: Array) -> Array:
-        """E|X − truth| − E|X − X′| / 2 under the empirical distribution, at each point."""
+        """Return E|X − truth| − E|X − X′| / 2 under the empirical distribution, at each point."""
         errors = self._sorted - truth[..., None].astype(self._sorted.dtype)
         rank_weights = (2 * np.arange(self.size) + 1 - self.size) / self.size**2
         spread = np.einsum("...m,m->...", errors, rank_weights.astype(errors.dtype))
         return np.abs(errors).mean(axis=-1, dtype=np.float64) - spread
 
     def coverage_counts(self, truth: Array) -> tuple[Array, Array]:
-        """Per load, how many of its moving nodes lie in the 95% band, and how many move."""
+        """Count, for each load, its moving nodes that lie in the 95% band, and all that move."""
         low, *_, high = self.band
         moving = np.abs(truth) > _QUIET * np.abs(truth).max(axis=-1, keepdims=True)
         return (moving & (low <= truth) & (truth <= high)).sum(axis=-1), moving.sum(axis=-1)
 
 
 def scores_of(name: str, ensemble: Ensemble, truth: Array) -> dict[str, Array]:
-    """The scores of the curve `name`, each a number or one for each load or packet."""
+    """Return the scores of the curve `name`, each a number or one for each load or packet."""
     if name == "measured_velocity":
         return {"group_velocity_error": np.abs(ensemble.mean - truth).mean() / truth[0]}
     crps, (covered, moving) = ensemble.crps(truth), ensemble.coverage_counts(truth)
@@ -60,5 +60,5 @@ def scores_of(name: str, ensemble: Ensemble, truth: Array) -> dict[str, Array]:
 
 
 def _ratio(part: Array, whole: Array) -> Array:
-    """NaN for a wave that never reaches the interior."""
+    """Divide, giving NaN for a wave that never reaches the interior."""
     return part / np.where(whole > 0, whole, np.nan)

@@ -17,7 +17,7 @@ MAX_BAR_LAYERS = 200_000
 
 
 def check_consistency(values: Mapping[str, Any], track_length: float, layer_size: float) -> None:
-    """For values with every "auto" worked out."""
+    """Refuse settings that are at odds or too large. Every "auto" must be worked out."""
     nodes = _multiple(values, "bar.length", "grid.dx") + 1
     packet_nodes = _multiple(values, "prediction.length", "grid.dx") + 1
     bonds = _multiple(values, "grid.horizon", "grid.dx")

@@ -278,5 +278,5 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
 
 
 def applies(key: str, values: Mapping[str, Any]) -> bool:
-    """Whether the setting has any effect, given the others."""
+    """Tell whether the setting has any effect, given the others."""
     return key not in _APPLIES_WHEN or _APPLIES_WHEN[key](values)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import param
 
-from enor.tables import KNOWN_UNITS, MAX_LAYERS
+from enor.data.tables import KNOWN_UNITS, MAX_LAYERS
 
 _LONGEST_TEXT = 4096
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -27,11 +27,11 @@ class Kind(Protocol):
         """The valid values, in words."""
 
     def convert(self, value: Any) -> Any:
-        """The value in its stored type; ValueError if it is not allowed."""
+        """Return the value in its stored type, or raise ValueError if it is not allowed."""
 
 
 def as_text(value: Any) -> str:
-    """A value as `convert` reads it back from a command line, a URL or a text box."""
+    """Return a value as `convert` reads it back from a command line, a URL or a text box."""
     if isinstance(value, tuple):
         return (";" if value and isinstance(value[0], tuple) else ",").join(map(as_text, value))
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from enor.data.tables import LayerTable
 from enor.errors import SettingsError
-from enor.tables import LayerTable
 
 LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
@@ -35,7 +35,7 @@ class Scaling(NamedTuple):
         return (self.length / self.time) ** 2
 
     def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """A value for each of these settings that is "auto"."""
+        """Return a value for each of these settings that is "auto"."""
         length = values["bar.length"]
         found: dict[str, Any] = {"model.l_gp_bounds": (length / 128, 2 * length)}
         for paper, factor, unit in ((_LENGTHS, self.length, "grid.dx"), (_TIMES, self.time, "grid.dt")):

@@ -7,12 +7,12 @@ from enor.settings.values import Settings, scaling
 
 
 def relative_size(settings: Settings) -> float:
-    """With the default run as 1."""
+    """Estimate a run's work, with the default run as 1."""
     return _bond_updates(settings) / _default_updates()
 
 
 def stored_megabytes(settings: Settings) -> float:
-    """About what the run's folder will take."""
+    """Estimate the size of a run's folder."""
     draws = settings["sampler.chains"] * (settings["sampler.draws"] + settings["sampler.tune"])
     loads = len(settings["training.sources"]) + len(settings["training.ramps"])
     reach = min(
@@ -27,7 +27,7 @@ def stored_megabytes(settings: Settings) -> float:
 
 
 def has_quick_packets(settings: Settings) -> bool:
-    """Whether their DNS takes at most some ten times as long as the default's."""
+    """Tell whether the packets' DNS takes at most some ten times as long as the default's."""
     scale, time = scaling(settings), settings.number("prediction.time")
     layers_crossed = time * scale.speed / scale.layer_size
     ticks = max(layers_crossed, time / settings.number("grid.dt") / 150)

@@ -12,21 +12,38 @@ from typing import Any
 
 import tomli_w
 
+from enor.data.tables import read_table_file
 from enor.errors import SettingsError
 from enor.settings.consistency import check_consistency
 from enor.settings.declaration import PARAMETERS, applies
 from enor.settings.kinds import as_text
 from enor.settings.scaling import Scaling, scaling_of
-from enor.tables import read_table_file
 
 _MAX_FILE_BYTES = 5_000_000
 _PRESETS = files("enor_assets") / "presets"
 
 
 class Settings(Mapping[str, Any]):
-    """A preset with changes on top, as in `Settings({"model.l_gp": 2.5}, preset="quick")`.
+    """A validated, immutable value for every setting: a preset, with changes on top.
 
-    Keys are dotted, or nested as in a TOML file. A bad key or value raises `SettingsError`.
+    It reads as a mapping from dotted keys. `enor settings` lists them all.
+
+    Parameters
+    ----------
+    changes : mapping, optional
+        Values by dotted key, or nested by section as in a TOML file.
+    preset : str, default "default"
+        One of "default", "quick", "paper" and "long-range".
+
+    Raises
+    ------
+    SettingsError
+        If a key is unknown, or a value is not allowed. The message names it.
+
+    Examples
+    --------
+    >>> enor.Settings({"model.l_gp": 2.5}, preset="quick")["model.l_gp"]
+    2.5
     """
 
     _hash: int | None
@@ -41,20 +58,75 @@ class Settings(Mapping[str, Any]):
 
     @classmethod
     def from_file(cls, path: str | Path) -> "Settings":
+        """Read settings from a TOML file. Those that it leaves out keep their defaults.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file, such as the `settings.toml` of a run.
+
+        Examples
+        --------
+        >>> enor.Settings.from_file(run.folder / "settings.toml") == run.settings
+        True
+        """
         return cls(read_changes(Path(path)))
 
     def replace(self, changes: Mapping[str, Any]) -> "Settings":
+        """Return a copy with some settings changed.
+
+        Parameters
+        ----------
+        changes : mapping
+            Values by dotted key, or nested by section.
+
+        Examples
+        --------
+        >>> enor.Settings().replace({"bar": {"e2": 0.16}})["bar.e2"]
+        0.16
+        """
         return Settings(self._values | with_table_read(converted(changes)))
 
     def number(self, key: str) -> Any:
-        """The setting's value, with "auto" worked out for this bar."""
+        """Return a setting's value, with "auto" worked out for this bar.
+
+        Parameters
+        ----------
+        key : str
+            A dotted key.
+
+        Examples
+        --------
+        >>> enor.Settings().number("grid.dx")
+        0.05
+        """
         return self._scaling.automatic(self._values).get(key, self._values[key])
 
     def uses(self, key: str, value: str) -> bool:
-        """Whether the setting has this value, and has any effect."""
+        """Tell whether a setting has this value, and has any effect given the others.
+
+        Parameters
+        ----------
+        key : str
+            A dotted key.
+        value : str
+            One of its choices.
+
+        Examples
+        --------
+        >>> enor.Settings({"sampler.method": "single"}).uses("sampler.coarse", "quadratic")
+        False
+        """
         return self._values[key] == value and applies(key, self._values)
 
     def to_toml(self) -> str:
+        """Return every setting as the text of a TOML file.
+
+        Examples
+        --------
+        >>> enor.Settings().to_toml().splitlines()[:2]
+        ['[bar]', 'microstructure = "periodic"']
+        """
         sections: dict[str, dict[str, Any]] = {}
         for key, value in self.items():
             section, name = key.split(".")
@@ -88,7 +160,7 @@ def scaling(settings: Settings) -> Scaling:
 
 
 def with_table_read(changes: dict[str, Any]) -> dict[str, Any]:
-    """Changes that name a table, and not its rows too, get the rows from the file."""
+    """Add a table's rows from its file, if the changes name a table and not its rows too."""
     if not changes.get("bar.table") or "bar.layers" in changes:
         return changes
     table = read_table_file(Path(changes["bar.table"]))
@@ -96,9 +168,21 @@ def with_table_read(changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
-    """The keys that make two settings give different runs."""
+    """Return the keys that make two settings give different runs."""
     differing = [key for key in first if first[key] != second[key] and key != "bar.table"]
     return [key for key in differing if applies(key, first)]
+
+
+def departures_from(preset: str, settings: Settings) -> dict[str, str]:
+    """Return the settings that differ from a preset, as text."""
+    base = _preset(preset)
+    return {
+        key: as_text(value) for key, value in settings.items() if value != base[key] and key != "bar.table"
+    }
+
+
+def nearest_preset(settings: Settings) -> str:
+    return min(preset_names(), key=lambda name: len(departures_from(name, settings)))
 
 
 def preset_names() -> list[str]:
@@ -111,12 +195,12 @@ def preset_changes(name: str) -> dict[str, Any]:
 
 
 def preset_description(name: str) -> str:
-    """The comment on the preset file's first line."""
+    """Return the comment on the preset file's first line."""
     return _preset_text(name).splitlines()[0].removeprefix("# ")
 
 
 def read_changes(path: Path) -> dict[str, Any]:
-    """The settings that a TOML file names. A table's path is relative to the file."""
+    """Return the settings that a TOML file names. A table's path is relative to the file."""
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_FILE_BYTES + 1)
@@ -166,6 +250,11 @@ def converted(changes: Mapping[str, Any]) -> dict[str, Any]:
             allowed = PARAMETERS[key].allowed
             raise SettingsError(f"{key} must be {allowed}, not {_quoted(value)}.") from None
     return values
+
+
+@cache
+def _preset(name: str) -> Settings:
+    return Settings(preset=name)
 
 
 @cache

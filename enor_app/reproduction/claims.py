@@ -6,13 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from enor.microscale.loads import PACKET_CENTRE
-from enor.runs.diagnostics import arviz_statistics
-from enor.runs.draws import reported
-from enor.runs.run import Run
-from enor.runs.sweep_scores import rank
+from enor.previews import PACKET_CENTRE
+from enor.results import Run, all_parameters, arviz_statistics, rank
+from enor.wording import number
 from enor_app.reproduction.plan import LONG, SHORT, SHORTEST, USUAL, Results
-from enor_app.wording import number
 
 CLAIM_HEADINGS = ("Claim", "Bar", "Holds", "Evidence")
 _Z_LIMIT = 4  # for the worst of 52 comparisons
@@ -85,7 +82,7 @@ def _findings(results: Results) -> Iterator[Finding]:
 
 
 def _suits(claim: str, scores: xr.Dataset, packet: int, favoured: float, other: float) -> Finding:
-    """The favoured end of the sweep must beat the other by more than Monte Carlo error."""
+    """Test whether the favoured end of the sweep beats the other by more than Monte Carlo error."""
     ends = scores.sel(l_gp=[favoured, other])
     between, overall = (rank(each, "packet_relative_crps", packet=packet) for each in (ends, scores))
     first, second = ends["packet_relative_crps"].isel(packet=packet).values
@@ -116,7 +113,7 @@ def _worst_difference(first: Run, second: Run) -> float:
     means, errors = [], []
     for run in (first, second):
         assert run.draws is not None
-        draws = np.moveaxis(reported(run.settings, run.draws), -1, 0)
+        draws = np.moveaxis(all_parameters(run.draws), -1, 0)
         both = np.concatenate([draws, (draws - draws.mean(axis=(1, 2), keepdims=True)) ** 2])
         means.append(both.mean(axis=(1, 2)))
         errors.append(arviz_statistics().mcse(both, method="mean"))

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from enor.runs.run import Run
-from enor.runs.sweep import PAPER_DIVISORS
+from enor.results import PAPER_DIVISORS, Run
+from enor.wording import number
 from enor_app.reproduction.plan import BARS, LONG, USUAL, Results
-from enor_app.wording import number
 
 # Table 1, from l_gp = 2L to L/128, for L = 20.
 TABLE_1 = {
@@ -42,7 +41,7 @@ def comparison(results: Mapping[str, Results]) -> Iterator[list[str]]:
 
 
 def _ours(results: Results) -> list[tuple[str, tuple[str, str], str, Any]]:
-    """Each quantity with its published values for both bars, its format, and our value."""
+    """List each quantity with its published values for both bars, its format, and our value."""
     runs, long, usual = results.runs, results.sweep.runs[LONG], results.sweep.runs[USUAL]
     paper, additive, unknown = runs["paper"].summary, runs["additive"].summary, ("–", "–")
     rows = [

@@ -3,13 +3,23 @@
 import numpy as np
 import xarray as xr
 
-from enor_app.parameters import parameter_names
-from enor_app.plots import diagnostics, dispersion, style
-from enor_app.plots.chart import Chart
-from enor_app.plots.fit import SOURCES, load_chart
-from enor_app.plots.packets import packet_chart, packet_labels
-from enor_app.plots.sweep import against_l_gp, best_chart
-from enor_app.plots.traces import trace_chart
+from enor.plots import (
+    SOURCES,
+    Chart,
+    against_l_gp,
+    best_chart,
+    dispersion_chart,
+    kernel_chart,
+    labels_in,
+    load_chart,
+    marginal_chart,
+    measured_velocity_chart,
+    packet_chart,
+    packet_labels,
+    pair_chart,
+    style,
+)
+from enor_app.reporting.charts import run_traces
 from enor_app.reproduction.comparison import RAMP, SOURCE, TABLE_1
 from enor_app.reproduction.plan import LONG, SHORT, SHORTEST, Results
 
@@ -17,20 +27,22 @@ from enor_app.reproduction.plan import LONG, SHORT, SHORTEST, Results
 def figures(bar: str, results: Results) -> dict[str, list[Chart]]:
     sweep, runs = results
     at = {l_gp: run.predictions or xr.Dataset() for l_gp, run in sweep.runs.items()}
-    paper, names = runs["paper"], parameter_names(runs["paper"].settings)[:3]
+    paper = runs["paper"].draws
+    assert paper is not None
+    names = labels_in(paper)[:3]
     loads = {label: list(at[LONG]["load"].values).index(label) for label in (SOURCE, RAMP)}
     models = {"ENOR": at[LONG], "BNOR": runs["additive"].predictions or xr.Dataset()}
     return {
-        "Single-level traces": [trace_chart(runs["single"], runs["single"].settings, names)],
+        "Single-level traces": [run_traces(runs["single"].draws, runs["single"].settings, names)],
         "MLDA traces and densities": [
-            trace_chart(paper, paper.settings, names),
-            *(_about(diagnostics.marginal_chart(paper, name), name) for name in names),
-            *(diagnostics.pair_chart(paper, names[1], name) for name in names[::2]),
+            run_traces(paper, runs["paper"].settings, names),
+            *(_about(marginal_chart(paper, name), name) for name in names),
+            *(pair_chart(paper, names[1], name) for name in names[::2]),
         ],
-        "Kernel": [_about(dispersion.kernel_chart(at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)],
+        "Kernel": [_about(kernel_chart(at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)],
         "Group velocity and dispersion": [
             _about(chart(at[l_gp]), f"l_gp {l_gp:g}")
-            for chart in (dispersion.measured_velocity_chart, dispersion.dispersion_chart)
+            for chart in (measured_velocity_chart, dispersion_chart)
             for l_gp in (LONG, SHORT)
         ],
         "Training loads": [
@@ -43,7 +55,7 @@ def figures(bar: str, results: Results) -> dict[str, list[Chart]]:
             for packet, label in enumerate(packet_labels(at[LONG]))
             for l_gp in (LONG, SHORTEST)
         ],
-        "The best l_gp": [_table_1_chart(bar, results), best_chart(sweep)],
+        "The best l_gp": [_table_1_chart(bar, results), best_chart(sweep.scores, sweep.values)],
         "ENOR against BNOR": [
             _about(load_chart(models[model], load, source), f"{model}, {label}")
             for model, source in (("ENOR", SOURCES[0]), ("BNOR", SOURCES[2]), ("BNOR", SOURCES[0]))

@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from enor.errors import RunFolderError
-from enor.runs import folder as files
-from enor.runs.api import Work, finished_run
-from enor.runs.run import Run
-from enor.runs.sweep import Sweep, is_sweep, load_sweep
-from enor.runs.sweep_job import SweepJob, start_or_resume
-from enor.runs.workers import WorkerPool
+from enor.execution import WorkerPool
+from enor.jobs import AnyJob, SweepJob, finished_run, start_or_resume
+from enor.results import Run, Sweep, is_sweep, load_run, load_sweep
+from enor.results import folder as files
 from enor.settings import Settings
 
 BARS = ("periodic", "random")
@@ -39,7 +37,7 @@ _REDUCED = {
 
 
 class Results(NamedTuple):
-    """Of one bar."""
+    """All the runs of one bar."""
 
     sweep: Sweep
     runs: dict[str, Run]
@@ -56,8 +54,8 @@ def prepare(folder: Path, reduced: bool) -> None:
         )
 
 
-def jobs_left(folder: Path, reduced: bool, pool: WorkerPool) -> Iterator[tuple[str, Callable[[], Work]]]:
-    """A name and a way to start it, for each part that is not finished."""
+def jobs_left(folder: Path, reduced: bool, pool: WorkerPool) -> Iterator[tuple[str, Callable[[], AnyJob]]]:
+    """Yield a name and a way to start it, for each part that is not finished."""
 
     def settings(bar: str, preset: str = "default", changes: dict[str, Any] | None = None) -> Settings:
         made = Settings({"bar.microstructure": bar, **(changes or {})}, preset=preset)
@@ -76,7 +74,7 @@ def jobs_left(folder: Path, reduced: bool, pool: WorkerPool) -> Iterator[tuple[s
 def load_results(folder: Path) -> dict[str, Results]:
     return {
         bar: Results(
-            load_sweep(folder / bar / "sweep"), {name: files.load_run(folder / bar / name) for name in _RUNS}
+            load_sweep(folder / bar / "sweep"), {name: load_run(folder / bar / name) for name in _RUNS}
         )
         for bar in BARS
     }

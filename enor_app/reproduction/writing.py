@@ -4,10 +4,10 @@ import csv
 import io
 from pathlib import Path
 
-from enor.runs.folder import write_whole
-from enor_app.file_names import file_name
-from enor_app.markup import table, tag
-from enor_app.report import gallery, page
+from enor.results.folder import write_whole
+from enor_app.reporting.file_names import file_name
+from enor_app.reporting.markup import table, tag
+from enor_app.reporting.report import gallery, page
 from enor_app.reproduction.claims import CLAIM_HEADINGS, claims
 from enor_app.reproduction.comparison import COMPARISON_HEADINGS, TABLE_1_HEADINGS, comparison, table_1
 from enor_app.reproduction.figures import figures

@@ -9,7 +9,7 @@ _LOOPBACK_NAMES = {"localhost", "127.0.0.1", "::1"}
 
 
 def allow_both_loopback_names() -> None:
-    """Bokeh admits `localhost` alone, and an app has no setting through which to widen that.
+    """Admit 127.0.0.1 too. Bokeh admits `localhost` alone, and gives an app no setting for that.
 
     This adds only a page that this very server handed out under a loopback name.
     """

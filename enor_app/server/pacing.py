@@ -21,7 +21,7 @@ class Pacing:
             await asyncio.sleep(_ROUND_SECONDS)
 
     def claim(self, page: object) -> bool:
-        """Whether `page` may take a costly step now."""
+        """Tell whether `page` may take a costly step now."""
         if self._rounds_left and id(page) != self._builder:
             return False
         if not self._rounds_left:
@@ -35,7 +35,7 @@ class Pacing:
             asyncio.get_running_loop().call_later(_ROUND_SECONDS, self._count_down)
 
 
-class Entrance(Handler):
+class ArrivalQueue(Handler):
     """Lets new visitors in one at a time, in the order in which they came."""
 
     def __init__(self, pacing: Pacing) -> None:
@@ -47,4 +47,4 @@ class Entrance(Handler):
             await self._pacing.wait_for_turn(session_context)
 
     def modify_document(self, doc: Any) -> None:
-        """Bokeh requires this of every handler; main.py makes the page."""
+        """Do nothing: Bokeh requires this of every handler, and main.py makes the page."""

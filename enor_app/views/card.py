@@ -5,20 +5,19 @@ from typing import Any
 
 import panel as pn
 
-from enor_app.file_names import file_name
-from enor_app.markup import Html, caption, tag
-from enor_app.plots.chart import SYMBOLS, Chart, legend
-from enor_app.plots.drawing import Drawing
+from enor.plots import SYMBOLS, Chart, Drawing, legend
+from enor_app.reporting.file_names import file_name
+from enor_app.reporting.markup import Html, caption, tag
+from enor_app.session.session import Download, Session
 from enor_app.views.parts import Changes, Markup, View, box, html, row
-from enor_app.visit import Download, Visit
 
 
 class Card(View):
     """Redraws in place, and keeps the viewer's zoom for as long as the subject stays the same."""
 
-    def __init__(self, visit: Visit, name: str, controls: Iterable[Any] = (), kind: str = "") -> None:
+    def __init__(self, session: Session, name: str, controls: Iterable[Any] = (), kind: str = "") -> None:
         super().__init__()
-        self._visit, self._name = visit, name
+        self._session, self._name = session, name
         self._changed, self._subject_changed = Changes(), Changes()
         self._chart = Chart("", [])
         self._drawings: list[Drawing] = []
@@ -36,18 +35,18 @@ class Card(View):
         message: str = "",
         title: str = "",
     ) -> None:
-        """`message` stands over a plot that has nothing to show yet."""
+        """Show `chart_of(*inputs)`. `message` stands over a plot that has nothing to show yet."""
         new_subject = self._subject_changed(subject)
         if not self._changed(chart_of, *inputs, message, title) and not new_subject:
             return
         chart = chart_of(*inputs)
         self._chart = chart = chart._replace(title=title or chart.title)
-        if (message and not self._drawings) or self._draw_anew in self._visit.unbuilt:
+        if (message and not self._drawings) or self._draw_anew in self._session.unbuilt:
             pass  # a figure is costly, and the first one with data may need other layers
         elif len(chart.plots) != len(self._drawings) or not all(
             map(Drawing.refill, self._drawings, chart.plots)
         ):
-            self._visit.unbuilt.append(self._draw_anew)
+            self._session.unbuilt.append(self._draw_anew)
         elif new_subject:
             for drawing in self._drawings:
                 drawing.reset_zoom()
@@ -78,10 +77,10 @@ class Card(View):
 
     def _save_picture(self) -> None:
         chart = self._chart
-        if self._draw_anew in self._visit.unbuilt:
-            self._visit.unbuilt.remove(self._draw_anew)
+        if self._draw_anew in self._session.unbuilt:
+            self._session.unbuilt.remove(self._draw_anew)
             self._draw_anew()
-        self._visit.outbox.append(
+        self._session.outbox.append(
             {
                 "name": file_name(chart.title.lower(), ".png"),
                 "title": chart.title,
@@ -93,4 +92,4 @@ class Card(View):
 
     def _save_data(self) -> None:
         name = file_name(self._chart.title.lower(), ".csv")
-        self._visit.outbox.append(Download(name, self._chart.to_csv().encode("utf-8-sig")))
+        self._session.outbox.append(Download(name, self._chart.to_csv().encode("utf-8-sig")))

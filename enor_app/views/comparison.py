@@ -1,35 +1,33 @@
 """Ticked runs overlaid, with the settings in which they differ."""
 
-from enor.runs.folder import load_run
-from enor.runs.run import Run
-from enor.settings import PARAMETERS
-from enor.settings.declaration import applies
-from enor.settings.values import differences
-from enor_app import wording
-from enor_app.background import Latest
-from enor_app.markup import Html, caption, table, tag
-from enor_app.plots.bands import EMPTY, axis
-from enor_app.plots.comparison import COMPARED, comparison_chart, run_look
-from enor_app.server.shelf import Entry, Shelf
+from enor import wording
+from enor.plots import COMPARED, EMPTY, axis, comparison_chart, run_look
+from enor.results import Run, load_run
+from enor.settings import PARAMETERS, applies, differences
+from enor_app.reporting import descriptions
+from enor_app.reporting.markup import Html, caption, table, tag
+from enor_app.server.run_store import Entry, RunStore
+from enor_app.session.background import LatestResult
+from enor_app.session.session import Session
 from enor_app.views.card import Card
 from enor_app.views.parts import Changes, View, box, html
 from enor_app.views.pickers import Picker
-from enor_app.visit import Visit
 
 MOST_COMPARED = 4
 
 
 class Comparison(View):
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._changed = visit, Changes()
-        self._runs = Latest(visit.lab.errands, _load)
+        self._session, self._changed = session, Changes()
+        self._runs = LatestResult(session.manager.background_threads, _load)
         self._frequency, self._table = (
             Picker("Frequency", 115, slim=True),
             html(css_classes=["card", "holds-table"]),
         )
         self._cards = {
-            name: Card(visit, f"compared_{name}", [self._frequency] * (name == "packet")) for name in COMPARED
+            name: Card(session, f"compared_{name}", [self._frequency] * (name == "packet"))
+            for name in COMPARED
         }
         self.layout = box("", box("cards", self._table, *self._cards.values()), visible=False)
 
@@ -38,12 +36,12 @@ class Comparison(View):
         if len(entries) < 2:
             return
         wanted = tuple(
-            (entry.key, entry.title_for(self._visit.visitor), entry.summary["status"]) for entry in entries
+            (entry.key, entry.title_for(self._session.visitor), entry.summary["status"]) for entry in entries
         )
-        runs = self._runs.poll(self._visit.lab.shelf, wanted[:MOST_COMPARED])
+        runs = self._runs.poll(self._session.manager.store, wanted[:MOST_COMPARED])
         if not runs:
             self._table.object = str(
-                caption(self._visit.without_paths(self._runs.problem) or "Reading the runs…")
+                caption(self._session.without_paths(self._runs.problem) or "Reading the runs…")
             )
             return
         data = [run.predictions or EMPTY for _, run in runs]
@@ -61,8 +59,8 @@ class Comparison(View):
                 )
 
 
-def _load(shelf: Shelf, wanted: tuple[tuple[str, str, str], ...]) -> list[tuple[str, Run]]:
-    return [(title, load_run(shelf.folder(key))) for key, title, _ in wanted]
+def _load(store: RunStore, wanted: tuple[tuple[str, str, str], ...]) -> list[tuple[str, Run]]:
+    return [(title, load_run(store.folder(key))) for key, title, _ in wanted]
 
 
 def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
@@ -83,7 +81,7 @@ def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
         [
             PARAMETERS[key].label,
             *(
-                tag("mark", wording.brief(run.settings[key]))
+                tag("mark", descriptions.brief(run.settings[key]))
                 if applies(key, run.settings)
                 else wording.NO_VALUE
                 for run in runs

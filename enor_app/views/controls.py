@@ -5,12 +5,10 @@ from typing import Any
 
 import panel_material_ui as mui
 
-from enor.runs.sweep import PAPER_DIVISORS
-from enor.settings import PARAMETERS
-from enor.settings.declaration import applies
-from enor.settings.kinds import Choice, as_text
+from enor.results import PAPER_DIVISORS
+from enor.settings import PARAMETERS, Choice, applies, as_text
+from enor_app.session.session import Session
 from enor_app.views.parts import View, box, row
-from enor_app.visit import Visit
 
 COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
 _DIVISORS = PAPER_DIVISORS[::-1]
@@ -19,11 +17,11 @@ _DIVISORS = PAPER_DIVISORS[::-1]
 class Control(View):
     """A menu for a choice; otherwise a text box, read by the same code as `--set`."""
 
-    def __init__(self, visit: Visit, key: str) -> None:
+    def __init__(self, session: Session, key: str) -> None:
         super().__init__()
-        self._visit, self._key = visit, key
+        self._session, self._key = session, key
         parameter = PARAMETERS[key]
-        shared = {"label": parameter.label, "description": parameter.doc, "value": visit.form.entries[key]}
+        shared = {"label": parameter.label, "description": parameter.doc, "value": session.form.entries[key]}
         self._entry: Any
         if isinstance(parameter, Choice):
             self._entry = mui.Select(options=list(parameter.objects), **shared, **COMPACT)
@@ -33,22 +31,22 @@ class Control(View):
         self.layout = self._entry
 
     def refresh(self) -> None:
-        entries = self._visit.form.entries
+        entries = self._session.form.entries
         self._entry.param.update(value=entries[self._key], disabled=not applies(self._key, entries))
         if isinstance(self._entry, mui.TextInput):
-            self._entry.error_state = self._key in self._visit.form.faults
+            self._entry.error_state = self._key in self._session.form.faults
 
     def _enter(self, text: str) -> None:
-        if text != self._visit.form.entries[self._key]:
-            self._visit.enter({self._key: text})
+        if text != self._session.form.entries[self._key]:
+            self._session.enter({self._key: text})
 
 
 class CorrelationLengthControl(Control):
     """Adds a slider over the paper's nine values, L/128 to 2L."""
 
-    def __init__(self, visit: Visit, key: str) -> None:
-        super().__init__(visit, key)
-        self._following, self._number = False, visit.form.settings["bar.length"] / 2
+    def __init__(self, session: Session, key: str) -> None:
+        super().__init__(session, key)
+        self._following, self._number = False, session.form.settings["bar.length"] / 2
         self._slider = mui.DiscreteSlider(
             label="l_gp", options=self._options(), value=self._nearest(), marks=True,
             sizing_mode="stretch_width", margin=(0, 8), size="small",
@@ -61,7 +59,7 @@ class CorrelationLengthControl(Control):
     def refresh(self) -> None:
         super().refresh()
         self._following = True
-        l_gp, disabled = self._visit.form.settings[self._key], self._entry.disabled
+        l_gp, disabled = self._session.form.settings[self._key], self._entry.disabled
         self._number = self._number if l_gp == "infer" else l_gp
         options = self._options()
         if list(options) != list(self._slider.options):
@@ -72,10 +70,10 @@ class CorrelationLengthControl(Control):
 
     @property
     def _length(self) -> float:
-        return float(self._visit.form.settings["bar.length"])
+        return float(self._session.form.settings["bar.length"])
 
     def _options(self) -> dict[str, float]:
-        """The stop nearest to a freely entered value says what was entered."""
+        """Label the slider's stops. The one nearest to a freely entered value says what was entered."""
         labels = {}
         for divisor in _DIVISORS:
             name, value = {0.5: "2L", 1: "L"}.get(divisor, f"L/{divisor}"), self._length / divisor
@@ -95,5 +93,5 @@ class CorrelationLengthControl(Control):
             self._enter("infer" if event.new else as_text(self._number))
 
 
-def control_for(visit: Visit, key: str) -> Control:
-    return (CorrelationLengthControl if key == "model.l_gp" else Control)(visit, key)
+def control_for(session: Session, key: str) -> Control:
+    return (CorrelationLengthControl if key == "model.l_gp" else Control)(session, key)

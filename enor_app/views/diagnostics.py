@@ -2,29 +2,26 @@
 
 import time
 
-from enor.runs.diagnostics import ESS_NEEDED, R_HAT_LIMIT
-from enor.runs.run import Run
-from enor_app import wording
-from enor_app.background import Latest
-from enor_app.markup import Html, caption, table, tag
-from enor_app.parameters import parameter_names
-from enor_app.plots import diagnostics
+from enor import plots, wording
+from enor.results import ESS_NEEDED, R_HAT_LIMIT, Run
+from enor_app.reporting.markup import Html, caption, table, tag
+from enor_app.session.background import LatestResult
+from enor_app.session.session import Session
 from enor_app.views.card import Card
 from enor_app.views.parts import Markup, View, box, html, row
 from enor_app.views.pickers import Picker
-from enor_app.visit import Visit
 
 _SECONDS_BETWEEN_LOOKS = 2
 
 
 class Diagnostics(View):
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._run, self._due = visit, visit.run, 0.0
+        self._session, self._run, self._due = session, session.run, 0.0
         self._first, self._second = Picker("Parameter"), Picker("Paired with", first=1)
-        self._rows = Latest(visit.lab.threads, _table)
+        self._rows = LatestResult(session.manager.preview_threads, _table)
         self._cards = {
-            name: Card(visit, name, kind="tall")
+            name: Card(session, name, kind="tall")
             for name in ("marginal", "pair", "ranks", "autocorrelation", "acceptance")
         }
         self._table = Markup(css_classes=["card", "tall", "holds-table"])
@@ -36,29 +33,33 @@ class Diagnostics(View):
         self.layout = box("stack", self._waiting, self._content)
 
     def refresh(self) -> None:
-        visit = self._visit
-        if not visit.watch.job or time.monotonic() >= self._due:
-            self._run, self._due = visit.run, time.monotonic() + _SECONDS_BETWEEN_LOOKS
+        session = self._session
+        if not session.tracker.job or time.monotonic() >= self._due:
+            self._run, self._due = session.run, time.monotonic() + _SECONDS_BETWEEN_LOOKS
         run, cards = self._run, self._cards
-        ready = diagnostics.has_draws(run)
+        ready = run is not None and plots.has_draws(run.draws)
         self._content.visible, self._waiting.visible = ready, not ready
-        if run is None or not ready:
+        if run is None or run.draws is None or not ready:
             return
-        first, second = (
-            picker.chosen(parameter_names(run.settings)) for picker in (self._first, self._second)
+        first, second = (picker.chosen(plots.labels_in(run.draws)) for picker in (self._first, self._second))
+        subject = session.tracker.key, first
+        cards["marginal"].plot(plots.marginal_chart, run.draws, first, subject=subject)
+        cards["pair"].plot(plots.pair_chart, run.draws, first, second, subject=(subject, second))
+        cards["ranks"].plot(plots.rank_chart, run.draws, first, subject=subject)
+        cards["autocorrelation"].plot(plots.autocorrelation_chart, run.draws, first, subject=subject)
+        cards["acceptance"].plot(
+            plots.acceptance_chart,
+            run.draws,
+            run.settings["sampler.method"] == "mlda",
+            subject=session.tracker.key,
         )
-        subject = visit.watch.key, first
-        cards["marginal"].plot(diagnostics.marginal_chart, run, first, subject=subject)
-        cards["pair"].plot(diagnostics.pair_chart, run, first, second, subject=(subject, second))
-        cards["ranks"].plot(diagnostics.rank_chart, run, first, subject=subject)
-        cards["autocorrelation"].plot(diagnostics.autocorrelation_chart, run, first, subject=subject)
-        cards["acceptance"].plot(diagnostics.acceptance_chart, run, subject=visit.watch.key)
         self._table.put(self._rows.poll(run) or caption(self._rows.problem or "Working out the table…"))
 
 
 def _table(run: Run) -> Html:
+    assert run.draws is not None
     rows: list[list[object]] = []
-    for *start, r_hat, bulk, tail in diagnostics.diagnostics_rows(run):
+    for *start, r_hat, bulk, tail in plots.diagnostics_rows(run.draws):
         agreed, enough = float(r_hat) <= R_HAT_LIMIT, float(bulk) >= ESS_NEEDED
         rows.append(
             [*start, r_hat if agreed else tag("mark", r_hat), bulk if enough else tag("mark", bulk), tail]
@@ -67,5 +68,5 @@ def _table(run: Run) -> Html:
         f"Marked: R̂ above {R_HAT_LIMIT}, or ESS below {ESS_NEEDED}. The multivariate ESS is "
         f"{wording.number(run.summary['ess_multivariate'], '.0f')}."
     )
-    listed = table(diagnostics.TABLE_HEADINGS, rows, "wide tight")
+    listed = table(plots.DIAGNOSTICS_HEADINGS, rows, "wide tight")
     return tag("div", tag("h2", "Every parameter"), listed, caption(note), class_="filling")

@@ -1,26 +1,26 @@
 """Choosing or uploading a layer table, and what was read from it."""
 
-from enor.settings.scaling import table_of
-from enor.tables import MAX_TABLE_BYTES, example_tables, read_table
-from enor_app import wording
-from enor_app.markup import caption, joined, table, tag
+from enor.data.tables import MAX_TABLE_BYTES, example_tables, read_table
+from enor.settings import table_of
+from enor_app.reporting import descriptions
+from enor_app.reporting.markup import caption, joined, table, tag
+from enor_app.session.session import Session
 from enor_app.views.parts import Markup, View, box
 from enor_app.views.upload import Upload
-from enor_app.visit import Visit
 
 _ROWS_SHOWN = 6
 
 
 class LayerTableView(View):
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._read = visit, Markup()
+        self._session, self._read = session, Markup()
         # One byte too many is enough for the reader to refuse a file as too large.
         upload = Upload(self._use, label="Upload a table", most_bytes=MAX_TABLE_BYTES + 1)
         self.layout = box("stack", upload, self._read)
 
     def refresh(self) -> None:
-        form = self._visit.form
+        form = self._session.form
         if not form.values["bar.layers"]:
             return
         layers = table_of(form.values)
@@ -35,7 +35,7 @@ class LayerTableView(View):
             for name, content in example_tables().items()
         ]
         words = caption(
-            f"{form.table_name + ': ' if form.table_name else ''}{wording.table_sentence(layers)}"
+            f"{form.table_name + ': ' if form.table_name else ''}{descriptions.table_sentence(layers)}"
         )
         self._read.put(
             joined([tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words])
@@ -43,8 +43,8 @@ class LayerTableView(View):
 
     def _use(self, name: str, content: bytes | None) -> None:
         if content is None:
-            self._visit.notice = f"The browser could not read {name[:80]}. Is it open in another program?"
+            self._session.notice = f"The browser could not read {name[:80]}. Is it open in another program?"
             return
-        self._visit.errand(
-            read_table, content, name, then=lambda read: self._visit.form.use_table(name[:80], read)
+        self._session.in_background(
+            read_table, content, name, then=lambda read: self._session.form.use_table(name[:80], read)
         )

@@ -2,39 +2,46 @@
 
 import panel_material_ui as mui
 
-from enor_app.parameters import LOG_POSTERIOR, parameter_names
-from enor_app.plots.bar import bar_chart
-from enor_app.plots.dispersion import group_velocity_chart, kernel_chart
-from enor_app.plots.packets import packet_chart, packet_labels
-from enor_app.plots.traces import trace_chart
+from enor.plots import (
+    LOG_POSTERIOR,
+    bar_chart,
+    group_velocity_chart,
+    kernel_chart,
+    packet_chart,
+    packet_labels,
+)
+from enor_app.reporting.charts import labels_for, run_traces
+from enor_app.session.session import Session
 from enor_app.views.card import Card
 from enor_app.views.parts import Changes, View, box
 from enor_app.views.pickers import Picker
-from enor_app.visit import Visit
 
 _MOST_TRACES = 3
 
 
 class Overview(View):
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._changed = visit, Changes()
+        self._session, self._changed = session, Changes()
         self._frequency = Picker("Frequency", 115, slim=True)
         self._traced = mui.MultiChoice(
             label="Parameters", options=[], value=[], max_items=_MOST_TRACES,
             margin=0, width=210, solid=False, sx={"& .MuiSelect-select": {"padding": "6px"}},
         )  # fmt: skip
-        self._bar, self._traces = (Card(visit, "bar", kind="strip"), Card(visit, "traces", [self._traced]))
-        self._kernel, self._velocity = Card(visit, "kernel"), Card(visit, "group_velocity")
-        self._packet = Card(visit, "packet", [self._frequency])
+        self._bar, self._traces = (
+            Card(session, "bar", kind="strip"),
+            Card(session, "traces", [self._traced]),
+        )
+        self._kernel, self._velocity = Card(session, "kernel"), Card(session, "group_velocity")
+        self._packet = Card(session, "packet", [self._frequency])
         cards = box("cards", self._traces, self._kernel, self._velocity, self._packet)
         self.layout = box("stack", self._bar, cards)
 
     def refresh(self) -> None:
-        visit, data = self._visit, self._visit.shown
-        self._bar.plot(bar_chart, visit.bar)
+        session, data = self._session, self._session.shown
+        self._bar.plot(bar_chart, session.bar)
         self._show_traces()
-        key, busy, pending = visit.watch.key, visit.watch.busy, visit.why_no_packets
+        key, busy, pending = session.tracker.key, session.tracker.busy, session.why_no_packets
         packet = self._frequency.follow(packet_labels(data))
         if not self._changed(data, packet, key, busy, pending):
             return
@@ -44,8 +51,8 @@ class Overview(View):
         self._packet.plot(packet_chart, data, packet, subject=(key, packet), message=pending)
 
     def _show_traces(self) -> None:
-        visit, settings, run = self._visit, self._visit.shown_settings, self._visit.run
-        names = [*parameter_names(settings), LOG_POSTERIOR]
+        session, settings, run = self._session, self._session.shown_settings, self._session.run
+        names = [*labels_for(settings), LOG_POSTERIOR]
         if names != self._traced.options:
             self._traced.param.update(options=names, value=names[:2])
         chosen = tuple(name for name in self._traced.value or () if name in names)[:_MOST_TRACES]
@@ -55,10 +62,15 @@ class Overview(View):
         )
         waiting = (
             "The chains start once the mode is found."
-            if visit.watch.busy
+            if session.tracker.busy
             else "Press Run to watch the chains."
         )
         message = "Choose a parameter." if not chosen else "" if started else waiting
         self._traces.plot(
-            trace_chart, run if started else None, settings, chosen, subject=visit.watch.key, message=message
+            run_traces,
+            draws if started else None,
+            settings,
+            chosen,
+            subject=session.tracker.key,
+            message=message,
         )

@@ -7,7 +7,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from enor_app.markup import Html, asset, tag
+from enor_app.reporting.markup import Html, asset, tag
 
 STYLES = asset("styles/text.css") + asset("styles/page.css")
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
@@ -20,7 +20,7 @@ def html(text: Html | None = None, **options: Any) -> pn.pane.HTML:
 
 
 def box(kind: str, *children: Any, **options: Any) -> pn.Column:
-    """A container laid out by the class `kind` of the stylesheet."""
+    """Return a container laid out by the class `kind` of the stylesheet."""
     return pn.Column(*children, css_classes=kind.split(), stylesheets=[STYLES], **WIDE | options)
 
 
@@ -42,7 +42,7 @@ class Markup(JSComponent):
     def button(
         self, label: str, action: Callable[..., Any], *arguments: Any, key: str = "", **attributes: Any
     ) -> Html:
-        """For the next `put`. Buttons of one label need different keys."""
+        """Make a button for the next `put`. Buttons of one label need different keys."""
         self._coming[label + key] = lambda text: action(*arguments)
         return tag("button", label, type="button", data_action=label + key, **attributes)
 
@@ -83,7 +83,7 @@ class Changes:
 
 
 class View(pn.viewable.Viewer):
-    """Builds its `layout` once; `refresh` then brings it up to date with the visit."""
+    """Builds its `layout` once; `refresh` then brings it up to date with the session."""
 
     layout: Any
 

@@ -4,15 +4,13 @@ from typing import Any
 
 import panel_material_ui as mui
 
-from enor.settings import PARAMETERS, preset_names
-from enor.settings.declaration import SECTIONS
-from enor.settings.values import preset_description
-from enor_app.markup import caption, tag
+from enor.settings import PARAMETERS, SECTIONS, preset_description, preset_names
+from enor_app.reporting.markup import caption, tag
+from enor_app.session.session import Session
 from enor_app.views.controls import COMPACT, Control, control_for
 from enor_app.views.layer_table import LayerTableView
 from enor_app.views.parts import WIDE, Changes, View, box, html, row
 from enor_app.views.sharing import Sharing
-from enor_app.visit import Visit
 
 # Rows of the settings that are always in view; every other declared one goes under Advanced.
 _IN_VIEW = {
@@ -36,23 +34,23 @@ _PLAIN_ACCORDION = {
 class Sidebar(View):
     """What is folded away is built on first opening, since most visitors never look."""
 
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._form_changed, self._run_changed = visit, Changes(), Changes()
+        self._session, self._form_changed, self._run_changed = session, Changes(), Changes()
         self._controls: dict[str, Control] = {}
         self._table: LayerTableView | None = None
-        watch = visit.watch
-        self._run = mui.Button(label="Run", variant="contained", on_click=lambda _: visit.start(), **WIDE)
+        tracker = session.tracker
+        self._run = mui.Button(label="Run", variant="contained", on_click=lambda _: session.start(), **WIDE)
         self._pause = mui.Button(
-            label="Pause", variant="outlined", on_click=lambda _: watch.toggle_pause(), **WIDE
+            label="Pause", variant="outlined", on_click=lambda _: tracker.toggle_pause(), **WIDE
         )
-        self._stop = mui.Button(label="Stop", variant="outlined", on_click=lambda _: watch.stop(), **WIDE)
+        self._stop = mui.Button(label="Stop", variant="outlined", on_click=lambda _: tracker.stop(), **WIDE)
         self._preset = mui.Select(
-            label="Preset", options=preset_names(), value=visit.form.preset,
+            label="Preset", options=preset_names(), value=session.form.preset,
             description="Sets how the calibration is done; your bar and l_gp stay.", **COMPACT,
         )  # fmt: skip
         self._preset.param.watch(self._choose_preset, "value")
-        self._preset_note, self._sharing = html(), Sharing(visit)
+        self._preset_note, self._sharing = html(), Sharing(session)
         self._advanced, self._table_place = box("stack fields"), box("stack", visible=False)
         self._folds = mui.Accordion(
             ("Advanced", self._advanced),
@@ -69,19 +67,21 @@ class Sidebar(View):
         )  # fmt: skip
 
     def refresh(self) -> None:
-        form, watch, opened = self._visit.form, self._visit.watch, self._folds.active
+        form, tracker, opened = self._session.form, self._session.tracker, self._folds.active
         if 0 in opened and not self._advanced:
             self._fill_advanced()
         if 1 in opened:
             self._sharing.refresh()
-        paused = watch.job is not None and watch.job.paused
-        if self._run_changed(watch.controllable, watch.waiting, paused, watch.others_waiting, form.problem):
+        paused = tracker.job is not None and tracker.job.paused
+        if self._run_changed(
+            tracker.controllable, tracker.waiting, paused, tracker.others_waiting, form.problem
+        ):
             self._run.disabled = (
-                watch.waiting or (watch.controllable and not watch.replaying) or bool(form.problem)
+                tracker.waiting or (tracker.controllable and not tracker.replaying) or bool(form.problem)
             )
             self._pause.label = "Resume" if paused else "Pause"
-            self._pause.disabled = not watch.controllable or watch.others_waiting > 0
-            self._stop.disabled = not watch.controllable
+            self._pause.disabled = not tracker.controllable or tracker.others_waiting > 0
+            self._stop.disabled = not tracker.controllable
         if self._form_changed(form.entries, form.preset, len(self._controls)):
             self._preset.value = form.preset
             self._preset_note.object = str(caption(preset_description(form.preset)))
@@ -93,7 +93,7 @@ class Sidebar(View):
         self._table_place.visible = wanted
         if wanted:
             if self._table is None:
-                self._table = LayerTableView(self._visit)
+                self._table = LayerTableView(self._session)
                 self._table_place.append(self._table)
             self._table.refresh()
 
@@ -102,7 +102,7 @@ class Sidebar(View):
         for title, rows in sections.items():
             parts.append(html(tag("h3", title, class_="heading")))
             for keys in rows:
-                self._controls |= {key: control_for(self._visit, key) for key in keys}
+                self._controls |= {key: control_for(self._session, key) for key in keys}
                 controls = [self._controls[key] for key in keys]
                 parts.append(row("equal", *controls) if len(keys) > 1 else controls[0])
         return parts
@@ -117,6 +117,6 @@ class Sidebar(View):
         )
 
     def _choose_preset(self, event: Any) -> None:
-        if event.new != self._visit.form.preset:
-            self._visit.clear_problems()
-            self._visit.form.choose_preset(event.new)
+        if event.new != self._session.form.preset:
+            self._session.clear_problems()
+            self._session.form.choose_preset(event.new)

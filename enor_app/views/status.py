@@ -1,11 +1,11 @@
 """The status line."""
 
-from enor.runs.verdict import Verdict, verdict
-from enor_app import wording
-from enor_app.markup import Html, tag
+from enor import wording
+from enor.results import Verdict, verdict
+from enor_app.reporting.markup import Html, tag
+from enor_app.session.session import Session
 from enor_app.views.notes import Notes
 from enor_app.views.parts import Changes, View, box, html, row
-from enor_app.visit import Visit
 
 _HELP = {
     "Acceptance": "The share of draws at which the fine level took the proposal.",
@@ -15,45 +15,53 @@ _HELP = {
 
 
 class StatusLine(View):
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._line_changed = visit, Changes()
+        self._session, self._line_changed = session, Changes()
         # Apart from the figures, so that a screen reader announces stages and not every tick.
         self._words, self._figures, self._bar = (html(css_classes=["grow"]), html(sizing_mode=None), html())
-        self._notes = Notes(visit)
+        self._notes = Notes(session)
         self.layout = box("", box("panel", row("wrap", self._words, self._figures), self._bar), self._notes)
 
     def refresh(self) -> None:
-        visit, watch = self._visit, self._visit.watch
-        job = watch.job
+        session, tracker = self._session, self._session.tracker
+        job = tracker.job
         if self._line_changed(
-            visit.run, watch.progress, watch.waiting, job, job and (job.paused, job.rivals, watch.stopping)
+            session.run,
+            tracker.progress,
+            tracker.waiting,
+            job,
+            job and (job.paused, job.other_jobs, tracker.stopping),
         ):
             self._show_line()
         self._notes.refresh()
 
     def _show_line(self) -> None:
-        visit, watch = self._visit, self._visit.watch
-        summary, fraction = visit.run.summary if visit.run else {}, 0.0
+        session, tracker = self._session, self._session.tracker
+        summary, fraction = session.run.summary if session.run else {}, 0.0
         clock = {"Time left": wording.NO_VALUE}
-        if watch.job is not None:
-            words, fraction = self._going(), watch.progress.fraction
-            clock = clock if watch.job.paused else {"Time left": wording.time_left(watch.progress)}
-        elif watch.waiting:
+        if tracker.job is not None:
+            words, fraction = self._going(), tracker.progress.fraction
+            clock = (
+                clock
+                if tracker.job.paused
+                else {"Time left": wording.duration(tracker.progress.seconds_left)}
+            )
+        elif tracker.waiting:
             words = Verdict("neutral", "One moment", "")
-        elif visit.run is not None:
+        elif session.run is not None:
             words = (
                 Verdict("neutral", "Running", "Another process is making this run.")
-                if watch.elsewhere
-                else verdict(visit.run)
+                if tracker.elsewhere
+                else verdict(session.run)
             )
             fraction, clock = (
-                summary["draws"] / visit.run.settings["sampler.draws"],
+                summary["draws"] / session.run.settings["sampler.draws"],
                 {"Took": wording.duration(summary["seconds"])},
             )
         else:
             words = Verdict("neutral", "Ready", "Pick a bar and a correlation length, then press Run.")
-        advice = tag("span", visit.without_paths(words.advice))
+        advice = tag("span", session.without_paths(words.advice))
         self._words.object = str(
             tag("div", tag("b", words.headline), " ", advice, role="status", class_=f"words {words.tone}")
         )
@@ -66,23 +74,23 @@ class StatusLine(View):
         self._bar.object = str(progress_bar(fraction, "Progress", words.tone))
 
     def _going(self) -> Verdict:
-        watch, workers = self._visit.watch, self._visit.lab.pool.workers
-        assert watch.job is not None
-        stage = watch.progress.stage
-        if watch.stopping:
+        tracker, workers = self._session.tracker, self._session.manager.pool.workers
+        assert tracker.job is not None
+        stage = tracker.progress.stage
+        if tracker.stopping:
             return Verdict("neutral", "Stopping", "The draws so far are being saved.")
-        if watch.job.paused:
-            return Verdict("neutral", "Paused", "Press Resume to go on." if watch.controllable else "")
-        if watch.replaying:
+        if tracker.job.paused:
+            return Verdict("neutral", "Paused", "Press Resume to go on." if tracker.controllable else "")
+        if tracker.replaying:
             return Verdict(
                 "neutral", f"Replay: {stage.label}", "A stored run is played back; nothing is computed."
             )
         notes = [stage.meaning]
-        if self._visit.shown_settings["sampler.method"] == "single" and stage.label == "Sampling":
+        if self._session.shown_settings["sampler.method"] == "single" and stage.label == "Sampling":
             notes = ["Every small step costs a solve of the full model."]
-        if rivals := watch.job.rivals:
-            notes.append(f"It is slower because {rivals + 1} jobs take turns on {workers} workers.")
-        if others := watch.others_waiting:
+        if other_jobs := tracker.job.other_jobs:
+            notes.append(f"It is slower because {other_jobs + 1} jobs take turns on {workers} workers.")
+        if others := tracker.others_waiting:
             notes.append(f"You share it with {others} more who chose the same settings.")
         return Verdict("neutral", stage.label, " ".join(notes))
 

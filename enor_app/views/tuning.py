@@ -1,29 +1,37 @@
 """The l_gp tab: a sweep as it fills in, and what it recommends."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import panel_material_ui as mui
 
-from enor.calibration.parameters import infers_l_gp
+from enor import wording
 from enor.errors import EnorError
-from enor.runs.sweep import PAPER_DIVISORS, TABLE, Sweep, run_folder, sweep_values
-from enor.runs.sweep_job import sweep_differences
-from enor.settings.kinds import as_text
-from enor_app import takeaway, wording
-from enor_app.markup import Html, joined, table, tag
-from enor_app.plots import diagnostics
-from enor_app.plots.bands import EMPTY
-from enor_app.plots.chart import Chart
-from enor_app.plots.dispersion import group_velocity_chart, kernel_chart, measured_velocity_chart
-from enor_app.plots.packets import packet_chart, packet_labels
-from enor_app.plots.sweep import SCORE_CHARTS, best_chart, score_chart
-from enor_app.recommendations import recommendations
+from enor.plots import (
+    EMPTY,
+    SCORE_CHARTS,
+    Chart,
+    best_chart,
+    group_velocity_chart,
+    has_draws,
+    kernel_chart,
+    marginal_chart,
+    measured_velocity_chart,
+    packet_chart,
+    packet_labels,
+    score_chart,
+)
+from enor.results import PAPER_DIVISORS, Sweep, recommend_l_gp, run_folder, sweep_differences, sweep_values
+from enor.results.folder import SWEEP_TABLE
+from enor.settings import as_text
+from enor_app.reporting.markup import Html, joined, table, tag
+from enor_app.session import downloads
+from enor_app.session.session import Download, Session
 from enor_app.views.card import Card
 from enor_app.views.parts import Changes, Markup, View, box, row
 from enor_app.views.pickers import Picker
 from enor_app.views.status import progress_bar
-from enor_app.visit import Download, Visit
 
 _INTRODUCTION = (
     "A sweep makes one run of the settings on the left for each value, from both ends inwards, and "
@@ -37,10 +45,10 @@ _CURVES: dict[str, Callable[..., Chart]] = {
 
 
 class Tuning(View):
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._visit, self._state_changed, self._changed, self._usual_changed = (
-            visit,
+        self._session, self._state_changed, self._changed, self._usual_changed = (
+            session,
             Changes(),
             Changes(),
             Changes(),
@@ -51,14 +59,14 @@ class Tuning(View):
         )  # fmt: skip
         self._start = mui.Button(label="Sweep", variant="contained", margin=0, on_click=self._sweep)
         self._state, self._advice = Markup(), Markup()
-        self._scores = {which: Card(visit, f"sweep_{which}") for which in SCORE_CHARTS}
-        self._best, self._inferred = Card(visit, "best", kind="tall"), Card(visit, "inferred")
+        self._scores = {which: Card(session, f"sweep_{which}") for which in SCORE_CHARTS}
+        self._best, self._inferred = Card(session, "best", kind="tall"), Card(session, "inferred")
         self._packet, self._curve = Picker("Far packet"), Picker("Side by side", 230)
         self._sides = [
             (Picker("l_gp", 115, slim=True, first=first), name)
             for first, name in ((0, "left"), (99, "right"))
         ]
-        self._side_cards = [Card(visit, name, [picker], "tall") for picker, name in self._sides]
+        self._side_cards = [Card(session, name, [picker], "tall") for picker, name in self._sides]
         self._results = box(
             "stack",
             box("stack panel", row("wrap tools", self._packet), self._advice),
@@ -72,19 +80,19 @@ class Tuning(View):
         self.layout = box("stack", box("stack panel", tools, self._state), self._inferred, self._results)
 
     def refresh(self) -> None:
-        visit, watch, sweep = self._visit, self._visit.sweep, self._visit.sweep.result
-        length = visit.form.settings["bar.length"]
+        session, tracker, sweep = self._session, self._session.sweep, self._session.sweep.result
+        length = session.form.settings["bar.length"]
         usual = sweep.values if sweep else tuple(length / divisor for divisor in PAPER_DIVISORS[::-1])
         if self._usual_changed(usual):
             self._values.value = ", ".join(map(as_text, usual[::-1]))
-        self._start.disabled = watch.busy or bool(visit.form.problem)
+        self._start.disabled = tracker.busy or bool(session.form.problem)
         if self._state_changed(
             sweep,
-            watch.progress,
-            watch.busy,
-            watch.job and watch.job.paused,
-            visit.form.settings,
-            visit.watch.busy,
+            tracker.progress,
+            tracker.busy,
+            tracker.job and tracker.job.paused,
+            session.form.settings,
+            session.tracker.busy,
         ):
             self._show_state(sweep)
         self._show_inferred()
@@ -93,70 +101,76 @@ class Tuning(View):
             self._show_results(sweep)
 
     def _show_state(self, sweep: Sweep | None) -> None:
-        visit, watch, state = self._visit, self._visit.sweep, self._state
-        infer = state.button("Infer l_gp instead", self._infer, disabled=visit.watch.busy)
+        session, tracker, state = self._session, self._session.sweep, self._state
+        infer = state.button("Infer l_gp instead", self._infer, disabled=session.tracker.busy)
         if sweep is None:
             return state.put(tag("div", tag("p", _INTRODUCTION, class_="note"), infer, class_="line"))
         text, buttons = f"{len(sweep.runs)} of {len(sweep.values)} runs are done.", []
-        if watch.job is not None:
-            stage = "Paused" if watch.job.paused else watch.progress.stage.label
-            text += f" {stage}; time left {wording.time_left(watch.progress)}."
+        if tracker.job is not None:
+            stage = "Paused" if tracker.job.paused else tracker.progress.stage.label
+            text += f" {stage}; time left {wording.duration(tracker.progress.seconds_left)}."
             buttons += [
                 state.button(
-                    "Go on" if watch.job.paused else "Pause sweep",
-                    watch.toggle_pause,
-                    disabled=not watch.controllable,
+                    "Go on" if tracker.job.paused else "Pause sweep",
+                    tracker.toggle_pause,
+                    disabled=not tracker.controllable,
                 ),
-                state.button("Stop sweep", watch.stop, disabled=not watch.controllable),
+                state.button("Stop sweep", tracker.stop, disabled=not tracker.controllable),
             ]
-        elif watch.elsewhere:
+        elif tracker.elsewhere:
             text += " Another process is making the rest."
         elif len(sweep.runs) < len(sweep.values):
-            text += f" {visit.without_paths(sweep.error or '')}"
+            text += f" {session.without_paths(sweep.error or '')}"
             buttons.append(
-                state.button("Resume sweep", watch.ask, visit.lab.resume, watch.key, disabled=not watch.owned)
+                state.button(
+                    "Resume sweep",
+                    tracker.ask,
+                    session.manager.resume,
+                    tracker.key,
+                    disabled=not tracker.owned,
+                )
             )
         if unsettled := [f"{l_gp:g}" for l_gp, run in sweep.runs.items() if not run.summary["converged"]]:
             text += f" The chains disagree at l_gp = {', '.join(unsettled)}: raise the draws."
-        if keys := sweep_differences(sweep.settings, visit.form.settings):
+        if keys := sweep_differences(sweep.settings, session.form.settings):
             text += f" This sweep differs from the controls in {', '.join(keys[:3])}."
         buttons += [
             state.button(
                 "Table (CSV)",
-                visit.download,
-                lambda: Download(TABLE, sweep.to_csv().encode()),
+                session.download,
+                lambda: Download(SWEEP_TABLE, sweep.to_csv().encode()),
                 disabled=not sweep.runs,
             ),
             state.button(
                 "Sweep report",
-                visit.download,
-                takeaway.report,
-                visit.lab,
+                session.download,
+                downloads.report,
+                session.manager,
                 sweep,
-                watch.key,
+                tracker.key,
                 disabled=not sweep.runs,
             ),
         ]
-        fraction = watch.progress.fraction if watch.job else len(sweep.runs) / len(sweep.values)
+        fraction = tracker.progress.fraction if tracker.job else len(sweep.runs) / len(sweep.values)
         line = tag("div", tag("p", text, class_="note"), *buttons, infer, class_="line")
         return state.put(joined([line, progress_bar(fraction, "Progress of the sweep")]))
 
     def _show_inferred(self) -> None:
-        run = self._visit.run
+        run = self._session.run
         self._inferred.layout.visible = shown = (
-            run is not None and infers_l_gp(run.settings) and diagnostics.has_draws(run)
+            run is not None and run.settings.uses("model.l_gp", "infer") and has_draws(run.draws)
         )
-        if shown:
+        if shown and run is not None:
             self._inferred.plot(
-                diagnostics.marginal_chart,
-                run,
+                marginal_chart,
+                run.draws,
                 "ln l_gp",
-                subject=self._visit.watch.key,
+                subject=self._session.tracker.key,
                 title="Inferred l_gp",
             )
 
     def _show_results(self, sweep: Sweep) -> None:
-        key, done = self._visit.sweep.key, sorted(sweep.runs, reverse=True)
+        key, done = self._session.sweep.key, sorted(sweep.runs, reverse=True)
         packets = packet_labels(sweep.scores)
         packet, curve = self._packet.follow(packets), self._curve.chosen([*_CURVES, *packets])
         sides = tuple(picker.follow([f"{l_gp:g}" for l_gp in done]) for picker, _ in self._sides)
@@ -164,8 +178,8 @@ class Tuning(View):
             return
         waiting = "" if done else "No run of this sweep is done yet."
         for which, card in self._scores.items():
-            card.plot(score_chart, sweep, which, subject=key, message=waiting)
-        self._best.plot(best_chart, sweep, subject=key, message=waiting)
+            card.plot(score_chart, sweep.scores, sweep.values, which, subject=key, message=waiting)
+        self._best.plot(best_chart, sweep.scores, sweep.values, subject=key, message=waiting)
         self._advice.put(self._recommended(sweep, packet))
         for card, side in zip(self._side_cards, sides, strict=True):
             data = sweep.runs[done[side]].predictions if done else EMPTY
@@ -176,25 +190,25 @@ class Tuning(View):
 
     def _recommended(self, sweep: Sweep, packet: int) -> Html:
         button, rows = self._advice.button, []
-        for purpose, l_gp, reason in recommendations(sweep.scores, packet):
-            adopt = button("Adopt", self._adopt, sweep, l_gp, key=purpose, aria_label=f"Adopt for: {purpose}")
+        for purpose, l_gp, reason in recommend_l_gp(sweep.scores, packet):
+            adopt = button("Adopt", self._adopt, l_gp, key=purpose, aria_label=f"Adopt for: {purpose}")
             rows.append((tag("b", purpose), f"{l_gp:g}", reason, adopt))
         if not rows:
             return tag("p", "Recommendations need two finished runs.", class_="note")
         return table(("Recommended for", "l_gp", "Why", ""), rows, "prose wide")
 
-    def _adopt(self, sweep: Sweep, l_gp: float) -> None:
-        self._visit.open(f"{self._visit.sweep.key}/{run_folder(sweep.folder, l_gp).name}")
+    def _adopt(self, l_gp: float) -> None:
+        self._session.open(run_folder(Path(self._session.sweep.key or ""), l_gp).as_posix())
 
     def _infer(self) -> None:
-        self._visit.enter({"model.error": "embedded", "model.l_gp": "infer"})
-        self._visit.start()
+        self._session.enter({"model.error": "embedded", "model.l_gp": "infer"})
+        self._session.start()
 
     def _sweep(self, event: object) -> None:
-        visit, settings = self._visit, self._visit.form.settings
+        session, settings = self._session, self._session.form.settings
         try:
-            values, visit.notice = sweep_values(settings, self._values.value), ""
+            values, session.notice = sweep_values(settings, self._values.value), ""
         except EnorError as error:
-            visit.notice = str(error).replace("--l-gp, the sweep's values,", "The values of l_gp")
+            session.notice = str(error).replace("--l-gp, the sweep's values,", "The values of l_gp")
         else:
-            visit.sweep.ask(visit.lab.sweep, settings, values, visit.sweep.key)
+            session.sweep.ask(session.manager.sweep, settings, values, session.sweep.key)

@@ -7,7 +7,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from enor_app.markup import asset
+from enor_app.reporting.markup import asset
 from enor_app.views.parts import STYLES, WIDE
 
 

@@ -2,31 +2,31 @@ import time
 
 import pytest
 
-from enor_app.server.host import Host
-from enor_app.server.laboratory import Laboratory
-from enor_app.visit import Visit
+from enor_app.server.job_manager import JobManager
+from enor_app.server.options import ServerOptions
+from enor_app.session.session import Session
 
 
 @pytest.fixture
-def make_lab(pool, tmp_path):
-    labs = []
+def make_manager(pool, tmp_path):
+    managers = []
 
     def make(**options):
-        labs.append(Laboratory(Host(tmp_path / "runs", **options), pool))
-        return labs[-1]
+        managers.append(JobManager(ServerOptions(tmp_path / "runs", **options), pool))
+        return managers[-1]
 
     yield make
-    for lab in labs:
-        lab.stop_all()
+    for manager in managers:
+        manager.stop_all()
 
 
 @pytest.fixture
 def opened():
-    def visit_with(lab, arguments, visitor="someone"):
-        visit = Visit(lab, arguments, visitor)
-        while visit.watch.waiting:
+    def session_with(manager, arguments, visitor="someone"):
+        session = Session(manager, arguments, visitor)
+        while session.tracker.waiting:
             time.sleep(0.01)
-            visit.poll()
-        return visit
+            session.poll()
+        return session
 
-    return visit_with
+    return session_with

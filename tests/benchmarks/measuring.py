@@ -5,10 +5,9 @@ import time
 import numpy as np
 
 from enor import Settings
-from enor.calibration.likelihood import EXACT, AbcLikelihood
-from enor.calibration.nor import NorProblem, first_guess
-from enor.calibration.training import training_data
+from enor.inference.nor import first_guess
 from tests.references import plain_solver
+from tests.references.problems import fields_of, problem_of
 
 
 def seconds(function, repeats=1):
@@ -28,10 +27,10 @@ def ratio(measure, measure_unit, rounds):
 
 def baseline():
     """B: one evaluation of the default problem with SciPy's sparse matrices, on one core."""
-    problem = NorProblem.of(Settings())
-    window, weights = training_data(problem.training), problem.family.weights(first_guess(problem))
-    fields = 0.1 * AbcLikelihood(Settings(), EXACT).fields(10)
-    return seconds(lambda: plain_solver.moments(window, weights, fields), 5)
+    problem = problem_of(Settings())
+    waves, weights = problem.observations.waves(), problem.model.weights(first_guess(problem))
+    fields = fields_of(problem, np.append(first_guess(problem), np.log(0.1)))
+    return seconds(lambda: plain_solver.moments(waves, weights, fields), 5)
 
 
 def row(what, value, form, *, most=None, least=None, note=""):

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import psutil
 
 from enor import Settings
-from enor.runs.job import Job
-from enor.runs.progress import Stage
-from enor.runs.workers import WorkerPool
+from enor.execution import WorkerPool
+from enor.jobs import Job, Stage
 from tests.benchmarks.measuring import baseline, ratio, row
 
 

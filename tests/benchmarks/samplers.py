@@ -8,19 +8,21 @@ from types import SimpleNamespace
 import numpy as np
 
 from enor import Settings
-from enor.calibration.levels import build_levels
-from enor.calibration.nor import NorProblem, fit_nor
-from enor.calibration.single_level import SingleLevelSampler
+from enor.inference.diagnostics import arviz_statistics
+from enor.inference.multilevel_sampler import MultilevelSampler
+from enor.inference.single_level_sampler import SingleLevelSampler
 from enor.mlda.chain import Draws
-from enor.runs.diagnostics import arviz_statistics
+from enor.previews import levels_of
+from enor.settings.translation import plan_for
 from tests.benchmarks.measuring import row
 
 SETTINGS = Settings()
-CHAINS, TUNE, DRAWS = (SETTINGS[f"sampler.{name}"] for name in ("chains", "tune", "draws"))
+OPTIONS = plan_for(SETTINGS).sampling
+CHAINS, DRAWS = OPTIONS.chains, OPTIONS.draws
 
 
 def ours(levels):
-    sampler, made, done = levels.sampler, [], 0
+    sampler, made, done = MultilevelSampler(levels.fine, OPTIONS, levels.coarse), [], 0
     states = [sampler.start(chain) for chain in range(CHAINS)]
     for point in sampler.adaptation_points:
         states, draws = zip(*(sampler.advance(state, point - done, True) for state in states), strict=True)
@@ -31,7 +33,7 @@ def ours(levels):
 
 def pymc(levels):
     """With a long burn-in, and spared PyMC's second evaluation at each step."""
-    sampler = SingleLevelSampler(levels.fine, levels.expansion)
+    sampler = SingleLevelSampler(levels.fine, OPTIONS, levels.expansion)
     tuned = (sampler.advance(sampler.start(chain), 500, True)[0] for chain in range(CHAINS))
     return [sampler.advance(state, 1000, False)[1].x for state in tuned]
 
@@ -60,9 +62,9 @@ def against_others():
     import tinyDA  # noqa: F401  (not to be timed)
 
     began = time.perf_counter()
-    levels = build_levels(SETTINGS, fit_nor(NorProblem.of(SETTINGS)))
+    levels = levels_of(SETTINGS)
     setup = time.perf_counter() - began
-    SingleLevelSampler(levels.fine, levels.expansion).start(0)
+    SingleLevelSampler(levels.fine, OPTIONS, levels.expansion).start(0)
 
     def rate(sampler, *options):
         began = time.perf_counter()

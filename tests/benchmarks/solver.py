@@ -3,31 +3,28 @@ import tracemalloc
 import numpy as np
 
 from enor import Settings
-from enor.calibration.accuracy import candidate_methods
-from enor.calibration.levels import build_levels
-from enor.calibration.likelihood import AbcLikelihood
-from enor.calibration.nor import NorProblem, first_guess, fit_nor
-from enor.calibration.training import training_data, training_set
-from enor.surrogate.vector_code import has_avx512
-from enor.tables import read_table
+from enor.data.tables import read_table
+from enor.inference.nor import first_guess
+from enor.inference.solver_choice import candidate_solvers
+from enor.model.solvers.vector_code import has_avx512
+from enor.previews import levels_of
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
+from tests.references.problems import problem_of
 
 
 def evaluation():
     settings, unit = Settings(), baseline()
     yield row("B", unit, "{:.2f} s")
-    nor = fit_nor(NorProblem.of(settings))
-    fine = build_levels(settings, nor).fine
+    fine = levels_of(settings).fine
     theta, cost = fine.prior.start, seconds(lambda: fine(fine.prior.start), 100)
     yield row("one fine evaluation", unit / cost, "B/{:.0f}", least=40 if has_avx512() else 20)
-    for method in candidate_methods(settings, nor)[-2:]:
-        likelihood = AbcLikelihood(settings, method)
+    for solver in candidate_solvers(fine.problem, fine.prior.nor)[-2:]:
         yield row(
-            f"the same with the `{method.name}` solver",
-            unit / seconds(lambda f=likelihood: f(theta), 20),
+            f"the same with the `{solver.name}` solver",
+            unit / seconds(lambda solver=solver: fine.problem.log_likelihood(theta, solver), 20),
             "B/{:.0f}",
         )
-    coarse = build_levels(Settings(preset="paper"), nor).coarse
+    coarse = levels_of(Settings(preset="paper")).coarse
     yield row(
         "`stepwise` evaluations in the time of a fine one",
         cost / seconds(lambda: coarse(coarse.centre), 1000),
@@ -38,20 +35,20 @@ def evaluation():
 
 def _evaluator(settings):
     """What times an evaluation, and the memory that it needs."""
-    free = first_guess(NorProblem.of(settings))
-    training_data(training_set(settings))
+    problem = problem_of(settings)
+    free, waves = first_guess(problem), problem.observations.waves()
+    choice, theta = candidate_solvers(problem, free)[0], np.append(free, -2.5)
     tracemalloc.start()
-    likelihood, theta = (AbcLikelihood(settings, candidate_methods(settings, free)[0]), np.append(free, -2.5))
-    likelihood(theta)
+    choice.build(waves, settings["model.ensemble"]).misfit(problem.likelihood.operators(problem, theta))
     memory = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return lambda: seconds(lambda: likelihood(theta), 5), memory
+    return lambda: seconds(lambda: problem.log_likelihood(theta, choice), 5), memory
 
 
 def _work(settings):
     """A longer bar has the same collar, so its interior grows more than its length."""
-    grid = NorProblem.of(settings).family.grid
-    return settings["model.ensemble"] * (grid.nodes - 2 * grid.bonds)
+    grid = problem_of(settings).model.grid
+    return settings["model.ensemble"] * grid.interior_nodes
 
 
 def scaling():

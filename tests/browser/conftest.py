@@ -41,7 +41,7 @@ def panel_server(tmp_path):
 
 
 @pytest.fixture
-def visit(browser):
+def session(browser):
     """Opens pages, and afterwards insists that none logged an error or left its server."""
     dashboards = []
 

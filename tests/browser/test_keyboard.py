@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from enor_app.visit import TABS
+from enor_app.session.session import TABS
 
 _FOCUS_CAME_ROUND = """() => {
     let element = document.activeElement
@@ -22,8 +22,8 @@ _CLICKABLE_BUT_NOT_REACHED = """() => {
 
 
 @pytest.mark.slow
-def test_the_tab_key_reaches_whatever_invites_a_click(server, visit):
-    page = visit(server.url("enor_app?run=example:random"))
+def test_the_tab_key_reaches_whatever_invites_a_click(server, session):
+    page = session(server.url("enor_app?run=example:random"))
     for section in "Advanced", "Save and share":
         page.button(section).press("Enter")
     expect(page.button("Run (zip)")).to_be_enabled()
@@ -39,8 +39,8 @@ def test_the_tab_key_reaches_whatever_invites_a_click(server, visit):
         assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == [], tab
 
 
-def test_keys_zoom_pan_and_reset_a_plot(server, visit):
-    page = visit(server.url("enor_app?run=example:random"))
+def test_keys_zoom_pan_and_reset_a_plot(server, session):
+    page = session(server.url("enor_app?run=example:random"))
     page.wait_for_change("packet", 0)
     page.tab_to("kernel")
     expect(page.text("arrows pan")).to_be_visible()

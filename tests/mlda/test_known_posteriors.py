@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from enor.mlda import kernel
+from enor.mlda import transition
 from enor.mlda.base_steps import DEMetropolisZ, RandomWalk
 from enor.mlda.chain import Draws, Tuning, advance, start_chain
-from enor.mlda.kernel import Hierarchy
+from enor.mlda.transition import Hierarchy
 from tests.references.monte_carlo import Z_LIMIT, worst_z_score
 
 PRECISION = np.linalg.inv([[1, 1.6], [1.6, 4]])
@@ -75,7 +75,7 @@ def test_a_sampler_without_the_correction_fails(target, levels, monkeypatch):
     def uncorrected(current, proposal, level):
         return proposal.log_densities[level] - current.log_densities[level]
 
-    monkeypatch.setattr(kernel, "log_acceptance_ratio", uncorrected)
+    monkeypatch.setattr(transition, "log_acceptance_ratio", uncorrected)
     assert score(target, levels, "random_walk") > Z_LIMIT
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import enor
-from enor.mlda import kernel
+from enor.mlda import transition
 from tests.references.monte_carlo import Z_LIMIT, worst_z_score, z_score
 
 COVARIANCE = np.array([[1, 1.6], [1.6, 4]])
@@ -44,7 +44,7 @@ def test_recovers_known_posteriors(levels, cores):
 
 
 def test_fails_without_the_correction(monkeypatch):
-    monkeypatch.setattr(kernel, "log_acceptance_ratio", lambda *_: 0.0)
+    monkeypatch.setattr(transition, "log_acceptance_ratio", lambda *_: 0.0)
     assert score(2, 1) > Z_LIMIT
 
 

@@ -1,21 +1,18 @@
 import numpy as np
 
-from enor.calibration.observation import observe
-from enor.calibration.specimen import specimen_of
 from enor.microscale.loads import Ramp
 from enor.prediction.corrector import corrector
+from enor.settings.translation import bar_of
 from tests.references.problems import SMALL
 
 
 def errors_by_order(microstructure):
     """Against the DNS, of a smooth curve through its cell averages, such as the model gives."""
-    specimen = specimen_of(SMALL.replace({"bar.microstructure": microstructure}))
-    nodes = np.arange(specimen.grid.nodes)[specimen.grid.interior]
-    point, average = (observe(specimen, Ramp(1.5), nodes, np.array([800]), mean)[0] for mean in (False, True))
+    bar = bar_of(SMALL.replace({"bar.microstructure": microstructure}))
+    nodes = np.arange(bar.grid.nodes)[bar.grid.interior]
+    point, average = (bar.observe(Ramp(1.5), nodes, np.array([800]), mean)[0] for mean in (False, True))
     smooth = np.polynomial.Chebyshev.fit(nodes, average, 16)(nodes)[None]
-    return [
-        np.linalg.norm(corrector(specimen, order)(smooth) - point) for order in ("none", "first", "second")
-    ]
+    return [np.linalg.norm(corrector(bar, order)(smooth) - point) for order in ("none", "first", "second")]
 
 
 def test_each_order_brings_cell_averages_closer_to_the_point_values():
@@ -29,8 +26,8 @@ def test_either_order_helps_on_a_random_bar():
 
 
 def test_the_ripple_does_not_grow_along_a_random_bar():
-    specimen = specimen_of(SMALL.replace({"bar.microstructure": "random", "bar.length": 200}))
-    cell = specimen.material.mean_cell.length
-    ripple = corrector(specimen, "second")
+    bar = bar_of(SMALL.replace({"bar.microstructure": "random", "bar.length": 200}))
+    cell = bar.material.mean_cell.length
+    ripple = corrector(bar, "second")
     assert np.abs(ripple.chi).max() < cell
     assert np.abs(ripple.psi).max() < cell**2

@@ -14,25 +14,25 @@ def operator_rows(grid, weights, field):
     return scipy.sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(len(node), grid.nodes))
 
 
-def solve(window, weights, field):
+def solve(waves, weights, field):
     """u on the interior, shape (steps, nodes, loads). Steps 0 and 1 and the collar are the data's."""
-    grid, inside = window.grid, window.grid.interior
+    grid, inside = waves.grid, waves.grid.interior
     operator = operator_rows(grid, weights, field) * grid.dt**2
-    u = window.u.transpose(1, 2, 0).copy()
-    force = window.profile.T[inside] * grid.dt**2
+    u = waves.u.transpose(1, 2, 0).copy()
+    force = waves.profile.T[inside] * grid.dt**2
     for n in range(1, len(u) - 1):
-        u[n + 1, inside] = 2 * u[n, inside] - u[n - 1, inside] + operator @ u[n] + window.pulse[n] * force
+        u[n + 1, inside] = 2 * u[n, inside] - u[n - 1, inside] + operator @ u[n] + waves.pulse[n] * force
     return u[:, inside]
 
 
-def moments(window, weights, fields):
+def moments(waves, weights, fields):
     """The ensemble's mean error and standard deviation."""
-    ensemble = np.array([solve(window, weights, field) for field in fields])
-    data = window.u.transpose(1, 2, 0)[:, window.grid.interior]
+    ensemble = np.array([solve(waves, weights, field) for field in fields])
+    data = waves.u.transpose(1, 2, 0)[:, waves.grid.interior]
     return ensemble.mean(axis=0) - data, ensemble.std(axis=0, ddof=1)
 
 
-def loss(window, weights, fields, gamma):
+def loss(waves, weights, fields, gamma):
     """J for each load."""
-    error, deviation = moments(window, weights, fields)
+    error, deviation = moments(waves, weights, fields)
     return (error**2 + (deviation - gamma * np.abs(error)) ** 2).sum(axis=(0, 1))

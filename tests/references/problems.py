@@ -1,6 +1,9 @@
-"""A problem small enough to run many times."""
+"""A problem small enough to run many times, and short ways to its parts."""
+
+import numpy as np
 
 from enor import Settings
+from enor.settings.translation import plan_for
 
 SMALL = Settings(
     {
@@ -18,3 +21,14 @@ SMALL = Settings(
         },
     }
 )
+
+
+def problem_of(settings):
+    return plan_for(settings).problem
+
+
+def fields_of(problem, theta):
+    """The fields of the likelihood's ensemble at θ, shape (members, midpoints)."""
+    return np.array(
+        [member.field_scale * member.field for member in problem.likelihood.operators(problem, theta)]
+    )

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from enor import Settings, SettingsError
 from enor.settings import PARAMETERS, preset_names
 from enor.settings.kinds import Choice, Count, Numbers, Real
-from enor_app.link import query_string, read_link
+from enor_app.session.link import query_string, read_link
 
 seeded = options(
     derandomize=True,

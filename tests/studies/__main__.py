@@ -1,11 +1,9 @@
 """`python -m tests.studies [NAME …]`: the experiments behind the docs' tables. Each takes minutes."""
 
 import sys
-import tempfile
-from pathlib import Path
 
-from enor.runs.job import Job
-from enor.runs.workers import WorkerPool
+from enor.execution import WorkerPool
+from enor.jobs import Job
 from tests.studies import convergence, known_l_gp, long_range, materials
 
 STUDIES = {
@@ -20,12 +18,12 @@ STUDIES = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(STUDIES):
         sys.exit(f"No study {', '.join(unknown)}. Choose from {', '.join(STUDIES)}.")
-    with WorkerPool() as pool, tempfile.TemporaryDirectory() as scratch:
+    with WorkerPool() as pool:
 
         def finish(settings):
-            job = Job.start(settings, Path(tempfile.mkdtemp(dir=scratch)), pool)
+            job = Job.start(settings, None, pool)
             job.wait()
-            return job.run
+            return job.result
 
         for name in sys.argv[1:] or STUDIES:
             print(f"\n{name}")

@@ -3,9 +3,9 @@
 import numpy as np
 
 from enor import Settings
-from enor.calibration.nor import NorProblem
+from enor.data.tables import example_tables, read_table
 from enor.microscale.dispersion import band_stop, bloch_dispersion
-from enor.tables import example_tables, read_table
+from tests.references.problems import problem_of
 
 THREE = b"thickness (mm),E (GPa),density (kg/m3)\n1,70,2700\n0.5,110,8500\n1.5,45,1800\n"
 
@@ -27,9 +27,9 @@ def limits(finish):
         if run.summary["error"]:
             yield [name, run.summary["error"]]
             continue
-        problem = NorProblem.of(run.settings)
-        material, family = problem.training.specimen.material, problem.family
-        omega, velocity = family.pass_band(run.draws["constant_data"]["C_nor"].values @ family.basis)
+        problem = problem_of(run.settings)
+        material, model = problem.observations.bar.material, problem.model
+        omega, velocity = model.pass_band(run.draws["constant_data"]["C_nor"].values @ model.basis)
         low = omega <= 0.7 * band_stop(material)
         error = np.abs(
             velocity[low] / bloch_dispersion(material.mean_cell, omega[low]).group_velocity - 1

@@ -1,0 +1,76 @@
+"""The paper's Algorithm 1, from observations to predictions with bands."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import xarray as xr
+
+from enor.execution import TaskQueue
+from enor.inference.chains import sample_chains
+from enor.inference.levels import Levels, build_levels
+from enor.inference.nor import fit_nor
+from enor.inference.options import SamplerOptions
+from enor.inference.posterior import initial_posterior
+from enor.inference.trace import Trace
+from enor.prediction.predictions import Predictions
+from enor.prediction.predictor import PredictionOptions, Predictor
+from enor.problem import Problem
+from enor.stages import Stage
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run computes: a posterior, how it is sampled, and what is predicted from it."""
+
+    problem: Problem
+    sampling: SamplerOptions
+    prediction: PredictionOptions
+
+    @property
+    def predictor(self) -> Predictor:
+        return Predictor(self.problem, self.prediction)
+
+
+class State(NamedTuple):
+    """The stage that a run is in, and the results that it has so far."""
+
+    stage: Stage
+    predictions: Predictions | None = None
+    trace: Trace | None = None
+    levels: Levels | None = None
+
+
+def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None = None) -> Iterator[State]:
+    """Carry out the plan on the workers behind `tasks`, and yield the state whenever there is news."""
+    problem, sampling, predictions = plan.problem, plan.sampling, Predictions(plan.predictor, tasks)
+    yield State(Stage.SIMULATING)
+    predictions.add_exact_curves()
+
+    # Step 1a: fit one kernel to the observations.
+    yield State(Stage.FITTING, predictions)
+    nor = fit_nor(problem, tasks.map)
+    predictions.add_nor_curves(nor)
+    trace = Trace(problem, sampling, nor)
+
+    # Step 1b: fit the size of that kernel's error, and centre the prior on both.
+    uses_prior_draws = problem.prior.matched or sampling.coarse == "stepwise"
+    yield State(Stage.MATCHING if uses_prior_draws else Stage.EXPANDING, predictions, trace)
+    posterior = initial_posterior(problem, nor, tasks.map)
+
+    # Step 2a: build a cheap coarse level under that posterior.
+    levels = build_levels(posterior, sampling, tasks.map)
+
+    # Step 2b: sample by multilevel delayed acceptance. Step 3 begins as soon as there are draws.
+    for _ in sample_chains(levels, trace, tasks, stored_draws):
+        predictions.follow(trace)
+        yield State(
+            Stage.BURN_IN if trace.length < trace.tune else Stage.SAMPLING, predictions, trace, levels
+        )
+
+    # Step 3: push the draws forward, each with a fresh realisation of the error.
+    for _ in tasks.collect_all():
+        yield State(Stage.PREDICTING, predictions, trace, levels)
+    predictions.start_measuring(trace)
+    for _ in tasks.collect_all():
+        yield State(Stage.MEASURING, predictions, trace, levels)

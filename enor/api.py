@@ -1,0 +1,212 @@
+"""The entry points of the Python interface. `algorithm.py` has the steps that they carry out."""
+
+import sys
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, overload
+
+from enor.errors import CalibrationError, SettingsError
+from enor.execution import WorkerPool
+from enor.jobs import AnyJob, Job, SweepJob, finished_run, follow, resume_job
+from enor.jobs.background_run import BackgroundRun
+from enor.previews import levels_of
+from enor.results import Run, Sweep
+from enor.settings import Settings
+
+Folder = str | Path
+
+
+@overload
+def calibrate(
+    settings: Settings,
+    out: Folder | None = None,
+    *,
+    blocking: Literal[True] = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Run: ...
+@overload
+def calibrate(
+    settings: Settings,
+    out: Folder | None = None,
+    *,
+    blocking: Literal[False],
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> BackgroundRun: ...
+def calibrate(
+    settings: Settings,
+    out: Folder | None = None,
+    *,
+    blocking: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Run | BackgroundRun:
+    """Learn a bar's kernel with its model error, and predict with it. A bar shows the progress.
+
+    Interrupting keeps the draws: they are in `out`, or without one the stopped run is returned.
+
+    Parameters
+    ----------
+    settings : Settings
+        The bar, the model and the sampler.
+    out : str or Path, optional
+        A new or empty folder, which is kept up to date as the run goes. Without it nothing is
+        written, and `Run.save` can store the result later.
+    blocking : bool, default True
+        If false, return at once with a handle that has `run`, `wait()` and `stop()`.
+    workers : int, optional
+        How many processes to use; by default one for each core. It never changes the result.
+    scheduler : str, optional
+        The address of a Dask scheduler to work on, in place of this machine.
+
+    Returns
+    -------
+    Run or BackgroundRun
+        A run is returned whether or not it converged: see `summary["converged"]`.
+
+    Raises
+    ------
+    EnorError
+        If the settings or the folder cannot be used, or the run fails. The message names the cause.
+
+    Examples
+    --------
+    >>> run = enor.calibrate(settings.replace({"model.l_gp": 2.5}))
+    >>> run
+    <Run: finished>
+    """
+    _require_settings(settings)
+    pool = WorkerPool(workers, scheduler)
+    try:
+        job = Job.start(settings, _path(out), pool)
+    except BaseException:
+        pool.close()
+        raise
+    if not blocking:
+        return BackgroundRun(job, pool)
+    with pool:
+        _finish(job)
+    return job.result
+
+
+def sweep(
+    settings: Settings,
+    out: Folder | None = None,
+    l_gp: Sequence[float] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Make one run for each of several correlation lengths.
+
+    Parameters
+    ----------
+    settings : Settings
+        All but their `model.l_gp` is used.
+    out : str or Path, optional
+        A new or empty folder, or a sweep of the same settings, whose finished runs are kept.
+        Without it nothing is written.
+    l_gp : sequence of float, optional
+        By default the paper's nine, from 2L to L/128.
+    workers, scheduler : optional
+        As in `calibrate`.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
+    >>> enor.sweep(settings, l_gp=[0.5, 10])
+    <Sweep: 2 of 2 runs>
+    """
+    _require_settings(settings)
+    with WorkerPool(workers, scheduler) as pool:
+        _finish(job := SweepJob(settings, l_gp, _path(out), pool))
+    return job.result
+
+
+def resume(
+    folder: Folder, *, draws: int | None = None, workers: int | None = None, scheduler: str | None = None
+) -> Run | Sweep:
+    """Finish an interrupted run or sweep, or extend a run. The draws are those of an unbroken run.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The folder of a run or a sweep.
+    draws : int, optional
+        For a run, how many draws each chain should have in all.
+    workers, scheduler : optional
+        As in `calibrate`.
+
+    Returns
+    -------
+    Run or Sweep
+
+    Examples
+    --------
+    >>> enor.resume(run.save("longer").folder, draws=100).summary["draws"]
+    100
+    """
+    if (run := finished_run(Path(folder), draws)) is not None:
+        return run
+    with WorkerPool(workers, scheduler) as pool:
+        _finish(job := resume_job(Path(folder), pool, draws))
+    return job.result
+
+
+def pymc_model(settings: Settings, level: Literal["fine", "coarse"] = "fine") -> Any:
+    """Return the posterior as a PyMC model. It has no gradient, and starts at its mode.
+
+    Parameters
+    ----------
+    settings : Settings
+        The first call for some settings takes seconds to find the mode.
+    level : {"fine", "coarse"}, default "fine"
+        The full model, or the level that `sampler.coarse` names, which suits `MLDA(coarse_models=…)`.
+
+    Returns
+    -------
+    pymc.Model
+        Its free variables are `C_free`, of shape (M − 1,), and the error model's scalars, such as
+        `ln_sigma_gp`. `C` has all M + 1 coefficients.
+
+    Examples
+    --------
+    >>> [variable.name for variable in enor.pymc_model(settings).free_RVs]
+    ['C_free', 'ln_sigma_gp']
+    """
+    from enor.inference.pymc_model import as_pymc_model  # PyMC takes seconds to import
+
+    if level not in ("fine", "coarse"):
+        raise ValueError(f'level must be "fine" or "coarse", not {level!r}.')
+    _require_settings(settings)
+    return as_pymc_model(levels_of(settings), coarse=level == "coarse")
+
+
+def _require_settings(settings: object) -> None:
+    if not isinstance(settings, Settings):
+        raise SettingsError(f"settings must be an enor.Settings, not a {type(settings).__name__}.")
+
+
+def _path(out: Folder | None) -> Path | None:
+    if out is not None and not isinstance(out, str | PathLike):
+        raise SettingsError(f"out must be the name of a folder, not a {type(out).__name__}.")
+    return None if out is None else Path(out)
+
+
+def _finish(job: AnyJob) -> None:
+    try:
+        follow(job)
+    except KeyboardInterrupt:
+        if job.folder is not None:
+            raise
+        print("Interrupted. The results so far are returned; save them to resume later.", file=sys.stderr)
+    finally:
+        job.stop()
+        job.wait()
+    if job.error:
+        raise CalibrationError(job.error)

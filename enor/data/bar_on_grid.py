@@ -1,0 +1,71 @@
+"""`BarOnGrid`: one layered bar, and what the model's grid sees of its exact waves."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse
+
+from enor.arrays import Array
+from enor.caching import cached
+from enor.microscale.bar import Bar, Material
+from enor.microscale.dns import TICKS_PER_LAYER, simulate
+from enor.microscale.loads import Load, Source
+from enor.model.grid import Grid
+
+_POINTS_PER_NODE = 2
+
+
+@dataclass(frozen=True)
+class BarOnGrid:
+    """One bar of a material, as long as the grid. Its simulations are cached under it."""
+
+    material: Material
+    seed: int
+    grid: Grid
+    time_unit: float = 1.0  # the factor on the duration of the paper's loads
+
+    @cached
+    def layers(self) -> Bar:
+        return self.material.bar(self.grid.length, self.seed)
+
+    def observe(
+        self, load: Load, nodes: Array, steps: Array, averaged: bool = False, ticks: int = TICKS_PER_LAYER
+    ) -> Array:
+        """Return the exact displacement, shape (steps, nodes), at each node or averaged over one cell."""
+        if not averaged:
+            return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, ticks)
+        x, matrix = _averaging(self, nodes, driven=not isinstance(load, Source))
+        return simulate(self.layers(), load, x, steps, self.grid.dt, ticks) @ matrix.T
+
+    def observe_force(self, source: Source, averaged: bool) -> Array:
+        """Return the profile of a body force at each node, or averaged over one cell."""
+        if not averaged:
+            return source.profile(self.grid.x)
+        x, matrix = _averaging(self, np.arange(self.grid.nodes), driven=False)
+        return matrix @ source.profile(x)
+
+
+def cell_weights(cell: float, spacing: float) -> Array:
+    """Return the share of a window of one cell that falls to each of the evenly spaced points in it."""
+    half = cell / spacing / 2
+    offsets = np.arange(-math.ceil(half - 0.5), math.ceil(half - 0.5) + 1)
+    return (np.minimum(offsets + 0.5, half) - np.maximum(offsets - 0.5, -half)) / (2 * half)
+
+
+def _averaging(bar: BarOnGrid, nodes: Array, driven: bool) -> tuple[Array, scipy.sparse.csr_array]:
+    """Return positions to sample, and the matrix from them to averages about `nodes`.
+
+    Beyond a free end the bar is mirrored; beyond a driven one, mirrored about the end's value.
+    """
+    grid = bar.grid
+    spacing, last = grid.dx / _POINTS_PER_NODE, (grid.nodes - 1) * _POINTS_PER_NODE
+    weights = cell_weights(bar.material.mean_cell.length, spacing)
+    points = (nodes[:, None] * _POINTS_PER_NODE + np.arange(weights.size) - weights.size // 2).ravel()
+    rows, weights = np.repeat(np.arange(nodes.size), weights.size), np.tile(weights, nodes.size)
+    flipped = (points < 0) & driven
+    points = np.append(np.abs(last - np.abs(last - np.abs(points))), np.zeros(flipped.sum(), int))
+    weights = np.append(np.where(flipped, -weights, weights), 2 * weights[flipped])
+    needed, columns = np.unique(points, return_inverse=True)
+    matrix = scipy.sparse.csr_array((weights, (np.append(rows, rows[flipped]), columns)))
+    return needed * spacing - grid.length / 2, matrix

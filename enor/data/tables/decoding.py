@@ -1,0 +1,53 @@
+"""From bytes to text."""
+
+import codecs
+import re
+
+from enor.errors import SettingsError
+
+SAVE_AS = "Save the table as CSV or xlsx."
+
+_MARKS = (  # UTF-32's mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
+)
+
+
+def decode(content: bytes, source: str) -> tuple[str, str]:
+    """Return the text with plain line ends, and the name of its encoding."""
+    encoding = _wide_encoding(content)
+    try:
+        text = content.decode(encoding or "UTF-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise SettingsError(f"{source} is not text, or is cut short. {SAVE_AS}") from None
+        encoding = _code_page(content)
+        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if re.search(r"[\x00-\x08\x0e-\x1a]", text):
+        raise SettingsError(f"{source} holds binary data, not a table. {SAVE_AS}")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text, encoding or "UTF-8"
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Digits and separators are ASCII, so unmarked UTF-16 has its zeros in every other byte.
+    even, odd = content[0::2].count(0), content[1::2].count(0)
+    if max(even, odd) > len(content) / 10:
+        return "UTF-16-BE" if even > odd else "UTF-16-LE"
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """Guess the code page. Only µ, ³, ’ and the non-breaking space matter; other letters are ignored."""
+    if re.search(rb"(?i)/c?m\xfc|[(\[]\xe6m", content):
+        return "CP850"
+    if re.search(rb"(?i)young\xd5s", content):
+        return "Mac-Roman"
+    return "Windows-1252"

@@ -1,0 +1,186 @@
+"""Workers, local or on a cluster, shared in turns by any number of runs."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from enor.errors import EnorError
+from enor.execution.cluster import Cluster
+from enor.execution.processes import Processes
+from enor.execution.transfer import run_remotely
+
+MAX_WORKERS = 256
+_LARGEST_BATCH = 8
+
+
+# Applies a picklable function to each item, perhaps in other processes.
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+
+
+def map_here(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    return [function(item) for item in items]
+
+
+class Stopped(Exception):
+    """The queue was closed before its work was done."""
+
+
+class Timed(NamedTuple):
+    result: Any
+    seconds: float
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> Timed:
+    began = time.perf_counter()
+    return Timed(function(*arguments), time.perf_counter() - began)
+
+
+@dataclass
+class _Task:
+    call: Callable[[], Any]
+    future: Future[Any] = field(default_factory=Future)
+
+
+class TaskQueue:
+    """One run's queue of tasks, served in order."""
+
+    def __init__(self, pool: "WorkerPool") -> None:
+        self._pool = pool
+        self._waiting: deque[_Task] = deque()
+        self._callbacks: dict[Future[Any], Callable[[Any], None]] = {}
+        self.paused = self.closed = False
+        self.submitted = 0
+        self.is_local = pool.is_local
+
+    @property
+    def workers(self) -> int:
+        return self._pool.workers
+
+    def share_of(self, tasks: int) -> float:
+        """Return how many workers this queue can count on with `tasks` at a time, given the other queues."""
+        return min(tasks, self.workers / (1 + self.other_queues))
+
+    @property
+    def other_queues(self) -> int:
+        """How many other queues take turns on the workers."""
+        with self._pool._changed:
+            return sum(not queue.paused and queue is not self for queue in self._pool._queues)
+
+    def __enter__(self) -> "TaskQueue":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        task = _Task(partial(function, *arguments))
+        with self._pool._changed:
+            if self.closed:
+                raise Stopped
+            self._waiting.append(task)
+            self.submitted += 1
+            self._pool._changed.notify()
+        return task.future
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return self.submit(function, *arguments).result()
+
+    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        rounds = -(-len(items) // (self.workers * _LARGEST_BATCH))
+        size = -(-len(items) // (self.workers * rounds))
+        batches = [self.submit(map_here, function, items[i : i + size]) for i in range(0, len(items), size)]
+        return [result for batch in batches for result in batch.result()]
+
+    def start(self, function: Callable[..., Any], *arguments: Any, then: Callable[[Any], None]) -> None:
+        """Submit a task without waiting for it. `collect` later passes its result to `then`."""
+        self._callbacks[self.submit(function, *arguments)] = then
+
+    def collect(self) -> None:
+        """Wait until at least one started task has ended, and pass on the results, in this thread."""
+        for future in wait(self._callbacks, return_when=FIRST_COMPLETED).done:
+            self._callbacks.pop(future)(future.result())
+
+    def collect_all(self) -> Iterator[None]:
+        """Collect every started task, and yield before each wait."""
+        while self._callbacks:
+            yield
+            self.collect()
+
+    @property
+    def uncollected(self) -> int:
+        return len(self._callbacks)
+
+    def set_paused(self, paused: bool) -> None:
+        with self._pool._changed:
+            self.paused = paused
+            self._pool._changed.notify_all()
+
+    def close(self) -> None:
+        """Make waiting tasks fail with `Stopped`. Those already with a worker end normally."""
+        with self._pool._changed:
+            if self.closed:
+                return
+            self.closed = True
+            self._pool._queues.remove(self)
+        while self._waiting:
+            self._waiting.popleft().future.set_exception(Stopped())
+
+
+class WorkerPool:
+    """Hands each free worker a task from the queue whose turn is longest ago."""
+
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, *, niceness: int = 0
+    ) -> None:
+        if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
+            raise EnorError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}.")
+        self._backend = Processes(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
+        self.workers, self.is_local = self._backend.slots, scheduler is None
+        self._changed = threading.Condition()
+        self._queues: deque[TaskQueue] = deque()
+        self._closed = False
+        for slot in range(self.workers):
+            threading.Thread(target=self._serve, args=(slot,), daemon=True, name=f"enor-slot-{slot}").start()
+
+    def __enter__(self) -> "WorkerPool":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def queue(self) -> TaskQueue:
+        with self._changed:
+            self._queues.appendleft(queue := TaskQueue(self))
+        return queue
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            queues = list(self._queues)
+            self._changed.notify_all()
+        for queue in queues:
+            queue.close()
+        self._backend.close()
+
+    def _serve(self, slot: int) -> None:
+        while (task := self._next_task()) is not None:
+            try:
+                task.future.set_result(run_remotely(partial(self._backend.run, slot), task.call))
+            except Exception as error:
+                task.future.set_exception(Stopped() if self._closed else error)
+
+    def _next_task(self) -> _Task | None:
+        with self._changed:
+            while not self._closed:
+                for queue in self._queues:
+                    if queue._waiting and not queue.paused:
+                        self._queues.remove(queue)
+                        self._queues.append(queue)
+                        return queue._waiting.popleft()
+                self._changed.wait()
+        return None

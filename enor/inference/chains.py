@@ -1,0 +1,74 @@
+"""Step 2b: runs the chains on the workers, a few draws to a task."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from enor.execution import TaskQueue, Timed, timed
+from enor.inference.draws import draw_count
+from enor.inference.levels import Levels
+from enor.inference.multilevel_sampler import MultilevelSampler
+from enor.inference.single_level_sampler import SingleLevelSampler
+from enor.inference.trace import Trace
+
+_TASK_SECONDS = 0.2
+
+
+def sample_chains(
+    levels: Levels, trace: Trace, tasks: TaskQueue, stored: xr.DataTree | None
+) -> Iterator[None]:
+    """Fill `trace` with draws, and yield whenever a task has ended.
+
+    `stored` are the draws of an earlier attempt. Its burn-in is made again, for the tuning.
+    """
+    options = trace.options
+    sampler: MultilevelSampler | SingleLevelSampler
+    if options.method == "single":
+        sampler = SingleLevelSampler(levels.fine, options, levels.expansion)
+    else:
+        sampler = MultilevelSampler(
+            levels.fine, options, levels.coarse, refits=levels.coarse is levels.expansion
+        )
+    states = tasks.map(sampler.start, range(options.chains))
+    if isinstance(sampler, MultilevelSampler):
+        for draw in sampler.adaptation_points:
+            yield from _advance(sampler, states, trace, tasks, draw)
+            sampler, states = tasks.call(sampler.adapted, states, trace.so_far)
+    yield from _advance(sampler, states, trace, tasks, options.tune)
+    if stored is not None and draw_count(stored):
+        trace.adopt(stored)
+        states = [tasks.call(sampler.skip, *chain) for chain in zip(states, trace.kept, strict=True)]
+        yield
+    yield from _advance(sampler, states, trace, tasks, trace.total)
+
+
+def _advance(
+    sampler: MultilevelSampler | SingleLevelSampler,
+    states: list[Any],
+    trace: Trace,
+    tasks: TaskQueue,
+    goal: int,
+) -> Iterator[None]:
+    """Bring every chain to `goal` draws. How they are cut into tasks changes none, so it follows the clock."""
+
+    def extend(chain: int) -> None:
+        length, seconds = int(trace.lengths[chain]), trace.seconds_per_draw
+        size = 2 if seconds is None else max(1, round(_TASK_SECONDS / seconds))
+        # Catch up with the leading chain, so that all end together.
+        count = min(max(size + int(trace.lengths.mean()) - length, size // 2, 1), goal - length)
+        if count > 0:
+            tune = length < trace.options.tune
+            tasks.start(timed, sampler.advance, states[chain], count, tune, then=partial(take, chain))
+
+    def take(chain: int, outcome: Timed) -> None:
+        states[chain], draws = outcome.result
+        trace.add(chain, draws, outcome.seconds)
+        extend(chain)
+
+    for chain in range(len(states)):
+        extend(chain)
+    while trace.length < goal:
+        tasks.collect()
+        yield

@@ -1,0 +1,115 @@
+"""The likelihoods: ENOR's ABC likelihood of an ensemble, and BNOR's Gaussian one."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from enor.arrays import Array
+from enor.caching import cached_per_thread
+from enor.errors import CalibrationError
+from enor.model.error_models import Ensemble, ErrorModel
+from enor.model.field import balanced_ensemble
+from enor.model.grid import Grid
+from enor.model.operator import Operator
+from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, Misfit, SolverChoice
+from enor.problem import Likelihood, Problem
+
+_SEARCH_RANGE = (-9.0, 0.5)  # of the logarithm of the error's size
+_TRIALS = 7  # of each other parameter of the error model
+# Below this ε, float32's rounding would upset even the search for the mode.
+_SMALLEST_FLOAT32_EPSILON = 0.03
+
+
+@dataclass(frozen=True)
+class AbcLikelihood(Likelihood):
+    """ln L = −J / 2ε², where J = Σ (μ − u)² + (σ − γ|μ − u|)² compares an ensemble with the data u.
+
+    The ensemble has `members` realisations of the error model, whose ξ are fixed by `seed`.
+    """
+
+    epsilon: float = 0.1
+    gamma: float = 1.25
+    members: int = 16
+    seed: int = 0
+
+    @property
+    def needs_float64(self) -> bool:
+        return self.epsilon < _SMALLEST_FLOAT32_EPSILON
+
+    def operators(self, problem: Problem, theta: Array) -> list[Operator]:
+        free, values = problem.unpack(theta)
+        ensemble = _ensemble(problem.error, problem.model.grid, self.members, self.seed)
+        return ensemble(problem.model.weights(free), values)
+
+    def evaluate(
+        self, problem: Problem, theta: Array, solver: SolverChoice, keep: Array
+    ) -> tuple[float, Array]:
+        ensemble = self.operators(problem, theta)
+        loss, error, deviation = problem.observations.solver(solver, self.members).misfit(
+            ensemble, self.gamma, keep
+        )
+        both = np.stack([error, deviation - self.gamma * np.abs(error)])
+        value = -float(loss @ problem.load_weights) / (2 * self.epsilon**2)
+        return value, weighted_residuals(problem, both, self.epsilon)
+
+    def best_error_parameters(self, problem: Problem, free: Array, solver: SolverChoice) -> Array:
+        def loss(ln_size: float, *others: float) -> float:
+            value = problem.log_likelihood(np.append(free, [ln_size, *others]), solver)
+            return math.log(min(-value, 1e200) * self.epsilon**2 + 1e-30)
+
+        # There may be several peaks in a parameter such as l_gp, so its whole range is tried.
+        ranges = []
+        for name in problem.error.parameters[1:]:
+            if (bounds := problem.prior.bounds_of(name)) is None:
+                raise CalibrationError(f"The prior needs bounds on the error model's parameter {name}.")
+            ranges.append(np.linspace(*bounds, _TRIALS))
+        trials, search = [], _SEARCH_RANGE
+        for others in itertools.product(*ranges):
+            best = minimize_scalar(loss, bounds=search, args=others, options={"xatol": 2e-3})
+            trials.append((float(best.fun), np.array([best.x, *others])))
+            search = (best.x - 1, best.x + 1)
+        return min(trials, key=lambda trial: trial[0])[1]
+
+
+@dataclass(frozen=True)
+class GaussianLikelihood(Likelihood):
+    """The kernel's own solution, plus independent Gaussian noise at every node and step."""
+
+    def evaluate(
+        self, problem: Problem, theta: Array, solver: SolverChoice, keep: Array
+    ) -> tuple[float, Array]:
+        free, values = problem.unpack(theta)
+        sigma, points = problem.error.output_noise(values), _point_count(problem)
+        loss, error, _ = _kernel_misfit(problem, free, keep)
+        value = -points * theta[-1] - float(loss @ problem.load_weights) / (2 * sigma**2)
+        # The errors alone hold half of the curvature in ln σ; the last residual adds the rest.
+        return value, np.append(weighted_residuals(problem, error, sigma), theta[-1] * math.sqrt(points / 2))
+
+    def best_error_parameters(self, problem: Problem, free: Array, solver: SolverChoice) -> Array:
+        squares = _kernel_misfit(problem, free, NO_STEPS).loss
+        return np.log([squares @ problem.load_weights / _point_count(problem) + 1e-30]) / 2
+
+
+def weighted_residuals(problem: Problem, residuals: Array, scale: float) -> Array:
+    """Flatten residuals of shape (…, kept steps, nodes, loads), weighted as if they were all the steps."""
+    share = max(residuals.shape[-3], 1) / (problem.observations.steps - 1)
+    factors = np.sqrt(problem.load_weights / (2 * share)) / scale
+    return (residuals * factors.astype(residuals.dtype)).ravel()
+
+
+@cached_per_thread
+def _ensemble(error: ErrorModel, grid: Grid, members: int, seed: int) -> Ensemble:
+    return error.ensemble(grid, balanced_ensemble(members, error.noise_size(grid), seed))
+
+
+def _kernel_misfit(problem: Problem, free: Array, keep: Array) -> Misfit:
+    operator = Operator.uniform(problem.model.grid, problem.model.weights(free))
+    return problem.observations.solver(FLOAT64, 1).misfit([operator], keep=keep)
+
+
+def _point_count(problem: Problem) -> int:
+    observations = problem.observations
+    return len(observations.labels) * (observations.steps - 1) * observations.grid.interior_nodes

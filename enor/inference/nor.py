@@ -1,0 +1,85 @@
+"""Step 1a, nonlocal operator regression (NOR): the one kernel C₀ that fits the observations best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.data.observations import Observations
+from enor.errors import CalibrationError
+from enor.execution import Mapper, map_here
+from enor.inference.minimise import Minimiser
+from enor.model.kernel import NonlocalModel
+from enor.model.operator import Operator
+from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
+from enor.problem import Problem
+
+_RELATIVE_TOLERANCE = 1e-5
+_REMEMBERED_FITS = 256
+_fits: dict["NorLoss", Array] = {}  # so that a new l_gp does not repeat the fit
+
+
+@dataclass(frozen=True)
+class NorLoss:
+    """Σ over loads of ‖u − data‖² / ‖data‖², plus λ‖C‖², as a function of the free coefficients."""
+
+    observations: Observations
+    model: NonlocalModel
+    regularisation: float
+
+    def allows(self, x: Array) -> bool:
+        return self.model.is_stable(x)
+
+    def value(self, x: Array) -> float:
+        return self._solve(x, NO_STEPS)[0]
+
+    def residuals(self, x: Array) -> tuple[float, Array]:
+        observations, kept = self.observations, self.observations.sample_of_steps
+        value, error = self._solve(x, kept)
+        scaled = error * np.sqrt((observations.steps - 1) / kept.size / observations.norms())
+        return value, np.concatenate([scaled.ravel(), self._penalty(x)])
+
+    def _solve(self, x: Array, keep: Array) -> tuple[float, Array]:
+        operator = Operator.uniform(self.model.grid, self.model.weights(x))
+        loss, error, _ = self.observations.solver(FLOAT64, 1).misfit([operator], keep=keep)
+        return float((loss / self.observations.norms()).sum() + np.square(self._penalty(x)).sum()), error
+
+    def _penalty(self, x: Array) -> Array:
+        return np.sqrt(self.regularisation) * self.model.coefficients(x) / self.model.unit
+
+
+def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
+    """Return the free coefficients of the stable kernel that fits the observations best."""
+    loss = NorLoss(problem.observations, problem.model, problem.prior.regularisation)
+    if (free := _fits.get(loss)) is None:
+        start = first_guess(problem)
+        (start_value,) = map_(loss.value, [start])
+        axes, tolerance = problem.model.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
+        free = Minimiser(loss, nudge=1e-4, map=map_).descend(start, axes, tolerance)[0]
+        if len(_fits) >= _REMEMBERED_FITS:
+            _fits.clear()
+        _fits[loss] = free
+    return free
+
+
+def first_guess(problem: Problem) -> Array:
+    """Return a stable kernel whose ω(k) roughly follows the first pass band, and then stays level."""
+    model = problem.model
+    wavenumber, omega = problem.observations.rough_dispersion() or _chain_dispersion(model)
+    target = np.interp(model.wavenumbers, wavenumber, omega) ** 2
+    matrix, offset = model.elimination
+    response = model.omega_squared(matrix @ model.basis)
+    remainder = target - model.omega_squared(offset @ model.basis)
+    free = np.linalg.lstsq(response.T, remainder, rcond=1e-4)[0]
+    if not model.is_stable(free):
+        raise CalibrationError(
+            "No stable kernel was found that matches this bar's long waves. Set grid.horizon, grid.dx "
+            "and grid.dt to auto, or raise model.degree."
+        )
+    return free
+
+
+def _chain_dispersion(model: NonlocalModel) -> tuple[Array, Array]:
+    """Return k and ω(k) of masses and springs with the model's c₀, and three masses to a horizon."""
+    spacing, phase = model.grid.horizon / 3, np.linspace(0, np.pi / 2, 200)
+    return 2 * phase / spacing, 2 * model.long_wave.speed / spacing * np.sin(phase)

@@ -1,0 +1,14 @@
+"""Runs and sweeps in the background, with handles to watch, pause and stop them."""
+
+from enor.jobs.job import Job, finished_run, start_or_resume
+from enor.jobs.progress import Progress
+from enor.jobs.progress_bar import follow
+from enor.jobs.replay import Replay
+from enor.jobs.sweep_job import AnyJob, SweepJob, resume_job
+from enor.stages import Stage
+from enor.warm_up import warm_up_tasks
+
+__all__ = [
+    "AnyJob", "Job", "Progress", "Replay", "Stage", "SweepJob", "finished_run", "follow", "resume_job",
+    "start_or_resume", "warm_up_tasks",
+]  # fmt: skip

@@ -1,0 +1,194 @@
+"""A run in the background, with a handle to watch, pause and stop it."""
+
+import logging
+import threading
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import xarray as xr
+from filelock import BaseFileLock
+
+from enor.algorithm import State, run_algorithm
+from enor.data.simulation import layer_arrays
+from enor.errors import EnorError, RunFolderError, SettingsError
+from enor.execution import Stopped, WorkerPool
+from enor.inference.diagnostics import arviz_statistics
+from enor.inference.draws import draw_count
+from enor.jobs.progress import CHAIN_STAGES, Progress, ProgressMeter
+from enor.jobs.recorder import Recorder
+from enor.results import folder as files
+from enor.results.run import Run, load_run, load_unfinished, read_settings
+from enor.settings import Settings, differences, require_resolvable, table_of
+from enor.settings.translation import bar_of, plan_for
+from enor.stages import Stage
+from enor.warm_up import is_compiled, warm_up_tasks
+
+_log = logging.getLogger(__name__)
+
+
+class Job:
+    """One run, which works in its own thread on the pool's workers. It holds its folder, if it has one."""
+
+    def __init__(self, earlier: Run, lock: BaseFileLock | None, pool: WorkerPool) -> None:
+        self.folder, self.settings, self._lock = earlier.folder, earlier.settings, lock
+        self._tasks, self._ended = pool.queue(), threading.Event()
+        self._meter = ProgressMeter(self._tasks)
+        try:
+            self._plan = plan_for(self.settings)
+            self._recorder = Recorder(earlier, self._plan.problem, _constants(self.settings), self._tasks)
+            if self.folder is not None:
+                files.write_whole(self.folder / files.SETTINGS, self.settings.to_toml().encode())
+        except BaseException:
+            self._release()
+            raise
+        threading.Thread(target=self._work, args=(earlier.draws,), daemon=True, name="enor-job").start()
+
+    @classmethod
+    def start(cls, settings: Settings, folder: Path | None, pool: WorkerPool) -> "Job":
+        require_resolvable(settings)
+        lock = None if folder is None else files.claim_new(folder, settings.to_toml())
+        return cls(Run(folder, settings, {}), lock, pool)
+
+    @classmethod
+    def resume(cls, folder: Path, pool: WorkerPool, draws: int | None = None) -> "Job":
+        """Go on to the end, or to `draws` a chain, with the draws that an unbroken run would make."""
+        if not (folder / files.SETTINGS).is_file():
+            read_settings(folder)
+        lock = files.claim(folder)
+        try:
+            earlier = _to_resume(folder, draws)
+        except BaseException:
+            lock.release()
+            raise
+        return cls(earlier, lock, pool)
+
+    @property
+    def result(self) -> Run:
+        """The run so far."""
+        return self._recorder.run
+
+    @property
+    def status(self) -> str:
+        return str(self.result.summary["status"])
+
+    @property
+    def error(self) -> str | None:
+        return self.result.summary["error"]
+
+    @property
+    def progress(self) -> Progress:
+        return self._meter.read()
+
+    @property
+    def other_jobs(self) -> int:
+        """How many other jobs take turns on the workers."""
+        return self._tasks.other_queues
+
+    @property
+    def active(self) -> bool:
+        return not self._ended.is_set()
+
+    @property
+    def paused(self) -> bool:
+        return self._tasks.paused and not self._tasks.closed
+
+    def set_paused(self, paused: bool) -> None:
+        self._tasks.set_paused(paused)
+
+    def stop(self) -> None:
+        self._tasks.close()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Wait up to `seconds`, and tell whether the job has ended and its folder is complete."""
+        return self._ended.wait(seconds)
+
+    def _states(self, stored_draws: xr.DataTree | None) -> Iterator[State]:
+        if self._tasks.is_local and not is_compiled():
+            for task in warm_up_tasks():
+                self._tasks.start(task, then=lambda _: None)
+            yield from (State(Stage.COMPILING) for _ in self._tasks.collect_all())
+        yield from run_algorithm(self._plan, self._tasks, stored_draws)
+
+    def _work(self, stored_draws: xr.DataTree | None) -> None:
+        status, problem = "finished", None
+        try:
+            for state in self._states(stored_draws):
+                begins_stage = self._meter.note(state)
+                if state.stage in CHAIN_STAGES:
+                    self._recorder.publish(state)
+                elif begins_stage:
+                    self._recorder.publish(state, force=True, save=False)
+                if begins_stage and state.stage in (Stage.EXPANDING, Stage.MATCHING):
+                    # The workers are least busy now; later, the import would leave them waiting for tasks.
+                    threading.Thread(target=arviz_statistics).start()
+        except Stopped:
+            status = "stopped"
+        except EnorError as error:
+            status, problem = "failed", str(error)
+        except Exception as error:
+            _log.exception("The run in %s failed", self.folder)
+            status, problem = "failed", f"Unexpected {type(error).__name__}: {error}"
+        if status != "finished":
+            self._tasks.close()
+        try:
+            self._recorder.end(status, problem)
+        except Exception as error:
+            if not isinstance(error, RunFolderError):
+                _log.exception("The run in %s could not be completed", self.folder)
+            self._recorder.mark_failed(str(error))
+        finally:
+            self._release()
+
+    def _release(self) -> None:
+        self._tasks.close()
+        if self._lock is not None:
+            self._lock.release()
+        self._ended.set()
+
+
+def start_or_resume(settings: Settings, folder: Path | None, pool: WorkerPool) -> Job:
+    if folder is None or files.is_empty(folder):
+        return Job.start(settings, folder, pool)
+    if keys := differences(read_settings(folder), settings):
+        raise RunFolderError(f"{folder} holds a run with another {keys[0]}. Choose a new or empty folder.")
+    return Job.resume(folder, pool)
+
+
+def finished_run(folder: Path, draws: int | None = None) -> Run | None:
+    """Return the run in `folder`, if resuming it would have nothing to do."""
+    if not (folder / files.SUMMARY).is_file() or files.read_summary(folder)["status"] != "finished":
+        return None
+    run = load_run(folder)
+    wanted = run.settings["sampler.draws"] if draws is None else draws
+    return run if wanted == run.summary["draws"] else None
+
+
+def _constants(settings: Settings) -> xr.Dataset:
+    """Return what is stored with the draws about their origin: the settings, the layers and their scales."""
+    constants = xr.Dataset(layer_arrays(bar_of(settings).layers()), attrs={"settings": settings.to_toml()})
+    if settings["bar.microstructure"] == "table":
+        for name, (value, unit) in table_of(settings).scales().items():
+            constants[f"scale_{name}"] = ((), value, {"unit": unit})
+    return constants
+
+
+def _to_resume(folder: Path, draws: int | None) -> Run:
+    run = load_unfinished(folder)
+    settings = run.settings if draws is None else run.settings.replace({"sampler.draws": draws})
+    require_resolvable(settings)
+    if run.draws is None:
+        return replace(run, settings=settings)
+    if settings["sampler.draws"] < (kept := draw_count(run.draws)):
+        raise SettingsError(
+            f"sampler.draws must be at least the {kept} that the run has, not {settings['sampler.draws']}."
+        )
+    made_with = Settings(tomllib.loads(run.draws["constant_data"].attrs["settings"]))
+    for key in differences(made_with, settings):
+        if key != "sampler.draws" and not key.startswith("prediction."):
+            raise RunFolderError(
+                f"{key} in {folder / files.SETTINGS} is no longer what the draws were made with. "
+                "Change it back, or start a new run from that file."
+            )
+    return replace(run, settings=settings)

@@ -1,0 +1,150 @@
+"""Turns the algorithm's state into a `Run`, for those who watch it and for its folder."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import xarray as xr
+
+from enor.algorithm import State
+from enor.errors import RunFolderError
+from enor.execution import Stopped, TaskQueue
+from enor.inference.diagnostics import Diagnostics
+from enor.inference.draws import draw_count
+from enor.prediction.bands import with_bands
+from enor.prediction.jackknife import with_shifts
+from enor.problem import Problem
+from enor.results import folder
+from enor.results.run import Run, write_results
+from enor.results.summary import diagnostics_of, posterior_figures, prediction_figures
+from enor.stages import Stage
+
+
+class _Throttle:
+    """Lets an action through at most every `seconds`, and less often if it proves slow."""
+
+    _LARGEST_SHARE_OF_TIME = 0.04  # for all runs together
+
+    def __init__(self, seconds: float, action: Callable[[], None], least_cost: float = 0.0) -> None:
+        self._seconds, self._action, self._least_cost = seconds, action, least_cost
+        self._last, self._cost = -math.inf, least_cost
+
+    def run(self, force: bool, runs: int) -> None:
+        interval = max(self._seconds, self._cost * runs / self._LARGEST_SHARE_OF_TIME)
+        if force or time.monotonic() >= self._last + interval:
+            began = time.thread_time()
+            self._action()
+            self._last, self._cost = time.monotonic(), max(time.thread_time() - began, self._least_cost)
+
+
+class Recorder:
+    """The job's thread calls `publish`, and any thread may read `run`.
+
+    What an `earlier` attempt left stays in view, and on disk, until this one has caught up with it.
+    `constants` are stored with the draws.
+    """
+
+    def __init__(self, earlier: Run, problem: Problem, constants: xr.Dataset, tasks: TaskQueue) -> None:
+        self.run = self._saved = earlier
+        self._problem, self._constants, self._tasks = problem, constants, tasks
+        self._state, self._stored = State(Stage.SIMULATING), draw_count(earlier.draws)
+        self._began = time.monotonic() - earlier.summary.get("seconds", 0)
+        self._diagnostics = Diagnostics()
+        self._draws, self._predictions = earlier.draws, earlier.predictions
+        self._prediction_figures = prediction_figures(self._predictions)
+        self._shown: tuple[object, ...] = ()
+        self._updates = [
+            _Throttle(0.25, self._update_draws),
+            _Throttle(0.5, self._update_predictions),
+            _Throttle(1.0, self._update_diagnostics),
+        ]
+        # A save's own time says little: the first write next to nothing, and a worker may do the work.
+        self._saving = _Throttle(4.0, self._save_draws, least_cost=0.1)
+        self._saving_all = _Throttle(10.0, self._save, least_cost=0.4)
+        self.publish(self._state, force=True)
+
+    def publish(self, state: State, *, force: bool = False, save: bool = True) -> None:
+        """Bring `run` and its folder up to date with `state`, as far as there is time, or with `force`."""
+        self._state = state
+        self._publish("running", None, force, save)
+
+    def end(self, status: str, error: str | None) -> None:
+        self._publish(status, error, force=True, save=True)
+
+    def _publish(self, status: str, error: str | None, force: bool, save: bool) -> None:
+        (_, predictions, trace, levels), runs = self._state, 1 + self._tasks.other_queues
+        if status == "finished":
+            self._shown, self._predictions = (), None
+        for update in self._updates:
+            update.run(force, runs)
+        if status == "finished" and self._predictions is not None and predictions is not None:
+            self._predictions = with_shifts(self._predictions, predictions.members)
+        summary = {
+            "format_version": folder.FORMAT_VERSION,
+            "status": status,
+            "error": error,
+            "seconds": time.monotonic() - self._began,
+            "converged": status == "finished" and self._diagnostics.converged,
+            "fine_evaluations": levels.evaluations + trace.fine_evaluations if levels and trace else 0,
+            "solver": levels.fine.solver.name if levels else None,
+            **self._posterior_figures,
+            **self._prediction_figures,
+        }
+        self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
+        if save:
+            self._saving_all.run(force, runs)
+            self._saving.run(force, runs)
+
+    def mark_failed(self, error: str) -> None:
+        """Say that even publishing failed, in `run`, and in the folder if that can be written."""
+        failure = {"status": "failed", "error": error, "converged": False}
+        self.run = replace(self.run, summary=self.run.summary | failure)
+        with contextlib.suppress(RunFolderError):
+            write_results(self.run, self.run)
+
+    def _save(self) -> None:
+        write_results(self.run, self._saved, self._encode)
+        self._saved = self.run
+
+    def _save_draws(self) -> None:
+        """Save the draws more often than the predictions, which are large and can be made again."""
+        run = replace(self.run, predictions=self._saved.predictions)
+        write_results(run, self._saved, self._encode)
+        self._saved = run
+
+    def _encode(self, data: xr.Dataset | xr.DataTree) -> bytes:
+        """Encode on a worker if there are other runs, since here it would hold up their tasks, and every page."""
+        if self._tasks.is_local and self._tasks.other_queues:
+            with contextlib.suppress(Stopped):
+                content: bytes = self._tasks.call(folder.netcdf_bytes, data)
+                return content
+        return folder.netcdf_bytes(data)
+
+    def _update_draws(self) -> None:
+        _, _, trace, levels = self._state
+        if trace and (self._stored == 0 or trace.length >= trace.tune + self._stored):
+            self._draws = trace.as_tree(levels.fine.prior if levels else None, self._constants)
+        self._posterior_figures = posterior_figures(self._problem, self._draws, self._diagnostics)
+
+    def _update_diagnostics(self) -> None:
+        self._diagnostics = diagnostics_of(self._problem, self._draws)
+        self._posterior_figures |= self._diagnostics._asdict()
+
+    def _update_predictions(self) -> None:
+        _, predictions, trace, _ = self._state
+        if predictions is None:
+            return
+        # Bands from the burn-in stand in until as many members from the posterior have come.
+        sampling = trace is not None and trace.length < trace.total
+        stand_in = sampling and len(predictions.members) < len(predictions.burn_in_members)
+        known, members = predictions.known, predictions.burn_in_members if stand_in else predictions.members
+        shown = (id(known), stand_in, len(members))
+        behind = self._predictions is not None and len(members) < self._predictions.get("kernel_tried", 0)
+        if shown == self._shown or behind:
+            return
+        self._shown, self._predictions = shown, known
+        if members:
+            self._predictions = with_bands(known, members).assign_attrs(from_burn_in=int(stand_in))
+        self._prediction_figures = prediction_figures(self._predictions)

@@ -1,0 +1,169 @@
+"""A sweep in the background, with the same handle as a run's."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from filelock import BaseFileLock
+
+from enor.errors import EnorError, RunFolderError, SettingsError
+from enor.execution import WorkerPool
+from enor.inference.diagnostics import arviz_statistics
+from enor.jobs.job import Job, start_or_resume
+from enor.jobs.progress import Progress
+from enor.results import folder as files
+from enor.results.sweep import (
+    Sweep,
+    is_sweep,
+    load_sweep,
+    run_folder,
+    sweep_differences,
+    sweep_values,
+    write_plan,
+)
+from enor.settings import Settings, require_resolvable
+from enor.stages import Stage
+
+
+class SweepJob:
+    """Starts a sweep, or goes on with the one in `folder` and adds any new values to it."""
+
+    def __init__(self, settings: Settings, values: Any, folder: Path | None, pool: WorkerPool) -> None:
+        require_resolvable(settings)
+        self.folder, self.settings, self._pool = folder, settings, pool
+        self.result = Sweep(folder, settings, sweep_values(settings, values), {}, "running")
+        self._lock = None if folder is None else self._claim(folder)
+        self._jobs: dict[float, Job] = {}
+        self._stopping, self._ended, self.paused = False, threading.Event(), False
+        self._seconds: list[float] = []
+        threading.Thread(target=self._work, daemon=True, name="enor-sweep").start()
+
+    @property
+    def status(self) -> str:
+        return self.result.status
+
+    @property
+    def error(self) -> str | None:
+        return self.result.error
+
+    @property
+    def current(self) -> Job | None:
+        return next(iter(list(self._jobs.values())), None)
+
+    @property
+    def progress(self) -> Progress:
+        jobs, total = list(self._jobs.values()), len(self.result.values)
+        done = min(len(self.result.runs) + sum(job.progress.fraction for job in jobs), total)
+        left = (total - done) * self._seconds[-1] / max(len(jobs), 1) if self._seconds else None
+        return Progress(jobs[0].progress.stage if jobs else Stage.SIMULATING, done / total, left)
+
+    @property
+    def other_jobs(self) -> int:
+        return max(0, job.other_jobs + 1 - len(self._jobs)) if (job := self.current) else 0
+
+    @property
+    def active(self) -> bool:
+        return not self._ended.is_set()
+
+    def set_paused(self, paused: bool) -> None:
+        self.paused = paused
+
+    def stop(self) -> None:
+        self._stopping = True
+
+    def wait(self, seconds: float | None = None) -> bool:
+        return self._ended.wait(seconds)
+
+    def _claim(self, folder: Path) -> BaseFileLock:
+        if not is_sweep(folder):
+            files.require_empty(folder)
+        lock = files.claim(folder)
+        try:
+            if is_sweep(folder):
+                earlier = load_sweep(folder)
+                if keys := sweep_differences(earlier.settings, self.settings):
+                    raise RunFolderError(
+                        f"{folder} holds a sweep with another {keys[0]}. Choose a new or empty folder."
+                    )
+                values = sweep_values(self.settings, sorted({*self.result.values, *earlier.values}))
+                self.result = replace(earlier, values=values, status="running", error=None)
+            write_plan(self.result)
+        except BaseException:
+            lock.release()
+            raise
+        return lock
+
+    def _work(self) -> None:
+        status, problem = "finished", None
+        try:
+            self._run_all()
+        except EnorError as error:
+            status, problem = "failed", str(error)
+        finally:
+            for job in list(self._jobs.values()):
+                job.stop()
+                job.wait()
+            unfinished = status == "finished" and len(self.result.runs) < len(self.result.values)
+            self.result = replace(self.result, status="stopped" if unfinished else status, error=problem)
+            with contextlib.suppress(RunFolderError):
+                write_plan(self.result)
+            if self._lock is not None:
+                self._lock.release()
+            self._ended.set()
+
+    def _run_all(self) -> None:
+        waiting = [value for value in coarse_to_fine(self.result.values) if value not in self.result.runs]
+        at_once = max(1, self._pool.workers // self.settings["sampler.chains"])
+        if at_once > 1:
+            files.import_netcdf_libraries()
+            arviz_statistics()
+        while (waiting or self._jobs) and not self._stopping:
+            while waiting and len(self._jobs) < at_once:
+                l_gp = waiting.pop(0)
+                settings = self.result.settings.replace({"model.l_gp": l_gp})
+                self._jobs[l_gp] = start_or_resume(
+                    settings, self.folder and run_folder(self.folder, l_gp), self._pool
+                )
+            time.sleep(0.05)
+            for l_gp, job in list(self._jobs.items()):
+                job.set_paused(self.paused)
+                if not job.active:
+                    self._collect(l_gp, job)
+
+    def _collect(self, l_gp: float, job: Job) -> None:
+        summary = job.result.summary
+        if summary["status"] == "failed":
+            raise EnorError(f"At l_gp = {l_gp:g}: {summary['error']}")
+        if summary["status"] == "finished":
+            self.result = replace(self.result, runs=self.result.runs | {l_gp: job.result})
+            self._seconds.append(summary["seconds"])
+            write_plan(self.result)
+        else:
+            self._stopping = True
+        del self._jobs[l_gp]
+
+
+AnyJob = Job | SweepJob
+
+
+def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None) -> AnyJob:
+    """Go on with the run or the sweep in `folder`."""
+    if not is_sweep(folder):
+        return Job.resume(folder, pool, draws)
+    if draws is not None:
+        raise SettingsError("--draws extends one run, not a sweep: name one of its l_gp folders.")
+    sweep = load_sweep(folder)
+    return SweepJob(sweep.settings, sweep.values, folder, pool)
+
+
+def coarse_to_fine(values: Iterable[float]) -> list[float]:
+    """Order both ends first, and then always the value farthest from those, so a curve takes shape early."""
+    ordered = sorted(values, reverse=True)
+    taken = [0]
+    while len(taken) < len(ordered):
+        taken.append(max(range(len(ordered)), key=lambda i: min(abs(i - j) for j in taken)))
+    return [ordered[i] for i in taken]

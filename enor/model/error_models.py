@@ -1,0 +1,107 @@
+"""Error models: the ways in which the nonlocal model is allowed to be wrong. A new one is one class."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.model.field import karhunen_loeve, markov_field
+from enor.model.grid import Grid
+from enor.model.operator import Operator
+
+Values = Mapping[str, float]  # of an error model's parameters, by name
+Ensemble = Callable[[Array, Values], list[Operator]]
+
+
+class ErrorModel(ABC):
+    """Turns a kernel and standard normal numbers ξ into one realisation of the operator.
+
+    A subclass is a frozen dataclass, since it is a key of the workers' caches. Its `parameters` are
+    positive, and are sampled as logarithms. The first one is the size of the error.
+    """
+
+    parameters: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def noise_size(self, grid: Grid) -> int:
+        """Return how many numbers ξ make one realisation on this grid."""
+
+    @abstractmethod
+    def realise(self, grid: Grid, weights: Array, values: Values, xi: Array) -> Operator:
+        """Return one realisation, for bond `weights` of shape (bonds,) and `xi` of shape (noise size,)."""
+
+    def ensemble(self, grid: Grid, xi: Array) -> Ensemble:
+        """Return a function of weights and values that makes one realisation for each row of `xi`."""
+        return lambda weights, values: [self.realise(grid, weights, values, row) for row in xi]
+
+    def output_noise(self, values: Values) -> float:
+        """Return the standard deviation of independent noise that is added to every prediction."""
+        return 0.0
+
+
+class _FieldError(ErrorModel):
+    """A Gaussian-process field of standard deviation σ_gp, embedded in the kernel."""
+
+    @abstractmethod
+    def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
+        """Return the field with σ_gp = 1 for each row of `xi`. `l_gp` is given if it is sampled."""
+
+    def realise(self, grid: Grid, weights: Array, values: Values, xi: Array) -> Operator:
+        (field,) = self.unit_fields(grid, values.get("l_gp"), xi[None])
+        return Operator(grid, weights, values["sigma_gp"] * field)
+
+    def ensemble(self, grid: Grid, xi: Array) -> Ensemble:
+        fields = lru_cache(maxsize=1)(lambda l_gp: self.unit_fields(grid, l_gp, xi))
+        return lambda weights, values: [
+            Operator(grid, weights, field, values["sigma_gp"]) for field in fields(values.get("l_gp"))
+        ]
+
+
+@dataclass(frozen=True)
+class EmbeddedField(_FieldError):
+    """The paper's error model (ENOR): a field of a given correlation length, in Karhunen–Loève modes."""
+
+    l_gp: float
+    kl_energy: float = 0.9  # the share of the variance that the modes hold
+    parameters = ("sigma_gp",)
+
+    def noise_size(self, grid: Grid) -> int:
+        return karhunen_loeve(grid, self.l_gp, self.kl_energy).mode_count
+
+    def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
+        modes = karhunen_loeve(grid, self.l_gp, self.kl_energy)
+        return np.array([modes.realise(row) for row in xi])
+
+
+@dataclass(frozen=True)
+class InferredField(_FieldError):
+    """The same field, with its correlation length sampled too."""
+
+    parameters = ("sigma_gp", "l_gp")
+
+    def noise_size(self, grid: Grid) -> int:
+        return 2 * grid.nodes - 1
+
+    def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
+        assert l_gp is not None
+        return markov_field(grid, l_gp, xi)
+
+
+@dataclass(frozen=True)
+class AdditiveNoise(ErrorModel):
+    """The paper's baseline (BNOR): an exact kernel, and independent noise on its output."""
+
+    parameters = ("sigma_noise",)
+
+    def noise_size(self, grid: Grid) -> int:
+        return 0
+
+    def realise(self, grid: Grid, weights: Array, values: Values, xi: Array) -> Operator:
+        return Operator.uniform(grid, weights)
+
+    def output_noise(self, values: Values) -> float:
+        return values["sigma_noise"]

@@ -1,0 +1,1 @@
+"""Compiled solvers of the nonlocal scheme: `ensemble` for training loads, `driven` for long bars."""

@@ -1,0 +1,108 @@
+"""The nonlocal scheme on a long bar driven through its collar, without stepping through time.
+
+The operator is constant, so the leapfrog solution at step N is a polynomial in it applied to the
+collar's history. On the operator's spectrum that polynomial equals, to rounding, a Chebyshev series
+of about ω_max t / 2 terms: some 300 products with the operator where stepping would take 5000.
+"""
+
+import math
+
+import numba
+import numpy as np
+from scipy.fft import dct
+
+from enor.arrays import Array
+from enor.model.grid import Grid
+from enor.model.operator import Operator
+from enor.model.solvers.packing import Packing
+from enor.model.solvers.vector_clenshaw import vector_clenshaw
+
+_NEGLIGIBLE = 1e-13
+_NODES_PER_PASS = 256  # small enough for the first-level cache
+
+
+class DrivenSolver:
+    """The interior starts at rest. `collar[load, i]` gives u at step i · `stride`, at the nodes
+    `grid.collar`, or at their left half alone if the right end stays at rest.
+
+    A stride above 1 suits only a collar that starts from rest smoothly.
+    """
+
+    def __init__(self, grid: Grid, collar: Array, stride: int = 1) -> None:
+        self._grid, self._collar, self._stride = grid, collar, stride
+        self._series: dict[tuple[float, int], Array] = {}
+
+    def solve(self, operator: Operator, step: int) -> Array:
+        """Return u on the interior at `step`, shape (loads, interior nodes), for a stable operator."""
+        bound, series = self._series_for(operator, step)
+        u = [_clenshaw(operator.stiffness, operator.diagonal, bound, terms) for terms in series]
+        return np.array(u)[:, self._grid.interior]
+
+    def solve_many(self, operator: Operator, step: int) -> Array:
+        """Do as `solve` does, in float32 with the loads as vector lanes, for a right end at rest."""
+        bound, series = self._series_for(operator, step)
+        packing = Packing(self._grid, len(series), 1, np.float32)
+        (packed,) = packing.operators([operator], -4 / bound)
+        collars = packing.into_lanes(-bound / 4 * series, self._grid.bonds)
+        u, sums = packing.sheets(2, packing.groups)
+        for group in range(packing.groups):
+            vector_clenshaw(packing.tile)(packed, collars[group], u[group], sums[group], self._grid.nodes)
+        return packing.out_of_lanes(u)[self._grid.interior].T
+
+    def _series_for(self, operator: Operator, step: int) -> tuple[float, Array]:
+        bound = operator.spectral_bound
+        if bound is None:
+            raise ValueError("the operator is unstable")
+        if (series := self._series.get((bound, step))) is None:
+            series = self._series[bound, step] = self._expand(bound, step)
+        return bound, series
+
+    def _expand(self, bound: float, step: int) -> Array:
+        """Expand a mode's response to each collar node as a Chebyshev series in ω²: (loads, terms, collar)."""
+        dt, (loads, samples, nodes) = self._grid.dt, self._collar.shape
+        half_phase = step * math.asin(dt * math.sqrt(bound) / 2)
+        count = math.ceil(half_phase + 5 * half_phase ** (1 / 3)) + 4
+        omega = math.sqrt(bound) * np.cos(np.pi * (np.arange(count) + 0.5) / (2 * count))
+        angle = 2 * np.arcsin(omega * dt / 2)
+        response, end = np.zeros((count, loads * nodes)), min(samples, -(-step // self._stride))
+        for first in range(1, end, 1000):
+            pushes = np.arange(first, min(first + 1000, end))
+            phase = np.outer(angle, step - pushes * self._stride) % (2 * np.pi)
+            pushed = self._collar[:, pushes].swapaxes(0, 1).reshape(pushes.size, -1)
+            response += np.sin(phase.astype(pushed.dtype)) @ pushed
+        series = dct(response * self._stride * dt**2 / np.sin(angle)[:, None], axis=0) / count
+        return np.ascontiguousarray(series.reshape(count, loads, nodes).swapaxes(0, 1))
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+def _clenshaw(stiffness: Array, diagonal: Array, bound: float, terms: Array) -> Array:
+    """Sum Tₖ(−2L/bound − 1) (the pull of a collar displaced by terms[k]), with the first term halved."""
+    bonds, nodes = stiffness.shape
+    current, previous = np.zeros(nodes), np.zeros(nodes)
+    pull = np.zeros(_NODES_PER_PASS)
+    end = nodes - bonds
+    # Beyond `reach` the bar is still at rest.
+    reach = end if np.abs(terms[:, bonds:]).max() > _NEGLIGIBLE else bonds
+    for k in range(len(terms) - 1, -1, -1):
+        current[:bonds] = -bound / 4 * terms[k, :bonds]
+        current[end:] = -bound / 4 * terms[k, bonds:]
+        stop = min(reach + bonds, end)
+        share = 0.5 if k == 0 else 1.0
+        for first in range(bonds, stop, _NODES_PER_PASS):
+            last = min(first + _NODES_PER_PASS, stop)
+            pull[:] = 0
+            for bond in range(1, bonds + 1):
+                row = stiffness[bond - 1]
+                to_right, right = row[first:last], current[first + bond : last + bond]
+                to_left, left = row[first - bond : last - bond], current[first - bond : last - bond]
+                for i in range(last - first):
+                    pull[i] += to_right[i] * right[i] + to_left[i] * left[i]
+            here, own, out = current[first:last], diagonal[first:last], previous[first:last]
+            for i in range(last - first):
+                out[i] = share * (4 / bound * (own[i] * here[i] - pull[i]) - 2 * here[i]) - out[i]
+        current, previous = previous, current
+        while stop > reach and abs(current[stop - 1]) < _NEGLIGIBLE:
+            stop -= 1
+            current[stop] = 0
+        reach = stop
+    return current

@@ -1,0 +1,55 @@
+"""The driven solver's Chebyshev sum for many loads at once, on vector instructions."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numba
+import numpy as np
+
+from enor.arrays import Array
+from enor.model.solvers.vector_code import Tile, address, copy_rows, multiply_block
+
+_NEGLIGIBLE = 1e-9
+
+
+@cache
+def vector_clenshaw(tile: Tile) -> Callable[..., None]:
+    lanes, block = tile
+
+    @numba.njit(cache=True, nogil=True, fastmath=True)
+    def solve(packed: Array, collars: Array, b: Array, d: Array, nodes: int) -> None:
+        """Run Reinsch's form of the recurrence, d ← A b − d and b ← d − b, for A = −4L/bound.
+
+        Both sheets start at zero, and `b` ends as the solution.
+        """
+        bonds = collars.shape[1]
+        end, reach = nodes - bonds, bonds  # beyond `reach` the bar is still at rest
+        for k in range(len(collars) - 1, -1, -1):
+            copy_rows(collars[k], b[:bonds])
+            stop = min(reach + bonds, end)
+            push = np.float32(-2 if k == 0 else -1)
+            for index in range((stop - bonds + block - 1) // block):
+                at = (bonds + index * block) * b.strides[0]
+                weights = address(packed) + index * packed.strides[0]
+                multiply_block(
+                    lanes, block, bonds, push, (weights, address(b) + at, address(d) + at, address(d) + at)
+                )
+            flat_b, flat_d = b[bonds:stop].reshape(-1), d[bonds:stop].reshape(-1)
+            for i in range(flat_b.size):
+                flat_b[i] = flat_d[i] / 2 if k == 0 else flat_d[i] - flat_b[i]
+            # Cutting the faint front keeps the work small, and denormal numbers away.
+            reach = stop
+            while reach > bonds and _is_faint(b[reach - 1]):
+                reach -= 1
+            b[reach:stop] = 0
+            d[reach : stop + block] = 0
+
+    return solve
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _is_faint(row: Array) -> bool:
+    loudest = 0.0
+    for value in row:
+        loudest = max(loudest, abs(value))
+    return loudest < _NEGLIGIBLE

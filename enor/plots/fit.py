@@ -1,0 +1,65 @@
+"""The training loads with their bands, and their scores."""
+
+import numpy as np
+import xarray as xr
+
+from enor.arrays import Array
+from enor.plots import draw, style
+from enor.plots.bands import axis, banded, model_of, only, sentences, unstable_note, values
+from enor.plots.chart import Chart
+
+_TITLES = {
+    "training": ("All sources", "Posterior predictive: with the noise"),
+    "training_field": ("The field alone", "The noise alone"),
+    "training_parameters": ("The parameters alone", "Push-forward: the parameters alone"),
+}
+SOURCES = tuple(_TITLES)
+
+
+def load_chart(data: xr.Dataset, load: int, source: str = "training", relative: bool = False) -> Chart:
+    """Draw one training load. With `relative`, the mean is subtracted, which magnifies the bands."""
+    shown, caption = only(data, "training", source), ""
+    if "training_dns" in data:
+        shown = shown.isel(load=load)
+    if relative and (centre := f"{source}_mean" if f"{source}_mean" in shown else "training_nor") in shown:
+        shown = (shown - shown[centre]).assign_attrs(data.attrs)
+    if f"{source}_crps" in data:
+        sd, crps, coverage = (float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage"))
+        caption = f"Mean sd {sd:.2g}; CRPS {crps:.2g}; the 95% band covers {coverage:.0%}."
+    elif "training_dns" in data:
+        caption = (
+            "These bands come once there are draws." if source == "training" else "These bands come last."
+        )
+    layers = banded(
+        shown,
+        source,
+        axis(shown, "x_training"),
+        "x",
+        (style.DNS._replace(width=1, alpha=0.8), "training_dns"),
+    )
+    plot = draw.figure(layers, "Position x", "u − mean" if relative else "Displacement u")
+    title = _TITLES[source][model_of(data) is style.BNOR]
+    return Chart(title, [plot], sentences(caption, unstable_note(data, source)))
+
+
+def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
+    """Draw the `score`, crps or coverage, of every load in a run and in its counterpart."""
+    labels = tuple(map(str, axis(data, "load")))
+    x, name = np.arange(len(labels), dtype=float), {"crps": "CRPS", "coverage": "Coverage"}[score]
+    layers, columns = [], dict[str, Array | None]()
+    for run in (data, other) if other else (data,):
+        mean = model_of(run).mean
+        look = mean._replace(label=mean.label.split()[0], mark="dot" if run is data else "ring")
+        columns[look.label] = values(run, f"training_{score}")
+        layers.append(draw.line(look, x, columns[look.label]))
+    ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
+    layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
+    ticks = {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
+    plot = draw.figure(layers, "Load: sources by k, ramped waves by ω", name, hooks=[draw.from_zero], **ticks)
+    caption = "Lower is better." if score == "crps" else "The share of the DNS inside the 95% band."
+    means = [f"{label} {np.nanmean(y):.3g}" for label, y in columns.items() if y is not None]
+    return Chart(f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else ""))
+
+
+def short_label(load: str) -> str:
+    return load.split()[-1]

@@ -1,0 +1,50 @@
+"""One palette, safe for colour blindness and legible on white and on black."""
+
+from typing import Literal, NamedTuple
+
+GREY = "#8a8a8a"
+CHAIN_COLOURS = ("#aa4499", "#999933", "#33bbee", "#ee99aa", "#7a68d6", "#44aa99", "#ddaa33", "#a6761d")
+
+
+class Look(NamedTuple):
+    """How one kind of thing is drawn, in a plot and in its legend."""
+
+    label: str
+    colour: str
+    mark: Literal["solid", "dashed", "dotted", "band", "dot", "ring", "cross"] = "solid"
+    width: float = 2
+    alpha: float = 1
+
+
+class ModelLooks(NamedTuple):
+    mean: Look
+    band_68: Look
+    band_95: Look
+
+
+def model_looks(name: str, colour: str) -> ModelLooks:
+    bands = Look("68%", colour, "band", alpha=0.3), Look("95%", colour, "band", alpha=0.22)
+    return ModelLooks(Look(f"{name} mean", colour), *bands)
+
+
+DNS = Look("DNS", "#e2620a", width=1.8)
+EXACT = DNS._replace(label="Exact")
+NOR = Look("NOR", "#009e73", "dashed")
+ENOR, BNOR = model_looks("ENOR", "#1f7fd1"), model_looks("BNOR", "#9467d8")
+REALISATIONS = Look("Realisations", GREY, width=1, alpha=0.9)
+ERROR_FIELD = ENOR.mean._replace(label="Draws of the error field", width=1.3)
+LOCALISATION = Look("Localisation length", "#cc79a7", "dotted")
+BURN_IN = Look("Burn-in", GREY, "band", alpha=0.2)
+PRIOR = Look("Prior", GREY, "dashed")
+GUIDE = Look("", GREY, "dotted", width=1.2)
+UNSEEN = Look("", GREY, alpha=0)  # only widens the axes
+
+
+def series_look(index: int, label: str) -> Look:
+    """Return the look of one of several like curves, such as packets or runs."""
+    marks: tuple[Literal["solid", "dashed"], ...] = ("solid", "dashed")
+    return Look(label, CHAIN_COLOURS[index % len(CHAIN_COLOURS)], marks[index // len(CHAIN_COLOURS) % 2])
+
+
+def chain_look(chain: int) -> Look:
+    return Look(f"Chain {chain + 1}", CHAIN_COLOURS[chain % len(CHAIN_COLOURS)], width=1, alpha=0.75)

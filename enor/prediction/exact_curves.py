@@ -1,0 +1,68 @@
+"""What can be shown of a bar before any calibration: its layers, its field and its exact waves."""
+
+import math
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from enor.data.simulation import layer_arrays
+from enor.execution import Mapper, map_here
+from enor.microscale.bar import Material
+from enor.microscale.dispersion import band_stop, exact_dispersion
+from enor.prediction.packets import PacketSet, packet_dns
+from enor.prediction.predictor import Predictor
+from enor.problem import Parameters
+from enor.seeds import Stream
+
+SHOWN_REALISATIONS = 4
+# Once a wave decays within this many wavelengths, dω/dk is no longer the speed of anything.
+_WAVELENGTHS_TO_PROPAGATE = 5
+
+
+def bar_curves(predictor: Predictor) -> xr.Dataset:
+    """Return the layers, and a few draws of the error field at unit size, across its prior's range."""
+    problem, bar = predictor.problem, predictor.options.bar
+    grid, (size, *others) = problem.model.grid, problem.error.parameters
+    data = xr.Dataset(layer_arrays(bar.layers()) if bar else {}, coords={"midpoint": grid.midpoints})
+    if problem.error.noise_size(grid) == 0:
+        return data
+    ranges = {name: np.linspace(low, high, SHOWN_REALISATIONS) for name, low, high in problem.prior.bounds}
+    fields = []
+    for i in range(SHOWN_REALISATIONS):
+        values = {size: 1.0} | {name: math.exp(ranges[name][i]) for name in others}
+        draw = Parameters(np.zeros(problem.model.free_count), values)
+        fields.append(predictor.operator(draw, grid, Stream.TRAINING_FIELD, i).field)
+    return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
+
+
+def dispersion_curves(material: Material) -> xr.Dataset:
+    exact = exact_dispersion(material)
+    velocity, stop = exact.group_velocity, band_stop(material)
+    if not material.is_periodic:
+        with np.errstate(invalid="ignore"):
+            trapped = exact.localisation_length * exact.wavenumber < 2 * np.pi * _WAVELENGTHS_TO_PROPAGATE
+        trapped &= exact.omega > 0.1 * stop
+        velocity = np.where(np.cumsum(trapped) > 0, np.nan, velocity)
+    return xr.Dataset(
+        {
+            "group_velocity_exact": ("omega", velocity),
+            "wavenumber_exact": ("omega", exact.wavenumber),
+            "localisation_length": ("omega", exact.localisation_length),
+            "band_stop_exact": stop,
+            "periodic": int(material.is_periodic),
+        },
+        coords={"omega": exact.omega},
+    )
+
+
+def packet_curves(packets: PacketSet, map_: Mapper = map_here) -> xr.Dataset:
+    grid, dns = packets.bar.grid, map_(partial(packet_dns, packets.bar, packets.step), packets.loads)
+    return xr.Dataset(
+        {"packet_dns": (("packet", "x"), np.array(dns)), "packet_time": packets.step * grid.dt},
+        coords={
+            "packet": packets.omega,
+            "packet_nominal": ("packet", np.array(packets.nominal)),
+            "x": grid.x[grid.interior],
+        },
+    )

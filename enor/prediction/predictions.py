@@ -1,0 +1,125 @@
+"""`Predictions`: keeps the workers predicting from the draws as they come, and gathers the curves."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from enor.arrays import Array
+from enor.execution import TaskQueue, Timed, timed
+from enor.inference.trace import Trace
+from enor.prediction.bands import TRAINING, with_curves
+from enor.prediction.exact_curves import bar_curves, dispersion_curves, packet_curves
+from enor.prediction.predictor import Member, Predictor, predict_each
+from enor.prediction.tracks import Track
+from enor.problem import Parameters
+
+_MEMBERS_PER_TASK = 8
+_BURN_IN_MEMBERS = 16
+_DRAWS_BEFORE_FIRST_BANDS = 20
+_MEMBERS_WITHOUT_FIELD = 48  # their spread is tiny, so few will do
+
+
+class Predictions:
+    """The curves that need no draws are in `known`, and those of each member in `members`."""
+
+    def __init__(self, predictor: Predictor, tasks: TaskQueue) -> None:
+        self._predictor, self._tasks = predictor, tasks
+        self._problem, self.options = predictor.problem, predictor.options
+        self.known = xr.Dataset()
+        self.members: dict[int, Member] = {}
+        self.burn_in_members: dict[int, Member] = {}  # they give first bands, until there are others
+        self.seconds_per_member = 0.0
+        self._asked, self._burn_in_asked = 0, False
+
+    def add_exact_curves(self) -> None:
+        """Add the bar's layers, its exact dispersion and the exact packets."""
+        bar, packets = self.options.bar, self.options.packets
+        parts = [packet_curves(packets, self._tasks.map)] if packets else []
+        # Meanwhile a worker simulates the training loads.
+        self._final_values = self._tasks.submit(self._problem.observations.final_values)
+        parts += [bar_curves(self._predictor), *([dispersion_curves(bar.material)] if bar else [])]
+        has_field = self._problem.error.noise_size(self._problem.model.grid) > 0
+        self.known = xr.merge(parts).assign_attrs(error="embedded" if has_field else "additive")
+
+    def add_nor_curves(self, nor: Array) -> None:
+        """Add the NOR kernel's curves, and the training loads that it was fitted to."""
+        model, grid, self._nor = self._problem.model, self._problem.model.grid, Parameters(nor)
+        known = with_curves(self.known, self._tasks.call(self._predictor.curves, self._nor), "nor")
+        self.known = known.assign(
+            training_dns=(TRAINING, self._final_values.result().astype(np.float32)),
+            band_stop_nor=model.band_stop(model.weights(nor)),
+        ).assign_coords(
+            z=model.bond_lengths,
+            omega=self.options.omega,
+            k=self.options.wavenumbers,
+            load=self._problem.observations.labels,
+            x_training=grid.x[grid.interior],
+        )
+
+    def follow(self, trace: Trace) -> None:
+        """Start on the members whose draws the chains have made by now."""
+        unpack, x = self._problem.unpack, trace.draws.x
+        if not self._burn_in_asked and _DRAWS_BEFORE_FIRST_BANDS <= trace.length <= trace.tune:
+            self._burn_in_asked = True
+            latest = [unpack(x[i % len(x), trace.length - 1]) for i in range(_BURN_IN_MEMBERS)]
+            self._start(self._predictor.curves, latest, into=self.burn_in_members)
+
+        chain, draw = self.options.member_places(len(x), trace.options.draws)
+        ready = int(np.searchsorted(draw, trace.length - trace.tune))
+        ready -= 0 if ready == draw.size else ready % _MEMBERS_PER_TASK
+        new = [unpack(x[chain[i], trace.tune + draw[i]]) for i in range(self._asked, ready)]
+        self._start(self._predictor.curves, new, first=self._asked)
+        self._asked = ready
+
+    def start_measuring(self, trace: Trace) -> None:
+        """Start on what can wait for the whole posterior: the track, and the uncertainty by source."""
+        kept, problem, training = trace.kept, self._problem, self._predictor.training_loads
+        draws = [problem.unpack(theta) for theta in kept[self.options.member_places(*kept.shape[:2])]]
+        if track := self.options.track:
+            self._start_on_track(track, draws)
+        mean = problem.unpack(kept.mean(axis=(0, 1)))
+        self._start(partial(training, "training_field"), [mean] * len(draws), per_task=32)
+        count = _MEMBERS_WITHOUT_FIELD if problem.error.noise_size(problem.model.grid) else len(draws)
+        kernels = [Parameters(draw.free) for draw in draws[:count]]
+        self._start(partial(training, "training_parameters"), kernels, per_task=32)
+
+    def _start_on_track(self, track: Track, draws: list[Parameters]) -> None:
+        speeds: dict[int, float] = {}
+
+        def take_dns(index: int, speed: float) -> None:
+            speeds[index] = speed
+            if len(speeds) == track.omega.size:
+                dns = ("track_omega", [speeds[i] for i in sorted(speeds)])
+                self.known = self.known.assign(measured_velocity_dns=dns)
+
+        def take_nor(curves: Member) -> None:
+            self.known = with_curves(self.known, curves, "nor")
+
+        self.known = self.known.assign_coords(track_omega=track.omega).assign(
+            track_length=track.bar.grid.length
+        )
+        for index, load in enumerate(track.loads):
+            self._tasks.start(track.measure_dns, load, then=partial(take_dns, index))
+        self._tasks.start(self._predictor.measured_velocity, self._nor, then=take_nor)
+        self._start(self._predictor.measured_velocity, draws[: track.members], per_task=1)
+
+    def _start(
+        self,
+        predict: Callable[[Parameters, int], Member],
+        draws: Sequence[Parameters],
+        first: int = 0,
+        per_task: int = _MEMBERS_PER_TASK,
+        into: dict[int, Member] | None = None,
+    ) -> None:
+        """Have `predict` add its curves to one member for each draw, counted from `first`."""
+        members = self.members if into is None else into
+
+        def take(outcome: Timed) -> None:
+            members.update({i: members.get(i, {}) | curves for i, curves in outcome.result.items()})
+            self.seconds_per_member = outcome.seconds / len(outcome.result)
+
+        for i in range(0, len(draws), per_task):
+            batch = dict(enumerate(draws[i : i + per_task], first + i))
+            self._tasks.start(timed, predict_each, predict, batch, then=take)

@@ -1,0 +1,139 @@
+"""One member of the predictive ensemble: a parameter draw, pushed forward with a fresh error."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.data.bar_on_grid import BarOnGrid
+from enor.microscale.dispersion import CURVE_POINTS
+from enor.model.grid import Grid
+from enor.model.operator import Operator
+from enor.model.solvers.ensemble import FLOAT32
+from enor.prediction.corrector import corrector
+from enor.prediction.group_velocity import central_frequencies, central_kernel, ray_group_velocity
+from enor.prediction.packets import PacketSet
+from enor.prediction.tracks import Track
+from enor.problem import Parameters, Problem
+from enor.seeds import Stream, generator
+
+# Named curves; one is None where the realisation is unstable on the bar that it needs.
+Member = dict[str, Array | None]
+
+
+@dataclass(frozen=True)
+class PredictionOptions:
+    """What is predicted from the draws. Exact curves, packets and the track need a known bar."""
+
+    highest_frequency: float  # of the group velocity's curve
+    highest_wavenumber: float  # of the dispersion curve
+    members: int = 200
+    seed: int = 0
+    bar: BarOnGrid | None = None  # on which the observations were made
+    corrector: str = "none"  # the order to which the ripple within each cell is added back
+    packets: PacketSet | None = None
+    track: Track | None = None
+
+    @property
+    def omega(self) -> Array:
+        return np.linspace(0, self.highest_frequency, CURVE_POINTS)
+
+    @property
+    def wavenumbers(self) -> Array:
+        return np.linspace(0, self.highest_wavenumber, 161)
+
+    def member_places(self, chains: int, draws: int) -> tuple[Array, Array]:
+        """Return the chain and the draw behind each member.
+
+        They are evenly spaced and in order, so the live bands are the final ones in the making.
+        """
+        members, spacing = np.arange(self.members), draws / -(-self.members // chains)
+        return members % chains, (members // chains * spacing).astype(int)
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """Makes the curves of member `index` from its draw. Its ξ depend on the index, and not on l_gp."""
+
+    problem: Problem
+    options: PredictionOptions
+
+    def operator(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
+        weights, error = self.problem.model.weights(draw.free), self.problem.error
+        if not draw.error:
+            return Operator.uniform(grid, weights)
+        xi = generator(self.options.seed, stream, index).standard_normal(error.noise_size(grid))
+        return error.realise(grid, weights, draw.error, xi)
+
+    def curves(self, draw: Parameters, index: int = 0) -> Member:
+        """Return all that the live plots show."""
+        model, options = self.problem.model, self.options
+        operator = self.operator(draw, model.grid, Stream.TRAINING_FIELD, index)
+        training = self._final_step(operator, draw, index)
+        return {
+            "kernel": central_kernel(operator),
+            "frequency": central_frequencies(model, operator, options.wavenumbers),
+            "group_velocity": None
+            if training is None
+            else ray_group_velocity(model, operator, options.omega),
+            "training": training,
+            **(self.packets(draw, index) if options.packets else {}),
+        }
+
+    def packets(self, draw: Parameters, index: int) -> Member:
+        """Return u on the long bar's interior, shape (packets, nodes); with noise, also as it was without."""
+        packets = self.options.packets
+        assert packets is not None
+        operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
+        if not operator.is_stable:
+            return {"packet": None}
+        u = self._with_ripple(packets.bar, packets.solver().solve(operator, packets.step))
+        noisy = self._with_noise(u, draw, 2 * index)
+        return {"packet": u} if noisy is u else {"packet": noisy, "packet_parameters": u}
+
+    def packet_history(self, steps: Array, draw: Parameters, index: int) -> Member:
+        """Return the first packet at each of `steps`, shape (steps, nodes)."""
+        packets = self.options.packets
+        assert packets is not None
+        operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
+        if not operator.is_stable:
+            return {"packet": None}
+        smooth = np.array([packets.solver().solve(operator, int(step))[0] for step in steps])
+        return {"packet": self._with_noise(self._with_ripple(packets.bar, smooth), draw, 2 * index)}
+
+    def measured_velocity(self, draw: Parameters, index: int = 0) -> Member:
+        track = self.options.track
+        assert track is not None
+        operator = self.operator(draw, track.bar.grid, Stream.TRACK_FIELD, index)
+        return {"measured_velocity": track.measure_model(operator) if operator.is_stable else None}
+
+    def training_loads(self, name: str, draw: Parameters, index: int) -> Member:
+        """Return the training loads alone, under `name`."""
+        operator = self.operator(draw, self.problem.model.grid, Stream.TRAINING_FIELD, index)
+        return {name: self._final_step(operator, draw, index)}
+
+    def _final_step(self, operator: Operator, draw: Parameters, index: int) -> Array | None:
+        """Return u on the interior at the training window's last step, shape (loads, nodes)."""
+        observations = self.problem.observations
+        if not operator.is_stable:
+            return None
+        misfit = observations.solver(FLOAT32, 1).misfit([operator], keep=np.array([observations.steps]))
+        smooth = observations.waves().u[:, -1, observations.grid.interior] + misfit.error[0].T
+        u = self._with_ripple(self.options.bar, smooth)
+        return self._with_noise(u, draw, 2 * index + 1, np.sqrt(self.problem.load_weights)[:, None])
+
+    def _with_ripple(self, bar: BarOnGrid | None, smooth: Array) -> Array:
+        return (smooth if bar is None else corrector(bar, self.options.corrector)(smooth)).astype(np.float32)
+
+    def _with_noise(self, u: Array, draw: Parameters, index: int, precision: Array | float = 1.0) -> Array:
+        if not draw.error or (sd := self.problem.error.output_noise(draw.error)) == 0:
+            return u
+        noise = generator(self.options.seed, Stream.NOISE, index).standard_normal(u.shape)
+        return (u + sd / precision * noise).astype(np.float32)
+
+
+def predict_each(
+    predict: Callable[[Parameters, int], Member], draws: Mapping[int, Parameters]
+) -> dict[int, Member]:
+    return {index: predict(draw, index) for index, draw in draws.items()}

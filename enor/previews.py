@@ -1,0 +1,72 @@
+"""What can be computed from settings, or from a stored run, without running any chains."""
+
+from functools import lru_cache
+
+import xarray as xr
+
+from enor.data.simulation import simulate_load
+from enor.execution import Mapper
+from enor.inference.demonstration import DRAWS, SUBCHAIN, Demonstration, demonstrate
+from enor.inference.levels import Levels, build_levels
+from enor.inference.nor import fit_nor
+from enor.inference.posterior import initial_posterior
+from enor.microscale.dispersion import band_stop, long_wave
+from enor.microscale.loads import PACKET_CENTRE
+from enor.prediction.exact_curves import bar_curves, dispersion_curves, packet_curves
+from enor.prediction.new_packets import FRAMES, packet_at, packet_film
+from enor.settings import Settings, require_resolvable
+from enor.settings.size import has_quick_packets
+from enor.settings.translation import bar_of, plan_for
+
+__all__ = [
+    "DRAWS", "FRAMES", "PACKET_CENTRE", "SUBCHAIN", "Demonstration", "bar_preview", "error_names", "film",
+    "levels_of", "material_figures", "mlda_demonstration", "new_packet", "simulation", "wave_preview",
+]  # fmt: skip
+
+
+def bar_preview(settings: Settings) -> xr.Dataset:
+    """Return the bar's layers, and a few draws of the error field."""
+    return bar_curves(plan_for(settings).predictor)
+
+
+def wave_preview(settings: Settings) -> xr.Dataset:
+    """Return the exact dispersion, and the exact packets unless they would take long."""
+    curves, packets = dispersion_curves(bar_of(settings).material), plan_for(settings).prediction.packets
+    return xr.merge([curves, packet_curves(packets)]) if packets and has_quick_packets(settings) else curves
+
+
+def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
+    """Return the exact u(time, x) of one load, such as `packet:2`."""
+    return simulate_load(bar_of(settings), load, until).assign_attrs(settings=settings.to_toml())
+
+
+def new_packet(settings: Settings, draws: xr.DataTree, omega: float, map_: Mapper) -> xr.Dataset:
+    packet = packet_at(plan_for(settings).predictor, draws, omega, map_)
+    return packet.assign_attrs(error=settings["model.error"])
+
+
+def film(settings: Settings, draws: xr.DataTree | None, omega: float, map_: Mapper) -> xr.Dataset:
+    frames = packet_film(plan_for(settings).predictor, draws, omega, map_)
+    return frames.assign_attrs(error=settings["model.error"])
+
+
+def error_names(settings: Settings) -> list[str]:
+    """Return the names of the parameters that a run samples beside the kernel's coefficients."""
+    return plan_for(settings).problem.error_names
+
+
+def material_figures(settings: Settings) -> dict[str, float]:
+    material = bar_of(settings).material
+    return {"c0": long_wave(material).speed, "band_stop": band_stop(material)}
+
+
+@lru_cache(maxsize=4)
+def levels_of(settings: Settings) -> Levels:
+    """Carry out steps 1a to 2a in this process."""
+    require_resolvable(settings)
+    plan = plan_for(settings)
+    return build_levels(initial_posterior(plan.problem, fit_nor(plan.problem)), plan.sampling)
+
+
+def mlda_demonstration(settings: Settings) -> Demonstration:
+    return demonstrate(levels_of(settings), settings["sampler.seed"])

@@ -1,0 +1,25 @@
+"""Runs and sweeps: what they hold, how they are stored, and what they say."""
+
+from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
+from enor.inference.draws import all_parameters, draw_count
+from enor.prediction.jackknife import rank
+from enor.results import folder
+from enor.results.recommendations import recommend_l_gp
+from enor.results.run import Run, load_run, read_settings
+from enor.results.sweep import (
+    PAPER_DIVISORS,
+    Sweep,
+    is_sweep,
+    load_sweep,
+    read_plan,
+    run_folder,
+    sweep_differences,
+    sweep_values,
+)
+from enor.results.verdicts import GOOD, Verdict, verdict
+
+__all__ = [
+    "ESS_NEEDED", "GOOD", "PAPER_DIVISORS", "R_HAT_LIMIT", "Run", "Sweep", "Verdict", "all_parameters",
+    "arviz_statistics", "draw_count", "folder", "is_sweep", "load_run", "load_sweep", "rank", "read_plan",
+    "read_settings", "recommend_l_gp", "run_folder", "sweep_differences", "sweep_values", "verdict",
+]  # fmt: skip

@@ -1,0 +1,62 @@
+"""How runs and sweeps show themselves in a notebook."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from enor import wording
+from enor.results.recommendations import Recommendation
+from enor.results.verdicts import Verdict
+
+_COLOURS = {"good": "#2e8540", "warning": "#b86e00", "error": "#d1342f", "neutral": "inherit"}
+
+
+def run_html(outcome: Verdict, summary: Mapping[str, Any], folder: Path | None) -> str:
+    figures = [row for row in wording.run_figures(summary).items() if row[1] != wording.NO_VALUE]
+    unstable = wording.unstable_note(summary["unstable_realisations"], summary["realisations"])
+    return (
+        f'<p><b style="color:{_COLOURS[outcome.tone]}">{escape(outcome.headline)}.</b> {escape(outcome.advice)}</p>'
+        + _table(("Figure", "Value"), [*figures, ("Time taken", wording.duration(summary["seconds"]))])
+        + _paragraph(unstable, _where(folder))
+    )
+
+
+def sweep_html(
+    summaries: Mapping[float, Mapping[str, Any]],
+    advice: list[Recommendation],
+    state: str,
+    folder: Path | None,
+) -> str:
+    figures = {l_gp: wording.run_figures(summaries[l_gp]) for l_gp in sorted(summaries)}
+    unsettled = ", ".join(f"{l_gp:g}" for l_gp in figures if not summaries[l_gp]["converged"])
+    scores = [[f"{l_gp:g}", *row.values()] for l_gp, row in figures.items()]
+    return (
+        _paragraph(state, unsettled and f"The chains did not converge at l_gp = {unsettled}.")
+        + _table(
+            ("Recommended for", "l_gp", "Why"),
+            [(each.purpose, f"{each.l_gp:g}", each.reason) for each in advice],
+        )
+        + _table(("l_gp", *next(iter(figures.values()), ())), scores)
+        + _paragraph(_where(folder))
+    )
+
+
+def _where(folder: Path | None) -> str:
+    return "It is in memory only; save(folder) keeps it." if folder is None else f"It is stored in {folder}."
+
+
+def _paragraph(*sentences: str) -> str:
+    return f"<p>{escape(' '.join(filter(None, sentences)))}</p>"
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    def row(kind: str, cells: Iterable[str]) -> str:
+        return (
+            "<tr>"
+            + "".join(f'<{kind} style="text-align:left">{escape(cell)}</{kind}>' for cell in cells)
+            + "</tr>"
+        )
+
+    body = "".join(row("td", cells) for cells in rows)
+    return f"<table><thead>{row('th', headings)}</thead><tbody>{body}</tbody></table>" if rows else ""

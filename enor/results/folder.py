@@ -1,0 +1,143 @@
+"""The files of a run folder. Each is replaced whole, so a reader never sees half of one."""
+
+import contextlib
+import io
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from filelock import BaseFileLock, FileLock, Timeout
+
+from enor.errors import RunFolderError
+
+FORMAT_VERSION = 1
+SETTINGS, SUMMARY = "settings.toml", "summary.json"
+POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
+SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
+_LOCK = ".lock"
+_COMPRESS_ABOVE = 5000  # values
+_NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
+
+
+def claim_new(folder: Path, settings_text: str) -> BaseFileLock:
+    """Take a new or empty folder by writing the settings into it."""
+    require_empty(folder)
+    lock = claim(folder)
+    try:
+        require_empty(folder)
+        write_whole(folder / SETTINGS, settings_text.encode())
+    except RunFolderError:
+        lock.release()
+        raise
+    return lock
+
+
+def require_empty(folder: Path) -> None:
+    if not is_empty(folder):
+        hint = " To go on with it, use `enor resume`." if (folder / SETTINGS).exists() else ""
+        raise RunFolderError(f"{folder} already holds something. Choose a new or empty folder.{hint}")
+
+
+def is_empty(folder: Path) -> bool:
+    """Tell whether a folder is new or empty, but for what a start that was killed leaves behind."""
+    try:
+        return {path.name for path in folder.iterdir()} <= {_LOCK, f".{SETTINGS}.partial"}
+    except FileNotFoundError:
+        return not folder.is_symlink()
+    except OSError:
+        return False
+
+
+def claim(folder: Path) -> BaseFileLock:
+    """Take the sole right to write the folder. The system takes it back if the process dies."""
+    lock = FileLock(folder / _LOCK, thread_local=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0.3)  # `is_claimed` may hold it for an instant
+    except Timeout:
+        raise RunFolderError(f"Another process is writing {folder}. Stop it, or wait for it.") from None
+    except OSError as error:
+        raise RunFolderError(f"Cannot write to {folder}: {error.strerror}.") from None
+    return lock
+
+
+def is_claimed(folder: Path) -> bool:
+    try:
+        if (folder / _LOCK).exists():
+            with FileLock(folder / _LOCK, timeout=0):
+                pass
+    except OSError as error:
+        return isinstance(error, Timeout)
+    return False
+
+
+def require_new_file(path: Path) -> None:
+    if os.path.lexists(path):
+        raise RunFolderError(f"{path} already exists. Choose a new name.")
+
+
+def netcdf_bytes(data: xr.Dataset | xr.DataTree) -> bytes:
+    """Build a netCDF file in memory, since HDF5 does not recover from a write that fails."""
+    encoding: dict[Any, Any] = {}
+    if isinstance(data, xr.Dataset):
+        large = [name for name, values in data.data_vars.items() if values.size > _COMPRESS_ABOVE]
+        encoding = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in large}
+    return bytes(data.to_netcdf(engine="h5netcdf", encoding=encoding))
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_whole(path, json.dumps(content, indent=2, allow_nan=False).encode() + b"\n")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
+        partial.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+        raise RunFolderError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def read_summary(folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED) -> dict[str, Any]:
+    try:
+        summary = json.loads((folder / name).read_bytes())
+        newer = summary["format_version"] > FORMAT_VERSION
+        if not newer and not all(isinstance(summary[key], kind) for key, kind in needed.items()):
+            raise TypeError
+    except (FileNotFoundError, NotADirectoryError):
+        raise RunFolderError(f"{folder} is not a run folder: it has no {name}.") from None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        raise RunFolderError(f"The run in {folder} is damaged: {name} cannot be read.") from None
+    if newer:
+        raise RunFolderError(
+            f"The run in {folder} has format {summary['format_version']}, from a newer ENOR. Upgrade to open it."
+        )
+    return dict(summary)
+
+
+def read_netcdf(path: Path, needed: bool) -> Any:
+    """Read the draws or the predictions into memory. A file that is missing and not needed gives None."""
+    opener = xr.open_datatree if path.name == POSTERIOR else xr.open_dataset
+    if not needed and not path.exists():
+        return None
+    try:
+        with opener(io.BytesIO(path.read_bytes()), engine="h5netcdf") as data:
+            if path.name == POSTERIOR and "C" not in data["posterior"]:
+                raise KeyError("C")
+            return data.load()
+    except (OSError, ValueError, KeyError, RuntimeError):
+        raise RunFolderError(f"The run in {path.parent} is damaged: {path.name} cannot be read.") from None
+
+
+def import_netcdf_libraries() -> None:
+    """Call before several threads use xarray: two that begin to import Dask at once can get half of it."""
+    written = netcdf_bytes(xr.Dataset({"y": ("x", [0.0])}, {"x": [0.0]}))
+    xr.load_dataset(io.BytesIO(written), engine="h5netcdf")

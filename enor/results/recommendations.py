@@ -1,0 +1,48 @@
+"""Which l_gp a sweep favours for each purpose, and why."""
+
+from typing import NamedTuple
+
+import xarray as xr
+
+from enor.prediction.jackknife import Ranking, rank
+
+_POOR_COVERAGE = 0.85
+
+
+class Recommendation(NamedTuple):
+    purpose: str
+    l_gp: float
+    reason: str
+
+
+def recommend_l_gp(scores: xr.Dataset, packet: int | None = None) -> list[Recommendation]:
+    """Recommend an l_gp for the short-time fit, for dispersion, and for one packet or all of them."""
+    if scores.sizes.get("l_gp", 0) < 2:
+        return []
+    found = []
+    if ranking := rank(scores, "training_crps"):
+        found.append(_advice("Short-time fit", ranking, "training CRPS", ".4f"))
+    if ranking := rank(scores, "group_velocity_error"):
+        found.append(_advice("Dispersion", ranking, "error in the measured group velocity", ".1%"))
+    for index in range(scores.sizes.get("packet", 0)):
+        if packet in (None, index) and (ranking := rank(scores, "packet_relative_crps", packet=index)):
+            purpose = f"A far packet at ω = {float(scores['packet'][index]):.4g}"
+            advice = _advice(purpose, ranking, "relative CRPS", ".2f")
+            coverage = float(scores["packet_coverage"].sel(l_gp=ranking.best)[index])
+            if ranking.score >= 1:
+                advice = advice._replace(reason=f"{advice.reason} But no value beats predicting zero.")
+            elif coverage < _POOR_COVERAGE:
+                advice = advice._replace(
+                    reason=f"{advice.reason} But its 95% band covers only {coverage:.0%}."
+                )
+            found.append(advice)
+    return found
+
+
+def _advice(purpose: str, ranking: Ranking, score: str, style: str) -> Recommendation:
+    reason = (
+        f"It has the lowest {score}: {ranking.score:{style}}, against {ranking.worst_score:{style}} at worst."
+    )
+    if others := [f"{value:g}" for value in ranking.tied if value != ranking.best]:
+        reason += f" Within Monte Carlo error it ties with {', '.join(others)}."
+    return Recommendation(purpose, ranking.best, reason)

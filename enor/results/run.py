@@ -1,0 +1,219 @@
+"""`Run`: all that is known of one calibration at one moment, and reading it from a folder."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from enor.errors import EnorError, RunFolderError, SettingsError
+from enor.execution import map_here
+from enor.inference.draws import draw_count
+from enor.prediction.new_packets import packet_at
+from enor.results import folder as files
+from enor.results.display import run_html
+from enor.results.verdicts import Verdict, verdict
+from enor.settings import Settings, read_changes
+from enor.settings.translation import plan_for
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """The results of one calibration. In a notebook it shows its verdict and its scores.
+
+    Attributes
+    ----------
+    folder : Path or None
+        Where it is stored, if anywhere.
+    settings : Settings
+    summary : dict
+        Its status, convergence and scores, as in `summary.json`.
+    draws : xarray.DataTree or None
+        ArviZ's groups. `posterior` holds `C` (chain, draw, coefficient) and `ln_sigma_gp` (chain, draw).
+    predictions : xarray.Dataset or None
+        Exact curves, and the model's means, bands and scores, as in `predictions.nc`.
+
+    Examples
+    --------
+    >>> run.draws["posterior"]["C"].dims
+    ('chain', 'draw', 'coefficient')
+    """
+
+    folder: Path | None
+    settings: Settings
+    summary: dict[str, Any]
+    draws: xr.DataTree | None = None
+    predictions: xr.Dataset | None = None
+
+    def plot(self, name: str, which: str | float | Sequence[str] | None = None) -> Any:
+        """Draw one of the dashboard's plots.
+
+        Parameters
+        ----------
+        name : str
+            Of the predictions: "kernel", "group_velocity", "measured_velocity", "dispersion",
+            "packet", "training" or "bar". Of the draws: "traces", "marginal", "pair", "ranks",
+            "autocorrelation" or "acceptance".
+        which : optional
+            For "packet", any frequency. For "training", a load such as "source k=10". For plots of
+            the draws, a parameter such as "ln_sigma_gp" or "C3", or a list of them.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            It shows itself in a notebook, and `holoviews.save` writes it to a file.
+
+        Examples
+        --------
+        >>> kernel, packet = run.plot("kernel"), run.plot("packet", 1.5)
+        >>> traces = run.plot("traces", ["ln_sigma_gp", "C0"])
+        """
+        from enor.plots.by_name import run_plot  # HoloViews takes seconds to import
+
+        return run_plot(
+            name, which, self.draws, self.predictions, plan_for(self.settings).sampling, self.packet
+        )
+
+    def packet(self, omega: float) -> xr.Dataset:
+        """Predict a wave packet of any frequency from the stored draws, with no new sampling.
+
+        Parameters
+        ----------
+        omega : float
+            Its angular frequency.
+
+        Returns
+        -------
+        xarray.Dataset
+            `packet_dns`, `packet_nor` and `packet_mean` (packet, x), `packet_band` (quantile, packet, x),
+            and `packet_relative_crps` and `packet_coverage` (packet), for one packet.
+
+        Examples
+        --------
+        >>> run.packet(1.5)["packet_mean"].dims
+        ('packet', 'x')
+        """
+        if self.draws is None or draw_count(self.draws) == 0:
+            raise self._no_draws()
+        packet = packet_at(plan_for(self.settings).predictor, self.draws, omega, map_here)
+        return packet.assign_attrs(error=self.settings["model.error"])
+
+    def to_arviz(self) -> Any:
+        """Return the draws in the installed ArviZ's own container.
+
+        Examples
+        --------
+        >>> table = arviz.summary(run.to_arviz(), var_names="ln_sigma_gp")
+        """
+        import arviz  # slow to import, and needed by nothing else
+
+        if self.draws is None:
+            raise self._no_draws()
+        return (
+            arviz.InferenceData.from_datatree(self.draws)
+            if arviz.__version__.startswith("0.")
+            else self.draws
+        )
+
+    def save(self, folder: str | Path) -> "Run":
+        """Write the run as a folder that `load_run`, `resume` and the dashboard can open.
+
+        Parameters
+        ----------
+        folder : str or Path
+            A new or empty folder.
+
+        Returns
+        -------
+        Run
+            The stored run. If this one is still going, that one is stopped at the draws so far.
+
+        Examples
+        --------
+        >>> run.save("kept").folder.name
+        'kept'
+        """
+        stopped = {"status": "stopped"} if self.summary["status"] == "running" else {}
+        stored = replace(self, folder=Path(folder), summary=self.summary | stopped)
+        lock = files.claim_new(Path(folder), self.settings.to_toml())
+        try:
+            write_results(stored)
+        finally:
+            lock.release()
+        return stored
+
+    def _no_draws(self) -> EnorError:
+        return RunFolderError(f"The run{self._place} has no draws from after its burn-in.")
+
+    @property
+    def _place(self) -> str:
+        return "" if self.folder is None else f" in {self.folder}"
+
+    def __repr__(self) -> str:
+        return f"<Run{self._place}: {self.summary['status']}>"
+
+    def _repr_html_(self) -> str:
+        going = Verdict(
+            "neutral", "Unfinished", f"It has {self.summary['draws']} draws of each chain so far."
+        )
+        return run_html(
+            going if self.summary["status"] == "running" else verdict(self), self.summary, self.folder
+        )
+
+
+def load_run(folder: str | Path) -> Run:
+    """Read a run folder, finished or not, into memory.
+
+    Parameters
+    ----------
+    folder : str or Path
+        As written by `calibrate`, `Run.save`, `enor run` or the dashboard.
+
+    Examples
+    --------
+    >>> enor.load_run(run.folder).summary["status"]
+    'finished'
+    """
+    folder = Path(folder)
+    summary, settings = files.read_summary(folder), read_settings(folder)
+    needed = summary["status"] == "finished"
+    draws, predictions = (
+        files.read_netcdf(folder / name, needed) for name in (files.POSTERIOR, files.PREDICTIONS)
+    )
+    return Run(folder, settings, summary, draws, predictions)
+
+
+def load_unfinished(folder: Path) -> Run:
+    """Read what resuming needs: the draws, with a summary and predictions only if they are whole."""
+    summary = files.read_summary(folder) if (folder / files.SUMMARY).exists() else {}
+    settings, predictions = read_settings(folder), None
+    with contextlib.suppress(RunFolderError):
+        predictions = files.read_netcdf(folder / files.PREDICTIONS, False)
+    return Run(folder, settings, summary, files.read_netcdf(folder / files.POSTERIOR, False), predictions)
+
+
+def read_settings(folder: Path) -> Settings:
+    if not (folder / files.SETTINGS).is_file():
+        raise RunFolderError(f"{folder} is not a run folder: it has no {files.SETTINGS}.")
+    try:
+        changes = read_changes(folder / files.SETTINGS)
+        if "sampler.seed" not in changes:
+            raise SettingsError(f"{files.SETTINGS} is incomplete.")
+        return Settings(changes)
+    except SettingsError as error:
+        raise RunFolderError(f"The run in {folder} is damaged. {error}") from None
+
+
+def write_results(
+    run: Run, written: Run | None = None, encode: Callable[[Any], bytes] = files.netcdf_bytes
+) -> None:
+    """Write what differs from `written`, if the run has a folder. The summary vouches for the rest, so is last."""
+    if run.folder is None:
+        return
+    if run.draws is not None and (written is None or run.draws is not written.draws):
+        files.write_whole(run.folder / files.POSTERIOR, encode(run.draws))
+    if run.predictions is not None and (written is None or run.predictions is not written.predictions):
+        files.write_whole(run.folder / files.PREDICTIONS, encode(run.predictions))
+    files.write_json(run.folder / files.SUMMARY, run.summary)

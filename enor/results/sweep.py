@@ -1,0 +1,195 @@
+"""`Sweep`: runs that differ in l_gp alone, and their folder."""
+
+import csv
+import io
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from enor.errors import RunFolderError, SettingsError
+from enor.results import folder as files
+from enor.results.display import sweep_html
+from enor.results.recommendations import recommend_l_gp
+from enor.results.run import Run, load_run
+from enor.results.sweep_scores import sweep_scores, table_rows
+from enor.settings import Settings, as_text, differences
+from enor.settings.kinds import Numbers
+
+MAX_VALUES = 64
+PAPER_DIVISORS = (0.5, 1, 2, 4, 8, 16, 32, 64, 128)
+_VALUES = Numbers((), bounds=(0.01, 10_000), counts=(1, MAX_VALUES))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """Runs that differ in l_gp alone. In a notebook it shows their scores, and which l_gp they favour.
+
+    Attributes
+    ----------
+    folder : Path or None
+        Where it is stored, if anywhere.
+    settings : Settings
+    values : tuple of float
+        All its values of l_gp, ascending.
+    runs : dict
+        The finished `Run` of each l_gp.
+    status : str
+        "running", "finished", "stopped" or "failed"; `error` says why it failed.
+    scores : xarray.Dataset
+        Every score along `l_gp`, with its Monte Carlo error as `<score>_error`.
+
+    Examples
+    --------
+    >>> sweep.scores["packet_relative_crps"].dims
+    ('l_gp', 'packet')
+    """
+
+    folder: Path | None
+    settings: Settings
+    values: tuple[float, ...]
+    runs: dict[float, Run]
+    status: str
+    error: str | None = None
+
+    @cached_property
+    def scores(self) -> xr.Dataset:
+        return sweep_scores(self.runs)
+
+    def plot(self, name: str = "packet_crps") -> Any:
+        """Draw a score against l_gp.
+
+        Parameters
+        ----------
+        name : str, default "packet_crps"
+            "packet_crps", "training_crps", "coverage", "velocity_error" or "sigma"; or "best", for
+            the best l_gp of each wave.
+
+        Returns
+        -------
+        holoviews.Overlay
+
+        Examples
+        --------
+        >>> coverage = sweep.plot("coverage")
+        """
+        from enor.plots.by_name import sweep_plot  # HoloViews takes seconds to import
+
+        return sweep_plot(name, self.scores, self.values)
+
+    def to_csv(self) -> str:
+        """Return the scores as the text of a CSV file, with a row for each l_gp.
+
+        Examples
+        --------
+        >>> sweep.to_csv().split(",")[:2]
+        ['l_gp', 'ln_sigma_gp']
+        """
+        rows, text = table_rows(self.runs, self.scores), io.StringIO()
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        writer = csv.DictWriter(text, names or ["l_gp"], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+        return text.getvalue()
+
+    def save(self, folder: str | Path) -> "Sweep":
+        """Write the sweep and its finished runs as a folder that `resume` and the dashboard can open.
+
+        Parameters
+        ----------
+        folder : str or Path
+            A new or empty folder.
+
+        Returns
+        -------
+        Sweep
+            The stored sweep.
+
+        Examples
+        --------
+        >>> sweep.save("kept-sweep").folder.name
+        'kept-sweep'
+        """
+        files.require_empty(folder := Path(folder))
+        runs = {l_gp: run.save(run_folder(folder, l_gp)) for l_gp, run in self.runs.items()}
+        stored = replace(self, folder=folder, runs=runs, status=self.status.replace("running", "stopped"))
+        write_plan(stored)
+        return stored
+
+    def __repr__(self) -> str:
+        place = "" if self.folder is None else f" in {self.folder}"
+        return f"<Sweep{place}: {len(self.runs)} of {len(self.values)} runs>"
+
+    def _repr_html_(self) -> str:
+        state = f"{len(self.runs)} of {len(self.values)} runs are finished. {self.error or ''}".strip()
+        summaries = {l_gp: run.summary for l_gp, run in self.runs.items()}
+        return sweep_html(summaries, recommend_l_gp(self.scores), state, self.folder)
+
+
+def sweep_values(settings: Settings, values: Any = None) -> tuple[float, ...]:
+    """Check values of l_gp against the settings. By default they are the paper's nine, 2L to L/128."""
+    if settings["model.error"] == "additive":
+        raise SettingsError("model.error must be embedded for a sweep: additive noise has no l_gp.")
+    if values is None:
+        values = [settings["bar.length"] / divisor for divisor in PAPER_DIVISORS]
+    try:
+        checked = _VALUES.convert(values)
+    except (ValueError, OverflowError):
+        shown = as_text(tuple(values) if isinstance(values, list) else values)[:60]
+        raise SettingsError(
+            f"--l-gp, the sweep's values, must be {_VALUES.allowed}, not {shown!r}."
+        ) from None
+    assert isinstance(checked, tuple)
+    settings.replace({"model.l_gp": checked[0]})  # the shortest needs the most modes
+    return checked
+
+
+def sweep_differences(first: Settings, second: Settings) -> list[str]:
+    """Return the keys, other than l_gp, that make two settings give different runs."""
+    fixed = {"model.l_gp": first["bar.length"]}
+    return differences(first.replace(fixed), second.replace(fixed))
+
+
+def run_folder(folder: Path, l_gp: float) -> Path:
+    return folder / f"l_gp_{as_text(l_gp)}"
+
+
+def is_sweep(folder: Path) -> bool:
+    return (folder / files.SWEEP_PLAN).is_file()
+
+
+def read_plan(folder: Path) -> dict[str, Any]:
+    return files.read_summary(folder, files.SWEEP_PLAN, {"status": str, "l_gp": list, "settings": dict})
+
+
+def write_plan(sweep: Sweep) -> None:
+    """Write the sweep's own two files, if it has a folder."""
+    if sweep.folder is None:
+        return
+    plan = {
+        "format_version": files.FORMAT_VERSION,
+        "status": sweep.status,
+        "error": sweep.error,
+        "l_gp": sweep.values,
+        "finished": len(sweep.runs),
+        "settings": dict(sweep.settings),
+    }
+    files.write_json(sweep.folder / files.SWEEP_PLAN, plan)
+    files.write_whole(sweep.folder / files.SWEEP_TABLE, sweep.to_csv().encode())
+
+
+def load_sweep(folder: Path) -> Sweep:
+    plan, runs = read_plan(folder), {}
+    try:
+        settings = Settings(plan["settings"])
+        values = sweep_values(settings, plan["l_gp"])
+    except SettingsError as error:
+        raise RunFolderError(f"The sweep in {folder} is damaged. {error}") from None
+    for l_gp in values:
+        path = run_folder(folder, l_gp)
+        if (path / files.SUMMARY).exists() and files.read_summary(path)["status"] == "finished":
+            runs[l_gp] = load_run(path)
+    status = "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
+    return Sweep(folder, settings, values, runs, status, plan.get("error"))

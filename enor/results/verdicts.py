@@ -1,0 +1,110 @@
+"""How a run ended, in words. Only a good run gets the word that `GOOD` holds."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple, Protocol
+
+import xarray as xr
+
+from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
+from enor.settings import PARAMETERS, Settings
+
+GOOD = "Converged"
+_LOW_ACCEPTANCE = 0.15
+
+
+class Verdict(NamedTuple):
+    tone: Literal["good", "warning", "error", "neutral"]
+    headline: str
+    advice: str = ""
+    remedy: tuple[tuple[str, Any], ...] = ()  # the changes of settings that the advice describes
+
+
+class _Run(Protocol):
+    @property
+    def summary(self) -> Mapping[str, Any]: ...
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def draws(self) -> xr.DataTree | None: ...
+
+
+def verdict(run: _Run) -> Verdict:
+    """Judge a run that is no longer going."""
+    summary, settings, draws = run.summary, run.settings, run.draws
+    if summary["status"] == "failed":
+        return Verdict("error", "Failed", summary["error"])
+    if summary["status"] != "finished":
+        headline = "Stopped" if summary["status"] == "stopped" else "Interrupted"
+        if summary["draws"] == 0:
+            return Verdict("neutral", headline, "The run ended before its burn-in did.")
+        return Verdict("neutral", headline, f"{summary['draws']} draws of each chain are kept.")
+    if summary["converged"]:
+        return Verdict("good", GOOD, _bound_warning(draws))
+    return _shortfall(summary, settings)
+
+
+def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
+    r_hat, ess = summary["r_hat_max"] or math.inf, summary["ess_bulk_min"] or 1
+    if settings["sampler.method"] == "single":
+        advice = (
+            f"R̂ is {r_hat:.2f} and ESS {ess:.0f}: a single level spends a full solve on each small step. "
+            f"Set {_named('sampler.method')} to mlda."
+        )
+        return Verdict("warning", "Chains disagree", advice, (("sampler.method", "mlda"),))
+    if summary["acceptance"] < _LOW_ACCEPTANCE:
+        return _stuck(summary["acceptance"], settings)
+    # R̂ needs about this many effective draws a chain to settle below its limit.
+    wanted = max(ESS_NEEDED, 300 * settings["sampler.chains"])
+    draws = 100 * math.ceil(settings["sampler.draws"] * min(max(wanted / ess, 2), 100) / 100)
+    draws = min(draws, 100_000)
+    advice, remedy = (f"Raise {_named('sampler.draws')} to about {draws}", (("sampler.draws", draws),))
+    if settings["sampler.subchain"] < 100:
+        advice += f", or {_named('sampler.subchain')} to 500"
+    if settings.uses("sampler.coarse", "stepwise"):
+        advice += f", or set {_named('sampler.coarse')} to quadratic"
+    if r_hat > R_HAT_LIMIT:
+        return Verdict(
+            "warning", "Chains disagree", f"R̂ is {r_hat:.3f}, above {R_HAT_LIMIT}. {advice}.", remedy
+        )
+    return Verdict(
+        "warning", "Too few effective draws", f"ESS is {ess:.0f}, below {ESS_NEEDED}. {advice}.", remedy
+    )
+
+
+def _stuck(acceptance: float, settings: Settings) -> Verdict:
+    tune = min(max(100, 3 * settings["sampler.tune"]), 100_000)
+    remedy: tuple[str, Any]
+    if settings.uses("sampler.coarse", "stepwise"):
+        remedy = ("sampler.coarse", "quadratic")
+        advice = (
+            "The stepwise level sees almost none of the data's pull, so it proposes from the prior, which "
+            f"is far wider than this posterior. Set {_named('sampler.coarse')} to quadratic, or use the paper preset."
+        )
+    elif settings["sampler.subchain"] < 10:
+        remedy, advice = ("sampler.subchain", 500), f"Raise {_named('sampler.subchain')} to 500."
+    else:
+        remedy = ("sampler.tune", tune)
+        advice = (
+            f"Raise {_named('sampler.tune')} to {tune}; failing that, "
+            f"raise {_named('model.epsilon')} or lower {_named('model.prior_sd')}."
+        )
+    problem = f"The fine level accepted only {acceptance:.0%} of the draws."
+    return Verdict("warning", "Chains stuck", f"{problem} {advice}", (remedy,))
+
+
+def _bound_warning(draws: xr.DataTree | None) -> str:
+    assert draws is not None
+    warnings = []
+    for name in (name for name in draws["posterior"].data_vars if name != "C"):
+        low, high = draws["constant_data"].dataset[f"{name}_bounds"].values
+        values = draws["posterior"].dataset[name].values
+        if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:
+            side = "lower" if values.mean() < (low + high) / 2 else "upper"
+            symbol, key = ("l_gp", "model.l_gp_bounds") if name == "ln_l_gp" else ("σ", "model.sigma_bounds")
+            warnings.append(f"But {symbol} leans on its prior's {side} bound: see {_named(key)}.")
+    return " ".join(warnings)
+
+
+def _named(key: str) -> str:
+    return f"{PARAMETERS[key].label} ({key})"

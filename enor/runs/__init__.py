@@ -1,1 +1,0 @@
-"""The pipeline of a run, its workers and its folder."""

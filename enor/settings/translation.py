@@ -1,0 +1,121 @@
+"""The one step from `Settings` to the objects that the computation takes."""
+
+import math
+from dataclasses import fields, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from enor.algorithm import Plan
+from enor.data.bar_on_grid import BarOnGrid
+from enor.data.simulated import SimulatedObservations
+from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
+from enor.inference.options import SamplerOptions
+from enor.microscale.bar import Material
+from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
+from enor.microscale.loads import Ramp, Source
+from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, InferredField
+from enor.model.grid import Grid
+from enor.model.kernel import shared_model
+from enor.prediction.packets import PacketSet
+from enor.prediction.predictor import PredictionOptions
+from enor.prediction.tracks import Track
+from enor.problem import Likelihood, Prior, Problem
+from enor.settings.declaration import applies
+from enor.settings.scaling import LONGEST_CELL
+from enor.settings.values import Settings, scaling
+
+_PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
+
+
+@lru_cache(maxsize=256)
+def plan_for(settings: Settings) -> Plan:
+    """Return what a run of these settings computes."""
+    bar, unit = bar_of(settings), scaling(settings).coefficient
+    model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
+    problem = Problem(
+        _observations(settings, bar), model, _error_model(settings), _likelihood(settings), _prior(settings)
+    )
+    return Plan(problem, _sampling(settings), _prediction(settings, bar))
+
+
+def bar_of(settings: Settings) -> BarOnGrid:
+    """Return the bar on which the model is trained."""
+    scale, is_random = scaling(settings), settings["bar.microstructure"] == "random"
+    disorder = settings["bar.disorder"] if is_random else 0.0
+    material = Material(*scale.layers, disorder=disorder, is_stack=len(scale.layers[0]) > LONGEST_CELL)
+    grid = Grid(*map(settings.number, ("bar.length", "grid.dx", "grid.dt", "grid.horizon")))
+    return BarOnGrid(material, settings["bar.seed"] if is_random else 0, grid, scale.time)
+
+
+def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
+    scale, factor = scaling(settings), frequency_scale(bar.material)
+    width = scale.layer_size * (scale.length if settings["bar.microstructure"] == "table" else 1)
+    return SimulatedObservations(
+        bar,
+        tuple(Source(k, width, scale.time) for k in settings["training.sources"]),
+        tuple(Ramp(omega * factor, scale.time) for omega in settings["training.ramps"]),
+        bar.grid.steps(settings.number("training.window")),
+        bar.grid.steps(settings.number("training.ramp_start")),
+        settings["training.data"] == "cell_average",
+    )
+
+
+def _error_model(settings: Settings) -> ErrorModel:
+    if settings["model.error"] == "additive":
+        return AdditiveNoise()
+    if settings["model.l_gp"] == "infer":
+        return InferredField()
+    return EmbeddedField(settings["model.l_gp"], settings["model.kl_energy"])
+
+
+def _likelihood(settings: Settings) -> Likelihood:
+    relative = settings["training.weights"] == "relative"
+    if settings["model.error"] == "additive":
+        return GaussianLikelihood(relative_weights=relative)
+    values = (settings[f"model.{name}"] for name in ("epsilon", "gamma", "ensemble", "seed"))
+    return AbcLikelihood(*values, relative_weights=relative)
+
+
+def _prior(settings: Settings) -> Prior:
+    bounds: list[Any] = []
+    if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
+        bounds.append(("sigma_gp", *settings["model.sigma_bounds"]))
+    if settings.uses("model.l_gp", "infer"):
+        bounds.append(("l_gp", *np.log(settings.number("model.l_gp_bounds"))))
+    matched = settings.uses("model.sigma_bounds", "matched")
+    return Prior(settings["model.prior_sd"], settings["model.regularisation"], tuple(bounds), matched)
+
+
+def _sampling(settings: Settings) -> SamplerOptions:
+    options = SamplerOptions(
+        **{each.name: settings[f"sampler.{each.name}"] for each in fields(SamplerOptions)}
+    )
+    return options if applies("sampler.coarse", settings) else replace(options, coarse="quadratic")
+
+
+def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
+    grid, averaged = bar.grid, settings["training.data"] == "cell_average"
+
+    def lengthened(length: float) -> BarOnGrid:
+        return replace(bar, grid=replace(grid, length=length))
+
+    if (nominal := settings["prediction.packets"]) == "auto":
+        is_random = settings["bar.microstructure"] == "random" or bar.material.is_stack
+        nominal = _RANDOM_PACKETS if is_random else _PERIODIC_PACKETS
+    step = grid.steps(settings.number("prediction.time"))
+    track_nodes = round(settings["prediction.track_length"] * scaling(settings).length / grid.dx)
+    track = Track(
+        lengthened(max(track_nodes, 4 * grid.bonds) * grid.dx), settings["prediction.track_members"], averaged
+    )
+    return PredictionOptions(
+        highest_frequency=highest_frequency(bar.material),
+        highest_wavenumber=2 * math.pi / bar.material.mean_cell.length,  # twice the Brillouin zone's edge
+        members=settings["prediction.members"],
+        seed=settings["sampler.seed"],
+        bar=bar,
+        corrector=settings["prediction.corrector"],
+        packets=PacketSet(lengthened(settings.number("prediction.length")), nominal, step, averaged),
+        track=track if track.members else None,
+    )

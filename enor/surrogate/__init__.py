@@ -1,1 +1,0 @@
-"""The nonlocal model: its kernel, its error field and its solvers."""

@@ -1,0 +1,48 @@
+"""Figures in words, the same in a notebook, in a terminal and on the page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+NO_VALUE = "–"
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def label_of(name: str) -> str:
+    """Return what people read for a parameter: `ln σ_gp` for `ln_sigma_gp`, and `C₃` for `C3`."""
+    return name.replace("ln_", "ln ", 1).replace("sigma", "σ").translate(_SUBSCRIPTS)
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return NO_VALUE
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def number(value: float | None, style: str) -> str:
+    return NO_VALUE if value is None else format(value, style)
+
+
+def sampler_figures(summary: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        "Acceptance": number(summary.get("acceptance"), ".0%"),
+        "R̂": number(summary.get("r_hat_max"), ".3f"),
+        "ESS": number(summary.get("ess_bulk_min"), ".0f"),
+    }
+
+
+def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
+    scalars = {key: value for key, value in summary.items() if key.startswith("ln_") and value is not None}
+    packets = summary.get("packet_relative_crps", {}).items()
+    return sampler_figures(summary) | {
+        **{label_of(key): f"{value:.3f}" for key, value in scalars.items()},
+        "Band stop": number(summary.get("band_stop"), ".3f"),
+        "Training CRPS": number(summary.get("training_crps"), ".4f"),
+        "Training coverage": number(summary.get("training_coverage"), ".0%"),
+        **{f"Packet ω={omega}, relative CRPS": number(crps, ".2f") for omega, crps in packets},
+    }
+
+
+def unstable_note(unstable: int, realisations: int) -> str:
+    return f"{unstable} of {realisations} realisations were unstable and are left out." if unstable else ""

@@ -1,1 +1,0 @@
-"""One module per subcommand. Each imports the library only when it runs, so `--help` is instant."""

@@ -1,1 +1,0 @@
-"""Pure functions from xarray data to HoloViews plots."""

@@ -1,0 +1,42 @@
+"""Settings and tables in a few words."""
+
+from typing import Any
+
+from enor.data.tables import LayerTable
+from enor.settings import Settings, applies, as_text, departures_from, nearest_preset
+
+
+def brief(value: Any) -> str:
+    """Return a setting's value, short enough for a sentence."""
+    if len(text := as_text(value)) <= 24 or not isinstance(value, tuple):
+        return text[:24]
+    return (
+        f"{len(value)} rows"
+        if isinstance(value[0], tuple)
+        else f"{len(value)} from {value[0]:g} to {value[-1]:g}"
+    )
+
+
+def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
+    """Name the bar, l_gp and the nearest preset."""
+    bar, preset = settings["bar.microstructure"], nearest_preset(settings)
+    parts = [f"random D={settings['bar.disorder']:g}" if bar == "random" else bar]
+    if applies("model.l_gp", settings):
+        parts.append("sweep of l_gp" if is_sweep else f"l_gp {as_text(settings['model.l_gp'])}")
+    return parts + [preset] * (preset != "default")
+
+
+def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
+    parts, changes = main_choices(settings, is_sweep), departures_from(nearest_preset(settings), settings)
+    told = ("bar.microstructure", "bar.disorder", "bar.layers", "bar.layer_units", "model.l_gp")
+    others = [
+        f"{key}={brief(settings[key])}" for key in changes if key not in told and applies(key, settings)
+    ]
+    return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))
+
+
+def table_sentence(table: LayerTable) -> str:
+    """Say what one unit of the computation is, in the table's own terms."""
+    scales = ", ".join(f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items())
+    own = "" if all(table.units) else " Figures without a unit are in the table's own."
+    return f"The table has {len(table.rows)} layers. One unit of the plots is: {scales}.{own}"

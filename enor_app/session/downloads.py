@@ -1,0 +1,45 @@
+"""What a visitor can take away: a command, a settings file, a report, a whole run."""
+
+import io
+import shlex
+import zipfile
+from html import escape
+
+from enor.results import Run, Sweep
+from enor.results.folder import POSTERIOR, PREDICTIONS, SETTINGS, SUMMARY, SWEEP_PLAN, SWEEP_TABLE
+from enor.settings import Settings, applies, departures_from
+from enor_app.reporting.file_names import file_name
+from enor_app.reporting.report import report_html
+from enor_app.server.job_manager import JobManager
+from enor_app.session.session import Download
+
+_LONGEST_COMMAND = 1500
+_RESULTS = {SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS, SWEEP_PLAN, SWEEP_TABLE}
+
+
+def command_for(preset: str, settings: Settings) -> str:
+    words = ["--preset", preset] if preset != "default" else []
+    for key, text in departures_from(preset, settings).items():
+        words += ["--set", f"{key}={text}"] if applies(key, settings) else []
+    if sum(map(len, words)) > _LONGEST_COMMAND:
+        words = [SETTINGS]
+    return shlex.join(["enor", "run", *words, "--out", "my-run"])
+
+
+def settings_file(settings: Settings) -> Download:
+    return Download(SETTINGS, settings.to_toml().encode())
+
+
+def archive(manager: JobManager, key: str, title: str) -> Download:
+    folder, stem, packed = manager.store.folder(key), file_name(title, ""), io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as bundle:
+        for path in sorted(folder.rglob("*")):
+            if path.name in _RESULTS:
+                bundle.writestr(f"{stem}/{path.relative_to(folder).as_posix()}", path.read_bytes())
+    return Download(f"{stem}.zip", packed.getvalue())
+
+
+def report(manager: JobManager, result: Run | Sweep, title: str) -> Download:
+    # HoloViews is not safe in several threads, so a worker process draws.
+    text = manager.on_a_worker(report_html, result, title).replace(escape(str(manager.store.root)), "…")
+    return Download(file_name(title, ".html"), text.encode())

@@ -1,0 +1,143 @@
+import shutil
+import time
+
+import numpy as np
+import pytest
+
+from enor import EnorError
+from enor_app.server.options import ServerOptions
+from enor_app.views.browser_bridge import identify
+from tests.references.problems import SMALL
+
+ENDLESS = SMALL.replace({"sampler.draws": 100_000})
+
+
+@pytest.fixture
+def from_the_command(small_run, tmp_path):
+    return shutil.copytree(small_run.folder, tmp_path / "runs" / "made by hand").name
+
+
+def test_identical_settings_share_a_job_and_one_stop_does_not_end_it(make_manager, small_run):
+    manager = make_manager(shared=True)
+    key = manager.start("ann", ENDLESS)
+    assert manager.start("bob", ENDLESS.replace({"bar.seed": 5})) == key  # no effect on a periodic bar
+    job = manager.job(key)
+    while job.result.summary["draws"] < 10:
+        time.sleep(0.05)
+    with pytest.raises(EnorError, match="Others are waiting"):
+        manager.set_paused("ann", key, True)
+
+    kept = manager.store.load(copy := manager.stop("ann", key))
+    assert (kept.summary["status"], manager.owns("ann", copy), manager.owns("ann", key)) == (
+        "stopped",
+        True,
+        False,
+    )
+    np.testing.assert_array_equal(
+        kept.draws["posterior"]["C"][:, :10], small_run.draws["posterior"]["C"][:, :10]
+    )
+    assert not job.wait(0.5)
+    assert manager.stop("bob", key) == key
+    assert job.wait(60)
+
+
+def test_a_link_lets_others_watch_and_nothing_else(make_manager, opened, from_the_command):
+    manager = make_manager(shared=True)
+    key = manager.start("ann", ENDLESS)
+    assert opened(manager, {"run": key}, "bob").tracker.job is manager.job(key)
+    for target in (key, from_the_command, "example:periodic"):
+        for action, *more in (
+            (manager.stop,),
+            (manager.delete,),
+            (manager.resume,),
+            (manager.rename, "mine"),
+            (manager.set_paused, True),
+        ):
+            with pytest.raises(EnorError, match="not yours"):
+                action("bob", target, *more)
+    assert [entry.key for entry in manager.entries("bob") if not entry.is_example] == [from_the_command]
+
+
+def test_an_owner_cannot_steer_what_another_owner_has_resumed(make_manager, opened):
+    manager = make_manager(shared=True)
+    job = manager.job(key := manager.start("ann", ENDLESS))
+    manager.stop("ann", key)
+    job.wait()
+    manager.store.set_owner(key, "bob")
+    manager.resume("ann", key)
+    assert [opened(manager, {"run": key}, name).tracker.controllable for name in ("ann", "bob")] == [
+        True,
+        False,
+    ]
+    with pytest.raises(EnorError, match="only they can"):
+        manager.stop("bob", key)
+
+
+def test_a_finished_run_stays_until_its_last_owner_deletes_it(make_manager):
+    manager = make_manager(shared=True)
+    manager.job(key := manager.start("ann", SMALL)).wait()
+    assert manager.start("bob", SMALL) == key
+    manager.rename("bob", key, "Bob's")
+    assert [manager.entries(name)[0].title_for(name) for name in ("ann", "bob")] == [key, "Bob's"]
+    manager.delete("ann", key)
+    assert manager.store.load(key).summary["status"] == "finished"
+    manager.delete("bob", key)
+    assert not list(manager.store.root.iterdir())
+
+
+def test_on_loopback_the_one_user_owns_everything(make_manager, from_the_command, tmp_path):
+    manager, title = make_manager(), "../../<b>=1+1"
+    before = {path for path in tmp_path.rglob("*") if path.name != "labels.json"}
+    manager.rename("anyone", from_the_command, title)
+    assert manager.entries("another")[0].title_for("another") == title
+    assert {path for path in tmp_path.rglob("*") if path.name != "labels.json"} == before
+    manager.delete("anyone", from_the_command)
+    assert not list(manager.store.root.iterdir())
+
+
+def test_damaged_and_newer_folders_are_listed_with_their_cause(make_manager, small_run, tmp_path):
+    for name, text in (("damaged", "{"), ("newer", '{"format_version": 99}')):
+        (shutil.copytree(small_run.folder, tmp_path / "runs" / name) / "summary.json").write_text(text)
+    problems = {entry.key: entry.problem for entry in make_manager().entries("anyone")}
+    assert "summary.json cannot be read" in problems["damaged"]
+    assert "newer ENOR" in problems["newer"]
+
+
+@pytest.mark.parametrize(
+    ("cap", "flag"),
+    [
+        ({"max_run_size": 0.5}, "--max-run-size"),
+        ({"max_runs": 1}, "--max-runs"),
+        ({"max_disk": 20}, "--max-disk"),
+    ],
+)
+def test_a_refusal_names_the_cap(make_manager, cap, flag):
+    manager = make_manager(shared=True, **cap)
+    manager.start("ann", SMALL)
+    with pytest.raises(EnorError, match=flag):
+        manager.start("ann", ENDLESS)
+    assert len(list(manager.store.root.iterdir())) == 1
+    manager.start("bob", SMALL.replace({"model.l_gp": 1}))
+
+
+@pytest.mark.parametrize(
+    ("flags", "shared"),
+    [
+        ("--address=127.0.0.1", False),
+        ("--address localhost --allow-websocket-origin=localhost:5006", False),
+        ("", True),
+        ("--address=0.0.0.0", True),
+        ("--address=127.0.0.1 --allow-websocket-origin=class.example", True),
+        ("--address=127.0.0.1 --basic-auth=word", True),
+    ],
+)
+def test_only_a_server_that_no_one_else_can_reach_is_private(flags, shared):
+    assert ServerOptions.current({}, flags.split()).shared == shared
+
+
+def test_a_visitor_is_their_cookie_and_login():
+    visitor, cookie = identify({}, None)
+    cookies = dict([cookie.split(";")[0].split("=")])
+    assert identify(cookies, None)[0] == visitor
+    others = identify({}, None), identify(cookies, "ann"), identify({"enor_visitor": visitor}, None)
+    assert visitor not in {name for name, _ in others}

@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+# In a new process, as this one has long imported everything.
+FIRST_VISIT = """
+import sys, time
+from unittest.mock import Mock
+from enor.results.folder import netcdf_bytes
+from enor_app import app_hooks
+from enor_app.server.job_manager import job_manager
+from enor_app.session.session import Session
+
+app_hooks.on_server_loaded(Mock())
+at_start = set(sys.modules)
+session = Session(job_manager(), {"run": job_manager().store.entries()[0].key}, "first")
+while session.tracker.waiting or not session.bar:
+    assert not session.problem, session.problem
+    time.sleep(0.05)
+    session.poll()
+netcdf_bytes(session.run.draws)
+print(*set(sys.modules) - at_start)
+app_hooks.on_server_unloaded(Mock())
+"""
+
+
+@pytest.mark.slow
+def test_the_first_session_leaves_its_threads_no_import_of_dask_or_hdf5_to_race_for(tmp_path):
+    process = subprocess.run(
+        [sys.executable, "-c", FIRST_VISIT],
+        env=os.environ | {"ENOR_RUNS": str(tmp_path)},
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+    )
+    late_packages = {module.partition(".")[0] for module in process.stdout.split()}
+    assert late_packages & {"dask", "distributed", "h5netcdf", "h5py"} == set()

@@ -1,0 +1,170 @@
+import datetime
+import os
+import re
+
+import pytest
+
+from enor.data.tables import MAX_LAYERS, MAX_TABLE_BYTES, LayerTable, read_table, read_table_file
+from enor.errors import SettingsError
+from tests.data.tables.forms import archive, edited, parts, workbook
+
+TRUTH = LayerTable(((1.5, 200, 7850), (0.25, 3.5, 1200)), ("mm", "GPa", "kg/m3"))
+HEADER = ["thickness (mm)", "E (GPa)", "rho (kg/m3)"]
+SHEET = [HEADER, [1.5, 200, 7850], [0.25, 3.5, 1200]]
+TOP = ",".join(HEADER) + "\n"
+BODY = "1.5,200,7850\n0.25,3.5,1200\n"
+FORMULA = workbook([HEADER, [1.5, "=2*100", 7850], SHEET[2]])
+
+
+def read(content):
+    return read_table(content.encode() if isinstance(content, str) else content, "t.csv")
+
+
+def short(value):
+    return value[:30] if isinstance(value, str) else "bytes"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "thickness_mm,E_GPa,density_kg_m3\n" + BODY,
+        'Layer thickness in mm,"Young\'s modulus, E / GPa",ρ [kg·m⁻³]\n' + BODY,
+        '"thickness\n(mm)",E (GPa),rho (kg/m^3)\n' + BODY,
+        "Thickness, modulus, density\n" + TOP + "# thickness, modulus\n" + BODY,
+        "Thickness and modulus of the layers\n# " + TOP + BODY,
+        '"An unclosed title\n' + TOP + '# a,"b\n' + BODY + "\nSource: a handbook, page five\n",
+        "#," + TOP + "1,1.5,200,7850\n2,0.25,3.5,1200\n",
+        TOP + "1.5,2.0D+02,7850 # steel\n.25,+3.5,1200.\n",
+        TOP + '1.5,200,"7,850"\n0.25,3.5,"1,200.0"\n',
+        TOP + "1.500,200.000,7850\n0.250,3.500,1'200\n",
+        "sep=;\n" + TOP.replace(",", ";") + "1,500;200;7.850\n0,25;3,5;1\u202f200\n",
+        TOP.strip() + ",thickness tolerance,note\n1.5,200,7850,1,mean of 3\n0.25,3.5,1200,1",
+        "#\tthickness (mm)\tE (GPa)\trho (kg/m3)\n1.5\t\t200\t7850\n0.25\t\t3.5\t1200\n",
+        "layer thickness (mm) Young's modulus (GPa) rho kg/m3\n1.5 200 7850\n0.25 3.5 1200\n",
+        "layer thickness (mm) E (GPa) rho (kg m-3)\n1 1.5 200 7850\n2 0.25 3.5 1200\n",
+        "name thickness E rho\nmm GPa kg/m3\nsteel 1.5 200 7850\nepoxy 0.25 3.5 1200\n",
+        "name        thickness  E    rho    note\n"
+        "            mm         GPa  kg/m3\n"
+        "----------  ---------  ---  -----  ----\n"
+        "mild steel  1.5        200  7850\n"
+        "            0.25       3.5  1200   cured 2 h\n",
+        "| thickness (mm) | E (GPa) | rho (kg/m3) |\n|---|---|---|\n|1.5|200|7850|\n|.25|3.5|1200|",
+        (TOP.replace("m3", "m³") + BODY).encode("cp850"),
+        (TOP.replace("E", "Young’s modulus") + BODY).encode("mac-roman"),
+        workbook([["About"]], [["Title"], [], *([None, None, *row] for row in SHEET)]),
+        workbook([HEADER, ["1,5", " 200 ", "7.850"], [0.25, 3.5, 1200]]),
+        edited(FORMULA, (b"<v />", b"<v>200</v>")),
+        edited(workbook(SHEET), (b"A1:C3", b"A1:XFD1048576")),
+        edited(workbook(SHEET), (b"A1:C3", b"A1:B2")),
+    ],
+    ids=short,
+)
+def test_forms(content):
+    assert read(content) == TRUTH
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+def test_points_alone_are_decimal(separator):
+    table = read("thickness,E\n1.200,3.000\n".replace(",", separator))
+    assert table == LayerTable(((1.2, 3.0, 1.0),))
+
+
+def test_a_workbooks_own_numbers_are_never_thousands():
+    assert read(workbook([["thickness", "E"], [1.125, "0,5"]])).rows == ((1.125, 0.5, 1.0),)
+
+
+def test_notes_say_how_the_file_was_read():
+    assert read("Title\nname;thickness (µm);E\na;0,5;1.200\n".encode("cp1252")).notes == (
+        "Read as Windows-1252 text, separated by semicolons.",
+        "The header is in row 2.",
+        "Numbers have decimal commas.",
+        '"1.200" in row 3 was read as 1200.',
+        'Ignored columns: "name".',
+        "There is no density column, so all layers have the same density.",
+    )
+
+
+@pytest.mark.parametrize("value", ["nan", "inf", "0", "-1", "1e999", "1e-40", "1_0", "10³", "1.2."])
+def test_a_bad_value_is_refused_by_row_and_column(value):
+    with pytest.raises(SettingsError) as error:
+        read(f"Title\n\nthickness,E [GPa]\n1,2\n1,{value}\n")
+    assert str(error.value).startswith(f't.csv, row 5, column "E [GPa]": "{value}" is ')
+    assert "positive number" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        ("1,2\n3,4\n", "no header"),
+        ("thickness,stiffness\n1,2\n", 'row 1: no modulus column among "thickness", "stiffness"'),
+        (TOP, "no layers"),
+        ("thickness,E,Thickness (mm)\n1,2,3\n", "two thickness columns"),
+        ("thickness (GPa),E\n1,2\n", 'column "thickness (GPa)": "gpa" is not a known unit'),
+        ("thickness,E\nmm,bar\n1,2\n", 'row 2, column "E": "bar" is not a known unit'),
+        (TOP + "m,GPa,\n" + BODY, "m here but mm in the header"),
+        ("thickness,E,densty\n1,2,3\n", 'column "densty": this may be the density'),
+        ("thickness;E\n1,200;3\n", "may mean 1.2 or 1200"),
+        ("thickness;E\n1.200;3\n", "may mean 1.2 or 1200"),
+        ("thickness\tE\n1,5\t2.5\n1\t1.200\n", 'row 3, column "E": "1.200" may mean'),
+        ("thickness,E\n1,5,200\n", "row 2: the row has 3 cells but the header has 2"),
+        ("thickness,E,note\n1,5,200,\n", "decimal commas"),
+        ("id,thickness,E,nu\n1,2,3,0.3\n2,3,0.3\n", 'row 3, column "nu": the row has 3 cells'),
+        ("thickness E name\n1 2 a\n2 6061\n", "row 3"),
+        ("name     thickness  E\nAl 6061             70\n", 'column "thickness": the cell is emp'),
+        ('thickness,E,note\n1,2,"\n3,4,"\n', "enclose another row"),
+        (TOP + "1,,3\n", 'row 2, column "E (GPa)": the cell is empty'),
+        (TOP + BODY + "\n2 mm,3 GPa,\n", "Units go in the heading"),
+        (TOP + BODY + "\nBackup\n" + BODY, 'row 5, column "thickness (mm)": "Backup" is not'),
+        (TOP + BODY + "#N/A,2,3\n", 'row 4, column "thickness (mm)"'),
+        ("id,thickness,E\n1,2,3\n#2,3,4\n", "may name a layer or start a comment"),
+        (TOP + BODY + "\n" + TOP + BODY, "row 5: a second header"),
+        ("name,thickness,E\na,1,2\nTotal:,1,2\n", 'row 3: "Total:" marks a summary'),
+        (TOP + BODY + "1.75,203.5,9050\n", "row 4: each value is the sum"),
+        (TOP + "x" * 10_000 + ",1,1\n", 'x…" is not a number'),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "Save the table as CSV"),
+        (TOP + "1," * 50_001, "100,000 characters"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls"),
+        (archive({"content.xml": b""}), ".ods"),
+        (workbook(SHEET)[:-30], "damaged"),
+        (workbook(SHEET, SHEET), 'sheets "S1" and "S2"'),
+        (FORMULA, 'sheet "S1", row 2, column "E (GPa)": the cell holds a formula'),
+        (workbook([HEADER, [datetime.date(2024, 5, 1), 2, 3]]), "holds a date"),
+        (workbook([HEADER, [True, 2, 3]]), '"True" is not a number'),
+        (edited(workbook(SHEET), (b'<row r="3"', b'<row r="2000000000"')), "1,048,576 rows"),
+    ],
+    ids=short,
+)
+def test_refusals(content, message):
+    with pytest.raises(SettingsError, match=re.escape(message)) as error:
+        read(content)
+    assert len(str(error.value)) < 400
+
+
+def test_the_limit_on_layers():
+    content = "thickness,E\n" + "1,2\n" * MAX_LAYERS
+    assert len(read(content).rows) == MAX_LAYERS
+    with pytest.raises(SettingsError, match="row 20002: a table may have at most 20,000"):
+        read(content + "1,2\n")
+
+
+@pytest.mark.parametrize(
+    ("filler", "count", "message"), [(b" ", 50_000_001, "50 MB"), (b"<a/>", 2_000_001, "elements")]
+)
+def test_a_workbook_that_unpacks_too_far(filler, count, message):
+    with pytest.raises(SettingsError, match=message):
+        read(archive(parts(workbook(SHEET)) | {"xl/sharedStrings.xml": filler * count}))
+
+
+def test_paths(tmp_path):
+    (tmp_path / "table.xlsx").write_text(TOP + BODY)
+    assert read_table_file(tmp_path / "table.xlsx") == TRUTH
+    with (tmp_path / "large").open("wb") as file:
+        file.truncate(MAX_TABLE_BYTES + 1)
+    causes = {"large": "10 MB", "absent": "Cannot read", ".": "folder", "a\0": "Cannot read"}
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "fifo")
+        causes["fifo"] = "pipe or device"
+    for name, cause in causes.items():
+        with pytest.raises(SettingsError, match=cause):
+            read_table_file(tmp_path / name)

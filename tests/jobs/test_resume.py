@@ -1,0 +1,127 @@
+import errno
+import json
+import multiprocessing
+import os
+import shutil
+import time
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import enor
+from enor.execution import WorkerPool
+from enor.jobs import Job, Stage, recorder, start_or_resume
+from tests.references.problems import SMALL
+
+LONGER = SMALL.replace({"sampler.draws": 400})
+
+
+def completed(job):
+    job.wait()
+    assert job.result.summary["status"] == "finished", job.result.summary["error"]
+    return enor.load_run(job.folder)
+
+
+def assert_same(run, other):
+    for group in ("posterior", "sample_stats", "warmup_posterior"):
+        xr.testing.assert_identical(run.draws[group].dataset, other.draws[group].dataset)
+    xr.testing.assert_identical(run.predictions, other.predictions)
+
+
+@pytest.fixture(scope="module")
+def unbroken(finish):
+    return finish(LONGER)
+
+
+@pytest.fixture
+def copy(small_run, tmp_path):
+    return shutil.copytree(small_run.folder, tmp_path / "run")
+
+
+def test_an_extended_run_equals_one_that_was_that_long_from_the_start(copy, pool, unbroken):
+    assert_same(completed(Job.resume(copy, pool, draws=400)), unbroken)
+    with pytest.raises(enor.SettingsError, match="at least the 400"):
+        Job.resume(copy, pool, draws=100)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"sampler.base": "demetropolisz"}, pytest.param({"sampler.method": "single"}, marks=pytest.mark.slow)],
+)
+def test_steps_with_a_history_resume_exactly(changes, finish, pool):
+    short, whole = (finish(SMALL.replace(changes | {"sampler.draws": draws})) for draws in (20, 50))
+    assert_same(completed(Job.resume(short.folder, pool, draws=50)), whole)
+
+
+def test_two_writers_cannot_share_a_run(pool, tmp_path):
+    job = Job.start(LONGER, tmp_path, pool)
+    job.set_paused(True)
+    with pytest.raises(enor.EnorError, match="Another process"):
+        Job.resume(tmp_path, pool)
+    job.stop()
+    job.wait()
+
+
+def test_edited_settings_are_not_mixed_with_old_draws(copy, pool):
+    (copy / "settings.toml").write_text(SMALL.replace({"model.gamma": 2}).to_toml())
+    with pytest.raises(enor.EnorError, match=r"model\.gamma"):
+        Job.resume(copy, pool, draws=100)
+
+
+def test_a_full_disk_is_named_and_leaves_the_run_resumable(pool, unbroken, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    job = Job.start(LONGER, tmp_path, pool)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        job.wait()
+    assert job.result.summary["status"] == "failed"
+    assert "No space left" in job.result.summary["error"]
+    assert_same(completed(Job.resume(tmp_path, pool)), unbroken)
+
+
+def stored_draws(folder):
+    summary = folder / "summary.json"
+    return json.loads(summary.read_text())["draws"] if summary.exists() else 0
+
+
+def work_and_tell(folder, stage):
+    """Saves at every chance, so that kills also land within writes."""
+    throttled = recorder._Throttle.run
+    recorder._Throttle.run = lambda self, force, runs: throttled(self, True, runs)
+    with WorkerPool(2) as pool:
+        job = start_or_resume(LONGER, folder, pool)
+        while not job.wait(0.002):
+            stage.value = list(Stage).index(job.progress.stage)
+
+
+@pytest.mark.slow
+def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path):
+    rng, context, kept = np.random.default_rng(0), multiprocessing.get_context("forkserver"), []
+    context.set_forkserver_preload([__name__])  # or most of the time would go to imports
+    stages = [
+        Stage.SIMULATING,
+        Stage.FITTING,
+        Stage.EXPANDING,
+        Stage.BURN_IN,
+        *[Stage.SAMPLING] * 5,
+        Stage.MEASURING,
+    ]
+    for folder in (tmp_path / "first", tmp_path / "second"):
+        for target in stages:
+            stage = context.Value("i", -1, lock=False)
+            process = context.Process(target=work_and_tell, args=(folder, stage))
+            process.start()
+            # While sampling, a kill waits for new draws on disk, so that each attempt builds on the last.
+            before = stored_draws(folder) if target is Stage.SAMPLING else -1
+            while stage.value < list(Stage).index(target) or stored_draws(folder) <= before < 400:
+                assert process.is_alive()
+                time.sleep(0.005)
+            time.sleep(rng.uniform(0, 0.1))
+            process.kill()
+            process.join()
+            kept.append(stored_draws(folder))
+        assert_same(completed(Job.resume(folder, pool)), unbroken)
+    assert any(0 < draws < 400 for draws in kept)
