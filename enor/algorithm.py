@@ -1,4 +1,8 @@
-"""The paper's Algorithm 1, from observations to predictions with bands."""
+"""The paper's Algorithm 1, from observations to an ensemble of predictions.
+
+Step 3's verdicts can be had of any state, however far the run has come: `inference.diagnostics`
+checks that the chains have converged, and `prediction.bands` makes the bands and scores.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,12 +12,12 @@ import xarray as xr
 
 from enor.execution import TaskQueue
 from enor.inference.chains import sample_chains
+from enor.inference.error_size import initial_posterior
 from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
 from enor.inference.options import SamplerOptions
-from enor.inference.posterior import initial_posterior
 from enor.inference.trace import Trace
-from enor.prediction.predictions import Predictions
+from enor.prediction.collector import PredictionCollector
 from enor.prediction.predictor import PredictionOptions, Predictor
 from enor.problem import Problem
 from enor.stages import Stage
@@ -36,14 +40,14 @@ class State(NamedTuple):
     """The stage that a run is in, and the results that it has so far."""
 
     stage: Stage
-    predictions: Predictions | None = None
+    predictions: PredictionCollector | None = None
     trace: Trace | None = None
     levels: Levels | None = None
 
 
 def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None = None) -> Iterator[State]:
     """Carry out the plan on the workers behind `tasks`, and yield the state whenever there is news."""
-    problem, sampling, predictions = plan.problem, plan.sampling, Predictions(plan.predictor, tasks)
+    problem, sampling, predictions = plan.problem, plan.sampling, PredictionCollector(plan.predictor, tasks)
     yield State(Stage.SIMULATING)
     predictions.add_exact_curves()
 
@@ -58,17 +62,18 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     yield State(Stage.MATCHING if uses_prior_draws else Stage.EXPANDING, predictions, trace)
     posterior = initial_posterior(problem, nor, tasks.map)
 
-    # Step 2a: build a cheap coarse level under that posterior.
+    # Step 2a: build a cheap coarse level under that posterior: by default ours, or else the paper's.
     levels = build_levels(posterior, sampling, tasks.map)
 
-    # Step 2b: sample by multilevel delayed acceptance. Step 3 begins as soon as there are draws.
+    # Step 2b: sample by multilevel delayed acceptance.
+    # Step 3, meanwhile: push the draws forward, each with a fresh realisation of the error.
     for _ in sample_chains(levels, trace, tasks, stored_draws):
-        predictions.follow(trace)
+        predictions.start_new_members(trace)
         yield State(
             Stage.BURN_IN if trace.length < trace.tune else Stage.SAMPLING, predictions, trace, levels
         )
 
-    # Step 3: push the draws forward, each with a fresh realisation of the error.
+    # The rest of step 3: the last members, and then what needs the whole posterior.
     for _ in tasks.collect_all():
         yield State(Stage.PREDICTING, predictions, trace, levels)
     predictions.start_measuring(trace)

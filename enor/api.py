@@ -43,9 +43,10 @@ def calibrate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Run | BackgroundRun:
-    """Learn a bar's kernel with its model error, and predict with it. A bar shows the progress.
+    """Learn a bar's kernel with its model error, and predict with it.
 
-    Interrupting keeps the draws: they are in `out`, or without one the stopped run is returned.
+    A terminal or a notebook shows the progress. Interrupting keeps the draws: they are in `out`,
+    or without one the stopped run is returned.
 
     Parameters
     ----------
@@ -208,5 +209,5 @@ def _finish(job: AnyJob) -> None:
     finally:
         job.stop()
         job.wait()
-    if job.error:
+    if job.status == "failed":
         raise CalibrationError(job.error)

@@ -7,9 +7,9 @@ import xarray as xr
 from enor.data.simulation import simulate_load
 from enor.execution import Mapper
 from enor.inference.demonstration import DRAWS, SUBCHAIN, Demonstration, demonstrate
+from enor.inference.error_size import initial_posterior
 from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
-from enor.inference.posterior import initial_posterior
 from enor.microscale.dispersion import band_stop, long_wave
 from enor.microscale.loads import PACKET_CENTRE
 from enor.prediction.exact_curves import bar_curves, dispersion_curves, packet_curves

@@ -18,7 +18,7 @@ class Parameters(NamedTuple):
     """One point θ, by name. With no values for the error model, it stands for the kernel alone."""
 
     free: Array  # the kernel's free coefficients
-    error: Values = {}  # noqa: RUF012  (it is never changed)
+    values: Values = {}  # noqa: RUF012  (of the error model's parameters)
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,10 @@ class Likelihood(ABC):
     def best_error_parameters(self, problem: "Problem", free: Array, solver: SolverChoice) -> Array:
         """Return the logarithms of the error model's parameters that suit this kernel best."""
 
+    @abstractmethod
+    def require_usable(self, error: ErrorModel) -> None:
+        """Raise `CalibrationError` if this likelihood cannot learn the error model's parameters."""
+
     @property
     def needs_float64(self) -> bool:
         return True
@@ -69,6 +73,9 @@ class Problem:
     error: ErrorModel
     likelihood: Likelihood
     prior: Prior = Prior()
+
+    def __post_init__(self) -> None:
+        self.likelihood.require_usable(self.error)
 
     @property
     def error_names(self) -> list[str]:

@@ -8,10 +8,10 @@ import pytest
 from enor import EnorError
 from enor.algorithm import Plan, run_algorithm
 from enor.data.observations import RecordedObservations
-from enor.inference.likelihoods import AbcLikelihood
+from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.dispersion import LongWave
-from enor.model.error_models import EmbeddedField, ErrorModel
+from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel
 from enor.model.grid import Grid
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
@@ -83,6 +83,12 @@ def test_waves_that_no_dns_made_give_their_own_dispersion(pool):
     exact = speed * np.sqrt(1 - (curve["omega"] * spacing / (2 * speed)) ** 2)
     np.testing.assert_allclose(curve, exact, rtol=0.01)
     np.testing.assert_allclose(predictions["training_dns"], u[:, -1, grid.interior], atol=1e-6)
+
+
+@pytest.mark.parametrize("part", [{"error": AdditiveNoise()}, {"likelihood": GaussianLikelihood()}])
+def test_a_likelihood_that_cannot_learn_the_error_model_is_refused(part):
+    with pytest.raises(EnorError, match="likelihood"):
+        replace(plan_for(SMALL).problem, **part)
 
 
 @pytest.mark.parametrize("u", [np.ones((2, 9, 160)), np.ones((9, 161)), np.full((2, 9, 161), np.nan)])

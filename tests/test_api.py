@@ -5,7 +5,6 @@ import inspect
 import os
 import pty
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -33,10 +32,10 @@ def public_objects():
             yield owner
         if inspect.isclass(owner) and owner is not enor.MLDA:  # its methods are PyMC's
             members = (getattr(owner, name) for name in vars(owner) if not name.startswith("_"))
-            yield from filter(inspect.isroutine, members)
+            yield from (each for each in members if inspect.isfunction(each) or inspect.ismethod(each))
 
 
-@pytest.mark.parametrize("thing", public_objects(), ids=lambda thing: thing.__qualname__)
+@pytest.mark.parametrize("thing", list(public_objects()), ids=lambda thing: thing.__qualname__)
 def test_each_public_name_documents_its_arguments_and_has_an_example(thing):
     text = inspect.getdoc(thing)
     assert "Examples\n--------\n>>> " in text
@@ -97,7 +96,7 @@ def test_a_failure_in_the_background_is_raised_by_wait():
 def test_interrupting_keeps_the_draws(out, small_run, tmp_path, monkeypatch):
     def interrupt_once_there_are_draws(job):
         if job.result.summary["draws"] >= 10:
-            signal.raise_signal(signal.SIGINT)
+            raise KeyboardInterrupt
         return ""
 
     monkeypatch.setattr(progress_bar, "status_line", interrupt_once_there_are_draws)

@@ -80,11 +80,11 @@ class RecordedObservations(Observations, SentOnce):
 
     @classmethod
     def of(cls, grid: Grid, u: Array) -> "RecordedObservations":
-        """Take `u` of shape (loads, steps, nodes), from a stretch on which no force acts."""
+        """Take `u` of shape (loads, times, nodes), from a stretch on which no force acts."""
         u = np.array(u, dtype=np.float64, order="C")
         if u.ndim != 3 or u.shape[1] < 3 or u.shape[2] != grid.nodes or not np.isfinite(u).all():
             raise CalibrationError(
-                f"Waves must be finite, with shape (loads, at least 3 steps, {grid.nodes} nodes); "
+                f"Waves must be finite, with shape (loads, at least 3 times, {grid.nodes} nodes); "
                 f"these have shape {u.shape}."
             )
         digest = hashlib.sha256(repr((grid, u.shape)).encode() + u.tobytes()).hexdigest()

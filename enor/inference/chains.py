@@ -51,12 +51,12 @@ def _advance(
     tasks: TaskQueue,
     goal: int,
 ) -> Iterator[None]:
-    """Bring every chain to `goal` draws. How they are cut into tasks changes none, so it follows the clock."""
+    """Bring every chain to `goal` draws. Each task lasts about 0.2 s; its size never changes the draws."""
 
     def extend(chain: int) -> None:
         length, seconds = int(trace.lengths[chain]), trace.seconds_per_draw
         size = 2 if seconds is None else max(1, round(_TASK_SECONDS / seconds))
-        # Catch up with the leading chain, so that all end together.
+        # A chain that is behind the others takes more, so that all end together.
         count = min(max(size + int(trace.lengths.mean()) - length, size // 2, 1), goal - length)
         if count > 0:
             tune = length < trace.options.tune

@@ -1,4 +1,7 @@
-"""Step 2a: the cheap coarse level that screens proposals for the fine one."""
+"""Step 2a: the cheap coarse level that screens proposals for the fine one.
+
+The paper's own level and bounds are in `stepwise_level`. The default is `quadratic_level` in its place.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

@@ -39,6 +39,12 @@ class AbcLikelihood(Likelihood):
     def needs_float64(self) -> bool:
         return self.epsilon < _SMALLEST_FLOAT32_EPSILON
 
+    def require_usable(self, error: ErrorModel) -> None:
+        if _adds_noise(error):
+            raise CalibrationError(
+                "The ABC likelihood does not see noise on the output; use the Gaussian one."
+            )
+
     def operators(self, problem: Problem, theta: Array) -> list[Operator]:
         free, values = problem.unpack(theta)
         ensemble = _ensemble(problem.error, problem.model.grid, self.members, self.seed)
@@ -78,6 +84,10 @@ class AbcLikelihood(Likelihood):
 class GaussianLikelihood(Likelihood):
     """The kernel's own solution, plus independent Gaussian noise at every node and step."""
 
+    def require_usable(self, error: ErrorModel) -> None:
+        if len(error.parameters) != 1 or not _adds_noise(error):
+            raise CalibrationError("The Gaussian likelihood needs an error model that is output noise alone.")
+
     def evaluate(
         self, problem: Problem, theta: Array, solver: SolverChoice, keep: Array
     ) -> tuple[float, Array]:
@@ -108,6 +118,10 @@ def _ensemble(error: ErrorModel, grid: Grid, members: int, seed: int) -> Ensembl
 def _kernel_misfit(problem: Problem, free: Array, keep: Array) -> Misfit:
     operator = Operator.uniform(problem.model.grid, problem.model.weights(free))
     return problem.observations.solver(FLOAT64, 1).misfit([operator], keep=keep)
+
+
+def _adds_noise(error: ErrorModel) -> bool:
+    return error.output_noise(dict.fromkeys(error.parameters, 1.0)) > 0
 
 
 def _point_count(problem: Problem) -> int:

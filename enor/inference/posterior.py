@@ -1,18 +1,13 @@
-"""The posterior on the fine level, and step 1b, which finds the error's size and bounds its prior."""
+"""The prior's density, and the posterior on the fine level."""
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from enor.arrays import Array
-from enor.execution import Mapper, map_here
-from enor.inference.solver_choice import candidate_solvers
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, SolverChoice
 from enor.problem import Problem
-
-_WIDE_HALF_WIDTH = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +43,7 @@ class PriorDensity:
     def residuals(self, theta: Array) -> Array:
         return (theta[: self.nor.size] - self.nor) / (self.sd * math.sqrt(2))
 
-    def joined(self, x: Array, log_likelihood: float, data_part: Array) -> tuple[float, Array]:
+    def sum_of_squares(self, x: Array, log_likelihood: float, data_part: Array) -> tuple[float, Array]:
         """Return the negative log posterior and its residuals, from the likelihood's."""
         own = self.residuals(x)
         # A uniform prior has no curvature; a little keeps the matrix regular if the data say nothing.
@@ -63,7 +58,7 @@ class PriorDensity:
 
     @property
     def scales(self) -> Array:
-        """Return what 1 stands for in the computation. The frequency is angular."""
+        """The prior standard deviation of each entry of θ."""
         return np.where(np.isfinite(self.box.lower), self.box.uniform_sd, self.sd)
 
 
@@ -96,18 +91,4 @@ class FinePosterior:
 
     def residuals(self, x: Array) -> tuple[float, Array]:
         problem, kept = self.problem, self.problem.observations.sample_of_steps
-        return self.prior.joined(x, *problem.likelihood.evaluate(problem, x, self.solver, kept))
-
-
-def initial_posterior(problem: Problem, nor: Array, map_: Mapper = map_here) -> FinePosterior:
-    """Step 1b: fit the error model to the NOR kernel, and centre the prior on both."""
-    solver = candidate_solvers(problem, nor)[0]
-    (best,) = map_(partial(problem.likelihood.best_error_parameters, problem, nor), [solver])
-    bounds = [
-        problem.prior.bounds_of(name) or (value - _WIDE_HALF_WIDTH, value + _WIDE_HALF_WIDTH)
-        for name, value in zip(problem.error.parameters, best, strict=True)
-    ]
-    (low, high), unbounded = np.transpose(bounds), np.full(nor.size, np.inf)
-    box = Box(np.append(-unbounded, low), np.append(unbounded, high))
-    prior = PriorDensity(nor, problem.prior.sd * problem.model.unit, box, box.clip(np.append(nor, best)))
-    return FinePosterior(problem, prior, solver)
+        return self.prior.sum_of_squares(x, *problem.likelihood.evaluate(problem, x, self.solver, kept))

@@ -63,7 +63,7 @@ class StepwisePosterior:
         both = np.stack([error, np.sqrt(variance) - abc.gamma * np.abs(error)])
         loss = np.square(both).sum(axis=(0, 1, 2), dtype=np.float64) @ problem.load_weights
         sample = weighted_residuals(problem, both[:, observations.sample_of_steps - 2], abc.epsilon)
-        return self.prior.joined(x, -float(loss) / (2 * abc.epsilon**2), sample)
+        return self.prior.sum_of_squares(x, -float(loss) / (2 * abc.epsilon**2), sample)
 
 
 def stepwise_posterior(fine: FinePosterior, options: SamplerOptions, map_: Mapper) -> StepwisePosterior:

@@ -62,7 +62,7 @@ class BackgroundRun:
         if not follow(self._job, seconds=float("inf") if timeout is None else timeout):
             raise TimeoutError(f"The run is still going after {timeout:g} s.")
         self._closing.join()
-        if self._job.error:
+        if self._job.status == "failed":
             raise CalibrationError(self._job.error)
         return self.run
 

@@ -19,7 +19,7 @@ from enor.inference.draws import draw_count
 from enor.jobs.progress import CHAIN_STAGES, Progress, ProgressMeter
 from enor.jobs.recorder import Recorder
 from enor.results import folder as files
-from enor.results.run import Run, load_run, load_unfinished, read_settings
+from enor.results.run import Run, load_unfinished, read_settings
 from enor.settings import Settings, differences, require_resolvable, table_of
 from enor.settings.translation import bar_of, plan_for
 from enor.stages import Stage
@@ -38,8 +38,6 @@ class Job:
         try:
             self._plan = plan_for(self.settings)
             self._recorder = Recorder(earlier, self._plan.problem, _constants(self.settings), self._tasks)
-            if self.folder is not None:
-                files.write_whole(self.folder / files.SETTINGS, self.settings.to_toml().encode())
         except BaseException:
             self._release()
             raise
@@ -54,11 +52,11 @@ class Job:
     @classmethod
     def resume(cls, folder: Path, pool: WorkerPool, draws: int | None = None) -> "Job":
         """Go on to the end, or to `draws` a chain, with the draws that an unbroken run would make."""
-        if not (folder / files.SETTINGS).is_file():
-            read_settings(folder)
+        read_settings(folder)  # so that a folder that is no run is refused before a lock is made in it
         lock = files.claim(folder)
         try:
             earlier = _to_resume(folder, draws)
+            files.write_whole(folder / files.SETTINGS, earlier.settings.to_toml().encode())
         except BaseException:
             lock.release()
             raise
@@ -112,7 +110,7 @@ class Job:
         yield from run_algorithm(self._plan, self._tasks, stored_draws)
 
     def _work(self, stored_draws: xr.DataTree | None) -> None:
-        status, problem = "finished", None
+        status, message = "finished", None
         try:
             for state in self._states(stored_draws):
                 begins_stage = self._meter.note(state)
@@ -126,18 +124,18 @@ class Job:
         except Stopped:
             status = "stopped"
         except EnorError as error:
-            status, problem = "failed", str(error)
+            status, message = "failed", str(error)
         except Exception as error:
             _log.exception("The run in %s failed", self.folder)
-            status, problem = "failed", f"Unexpected {type(error).__name__}: {error}"
+            status, message = "failed", f"Unexpected {type(error).__name__}: {error}"
         if status != "finished":
             self._tasks.close()
         try:
-            self._recorder.end(status, problem)
+            self._recorder.end(status, message)
         except Exception as error:
             if not isinstance(error, RunFolderError):
                 _log.exception("The run in %s could not be completed", self.folder)
-            self._recorder.mark_failed(str(error))
+            self._recorder.mark_failed(str(error) or type(error).__name__)
         finally:
             self._release()
 
@@ -160,9 +158,14 @@ def finished_run(folder: Path, draws: int | None = None) -> Run | None:
     """Return the run in `folder`, if resuming it would have nothing to do."""
     if not (folder / files.SUMMARY).is_file() or files.read_summary(folder)["status"] != "finished":
         return None
-    run = load_run(folder)
-    wanted = run.settings["sampler.draws"] if draws is None else draws
-    return run if wanted == run.summary["draws"] else None
+    run = load_unfinished(folder)
+    if run.draws is None or run.predictions is None or differences(_made_with(run.draws), run.settings):
+        return None
+    return run if draws in (None, run.summary["draws"]) else None
+
+
+def _made_with(draws: xr.DataTree) -> Settings:
+    return Settings(tomllib.loads(draws["constant_data"].attrs["settings"]))
 
 
 def _constants(settings: Settings) -> xr.Dataset:
@@ -184,8 +187,7 @@ def _to_resume(folder: Path, draws: int | None) -> Run:
         raise SettingsError(
             f"sampler.draws must be at least the {kept} that the run has, not {settings['sampler.draws']}."
         )
-    made_with = Settings(tomllib.loads(run.draws["constant_data"].attrs["settings"]))
-    for key in differences(made_with, settings):
+    for key in differences(_made_with(run.draws), settings):
         if key != "sampler.draws" and not key.startswith("prediction."):
             raise RunFolderError(
                 f"{key} in {folder / files.SETTINGS} is no longer what the draws were made with. "

@@ -28,7 +28,7 @@ def follow(job: AnyJob, prefix: str = "", *, log: bool = False, seconds: float =
     ) as bar:
         task = bar.add_task("", total=1)
         try:
-            while not job.wait(_SECONDS_BETWEEN_FRAMES) and time.monotonic() < deadline:
+            while not job.wait(min(seconds, _SECONDS_BETWEEN_FRAMES)) and time.monotonic() < deadline:
                 progress, line = job.progress, prefix + status_line(job)
                 bar.update(task, completed=progress.fraction, description=line)
                 milestone = progress.stage, int(progress.fraction * 10)

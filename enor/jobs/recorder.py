@@ -47,20 +47,20 @@ class Recorder:
     """
 
     def __init__(self, earlier: Run, problem: Problem, constants: xr.Dataset, tasks: TaskQueue) -> None:
-        self.run = self._saved = earlier
+        self.run = self._written = earlier
         self._problem, self._constants, self._tasks = problem, constants, tasks
         self._state, self._stored = State(Stage.SIMULATING), draw_count(earlier.draws)
         self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
         self._draws, self._predictions = earlier.draws, earlier.predictions
         self._prediction_figures = prediction_figures(self._predictions)
-        self._shown: tuple[object, ...] = ()
+        self._shown: tuple[xr.Dataset | None, bool, int] = (None, False, 0)
         self._updates = [
             _Throttle(0.25, self._update_draws),
             _Throttle(0.5, self._update_predictions),
             _Throttle(1.0, self._update_diagnostics),
         ]
-        # A save's own time says little: the first write next to nothing, and a worker may do the work.
+        # Saves get a least cost, since the first are nearly empty and a worker may do the encoding.
         self._saving = _Throttle(4.0, self._save_draws, least_cost=0.1)
         self._saving_all = _Throttle(10.0, self._save, least_cost=0.4)
         self.publish(self._state, force=True)
@@ -76,7 +76,7 @@ class Recorder:
     def _publish(self, status: str, error: str | None, force: bool, save: bool) -> None:
         (_, predictions, trace, levels), runs = self._state, 1 + self._tasks.other_queues
         if status == "finished":
-            self._shown, self._predictions = (), None
+            self._shown, self._predictions = (None, False, 0), None
         for update in self._updates:
             update.run(force, runs)
         if status == "finished" and self._predictions is not None and predictions is not None:
@@ -95,7 +95,7 @@ class Recorder:
         self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
         if save:
             self._saving_all.run(force, runs)
-            self._saving.run(force, runs)
+            self._saving.run(False, runs)
 
     def mark_failed(self, error: str) -> None:
         """Say that even publishing failed, in `run`, and in the folder if that can be written."""
@@ -105,14 +105,17 @@ class Recorder:
             write_results(self.run, self.run)
 
     def _save(self) -> None:
-        write_results(self.run, self._saved, self._encode)
-        self._saved = self.run
+        write_results(self.run, self._written, self._encode)
+        self._written = self.run
 
     def _save_draws(self) -> None:
         """Save the draws more often than the predictions, which are large and can be made again."""
-        run = replace(self.run, predictions=self._saved.predictions)
-        write_results(run, self._saved, self._encode)
-        self._saved = run
+        predictions = self._written.predictions
+        run = replace(
+            self.run, predictions=predictions, summary=self.run.summary | prediction_figures(predictions)
+        )
+        write_results(run, self._written, self._encode)
+        self._written = run
 
     def _encode(self, data: xr.Dataset | xr.DataTree) -> bytes:
         """Encode on a worker if there are other runs, since here it would hold up their tasks, and every page."""
@@ -140,9 +143,9 @@ class Recorder:
         sampling = trace is not None and trace.length < trace.total
         stand_in = sampling and len(predictions.members) < len(predictions.burn_in_members)
         known, members = predictions.known, predictions.burn_in_members if stand_in else predictions.members
-        shown = (id(known), stand_in, len(members))
+        shown = (known, stand_in, len(members))
         behind = self._predictions is not None and len(members) < self._predictions.get("kernel_tried", 0)
-        if shown == self._shown or behind:
+        if behind or (known is self._shown[0] and shown[1:] == self._shown[1:]):
             return
         self._shown, self._predictions = shown, known
         if members:

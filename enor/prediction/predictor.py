@@ -46,7 +46,7 @@ class PredictionOptions:
     def member_places(self, chains: int, draws: int) -> tuple[Array, Array]:
         """Return the chain and the draw behind each member.
 
-        They are evenly spaced and in order, so the live bands are the final ones in the making.
+        They are evenly spaced and in order, so the live bands use members that the final ones keep.
         """
         members, spacing = np.arange(self.members), draws / -(-self.members // chains)
         return members % chains, (members // chains * spacing).astype(int)
@@ -61,10 +61,10 @@ class Predictor:
 
     def operator(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
         weights, error = self.problem.model.weights(draw.free), self.problem.error
-        if not draw.error:
+        if not draw.values:
             return Operator.uniform(grid, weights)
         xi = generator(self.options.seed, stream, index).standard_normal(error.noise_size(grid))
-        return error.realise(grid, weights, draw.error, xi)
+        return error.realise(grid, weights, draw.values, xi)
 
     def curves(self, draw: Parameters, index: int = 0) -> Member:
         """Return all that the live plots show."""
@@ -82,7 +82,7 @@ class Predictor:
         }
 
     def packets(self, draw: Parameters, index: int) -> Member:
-        """Return u on the long bar's interior, shape (packets, nodes); with noise, also as it was without."""
+        """Return u on the long bar's interior, shape (packets, nodes), both with any noise and without."""
         packets = self.options.packets
         assert packets is not None
         operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
@@ -126,11 +126,11 @@ class Predictor:
     def _with_ripple(self, bar: BarOnGrid | None, smooth: Array) -> Array:
         return (smooth if bar is None else corrector(bar, self.options.corrector)(smooth)).astype(np.float32)
 
-    def _with_noise(self, u: Array, draw: Parameters, index: int, precision: Array | float = 1.0) -> Array:
-        if not draw.error or (sd := self.problem.error.output_noise(draw.error)) == 0:
+    def _with_noise(self, u: Array, draw: Parameters, index: int, root_weight: Array | float = 1.0) -> Array:
+        if not draw.values or (sd := self.problem.error.output_noise(draw.values)) == 0:
             return u
         noise = generator(self.options.seed, Stream.NOISE, index).standard_normal(u.shape)
-        return (u + sd / precision * noise).astype(np.float32)
+        return (u + sd / root_weight * noise).astype(np.float32)
 
 
 def predict_each(

@@ -128,7 +128,7 @@ class Run:
         Returns
         -------
         Run
-            The stored run. If this one is still going, that one is stopped at the draws so far.
+            The stored copy. A run that is still going goes on, and its copy has the status "stopped".
 
         Examples
         --------
@@ -186,7 +186,7 @@ def load_run(folder: str | Path) -> Run:
 
 
 def load_unfinished(folder: Path) -> Run:
-    """Read what resuming needs: the draws, with a summary and predictions only if they are whole."""
+    """Read what resuming needs: the draws, any summary, and the predictions if they can be read."""
     summary = files.read_summary(folder) if (folder / files.SUMMARY).exists() else {}
     settings, predictions = read_settings(folder), None
     with contextlib.suppress(RunFolderError):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from enor.inference.error_size import initial_posterior
 from enor.inference.nor import fit_nor
-from enor.inference.posterior import initial_posterior
 from enor.inference.quadratic_level import expand_about_mode, refit
 from enor.mlda.transition import metropolis_walk
 from enor.model.solvers.ensemble import FLOAT64

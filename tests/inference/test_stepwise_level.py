@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from enor.execution import map_here
+from enor.inference.error_size import initial_posterior
 from enor.inference.nor import fit_nor
-from enor.inference.posterior import initial_posterior
 from enor.inference.stepwise_level import match_bounds, stepwise_level
 from enor.model.solvers.ensemble import FLOAT64
 from enor.results import verdict

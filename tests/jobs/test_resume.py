@@ -11,7 +11,7 @@ import xarray as xr
 
 import enor
 from enor.execution import WorkerPool
-from enor.jobs import Job, Stage, recorder, start_or_resume
+from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume
 from tests.references.problems import SMALL
 
 LONGER = SMALL.replace({"sampler.draws": 400})
@@ -67,6 +67,15 @@ def test_edited_settings_are_not_mixed_with_old_draws(copy, pool):
     (copy / "settings.toml").write_text(SMALL.replace({"model.gamma": 2}).to_toml())
     with pytest.raises(enor.EnorError, match=r"model\.gamma"):
         Job.resume(copy, pool, draws=100)
+
+
+def test_resuming_a_finished_run_notices_edited_settings_and_lost_predictions(copy, small_run):
+    assert finished_run(copy).summary == small_run.summary
+    (copy / "settings.toml").write_text(SMALL.replace({"prediction.members": 20}).to_toml())
+    assert finished_run(copy) is None
+    (copy / "settings.toml").write_text(SMALL.to_toml())
+    (copy / "predictions.nc").write_text("lost")
+    assert_same(enor.resume(copy), small_run)
 
 
 def test_a_full_disk_is_named_and_leaves_the_run_resumable(pool, unbroken, tmp_path, monkeypatch):

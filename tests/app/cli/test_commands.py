@@ -76,7 +76,7 @@ def test_a_run_without_out_is_named_readably_and_listed_by_the_page(
 ):
     monkeypatch.setenv("ENOR_RUNS", str(tmp_path / "runs"))
     monkeypatch.setattr(time, "strftime", lambda form: "-noon")
-    earlier = tmp_path / "runs" / "random-D0.5-l_gp-3-noon"
+    earlier = tmp_path / "runs" / "random-D0.5-l_gp-3-quick-noon"
     earlier.mkdir(parents=True)
     assert main(["run", settings_file, "--set", "model.l_gp=3", "--set", "bar.microstructure=random"]) == 0
     (entry,) = (entry for entry in make_manager().entries("anyone") if not entry.is_example)

@@ -1,4 +1,4 @@
-"""`Predictions`: keeps the workers predicting from the draws as they come, and gathers the curves."""
+"""`PredictionCollector`: keeps the workers predicting from the draws as they come, and gathers the curves."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -21,7 +21,7 @@ _DRAWS_BEFORE_FIRST_BANDS = 20
 _MEMBERS_WITHOUT_FIELD = 48  # their spread is tiny, so few will do
 
 
-class Predictions:
+class PredictionCollector:
     """The curves that need no draws are in `known`, and those of each member in `members`."""
 
     def __init__(self, predictor: Predictor, tasks: TaskQueue) -> None:
@@ -58,7 +58,7 @@ class Predictions:
             x_training=grid.x[grid.interior],
         )
 
-    def follow(self, trace: Trace) -> None:
+    def start_new_members(self, trace: Trace) -> None:
         """Start on the members whose draws the chains have made by now."""
         unpack, x = self._problem.unpack, trace.draws.x
         if not self._burn_in_asked and _DRAWS_BEFORE_FIRST_BANDS <= trace.length <= trace.tune:
