@@ -13,6 +13,8 @@ import xarray as xr
 from enor.execution import TaskQueue
 from enor.inference.chains import sample_chains
 from enor.inference.error_size import initial_posterior
+from enor.inference.field_inference import infer_field
+from enor.inference.inferred_length import at_median
 from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
 from enor.inference.options import SamplerOptions
@@ -57,13 +59,21 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     predictions.add_nor_curves(nor)
     trace = Trace(problem, sampling, nor)
 
+    # Ours, if l_gp is to be inferred: find the bar's own field, and go on at the median of its l_gp.
+    field = None
+    if problem.prior.field_data:
+        yield State(Stage.INFERRING, predictions, trace)
+        field = tasks.call(infer_field, problem, nor)
+        predictions.add_field(field)
+        problem = at_median(problem, field)
+
     # Step 1b: fit the size of that kernel's error, and centre the prior on both.
     uses_prior_draws = problem.prior.matched or sampling.coarse == "stepwise"
     yield State(Stage.MATCHING if uses_prior_draws else Stage.EXPANDING, predictions, trace)
     posterior = initial_posterior(problem, nor, tasks.map)
 
     # Step 2a: build a cheap coarse level under that posterior: by default ours, or else the paper's.
-    levels = build_levels(posterior, sampling, tasks.map)
+    levels = build_levels(posterior, sampling, tasks.map, field)
 
     # Step 2b: sample by multilevel delayed acceptance.
     # Step 3, meanwhile: push the draws forward, each with a fresh realisation of the error.

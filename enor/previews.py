@@ -8,6 +8,8 @@ from enor.data.simulation import simulate_load
 from enor.execution import Mapper
 from enor.inference.demonstration import DRAWS, SUBCHAIN, Demonstration, demonstrate
 from enor.inference.error_size import initial_posterior
+from enor.inference.field_inference import infer_field
+from enor.inference.inferred_length import at_median
 from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
 from enor.microscale.dispersion import band_stop, long_wave
@@ -65,7 +67,10 @@ def levels_of(settings: Settings) -> Levels:
     """Carry out steps 1a to 2a in this process."""
     require_resolvable(settings)
     plan = plan_for(settings)
-    return build_levels(initial_posterior(plan.problem, fit_nor(plan.problem)), plan.sampling)
+    problem, nor = plan.problem, fit_nor(plan.problem)
+    field = infer_field(problem, nor) if problem.prior.field_data else None
+    posterior = initial_posterior(at_median(problem, field) if field else problem, nor)
+    return build_levels(posterior, plan.sampling, field=field)
 
 
 def mlda_demonstration(settings: Settings) -> Demonstration:

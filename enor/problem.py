@@ -21,6 +21,13 @@ class Parameters(NamedTuple):
     values: Values = {}  # noqa: RUF012  (of the error model's parameters)
 
 
+class FieldData(NamedTuple):
+    """Waves from which the bar's own field is inferred, and the finest detail that is sought in it."""
+
+    observations: Observations
+    highest_wavenumber: float
+
+
 @dataclass(frozen=True)
 class Prior:
     """Normals about the NOR kernel, and uniforms on the logarithms of the error model's parameters."""
@@ -30,6 +37,10 @@ class Prior:
     # A name, and bounds on its logarithm. The error's size may be left out: step 1b then bounds it.
     bounds: tuple[tuple[str, float, float], ...] = ()
     matched: bool = False  # whether step 2a narrows the bounds on the error's size
+    # Waves without scattering. If given, NOR and any error of the kernel itself are fitted to them.
+    kernel_data: Observations | None = None
+    # If given, a sampled l_gp follows the field that these show, and not the likelihood.
+    field_data: FieldData | None = None
 
     def bounds_of(self, name: str) -> tuple[float, float] | None:
         return next(((low, high) for own, low, high in self.bounds if own == name), None)
@@ -40,6 +51,7 @@ class Likelihood(ABC):
     """How well θ explains the observations: a deterministic ln L, up to a constant."""
 
     relative_weights: bool = False  # whether each load's misfit counts relative to the load's size
+    automatic: bool = False  # whether step 1b sets its tolerance, by `adjusted`
 
     @abstractmethod
     def evaluate(
@@ -54,6 +66,10 @@ class Likelihood(ABC):
     @abstractmethod
     def require_usable(self, error: ErrorModel) -> None:
         """Raise `CalibrationError` if this likelihood cannot learn the error model's parameters."""
+
+    def adjusted(self, problem: "Problem", theta: Array, solver: SolverChoice) -> "Likelihood":
+        """Return this likelihood with whatever it left open settled at θ, the outcome of step 1b."""
+        return self
 
     @property
     def needs_float64(self) -> bool:

@@ -12,6 +12,9 @@ class Stream(IntEnum):
     TRACK_FIELD = 3
     NOISE = 4
     STEPWISE_CORRECTION = 5
+    RIPPLE = 6
+    OTHER_BARS = 7
+    L_GP = 8
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

@@ -24,6 +24,11 @@ def number(value: float | None, style: str) -> str:
     return NO_VALUE if value is None else format(value, style)
 
 
+def with_ideal(crps: float | None, ideal: float | None) -> str:
+    """Write a packet's score, and beside it the ideal forecaster's if the material has one."""
+    return number(crps, ".2f") + ("" if ideal is None else f" (ideal {ideal:.2f})")
+
+
 def sampler_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     return {
         "Acceptance": number(summary.get("acceptance"), ".0%"),
@@ -34,13 +39,16 @@ def sampler_figures(summary: Mapping[str, Any]) -> dict[str, str]:
 
 def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     scalars = {key: value for key, value in summary.items() if key.startswith("ln_") and value is not None}
+    ideal, interval = summary.get("packet_ideal_relative_crps", {}), summary.get("l_gp_interval")
     packets = summary.get("packet_relative_crps", {}).items()
     return sampler_figures(summary) | {
         **{label_of(key): f"{value:.3f}" for key, value in scalars.items()},
+        **({"l_gp, 90% interval": f"{interval[0]:.2g} to {interval[1]:.2g}"} if interval else {}),
         "Band stop": number(summary.get("band_stop"), ".3f"),
         "Training CRPS": number(summary.get("training_crps"), ".4f"),
         "Training coverage": number(summary.get("training_coverage"), ".0%"),
-        **{f"Packet ω={omega}, relative CRPS": number(crps, ".2f") for omega, crps in packets},
+        **{f"Packet ω={omega}, relative CRPS": with_ideal(crps, ideal.get(omega)) for omega, crps in packets},
+        **({"Trust": summary["trust"]} if summary.get("trust") else {}),
     }
 
 

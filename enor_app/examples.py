@@ -18,6 +18,11 @@ _RECIPES = {
     "random": ("A random bar", "default", {"bar.microstructure": "random"}),
     "additive": ("BNOR on the periodic bar", "default", {"model.error": "additive"}),
     "single": ("A single-level chain that has not mixed", "default", {"sampler.method": "single"}),
+    "long-range-random": (
+        "The long-range recipe on a random bar",
+        "long-range",
+        {"bar.microstructure": "random"},
+    ),
     "long-range": ("The long-range recipe", "long-range", {}),
 }
 _BITS = 10  # a curve's rounding is then far below a pixel

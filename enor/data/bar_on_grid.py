@@ -1,7 +1,8 @@
 """`BarOnGrid`: one layered bar, and what the model's grid sees of its exact waves."""
 
+import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse
@@ -29,38 +30,61 @@ class BarOnGrid:
     def layers(self) -> Bar:
         return self.material.bar(self.grid.length, self.seed)
 
+    @property
+    def regular(self) -> "BarOnGrid":
+        """The periodic bar of the material's mean cell."""
+        cell = self.material.mean_cell
+        thickness, modulus, density = (
+            tuple(map(float, values)) for values in (cell.thickness, cell.modulus, cell.density)
+        )
+        return replace(self, material=Material(thickness, modulus, density), seed=0)
+
+    def another(self, rng: np.random.Generator) -> "BarOnGrid":
+        """Return another bar of the material: a random one's with new layers, a stack's begun elsewhere."""
+        material = self.material
+        if not material.is_stack:
+            return replace(self, seed=int(rng.integers(2**32, 2**62)))  # beyond any seed of the settings
+        first = int(rng.integers(1, len(material.thickness)))
+        thickness, modulus, density = (
+            rows[first:] + rows[:first] for rows in (material.thickness, material.modulus, material.density)
+        )
+        return replace(self, material=Material(thickness, modulus, density, is_stack=True))
+
     def observe(
-        self, load: Load, nodes: Array, steps: Array, averaged: bool = False, ticks: int = TICKS_PER_LAYER
+        self, load: Load, nodes: Array, steps: Array, averages: int = 0, ticks: int = TICKS_PER_LAYER
     ) -> Array:
-        """Return the exact displacement, shape (steps, nodes), at each node or averaged over one cell."""
-        if not averaged:
+        """Return the exact displacement, shape (steps, nodes), averaged over one cell so many times."""
+        if not averages:
             return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, ticks)
-        x, matrix = _averaging(self, nodes, driven=not isinstance(load, Source))
+        x, matrix = _averaging(self, nodes, averages, driven=not isinstance(load, Source))
         return simulate(self.layers(), load, x, steps, self.grid.dt, ticks) @ matrix.T
 
-    def observe_force(self, source: Source, averaged: bool) -> Array:
-        """Return the profile of a body force at each node, or averaged over one cell."""
-        if not averaged:
+    def observe_force(self, source: Source, averages: int) -> Array:
+        """Return the profile of a body force at each node, averaged over one cell so many times."""
+        if not averages:
             return source.profile(self.grid.x)
-        x, matrix = _averaging(self, np.arange(self.grid.nodes), driven=False)
+        x, matrix = _averaging(self, np.arange(self.grid.nodes), averages, driven=False)
         return matrix @ source.profile(x)
 
 
-def cell_weights(cell: float, spacing: float) -> Array:
-    """Return the share of a window of one cell that falls to each of the evenly spaced points in it."""
+def cell_weights(cell: float, spacing: float, averages: int = 1) -> Array:
+    """Return the weights with which evenly spaced points enter an average over one cell, or several in turn."""
     half = cell / spacing / 2
     offsets = np.arange(-math.ceil(half - 0.5), math.ceil(half - 0.5) + 1)
-    return (np.minimum(offsets + 0.5, half) - np.maximum(offsets - 0.5, -half)) / (2 * half)
+    once = (np.minimum(offsets + 0.5, half) - np.maximum(offsets - 0.5, -half)) / (2 * half)
+    return functools.reduce(np.convolve, [once] * averages)
 
 
-def _averaging(bar: BarOnGrid, nodes: Array, driven: bool) -> tuple[Array, scipy.sparse.csr_array]:
+def _averaging(
+    bar: BarOnGrid, nodes: Array, averages: int, driven: bool
+) -> tuple[Array, scipy.sparse.csr_array]:
     """Return positions to sample, and the matrix from them to averages about `nodes`.
 
     Beyond a free end the bar is mirrored; beyond a driven one, mirrored about the end's value.
     """
     grid = bar.grid
     spacing, last = grid.dx / _POINTS_PER_NODE, (grid.nodes - 1) * _POINTS_PER_NODE
-    weights = cell_weights(bar.material.mean_cell.length, spacing)
+    weights = cell_weights(bar.material.mean_cell.length, spacing, averages)
     points = (nodes[:, None] * _POINTS_PER_NODE + np.arange(weights.size) - weights.size // 2).ravel()
     rows, weights = np.repeat(np.arange(nodes.size), weights.size), np.tile(weights, nodes.size)
     flipped = (points < 0) & driven

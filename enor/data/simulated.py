@@ -23,7 +23,7 @@ class SimulatedObservations(Observations):
     ramps: tuple[Ramp, ...]
     window_steps: int
     ramp_first_step: int  # from t = 0, a ramped wave would never leave the collar
-    averaged: bool = False  # over one cell
+    averages: int = 0  # how many times the waves are averaged over one cell
 
     @property
     def grid(self) -> Grid:
@@ -40,18 +40,18 @@ class SimulatedObservations(Observations):
 
     @cached
     def waves(self) -> Waves:
-        bar, grid, averaged = self.bar, self.grid, self.averaged
+        bar, grid, averages = self.bar, self.grid, self.averages
         steps, nodes = np.arange(self.steps + 1), np.arange(grid.nodes)
-        u = [bar.observe(source, nodes, steps, averaged) for source in self.sources]
-        u += [bar.observe(ramp, nodes, self.ramp_first_step + steps, averaged) for ramp in self.ramps]
-        profile = [bar.observe_force(source, averaged) for source in self.sources]
+        u = [bar.observe(source, nodes, steps, averages) for source in self.sources]
+        u += [bar.observe(ramp, nodes, self.ramp_first_step + steps, averages) for ramp in self.ramps]
+        profile = [bar.observe_force(source, averages) for source in self.sources]
         profile += [np.zeros(grid.nodes)] * len(self.ramps)
         pulse = self.sources[0].pulse(steps * grid.dt) if self.sources else 0.0 * steps
         return Waves(grid, np.array(u), np.array(profile), pulse)
 
     def final_values(self) -> Array:
         """Return point values, even if the model is fitted to averages."""
-        return replace(self, averaged=False).waves().u[:, -1, self.grid.interior]
+        return replace(self, averages=0).waves().u[:, -1, self.grid.interior]
 
     def rough_dispersion(self) -> tuple[Array, Array]:
         material = self.bar.material

@@ -8,8 +8,10 @@ import xarray as xr
 
 from enor.execution import TaskQueue, Timed, timed
 from enor.inference.draws import draw_count
+from enor.inference.inferred_length import LengthSampler
 from enor.inference.levels import Levels
 from enor.inference.multilevel_sampler import MultilevelSampler
+from enor.inference.options import SamplerOptions
 from enor.inference.single_level_sampler import SingleLevelSampler
 from enor.inference.trace import Trace
 
@@ -24,18 +26,11 @@ def sample_chains(
     `stored` are the draws of an earlier attempt. Its burn-in is made again, for the tuning.
     """
     options = trace.options
-    sampler: MultilevelSampler | SingleLevelSampler
-    if options.method == "single":
-        sampler = SingleLevelSampler(levels.fine, options, levels.expansion)
-    else:
-        sampler = MultilevelSampler(
-            levels.fine, options, levels.coarse, refits=levels.coarse is levels.expansion
-        )
+    sampler = _sampler(levels, options)
     states = tasks.map(sampler.start, range(options.chains))
-    if isinstance(sampler, MultilevelSampler):
-        for draw in sampler.adaptation_points:
-            yield from _advance(sampler, states, trace, tasks, draw)
-            sampler, states = tasks.call(sampler.adapted, states, trace.so_far)
+    for draw in sampler.adaptation_points:
+        yield from _advance(sampler, states, trace, tasks, draw)
+        sampler, states = tasks.call(sampler.adapted, states, trace.so_far)
     yield from _advance(sampler, states, trace, tasks, options.tune)
     if stored is not None and draw_count(stored):
         trace.adopt(stored)
@@ -44,13 +39,18 @@ def sample_chains(
     yield from _advance(sampler, states, trace, tasks, trace.total)
 
 
-def _advance(
-    sampler: MultilevelSampler | SingleLevelSampler,
-    states: list[Any],
-    trace: Trace,
-    tasks: TaskQueue,
-    goal: int,
-) -> Iterator[None]:
+def _sampler(levels: Levels, options: SamplerOptions) -> Any:
+    sampler: MultilevelSampler | SingleLevelSampler
+    if options.method == "single":
+        sampler = SingleLevelSampler(levels.fine, options, levels.expansion)
+    else:
+        sampler = MultilevelSampler(
+            levels.fine, options, levels.coarse, refits=levels.coarse is levels.expansion
+        )
+    return LengthSampler(sampler, levels.length) if levels.length else sampler
+
+
+def _advance(sampler: Any, states: list[Any], trace: Trace, tasks: TaskQueue, goal: int) -> Iterator[None]:
     """Bring every chain to `goal` draws. Each task lasts about 0.2 s; its size never changes the draws."""
 
     def extend(chain: int) -> None:

@@ -1,5 +1,6 @@
 """Step 1b: the size of the error that suits the NOR kernel, which centres and bounds the prior."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,15 +9,17 @@ from enor.arrays import Array
 from enor.execution import Mapper, map_here
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.solver_choice import candidate_solvers
+from enor.model.solvers.ensemble import SolverChoice
 from enor.problem import Problem
 
-_WIDE_HALF_WIDTH = 1.5
+_WIDE_HALF_WIDTH, _NARROW_HALF_WIDTH = 1.5, 0.5
+_KERNEL_ERROR = "sigma_dispersion"
 
 
 def initial_posterior(problem: Problem, nor: Array, map_: Mapper = map_here) -> FinePosterior:
     """Fit the error model at the NOR kernel, and return the posterior whose prior is centred on both."""
     solver = candidate_solvers(problem, nor)[0]
-    (best,) = map_(partial(problem.likelihood.best_error_parameters, problem, nor), [solver])
+    ((problem, best),) = map_(partial(_fit_error_model, problem, nor), [solver])
     bounds = [
         problem.prior.bounds_of(name) or (value - _WIDE_HALF_WIDTH, value + _WIDE_HALF_WIDTH)
         for name, value in zip(problem.error.parameters, best, strict=True)
@@ -25,3 +28,37 @@ def initial_posterior(problem: Problem, nor: Array, map_: Mapper = map_here) -> 
     box = Box(np.append(-unbounded, low), np.append(unbounded, high))
     prior = PriorDensity(nor, problem.prior.sd * problem.model.unit, box, box.clip(np.append(nor, best)))
     return FinePosterior(problem, prior, solver)
+
+
+def best_size(problem: Problem, theta: Array, solver: SolverChoice) -> float:
+    """Return the logarithm of the error's size that suits the rest of θ best."""
+    count = problem.model.free_count
+    others = dict(zip(problem.error.parameters[1:], theta[count + 1 :], strict=True))
+    held = _with_bounds(problem, {name: (value, value) for name, value in others.items()})
+    return float(problem.likelihood.best_error_parameters(held, theta[:count], solver)[0])
+
+
+def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tuple[Problem, Array]:
+    """Return the problem with all that this step settles, and the best parameters of the error model."""
+    names, kernel_data = problem.error.parameters, problem.prior.kernel_data
+    if kernel_data is None or _KERNEL_ERROR not in names:
+        best = problem.likelihood.best_error_parameters(problem, nor, solver)
+    else:
+        # Over a short time the two errors look alike, so the kernel's is measured where it is the only one.
+        best = problem.likelihood.best_error_parameters(
+            replace(problem, observations=kernel_data), nor, solver
+        )
+        best[0], value = best_size(problem, np.append(nor, best), solver), best[names.index(_KERNEL_ERROR)]
+        problem = _with_bounds(
+            problem, {_KERNEL_ERROR: (value - _NARROW_HALF_WIDTH, value + _NARROW_HALF_WIDTH)}
+        )
+    return replace(
+        problem, likelihood=problem.likelihood.adjusted(problem, np.append(nor, best), solver)
+    ), best
+
+
+def _with_bounds(problem: Problem, new: dict[str, tuple[float, float]]) -> Problem:
+    bounds = {name: (low, high) for name, low, high in problem.prior.bounds} | new
+    return replace(
+        problem, prior=replace(problem.prior, bounds=tuple((name, *b) for name, b in bounds.items()))
+    )

@@ -11,8 +11,10 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.execution import Mapper, map_here
+from enor.inference.field_inference import FieldPosterior
+from enor.inference.inferred_length import InferredLength, inferred_length
 from enor.inference.options import SamplerOptions
-from enor.inference.posterior import FinePosterior
+from enor.inference.posterior import FinePosterior, PriorDensity
 from enor.inference.quadratic_level import QuadraticLevel, expand_about_mode
 from enor.inference.solver_choice import candidate_solvers, first_accurate
 from enor.inference.stepwise_level import match_bounds, stepwise_level, stepwise_posterior
@@ -26,9 +28,16 @@ class Levels(NamedTuple):
     coarse: QuadraticLevel
     expansion: QuadraticLevel  # of the fine level about its mode; the coarse level unless that is stepwise
     evaluations: int  # that steps 1b and 2a took
+    length: InferredLength | None = None  # if the draws get their l_gp from the field
+
+    @property
+    def stored_prior(self) -> PriorDensity:
+        return self.length.widened(self.fine.prior) if self.length else self.fine.prior
 
 
-def build_levels(fine: FinePosterior, options: SamplerOptions, map_: Mapper = map_here) -> Levels:
+def build_levels(
+    fine: FinePosterior, options: SamplerOptions, map_: Mapper = map_here, field: FieldPosterior | None = None
+) -> Levels:
     """Narrow the prior's bounds if it asks for that, build the coarse level, and choose the solver."""
     counts = [1]
 
@@ -44,7 +53,8 @@ def build_levels(fine: FinePosterior, options: SamplerOptions, map_: Mapper = ma
     if options.coarse == "stepwise":
         coarse = stepwise_level(stepwise or stepwise_posterior(fine, options, counted), counted)
     fine = replace(fine, solver=_accurate_solver(fine, expansion, counted))
-    return Levels(fine, coarse, expansion, sum(counts))
+    length = inferred_length(field, fine, expansion.centre, counted) if field else None
+    return Levels(fine, coarse, expansion, sum(counts), length)
 
 
 def _accurate_solver(fine: FinePosterior, expansion: QuadraticLevel, map_: Mapper) -> SolverChoice:

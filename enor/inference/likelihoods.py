@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -21,13 +21,15 @@ _SEARCH_RANGE = (-9.0, 0.5)  # of the logarithm of the error's size
 _TRIALS = 7  # of each other parameter of the error model
 # Below this ε, float32's rounding would upset even the search for the mode.
 _SMALLEST_FLOAT32_EPSILON = 0.03
+_AUTOMATIC_LOSS, _LEAST_AUTOMATIC_EPSILON = 1000, 0.005
 
 
 @dataclass(frozen=True)
 class AbcLikelihood(Likelihood):
     """ln L = −J / 2ε², where J = Σ (μ − u)² + (σ − γ|μ − u|)² compares an ensemble with the data u.
 
-    The ensemble has `members` realisations of the error model, whose ξ are fixed by `seed`.
+    The ensemble has `members` realisations of the error model, whose ξ are fixed by `seed`. With
+    `automatic`, step 1b sets ε so that −ln L is 1000, which makes the posterior alike on any bar.
     """
 
     epsilon: float = 0.1
@@ -37,13 +39,19 @@ class AbcLikelihood(Likelihood):
 
     @property
     def needs_float64(self) -> bool:
-        return self.epsilon < _SMALLEST_FLOAT32_EPSILON
+        return self.epsilon < _SMALLEST_FLOAT32_EPSILON and not self.automatic
 
     def require_usable(self, error: ErrorModel) -> None:
         if _adds_noise(error):
             raise CalibrationError(
                 "The ABC likelihood does not see noise on the output; use the Gaussian one."
             )
+
+    def adjusted(self, problem: Problem, theta: Array, solver: SolverChoice) -> Likelihood:
+        if not self.automatic:
+            return self
+        epsilon = self.epsilon * math.sqrt(-problem.log_likelihood(theta, solver) / _AUTOMATIC_LOSS)
+        return replace(self, epsilon=max(float(f"{epsilon:.2g}"), _LEAST_AUTOMATIC_EPSILON))
 
     def operators(self, problem: Problem, theta: Array) -> list[Operator]:
         free, values = problem.unpack(theta)
@@ -71,7 +79,7 @@ class AbcLikelihood(Likelihood):
         for name in problem.error.parameters[1:]:
             if (bounds := problem.prior.bounds_of(name)) is None:
                 raise CalibrationError(f"The prior needs bounds on the error model's parameter {name}.")
-            ranges.append(np.linspace(*bounds, _TRIALS))
+            ranges.append(np.linspace(*bounds, _TRIALS) if bounds[0] < bounds[1] else bounds[:1])
         trials, search = [], _SEARCH_RANGE
         for others in itertools.product(*ranges):
             best = minimize_scalar(loss, bounds=search, args=others, options={"xatol": 2e-3})

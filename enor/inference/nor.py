@@ -50,7 +50,9 @@ class NorLoss:
 
 def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
     """Return the free coefficients of the stable kernel that fits the observations best."""
-    loss = NorLoss(problem.observations, problem.model, problem.prior.regularisation)
+    loss = NorLoss(
+        problem.prior.kernel_data or problem.observations, problem.model, problem.prior.regularisation
+    )
     if (free := _fits.get(loss)) is None:
         start = first_guess(problem)
         (start_value,) = map_(loss.value, [start])

@@ -17,7 +17,11 @@ from enor.inference.pymc_op import Density
 def as_pymc_model(levels: Levels, coarse: bool) -> pm.Model:
     """Return the fine or the coarse level as a model that starts at the posterior's mode."""
     fine, mode = levels.fine, levels.expansion.centre
-    prior, kernel = fine.prior, fine.problem.model
+    prior, kernel, names = levels.stored_prior, fine.problem.model, fine.problem.error_names
+    level: Callable[[Array], float] = levels.coarse if coarse else fine
+    if length := levels.length:
+        level, names = partial(length.log_density, level), [*names, "ln_l_gp"]
+        mode = length.stored(mode, prior.start[-1])
     matrix, offset = kernel.elimination
     count = kernel.free_count
     coords = {"coefficient": range(kernel.degree + 1), "free_coefficient": range(count)}
@@ -25,12 +29,12 @@ def as_pymc_model(levels: Levels, coarse: bool) -> pm.Model:
         free = pm.Normal("C_free", prior.nor, prior.sd, dims="free_coefficient", initval=mode[:count])
         pm.Deterministic("C", free @ matrix + offset, dims="coefficient")
         theta = [free]
-        for index, name in enumerate(fine.problem.error_names, start=count):
+        for index, name in enumerate(names, start=count):
             low, high = prior.box.lower[index], prior.box.upper[index]
             margin = 1e-3 * (high - low)  # the interval transform is infinite on a bound
             start = np.clip(mode[index], low + margin, high - margin)
             theta.append(pm.Uniform(name, low, high, initval=start)[None])
-        likelihood = partial(_without_prior, levels.coarse if coarse else fine, prior)
+        likelihood = partial(_without_prior, level, prior)
         pm.Potential("likelihood", Density(likelihood)(pt.concatenate(theta)))
     return model
 

@@ -27,6 +27,10 @@ class SingleState:
     history: Array
     tuned: dict[str, Any]  # the rest of the step method's state
 
+    def moved_to(self, x: Array) -> "SingleState":
+        """Return the state at a point that differs only by rounding, and so has the same density."""
+        return replace(self, x=x, history=np.vstack([self.history[:-1], x]))
+
 
 @dataclass(frozen=True, eq=False)
 class SingleLevelSampler:
@@ -35,6 +39,10 @@ class SingleLevelSampler:
     fine: FinePosterior
     options: SamplerOptions
     expansion: QuadraticLevel  # only places the starts, the same as MLDA's
+
+    @property
+    def adaptation_points(self) -> list[int]:
+        return []
 
     def start(self, chain: int) -> SingleState:
         rng = generator(self.options.seed, Stream.CHAIN, chain)

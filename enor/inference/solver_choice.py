@@ -7,7 +7,7 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.model.solvers.ensemble import FLOAT32, FLOAT64, SolverChoice
-from enor.model.solvers.multistep_plan import stride_length
+from enor.model.solvers.multistep_plan import SHORT_TURN, stride_length
 from enor.problem import Problem
 
 # Thousands of draws span about eight standard deviations of the error, and must stay within 0.05.
@@ -21,10 +21,14 @@ def candidate_solvers(problem: Problem, nor: Array) -> list[SolverChoice]:
         return [FLOAT64]
     model, steps = problem.model, problem.observations.steps - 1
     top = math.sqrt(model.omega_squared(model.weights(nor)).max())
+    multistep = [SolverChoice("leap", top), SolverChoice("leap", 1.35 * top)]
+    if problem.likelihood.automatic:
+        # Only here, since a resumed run of format 1 must choose the solver that it chose before.
+        multistep.append(SolverChoice("leap", top, SHORT_TURN))
     multistep = [
-        SolverChoice("leap", top * margin)
-        for margin in (1, 1.35)
-        if stride_length(top * margin, model.grid.dt, steps) >= _SHORTEST_USEFUL_STRIDE
+        each
+        for each in multistep
+        if stride_length(each.top_frequency, model.grid.dt, steps, each.turn) >= _SHORTEST_USEFUL_STRIDE
     ]
     return [*multistep, FLOAT32, FLOAT64]
 

@@ -45,6 +45,7 @@ class ProgressMeter:
             Stage.COMPILING: collected,
             Stage.SIMULATING: 0.01,
             Stage.FITTING: 0.04,
+            Stage.INFERRING: 0.07,
             Stage.MEASURING: _CHAINS_TO + (1 - _CHAINS_TO) * collected,
         }
         return Progress(state.stage, fractions.get(state.stage, searching))

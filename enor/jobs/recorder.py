@@ -19,6 +19,7 @@ from enor.problem import Problem
 from enor.results import folder
 from enor.results.run import Run, write_results
 from enor.results.summary import diagnostics_of, posterior_figures, prediction_figures
+from enor.results.verdicts import trust_figures
 from enor.stages import Stage
 
 
@@ -89,8 +90,10 @@ class Recorder:
             "converged": status == "finished" and self._diagnostics.converged,
             "fine_evaluations": levels.evaluations + trace.fine_evaluations if levels and trace else 0,
             "solver": levels.fine.solver.name if levels else None,
+            "epsilon": getattr(levels.fine.problem.likelihood, "epsilon", None) if levels else None,
             **self._posterior_figures,
             **self._prediction_figures,
+            **trust_figures(self.run.settings, self._predictions if status == "finished" else None),
         }
         self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
         if save:
@@ -128,7 +131,7 @@ class Recorder:
     def _update_draws(self) -> None:
         _, _, trace, levels = self._state
         if trace and (self._stored == 0 or trace.length >= trace.tune + self._stored):
-            self._draws = trace.as_tree(levels.fine.prior if levels else None, self._constants)
+            self._draws = trace.as_tree(levels.stored_prior if levels else None, self._constants)
         self._posterior_figures = posterior_figures(self._problem, self._draws, self._diagnostics)
 
     def _update_diagnostics(self) -> None:

@@ -33,6 +33,10 @@ class ChainState:
     seed: int
     draw: int = 0  # each draw has its own random stream, so a chain can be taken up at any of them
 
+    def moved_to(self, x: Array) -> "ChainState":
+        """Return the state at a point that differs only by rounding, and so has the same densities."""
+        return replace(self, position=self.position._replace(x=x))
+
 
 class Draws(NamedTuple):
     """A stretch of one chain; the first axis of each array counts draws."""

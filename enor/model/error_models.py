@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import ClassVar
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from enor.arrays import Array
 from enor.model.field import karhunen_loeve, markov_field
 from enor.model.grid import Grid
 from enor.model.operator import Operator
+from enor.model.series import SeriesOperator
 
 Values = Mapping[str, float]  # of an error model's parameters, by name
 Ensemble = Callable[[Array, Values], list[Operator]]
@@ -24,7 +25,9 @@ class ErrorModel(ABC):
     positive, and are sampled as logarithms. The first one is the size of the error.
     """
 
-    parameters: ClassVar[tuple[str, ...]]
+    @property
+    @abstractmethod
+    def parameters(self) -> tuple[str, ...]: ...
 
     @abstractmethod
     def noise_size(self, grid: Grid) -> int:
@@ -38,6 +41,10 @@ class ErrorModel(ABC):
         """Return a function of weights and values that makes one realisation for each row of `xi`."""
         return lambda weights, values: [self.realise(grid, weights, values, row) for row in xi]
 
+    def with_l_gp(self, l_gp: float) -> Self:
+        """Return this model with its last parameter, a sampled l_gp, held at a value."""
+        raise NotImplementedError
+
     def output_noise(self, values: Values) -> float:
         """Return the standard deviation of independent noise that is added to every prediction."""
         return 0.0
@@ -50,14 +57,18 @@ class _FieldError(ErrorModel):
     def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
         """Return the field with σ_gp = 1 for each row of `xi`. `l_gp` is given if it is sampled."""
 
+    def embed(self, grid: Grid, weights: Array, unit_field: Array, sigma: float) -> Operator:
+        return Operator(grid, weights, unit_field, sigma)
+
     def realise(self, grid: Grid, weights: Array, values: Values, xi: Array) -> Operator:
         (field,) = self.unit_fields(grid, values.get("l_gp"), xi[None])
-        return Operator(grid, weights, values["sigma_gp"] * field)
+        operator = self.embed(grid, weights, field, values["sigma_gp"])
+        return replace(operator, field=operator.field_scale * operator.field, field_scale=1.0)
 
     def ensemble(self, grid: Grid, xi: Array) -> Ensemble:
         fields = lru_cache(maxsize=1)(lambda l_gp: self.unit_fields(grid, l_gp, xi))
         return lambda weights, values: [
-            Operator(grid, weights, field, values["sigma_gp"]) for field in fields(values.get("l_gp"))
+            self.embed(grid, weights, field, values["sigma_gp"]) for field in fields(values.get("l_gp"))
         ]
 
 
@@ -78,17 +89,34 @@ class EmbeddedField(_FieldError):
 
 
 @dataclass(frozen=True)
-class InferredField(_FieldError):
-    """The same field, with its correlation length sampled too."""
+class WholeField(_FieldError):
+    """The same field with no modes cut, and so smooth in l_gp. With no `l_gp`, that is sampled too."""
 
-    parameters = ("sigma_gp", "l_gp")
+    l_gp: float | None = None
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("sigma_gp", "l_gp") if self.l_gp is None else ("sigma_gp",)
+
+    def with_l_gp(self, l_gp: float) -> Self:
+        return replace(self, l_gp=l_gp)
 
     def noise_size(self, grid: Grid) -> int:
         return 2 * grid.nodes - 1
 
     def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
-        assert l_gp is not None
-        return markov_field(grid, l_gp, xi)
+        length = self.l_gp or l_gp
+        assert length is not None
+        return markov_field(grid, length, xi)
+
+
+@dataclass(frozen=True)
+class SeriesField(WholeField):
+    """The field as a relative error of compliance, in series along each bond. It models scattering."""
+
+    def embed(self, grid: Grid, weights: Array, unit_field: Array, sigma: float) -> Operator:
+        # A log-normal compliance is positive, and has mean 1.
+        return SeriesOperator(grid, weights, np.expm1(sigma * unit_field - sigma**2 / 2))
 
 
 @dataclass(frozen=True)

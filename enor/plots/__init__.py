@@ -22,6 +22,7 @@ from enor.plots.dispersion import (
     measured_velocity_chart,
 )
 from enor.plots.drawing import Drawing
+from enor.plots.field import field_chart, l_gp_chart
 from enor.plots.fit import SOURCES, load_chart, load_scores_chart
 from enor.plots.packets import film_chart, packet_chart, packet_labels
 from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels
@@ -33,7 +34,8 @@ __all__ = [
     "COMPARED", "DIAGNOSTICS_HEADINGS", "EMPTY", "LOG_POSTERIOR", "PHASES", "SCORE_CHARTS", "SOURCES",
     "SYMBOLS", "Chart", "Drawing", "acceptance_chart", "against_l_gp", "autocorrelation_chart", "axis",
     "bar_chart", "best_chart", "chain_chart", "comparison_chart", "diagnostics_rows", "dispersion_chart",
-    "film_chart", "group_velocity_chart", "has_draws", "kernel_chart", "labels_in", "legend", "load_chart",
+    "field_chart", "film_chart", "group_velocity_chart", "has_draws", "kernel_chart", "l_gp_chart",
+    "labels_in", "legend", "load_chart",
     "load_scores_chart", "marginal_chart", "measured_velocity_chart", "narration", "packet_chart",
     "packet_labels", "pair_chart", "parameter_labels", "rank_chart", "run_look", "score_chart", "style",
     "trace_chart",

@@ -21,6 +21,7 @@ from enor.plots.bands import axis
 from enor.plots.bar import bar_chart
 from enor.plots.chart import Chart
 from enor.plots.draw import look_of
+from enor.plots.field import field_chart, l_gp_chart
 from enor.plots.fit import load_chart
 from enor.plots.packets import packet_chart
 from enor.plots.parameters import LOG_POSTERIOR, labels_in
@@ -35,6 +36,8 @@ _OF_PREDICTIONS = {
     "measured_velocity": dispersion.measured_velocity_chart,
     "dispersion": dispersion.dispersion_chart,
     "bar": bar_chart,
+    "field": field_chart,
+    "l_gp": l_gp_chart,
 }
 _OF_ONE_PARAMETER = {
     "marginal": diagnostics.marginal_chart,
@@ -59,6 +62,8 @@ def run_plot(
         return _standalone(_chart_of_draws(name, which, draws, sampling))
     if predictions is None or "kernel_nor" not in predictions:
         raise EnorError("The run has no predictions yet.")
+    if name in ("field", "l_gp") and "l_gp_density" not in predictions:
+        raise EnorError(f"A plot of {name} needs a run with model.l_gp set to infer.")
     if name == "packet":
         omega = axis(predictions, "packet")
         if which is None or (isinstance(which, numbers.Real) and np.isclose(omega, float(which)).any()):

@@ -58,11 +58,7 @@ def marginal_chart(groups: xr.DataTree, name: str) -> Chart:
     caption = f"The posterior is {100 * share:.3g}% as wide as the prior."
     if name == "ln l_gp":
         low, middle, high = np.exp(np.quantile(draws, [0.025, 0.5, 0.975]))
-        caption = f"l_gp = {middle:.3g}, with 95% between {low:.3g} and {high:.3g}. "
-        caption += (
-            "This fits the short training loads, and is far too sure of itself: on data of a known l_gp, "
-            "the likelihood tells short from long, but its peak is often off fourfold or more."
-        )
+        caption = f"l_gp = {middle:.3g}, with 95% of the draws between {low:.3g} and {high:.3g}."
     return Chart(
         "Posterior against prior", [draw.figure(layers, name, "Density", hooks=[draw.from_zero])], caption
     )

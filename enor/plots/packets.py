@@ -6,6 +6,7 @@ import xarray as xr
 from enor.plots import draw, style
 from enor.plots.bands import axis, banded, frame_of, only, sentences, unstable_note
 from enor.plots.chart import Chart
+from enor.wording import with_ideal
 
 _TRUTH = style.DNS, "packet_dns"
 
@@ -21,9 +22,13 @@ def packet_chart(data: xr.Dataset, packet: int) -> Chart:
         shown = shown.isel(x=frame_of([curve.values for curve in shown.data_vars.values()]))
         notes.append(f"{packet_labels(data)[packet]} at t = {float(data['packet_time']):g}; an unseen load.")
     if "packet_relative_crps" in data and np.isfinite(crps := float(data["packet_relative_crps"][packet])):
-        notes.append(
-            f"Relative CRPS {crps:.2f}; the 95% band covers {float(data['packet_coverage'][packet]):.0%}."
+        ideal = (
+            float(data["packet_ideal_relative_crps"][packet])
+            if "packet_ideal_relative_crps" in data
+            else None
         )
+        coverage = float(data["packet_coverage"][packet])
+        notes.append(f"Relative CRPS {with_ideal(crps, ideal)}; the 95% band covers {coverage:.0%}.")
     plot = draw.figure(banded(shown, "packet", axis(shown, "x"), "x", _TRUTH), "Position x", "Displacement u")
     return Chart("Wave packet", [plot], sentences(*notes, unstable_note(data, "packet")))
 

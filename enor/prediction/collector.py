@@ -8,9 +8,13 @@ import xarray as xr
 
 from enor.arrays import Array
 from enor.execution import TaskQueue, Timed, timed
+from enor.inference.field_inference import FieldPosterior
 from enor.inference.trace import Trace
-from enor.prediction.bands import TRAINING, with_curves
+from enor.prediction import ideal
+from enor.prediction.bands import TRAINING, stable_members, with_curves
 from enor.prediction.exact_curves import bar_curves, dispersion_curves, packet_curves
+from enor.prediction.field_curves import field_curves
+from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import Member, Predictor, predict_each
 from enor.prediction.tracks import Track
 from enor.problem import Parameters
@@ -58,6 +62,10 @@ class PredictionCollector:
             x_training=grid.x[grid.interior],
         )
 
+    def add_field(self, field: FieldPosterior) -> None:
+        curves = field_curves(field, self._problem.model.grid, self.options.bar)
+        self.known = self.known.assign(curves).assign_attrs(curves.attrs)
+
     def start_new_members(self, trace: Trace) -> None:
         """Start on the members whose draws the chains have made by now."""
         unpack, x = self._problem.unpack, trace.draws.x
@@ -74,9 +82,11 @@ class PredictionCollector:
         self._asked = ready
 
     def start_measuring(self, trace: Trace) -> None:
-        """Start on what can wait for the whole posterior: the track, and the uncertainty by source."""
+        """Start on what can wait for the whole posterior: the ideal forecaster, the track, the sources of error."""
         kept, problem, training = trace.kept, self._problem, self._predictor.training_loads
         draws = [problem.unpack(theta) for theta in kept[self.options.member_places(*kept.shape[:2])]]
+        if (packets := self.options.packets) and not packets.bar.material.is_periodic:
+            self._start_on_other_bars(packets)
         if track := self.options.track:
             self._start_on_track(track, draws)
         mean = problem.unpack(kept.mean(axis=(0, 1)))
@@ -84,6 +94,23 @@ class PredictionCollector:
         count = _MEMBERS_WITHOUT_FIELD if problem.error.noise_size(problem.model.grid) else len(draws)
         kernels = [Parameters(draw.free) for draw in draws[:count]]
         self._start(partial(training, "training_parameters"), kernels, per_task=32)
+
+    def _start_on_other_bars(self, packets: PacketSet) -> None:
+        bars, waves = range(ideal.TEST_BARS + min(self.options.members, ideal.MOST_MEMBERS)), {}
+        firsts = bars[::_MEMBERS_PER_TASK]
+
+        def take(first: int, batch: Array) -> None:
+            waves[first] = batch
+            if len(waves) == len(firsts):
+                others, own = np.concatenate([waves[i] for i in firsts]), self.known["packet_dns"].values
+                forecast = np.reshape(list(stable_members(self.members, "packet").values()), (-1, *own.shape))
+                self.known = self.known.assign(ideal.ideal_scores(others, own, forecast))
+
+        for first in firsts:
+            batch = bars[first : first + _MEMBERS_PER_TASK]
+            self._tasks.start(
+                ideal.packets_on_other_bars, packets, self.options.seed, batch, then=partial(take, first)
+            )
 
     def _start_on_track(self, track: Track, draws: list[Parameters]) -> None:
         speeds: dict[int, float] = {}

@@ -12,7 +12,7 @@ _POINTS_PER_NODE = 8
 
 
 class Corrector(NamedTuple):
-    """u = ū + χ ū′ + ψ ū″ on the interior, where ū is the average over one cell."""
+    """u = ū + χ ū′ + ψ ū″ on the interior, where ū has been averaged over one cell."""
 
     chi: Array
     psi: Array
@@ -25,7 +25,7 @@ class Corrector(NamedTuple):
 
 
 @cached
-def corrector(on_grid: BarOnGrid, order: str) -> Corrector:
+def corrector(on_grid: BarOnGrid, order: str, averages: int = 1) -> Corrector:
     """Work out χ and ψ from the bar's exact responses to a uniform stress and to a uniform acceleration."""
     bar, grid, cell = on_grid.layers(), on_grid.grid, on_grid.material.mean_cell
     x = np.linspace(grid.x[0], grid.x[-1], (grid.nodes - 1) * _POINTS_PER_NODE + 1)
@@ -45,6 +45,6 @@ def corrector(on_grid: BarOnGrid, order: str) -> Corrector:
     sag = np.append(0, np.cumsum((mass[1:] + mass[:-1]) / 2 * np.diff(stretch)))
     # Both terms need the same smoothing, or ψ would grow with the mass to the left of x.
     chi = stretch - smoothed(stretch)
-    psi = sag - (smoothed(sag) - cell.length**2 / 24) - chi * smoothed(mass)
+    psi = sag - (smoothed(sag) - max(averages, 1) * cell.length**2 / 24) - chi * smoothed(mass)
     on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
     return Corrector(on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx)

@@ -19,7 +19,8 @@ class PacketSet:
     bar: BarOnGrid
     nominal: tuple[float, ...]  # ω as in the settings, before scaling with the band stop
     step: int
-    averaged: bool = False  # whether the model's collar takes averages over one cell
+    averages: int = 0  # how many times the model's collar is averaged over one cell
+    knows_layers: bool = True  # whether the collar and the ripple are those of this very bar
 
     @property
     def omega(self) -> Array:
@@ -33,7 +34,8 @@ class PacketSet:
     def solver(self) -> DrivenSolver:
         """Return a solver whose collar takes DNS values: a rigid one would excite the backward branch."""
         grid, steps = self.bar.grid, np.arange(self.step + 1)
-        collar = [self.bar.observe(load, grid.collar, steps, self.averaged) for load in self.loads]
+        bar = self.bar if self.knows_layers else self.bar.regular
+        collar = [bar.observe(load, grid.collar, steps, self.averages) for load in self.loads]
         return DrivenSolver(grid, np.array(collar))
 
 

@@ -22,6 +22,9 @@ from enor.seeds import Stream, generator
 Member = dict[str, Array | None]
 
 
+_RIPPLES = 12  # other bars, whose ripples the members take in turn
+
+
 @dataclass(frozen=True)
 class PredictionOptions:
     """What is predicted from the draws. Exact curves, packets and the track need a known bar."""
@@ -32,6 +35,7 @@ class PredictionOptions:
     seed: int = 0
     bar: BarOnGrid | None = None  # on which the observations were made
     corrector: str = "none"  # the order to which the ripple within each cell is added back
+    averages: int = 0  # how many times the observations were averaged over one cell
     packets: PacketSet | None = None
     track: Track | None = None
 
@@ -88,7 +92,7 @@ class Predictor:
         operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
         if not operator.is_stable:
             return {"packet": None}
-        u = self._with_ripple(packets.bar, packets.solver().solve(operator, packets.step))
+        u = self._with_packet_ripple(packets, packets.solver().solve(operator, packets.step), draw, index)
         noisy = self._with_noise(u, draw, 2 * index)
         return {"packet": u} if noisy is u else {"packet": noisy, "packet_parameters": u}
 
@@ -100,7 +104,11 @@ class Predictor:
         if not operator.is_stable:
             return {"packet": None}
         smooth = np.array([packets.solver().solve(operator, int(step))[0] for step in steps])
-        return {"packet": self._with_noise(self._with_ripple(packets.bar, smooth), draw, 2 * index)}
+        return {
+            "packet": self._with_noise(
+                self._with_packet_ripple(packets, smooth, draw, index), draw, 2 * index
+            )
+        }
 
     def measured_velocity(self, draw: Parameters, index: int = 0) -> Member:
         track = self.options.track
@@ -120,11 +128,20 @@ class Predictor:
             return None
         misfit = observations.solver(FLOAT32, 1).misfit([operator], keep=np.array([observations.steps]))
         smooth = observations.waves().u[:, -1, observations.grid.interior] + misfit.error[0].T
-        u = self._with_ripple(self.options.bar, smooth)
+        u = self._with_ripple(self.options.bar, smooth, self.options.averages)
         return self._with_noise(u, draw, 2 * index + 1, np.sqrt(self.problem.load_weights)[:, None])
 
-    def _with_ripple(self, bar: BarOnGrid | None, smooth: Array) -> Array:
-        return (smooth if bar is None else corrector(bar, self.options.corrector)(smooth)).astype(np.float32)
+    def _with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:
+        """Add the ripple. If the bar's layers are unknown, it is that of another bar of its material."""
+        bar: BarOnGrid | None = packets.bar
+        if not packets.knows_layers and not packets.bar.material.is_periodic:
+            rng = generator(self.options.seed, Stream.RIPPLE, index % _RIPPLES)
+            bar = packets.bar.another(rng) if draw.values else None
+        return self._with_ripple(bar, smooth, packets.averages)
+
+    def _with_ripple(self, bar: BarOnGrid | None, smooth: Array, averages: int) -> Array:
+        u = smooth if bar is None else corrector(bar, self.options.corrector, averages)(smooth)
+        return u.astype(np.float32)
 
     def _with_noise(self, u: Array, draw: Parameters, index: int, root_weight: Array | float = 1.0) -> Array:
         if not draw.values or (sd := self.problem.error.output_noise(draw.values)) == 0:

@@ -6,14 +6,13 @@ a disordered bar, stops waves below the band stop.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from enor.arrays import Array
 from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
-from enor.microscale.bar import Material
 from enor.microscale.dispersion import frequency_scale, long_wave
 from enor.microscale.loads import PACKET_CENTRE, PACKET_WIDTH, Packet
 from enor.model.operator import Operator
@@ -44,7 +43,7 @@ class Track:
 
     bar: BarOnGrid
     members: int
-    averaged: bool = False  # whether the model's collar takes averages over one cell
+    averages: int = 0  # how many times the model's collar is averaged over one cell
 
     @property
     def speed(self) -> float:
@@ -100,11 +99,9 @@ def measured_band_stop(omega: Array, velocity: Array) -> float:
 @cached
 def _solver(track: Track) -> DrivenSolver:
     """Drive as the mean periodic bar is driven: a disordered one's echoes would be sent out again as new waves."""
-    grid, cell = track.bar.grid, track.bar.material.mean_cell
-    regular = Material(tuple(cell.thickness), tuple(cell.modulus), tuple(cell.density))
-    bar = replace(track.bar, material=regular)
-    fastest = 12 * frequency_scale(regular)
+    grid, bar = track.bar.grid, track.bar.regular
+    fastest = 12 * frequency_scale(bar.material)
     stride = max(1, int(2 * math.pi / (fastest * _SAMPLES_PER_PERIOD * grid.dt)))
     steps, left = np.arange(0, track.step, stride), np.arange(grid.bonds)
-    collar = [bar.observe(load, left, steps, track.averaged, _TICKS_PER_LAYER) for load in track.loads]
+    collar = [bar.observe(load, left, steps, track.averages, _TICKS_PER_LAYER) for load in track.loads]
     return DrivenSolver(grid, np.array(collar, dtype=np.float32), stride)

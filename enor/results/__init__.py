@@ -16,10 +16,32 @@ from enor.results.sweep import (
     sweep_differences,
     sweep_values,
 )
-from enor.results.verdicts import GOOD, Verdict, verdict
+from enor.results.verdicts import GOOD, RECIPE, Verdict, trust_verdict, uses_recipe, verdict
 
 __all__ = [
-    "ESS_NEEDED", "GOOD", "PAPER_DIVISORS", "R_HAT_LIMIT", "Run", "Sweep", "Verdict", "all_parameters",
-    "arviz_statistics", "draw_count", "folder", "is_sweep", "load_run", "load_sweep", "rank", "read_plan",
-    "read_settings", "recommend_l_gp", "run_folder", "sweep_differences", "sweep_values", "verdict",
+    "ESS_NEEDED",
+    "GOOD",
+    "PAPER_DIVISORS",
+    "RECIPE",
+    "R_HAT_LIMIT",
+    "Run",
+    "Sweep",
+    "Verdict",
+    "all_parameters",
+    "arviz_statistics",
+    "draw_count",
+    "folder",
+    "is_sweep",
+    "load_run",
+    "load_sweep",
+    "rank",
+    "read_plan",
+    "read_settings",
+    "recommend_l_gp",
+    "run_folder",
+    "sweep_differences",
+    "sweep_values",
+    "trust_verdict",
+    "uses_recipe",
+    "verdict",
 ]  # fmt: skip

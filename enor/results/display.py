@@ -12,11 +12,11 @@ from enor.results.verdicts import Verdict
 _COLOURS = {"good": "#2e8540", "warning": "#b86e00", "error": "#d1342f", "neutral": "inherit"}
 
 
-def run_html(outcome: Verdict, summary: Mapping[str, Any], folder: Path | None) -> str:
+def run_html(outcomes: Iterable[Verdict | None], summary: Mapping[str, Any], folder: Path | None) -> str:
     figures = [row for row in wording.run_figures(summary).items() if row[1] != wording.NO_VALUE]
     unstable = wording.unstable_note(summary["unstable_realisations"], summary["realisations"])
     return (
-        f'<p><b style="color:{_COLOURS[outcome.tone]}">{escape(outcome.headline)}.</b> {escape(outcome.advice)}</p>'
+        "".join(_verdict(outcome) for outcome in outcomes if outcome)
         + _table(("Figure", "Value"), [*figures, ("Time taken", wording.duration(summary["seconds"]))])
         + _paragraph(unstable, _where(folder))
     )
@@ -40,6 +40,10 @@ def sweep_html(
         + _table(("l_gp", *next(iter(figures.values()), ())), scores)
         + _paragraph(_where(folder))
     )
+
+
+def _verdict(outcome: Verdict) -> str:
+    return f'<p><b style="color:{_COLOURS[outcome.tone]}">{escape(outcome.headline)}.</b> {escape(outcome.advice)}</p>'
 
 
 def _where(folder: Path | None) -> str:

@@ -12,7 +12,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from enor.errors import RunFolderError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"

@@ -14,7 +14,7 @@ from enor.inference.draws import draw_count
 from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
-from enor.results.verdicts import Verdict, verdict
+from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes
 from enor.settings.translation import plan_for
 
@@ -54,7 +54,8 @@ class Run:
         ----------
         name : str
             Of the predictions: "kernel", "group_velocity", "measured_velocity", "dispersion",
-            "packet", "training" or "bar". Of the draws: "traces", "marginal", "pair", "ranks",
+            "packet", "training", "bar", and with an inferred l_gp "field" and "l_gp". Of the draws:
+            "traces", "marginal", "pair", "ranks",
             "autocorrelation" or "acceptance".
         which : optional
             For "packet", any frequency. For "training", a load such as "source k=10". For plots of
@@ -158,9 +159,8 @@ class Run:
         going = Verdict(
             "neutral", "Unfinished", f"It has {self.summary['draws']} draws of each chain so far."
         )
-        return run_html(
-            going if self.summary["status"] == "running" else verdict(self), self.summary, self.folder
-        )
+        outcome = going if self.summary["status"] == "running" else verdict(self)
+        return run_html([outcome, trust_verdict(self.summary)], self.summary, self.folder)
 
 
 def load_run(folder: str | Path) -> Run:

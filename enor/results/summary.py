@@ -65,4 +65,11 @@ def prediction_figures(predictions: xr.Dataset | None) -> dict[str, Any]:
         "training_coverage": mean(scored, "training_coverage_overall"),
         "packet_relative_crps": by_frequency("packet_relative_crps"),
         "packet_coverage": by_frequency("packet_coverage"),
+        **{
+            name: by_frequency(name)
+            for whose in ("ideal", "other_bars", "other_bars_ideal")
+            for name in (f"packet_{whose}_relative_crps", f"packet_{whose}_coverage")
+        },
+        "l_gp_interval": known["l_gp_interval"].values.tolist() if "l_gp_interval" in known else None,
+        "l_gp_note": known.attrs.get("l_gp_note"),
     }

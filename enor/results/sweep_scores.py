@@ -25,6 +25,7 @@ _FROM_SUMMARY = (
     "band_stop_measured",
     "unstable_realisations",
     "seconds",
+    "trust",
 )
 
 

@@ -1,4 +1,4 @@
-"""How a run ended, in words. Only a good run gets the word that `GOOD` holds."""
+"""A run's two verdicts in words: whether its chains converged, and whether its forecasts can be trusted."""
 
 import math
 from collections.abc import Mapping
@@ -7,9 +7,17 @@ from typing import Any, Literal, NamedTuple, Protocol
 import xarray as xr
 
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
+from enor.results.trust import judge_trust
 from enor.settings import PARAMETERS, Settings
+from enor.settings.scaling import LONGEST_CELL
 
 GOOD = "Converged"
+RECIPE = "long-range"  # the preset for forecasts
+_TRUST_TONES: dict[str, Literal["good", "warning", "error"]] = {
+    "good": "good",
+    "doubtful": "warning",
+    "poor": "error",
+}
 _LOW_ACCEPTANCE = 0.15
 
 
@@ -40,8 +48,42 @@ def verdict(run: _Run) -> Verdict:
             return Verdict("neutral", headline, "The run ended before its burn-in did.")
         return Verdict("neutral", headline, f"{summary['draws']} draws of each chain are kept.")
     if summary["converged"]:
-        return Verdict("good", GOOD, _bound_warning(draws))
+        return Verdict("good", GOOD, summary.get("l_gp_note") or _bound_warning(draws))
     return _shortfall(summary, settings)
+
+
+def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
+    """Return None for a run that has not finished, or that was stored in format 1."""
+    if summary["status"] != "finished" or (trust := summary.get("trust")) not in _TRUST_TONES:
+        return None
+    return Verdict(_TRUST_TONES[trust], f"Trust: {trust}", str(summary["trust_reason"]))
+
+
+def trust_figures(settings: Settings, predictions: xr.Dataset | None) -> dict[str, str | None]:
+    """Return `trust` and `trust_reason`, with a remedy, from a finished run's predictions."""
+    if predictions is None:
+        return {"trust": None, "trust_reason": None}
+    # A table is the very bar that matters, where a random bar is one of many.
+    trust, reason = judge_trust(predictions, on_other_bars=settings["bar.microstructure"] == "random")
+    if trust != "good":
+        reason += f" {_remedy_for_trust(settings)}"
+    return {"trust": trust, "trust_reason": reason}
+
+
+def uses_recipe(settings: Settings) -> bool:
+    return settings.uses("model.embedding", "series") and settings.uses("model.dispersion_error", "fitted")
+
+
+def _remedy_for_trust(settings: Settings) -> str:
+    if not uses_recipe(settings):
+        return f"Use the {RECIPE} preset."
+    if settings["model.l_gp"] not in ("auto", "infer"):
+        return f"Set {_named('model.l_gp')} to auto."
+    if settings["bar.microstructure"] == "periodic" or len(settings["bar.layers"]) in range(
+        1, LONGEST_CELL + 1
+    ):
+        return f"Raise {_named('grid.horizon_cells')}, or trust only waves well below the band stop."
+    return f"Raise {_named('bar.length')}, so that the model learns from more layers, or trust only longer waves."
 
 
 def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
@@ -96,7 +138,7 @@ def _stuck(acceptance: float, settings: Settings) -> Verdict:
 def _bound_warning(draws: xr.DataTree | None) -> str:
     assert draws is not None
     warnings = []
-    for name in (name for name in draws["posterior"].data_vars if name != "C"):
+    for name in (name for name in draws["posterior"].data_vars if name not in ("C", "ln_sigma_dispersion")):
         low, high = draws["constant_data"].dataset[f"{name}_bounds"].values
         values = draws["posterior"].dataset[name].values
         if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:

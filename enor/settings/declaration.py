@@ -67,9 +67,21 @@ class ModelSettings(Section):
         objects=["embedded", "additive"], label="Model error",
         doc="A field embedded in the kernel (ENOR), or independent noise added to the output (BNOR).",
     )
+    embedding = Choice(
+        objects=["midpoint", "series"], label="Embedding",
+        doc="The field scales each bond at its midpoint, as in the paper, or is a compliance in series along it.",
+    )
+    dispersion_error = Choice(
+        objects=["none", "fitted"], label="Dispersion error",
+        doc="A second error, of the kernel itself: the same all along the bar, and different at each frequency.",
+    )
+    prior_centre = Choice(
+        objects=["own_bar", "mean_cell"], label="Prior centre",
+        doc="The NOR kernel is fitted to this bar, or to the periodic bar of its mean cell, which has no accidents.",
+    )
     l_gp = Real(
-        10.0, words=("infer",), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
-        doc="The distance over which the model-error field stays alike; infer samples it too.",
+        10.0, words=("infer", "auto"), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
+        doc="How far the model-error field stays alike; infer finds it from the waves, and auto from the layers.",
     )
     l_gp_bounds = Numbers(
         "auto", words=_AUTO, bounds=(0.01, 10_000), counts=(2, 2), label="Bounds on l_gp",
@@ -84,8 +96,8 @@ class ModelSettings(Section):
         doc="Picks the fixed realisations of the field that define the likelihood.",
     )
     epsilon = Real(
-        0.1, bounds=(0.0001, 1000), step=0.05, label="Tolerance ε",
-        doc="The ABC tolerance: smaller values trust the data more and narrow the posterior.",
+        0.1, words=_AUTO, bounds=(0.0001, 1000), step=0.05, label="Tolerance ε",
+        doc="The ABC tolerance: smaller values narrow the posterior; auto follows the size of the misfit.",
     )
     gamma = Real(
         1.25, bounds=(0.01, 100), step=0.25, label="Spread factor γ",
@@ -109,6 +121,10 @@ class ModelSettings(Section):
     kl_energy = Real(
         0.9, bounds=(0.1, 0.999), step=0.01, label="KL energy",
         doc="The share of the field's variance that its Karhunen–Loève modes must hold.",
+    )
+    rules = Count(
+        2, bounds=(1, 2), label="Rules",
+        doc="Runs stored in format 1 keep rules 1 where it matters: auto goes in powers of two, and infer uses ABC.",
     )
 
 
@@ -166,7 +182,11 @@ class GridSettings(Section):
     )
     horizon = Real(
         "auto", words=_AUTO, bounds=(0.01, 100), step=0.1, label="Horizon δ",
-        doc="The distance beyond which points no longer interact; auto is 1.2 on the paper's bars.",
+        doc="The distance beyond which points no longer interact; auto is set by the next setting.",
+    )
+    horizon_cells = Real(
+        3.0, bounds=(1, 20), step=1, label="Horizon in cells",
+        doc="How many cells an auto horizon spans; three make the paper's 1.2.",
     )
 
 
@@ -188,11 +208,15 @@ class TrainingSettings(Section):
     )
     ramp_start = Real(
         "auto", words=_AUTO, bounds=(0, 100_000), step=1, label="Window start for waves",
-        doc="When the ramped waves' window opens; auto is the ramp's end, 15 on the paper's bars.",
+        doc="When the ramped waves' window opens; auto is 15 on the paper's bars.",
+    )
+    duration = Real(
+        1.0, bounds=(0.25, 16), step=1, label="Duration factor",
+        doc="Multiplies the window and its start, where they are auto.",
     )
     data = Choice(
-        objects=["point", "cell_average"], label="Training data",
-        doc="The displacement at each node, or averaged over one cell, which removes its ripple.",
+        objects=["point", "cell_average", "smooth"], label="Training data",
+        doc="The displacement at each node, or averaged over one cell once or (smooth) twice, to remove its ripple.",
     )
     weights = Choice(
         objects=["absolute", "relative"], label="Load weights",
@@ -218,6 +242,10 @@ class PredictionSettings(Section):
     corrector = Choice(
         objects=["none", "first", "second"], label="Corrector",
         doc="The order to which the ripple within each cell is added back to a prediction.",
+    )
+    layers = Choice(
+        objects=["known", "unknown"], label="Packet bar's layers",
+        doc="Whether the packets' collar and ripple come from their own bar, or from its material alone.",
     )
     track_length = Count(
         400, bounds=(40, 2000), step=100, label="Track length",
@@ -266,9 +294,11 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
     **dict.fromkeys(
         ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
     ),
-    "model.sigma_bounds": _EMBEDDED,
+    **dict.fromkeys(("model.sigma_bounds", "model.embedding", "model.dispersion_error"), _EMBEDDED),
+    "grid.horizon_cells": _has("grid.horizon", "auto"),
+    "training.duration": lambda s: "auto" in (s["training.window"], s["training.ramp_start"]),
     "model.l_gp_bounds": _has("model.l_gp", "infer"),
-    "model.kl_energy": lambda s: _EMBEDDED(s) and s["model.l_gp"] != "infer",
+    "model.kl_energy": lambda s: _has("model.embedding", "midpoint")(s) and s["model.l_gp"] != "infer",
     **dict.fromkeys(("sampler.base", "sampler.subchain"), _MULTILEVEL),
     "sampler.coarse": lambda s: _MULTILEVEL(s) and _EMBEDDED(s),
     "sampler.prior_draws": lambda s: (

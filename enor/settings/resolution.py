@@ -44,16 +44,18 @@ def cautions(settings: Settings) -> list[str]:
     if settings.number("grid.horizon") < 1.9 * scale.cell:
         found.append(f"The horizon spans under two cells: raise grid.horizon to {3 * scale.cell:.2g}.")
     impedances = [math.sqrt(e * rho) for e, rho in zip(*scale.layers[1:], strict=True)]
-    if (contrast := max(impedances) / min(impedances)) > _HIGH_CONTRAST:
+    if (contrast := max(impedances) / min(impedances)) > _HIGH_CONTRAST and settings[
+        "training.data"
+    ] == "point":
         found.append(
             f"The layers' impedances differ {contrast:.0f}-fold, so much of each wave is ripple "
-            "within a cell, which the model lacks. Expect wide bands; training.data=cell_average helps."
+            "within a cell, which the model lacks. Expect wide bands; the long-range preset helps."
         )
     is_random = settings["bar.microstructure"] == "random" and settings["bar.disorder"] > 0
-    if is_random and settings["training.data"] == "cell_average":
+    if is_random and settings["training.data"] != "point" and not settings.uses("model.embedding", "series"):
         found.append(
-            "Cell averages hide a random bar's scattering from the model, and its far packets came out "
-            "worse in our tests. Use the default preset, or set training.data to point."
+            "With averaged data, only the series embedding follows a random bar's scattering. "
+            "Use the long-range preset, or set training.data to point."
         )
     if len(scale.layers[0]) > LONGEST_CELL:
         found.append(

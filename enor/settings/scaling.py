@@ -4,14 +4,18 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from enor.data.tables import LayerTable
 from enor.errors import SettingsError
+from enor.settings.consistency import MAX_BONDS
 
 LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
 # The paper's grid serves cells of these lengths and transit times as it is.
 _PLAIN_CELLS, _PLAIN_TRANSITS = (0.29, 0.61), (0.3, 1.45)
-_SLOW_TRANSIT = 1.0  # beyond it, the paper's window is too short to tell dispersion from ripple
+_SLOW_TRANSIT = 1.0  # beyond it, rules 1 double the window
+_SHORTEST_L_GP = 0.375  # in cells; to the waves of the pass band, such a field is about white
 _LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
 _TIMES = {"grid.dt": 0.02, "training.window": 2.0, "training.ramp_start": 15.0, "prediction.time": 100.0}
 
@@ -24,6 +28,7 @@ class Scaling(NamedTuple):
     speed: float  # c₀
     length: float  # the factor on the paper's lengths, a power of two
     time: float  # the factor on the paper's times, a power of two
+    l_gp: float  # the correlation length of the layers' compliance, or the shortest that matters
 
     @property
     def layer_size(self) -> float:
@@ -35,17 +40,30 @@ class Scaling(NamedTuple):
         return (self.length / self.time) ** 2
 
     def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Return a value for each of these settings that is "auto"."""
-        length = values["bar.length"]
-        found: dict[str, Any] = {"model.l_gp_bounds": (length / 128, 2 * length)}
-        for paper, factor, unit in ((_LENGTHS, self.length, "grid.dx"), (_TIMES, self.time, "grid.dt")):
-            spacing = paper[unit] * factor if values[unit] == "auto" else values[unit]
-            found |= {
-                key: round(max(round(value * factor / spacing), 1) * spacing, 12)
-                for key, value in paper.items()
-            }
-        if self.cell / self.speed > _SLOW_TRANSIT * self.time:
+        """Return a value for each setting that is "auto" and follows from the bar."""
+        length, pace = values["bar.length"], self.cell / self.speed / _PAPER_TRANSIT
+        wanted = {key: value * self.length for key, value in _LENGTHS.items()}
+        wanted |= {key: value * self.time for key, value in _TIMES.items()}
+        dx, dt = (wanted[key] if values[key] == "auto" else values[key] for key in ("grid.dx", "grid.dt"))
+        if values["model.rules"] > 1:
+            # Each end takes one horizon, and the interior needs another.
+            room = min(
+                length,
+                wanted["prediction.length"]
+                if values["prediction.length"] == "auto"
+                else values["prediction.length"],
+            )
+            longest = max(math.floor(room / 3 / dx + 1e-6) * dx, min(wanted["grid.horizon"], 3 * self.cell))
+            wanted["grid.horizon"] = min(values["grid.horizon_cells"] * self.cell, longest, MAX_BONDS * dx)
+            for key in ("training.window", "training.ramp_start"):
+                wanted[key] = _TIMES[key] * max(pace, self.time) * values["training.duration"]
+        found: dict[str, Any] = {}
+        for key, value in wanted.items():
+            spacing = dx if key in _LENGTHS else dt
+            found[key] = round(max(round(value / spacing), 1) * spacing, 12)
+        if values["model.rules"] == 1 and self.cell / self.speed > _SLOW_TRANSIT * self.time:
             found["training.window"] *= 2
+        found |= {"model.l_gp_bounds": (length / 128, 2 * length), "model.l_gp": self.l_gp}
         return {key: value for key, value in found.items() if values[key] == "auto"}
 
 
@@ -57,7 +75,8 @@ def scaling_of(values: Mapping[str, Any]) -> Scaling:
     speed = (compliance * mass) ** -0.5
     cell = total if len(thickness) <= LONGEST_CELL else 2 * total / len(thickness)
     length = _factor(cell, _PAPER_CELL, _PLAIN_CELLS)
-    return Scaling(layers, cell, speed, length, _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS))
+    l_gp = float(f"{max(_SHORTEST_L_GP * cell, _correlation_length(layers, cell)):.3g}")
+    return Scaling(layers, cell, speed, length, _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS), l_gp)
 
 
 def table_of(values: Mapping[str, Any]) -> LayerTable:
@@ -77,6 +96,24 @@ def _layers(values: Mapping[str, Any]) -> Layers:
     period = next(periods, len(rows))
     copies = 2 if period == 1 else 1  # a uniform bar still gets the paper's cell
     return thickness[:period] * copies, modulus[:period] * copies, density[:period] * copies
+
+
+def _correlation_length(layers: Layers, cell: float) -> float:
+    """Return the distance at which the correlation of a stack's compliance, cell by cell, falls to 1/e."""
+    thickness, modulus, _ = map(np.array, layers)
+    if thickness.size <= LONGEST_CELL:
+        return 0.0
+    edges = np.append(0, np.cumsum(thickness))
+    stretch = np.interp(
+        np.arange(0, edges[-1] + cell / 2, cell), edges, np.append(0, np.cumsum(thickness / modulus))
+    )
+    compliance = np.diff(stretch) - np.diff(stretch).mean()
+    covariance = np.fft.irfft(np.abs(np.fft.rfft(compliance, 2 * compliance.size)) ** 2)[: compliance.size]
+    if covariance[0] <= 1e-18 * stretch[-1] ** 2:
+        return 0.0
+    lag = int(np.argmax(covariance < covariance[0] / math.e))
+    # Averages over a cell are correlated over some 0.6 cells, even if the layers are not.
+    return cell * (float(np.interp(covariance[0] / math.e, covariance[[lag, lag - 1]], [lag, lag - 1])) - 0.5)
 
 
 def _factor(value: float, paper: float, plain: tuple[float, float]) -> float:

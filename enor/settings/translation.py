@@ -15,18 +15,21 @@ from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
 from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
-from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, InferredField
+from enor.model.dispersion_error import WithDispersionError
+from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
 from enor.prediction.tracks import Track
-from enor.problem import Likelihood, Prior, Problem
+from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
 from enor.settings.scaling import LONGEST_CELL
 from enor.settings.values import Settings, scaling
 
 _PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
+_AVERAGES = {"point": 0, "cell_average": 1, "smooth": 2}
+_DISPERSION_ERRORS = (2e-4, 3e-2)  # the bounds on its size
 
 
 @lru_cache(maxsize=256)
@@ -34,9 +37,8 @@ def plan_for(settings: Settings) -> Plan:
     """Return what a run of these settings computes."""
     bar, unit = bar_of(settings), scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
-    problem = Problem(
-        _observations(settings, bar), model, _error_model(settings), _likelihood(settings), _prior(settings)
-    )
+    observations, error = _observations(settings, bar), _error_model(settings, bar)
+    problem = Problem(observations, model, error, _likelihood(settings), _prior(settings, observations))
     return Plan(problem, _sampling(settings), _prediction(settings, bar))
 
 
@@ -58,34 +60,62 @@ def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
         tuple(Ramp(omega * factor, scale.time) for omega in settings["training.ramps"]),
         bar.grid.steps(settings.number("training.window")),
         bar.grid.steps(settings.number("training.ramp_start")),
-        settings["training.data"] == "cell_average",
+        _AVERAGES[settings["training.data"]],
     )
 
 
-def _error_model(settings: Settings) -> ErrorModel:
+def _error_model(settings: Settings, bar: BarOnGrid) -> ErrorModel:
     if settings["model.error"] == "additive":
         return AdditiveNoise()
-    if settings["model.l_gp"] == "infer":
-        return InferredField()
-    return EmbeddedField(settings["model.l_gp"], settings["model.kl_energy"])
+    l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
+    field: ErrorModel
+    if settings["model.embedding"] == "series":
+        field = SeriesField(l_gp)
+    else:
+        field = WholeField() if l_gp is None else EmbeddedField(l_gp, settings["model.kl_energy"])
+    if settings["model.dispersion_error"] == "none":
+        return field
+    return WithDispersionError(field, long_wave(bar.material).speed, _band_edge(bar))
 
 
 def _likelihood(settings: Settings) -> Likelihood:
     relative = settings["training.weights"] == "relative"
     if settings["model.error"] == "additive":
         return GaussianLikelihood(relative_weights=relative)
-    values = (settings[f"model.{name}"] for name in ("epsilon", "gamma", "ensemble", "seed"))
-    return AbcLikelihood(*values, relative_weights=relative)
+    gamma, members, seed = (settings[f"model.{name}"] for name in ("gamma", "ensemble", "seed"))
+    likelihood = AbcLikelihood(gamma=gamma, members=members, seed=seed, relative_weights=relative)
+    epsilon = settings["model.epsilon"]
+    return replace(likelihood, automatic=True) if epsilon == "auto" else replace(likelihood, epsilon=epsilon)
 
 
-def _prior(settings: Settings) -> Prior:
+def _prior(settings: Settings, observations: SimulatedObservations) -> Prior:
+    bar, kernel_data, field_data = observations.bar, None, None
     bounds: list[Any] = []
     if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
         bounds.append(("sigma_gp", *settings["model.sigma_bounds"]))
+    if settings.uses("model.dispersion_error", "fitted"):
+        bounds.append(("sigma_dispersion", *np.log(_DISPERSION_ERRORS)))
     if settings.uses("model.l_gp", "infer"):
         bounds.append(("l_gp", *np.log(settings.number("model.l_gp_bounds"))))
-    matched = settings.uses("model.sigma_bounds", "matched")
-    return Prior(settings["model.prior_sd"], settings["model.regularisation"], tuple(bounds), matched)
+        if settings["model.rules"] > 1:
+            # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
+            field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
+    if settings["model.prior_centre"] == "mean_cell" and not bar.material.is_periodic:
+        kernel_data = replace(observations, bar=bar.regular)
+    sd, regularisation = settings["model.prior_sd"], settings["model.regularisation"]
+    return Prior(
+        sd,
+        regularisation,
+        tuple(bounds),
+        settings.uses("model.sigma_bounds", "matched"),
+        kernel_data,
+        field_data,
+    )
+
+
+def _band_edge(bar: BarOnGrid) -> float:
+    """Return the wavenumber at which the first pass band ends."""
+    return math.pi / bar.material.mean_cell.length
 
 
 def _sampling(settings: Settings) -> SamplerOptions:
@@ -96,7 +126,9 @@ def _sampling(settings: Settings) -> SamplerOptions:
 
 
 def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
-    grid, averaged = bar.grid, settings["training.data"] == "cell_average"
+    grid, averages = bar.grid, _AVERAGES[settings["training.data"]]
+    # The corrector undoes one average well. A second would leave short packets too weak.
+    collar_averages = min(averages, 1)
 
     def lengthened(length: float) -> BarOnGrid:
         return replace(bar, grid=replace(grid, length=length))
@@ -107,15 +139,24 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     step = grid.steps(settings.number("prediction.time"))
     track_nodes = round(settings["prediction.track_length"] * scaling(settings).length / grid.dx)
     track = Track(
-        lengthened(max(track_nodes, 4 * grid.bonds) * grid.dx), settings["prediction.track_members"], averaged
+        lengthened(max(track_nodes, 4 * grid.bonds) * grid.dx),
+        settings["prediction.track_members"],
+        collar_averages,
     )
     return PredictionOptions(
         highest_frequency=highest_frequency(bar.material),
-        highest_wavenumber=2 * math.pi / bar.material.mean_cell.length,  # twice the Brillouin zone's edge
+        highest_wavenumber=2 * _band_edge(bar),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
         bar=bar,
         corrector=settings["prediction.corrector"],
-        packets=PacketSet(lengthened(settings.number("prediction.length")), nominal, step, averaged),
+        averages=averages,
+        packets=PacketSet(
+            lengthened(settings.number("prediction.length")),
+            nominal,
+            step,
+            collar_averages,
+            settings["prediction.layers"] == "known",
+        ),
         track=track if track.members else None,
     )

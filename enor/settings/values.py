@@ -17,6 +17,7 @@ from enor.errors import SettingsError
 from enor.settings.consistency import check_consistency
 from enor.settings.declaration import PARAMETERS, applies
 from enor.settings.kinds import as_text
+from enor.settings.migration import migrated
 from enor.settings.scaling import Scaling, scaling_of
 
 _MAX_FILE_BYTES = 5_000_000
@@ -50,7 +51,7 @@ class Settings(Mapping[str, Any]):
 
     def __init__(self, changes: Mapping[str, Any] | None = None, *, preset: str = "default") -> None:
         values = {key: parameter.default for key, parameter in PARAMETERS.items()}
-        values |= converted(preset_changes(preset)) | with_table_read(converted(changes or {}))
+        values |= converted(preset_changes(preset)) | migrated(with_table_read(converted(changes or {})))
         self._values, self._hash = values, None
         self._scaling = scaling_of(values)
         track = values["prediction.track_length"] * self._scaling.length

@@ -9,7 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from enor.errors import EnorError, SettingsError
-from enor.settings import Settings, converted, preset_changes, preset_names, read_changes, with_table_read
+from enor.settings import (
+    Settings,
+    converted,
+    migrated,
+    preset_changes,
+    preset_names,
+    read_changes,
+    with_table_read,
+)
 from enor_app.reporting.descriptions import main_choices
 from enor_app.reporting.file_names import file_name
 from enor_app.server.options import ServerOptions
@@ -73,7 +81,7 @@ def settings_from(options: argparse.Namespace) -> Settings:
     changes: dict[str, Any] = {}
     for kind, text in options.sources:
         if kind == "file":
-            changes |= with_table_read(converted(read_changes(Path(text))))
+            changes |= migrated(with_table_read(converted(read_changes(Path(text)))))
         elif kind == "preset":
             changes |= preset_changes(text)
         else:

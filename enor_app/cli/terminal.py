@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from enor import wording
 from enor.jobs import AnyJob, follow
-from enor.results import Run, Sweep, recommend_l_gp, verdict
+from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, cautions, table_of
 from enor_app.reporting.descriptions import table_sentence
 
@@ -55,9 +55,11 @@ def report(run: Run) -> int:
         print(f"{lead}{outcome.headline}. {outcome.advice}", file=sys.stderr)
     else:
         print(f"{outcome.headline} in {wording.duration(summary['seconds'])}. {outcome.advice}".strip())
+    if trust := trust_verdict(summary):
+        print(f"{trust.headline}. {trust.advice}")
     if summary["status"] == "finished":
         for label, value in wording.run_figures(summary).items():
-            print(f"  {value:>8}  {label}")
+            print(f"  {label:<30}  {value}")
     if note := wording.unstable_note(summary["unstable_realisations"], summary["realisations"]):
         print(note)
     print(f"The run is in {run.folder}.{_how_to_go_on(summary['status'])}")
@@ -67,14 +69,16 @@ def report(run: Run) -> int:
 def report_sweep(sweep: Sweep) -> int:
     if sweep.error:
         print(f"Failed. {sweep.error}", file=sys.stderr)
-    print(f"{'l_gp':>9} {'ln σ_gp':>8} {'CRPS':>8} {'R̂':>7}")
+    print(f"{'l_gp':>9} {'ln σ_gp':>8} {'CRPS':>8} {'R̂':>7}  trust")
     for l_gp in sorted(sweep.runs, reverse=True):
         summary = sweep.runs[l_gp].summary
         crps, r_hat = (
             wording.number(summary["training_crps"], ".5f"),
             wording.number(summary["r_hat_max"], ".3f"),
         )
-        print(f"{l_gp:9g} {summary['ln_sigma_gp']:8.3f} {crps:>8} {r_hat:>6}")
+        print(
+            f"{l_gp:9g} {summary['ln_sigma_gp']:8.3f} {crps:>8} {r_hat:>6}  {summary.get('trust') or wording.NO_VALUE}"
+        )
         if not summary["converged"]:
             print(f"Warning: the run at l_gp = {l_gp:g} did not converge.", file=sys.stderr)
     for advice in recommend_l_gp(sweep.scores):

@@ -7,7 +7,7 @@ from bokeh.resources import Resources
 
 from enor import plots, wording
 from enor.plots import Chart
-from enor.results import Run, Sweep, recommend_l_gp, verdict
+from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, departures_from
 from enor_app.reporting.charts import run_traces
 from enor_app.reporting.markup import Html, asset, caption, joined, table, tag
@@ -43,8 +43,8 @@ def gallery(charts: Iterable[Chart]) -> Html:
 
 
 def _run_parts(run: Run) -> list[Html]:
-    outcome, data = verdict(run), run.predictions
-    parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice)]
+    outcomes, data = filter(None, (verdict(run), trust_verdict(run.summary))), run.predictions
+    parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice) for outcome in outcomes]
     parts.append(table(("Figure", "Value"), wording.run_figures(run.summary).items()))
     if data is not None:
         charts = [plots.bar_chart(data), plots.kernel_chart(data), plots.group_velocity_chart(data)]
@@ -54,6 +54,7 @@ def _run_parts(run: Run) -> list[Html]:
             for i, label in enumerate(plots.packet_labels(data))
         ]
         charts += [plots.load_scores_chart(data, data[[]], score) for score in ("crps", "coverage")]
+        charts += [plots.field_chart(data)] if "compliance_median" in data else []
         parts += [tag("h2", "Predictions"), gallery(charts)]
     if (draws := run.draws) is not None and plots.has_draws(draws):
         names = plots.labels_in(draws)

@@ -43,9 +43,10 @@ class Form:
         self.table_name = name
 
     def choose_preset(self, name: str) -> None:
-        """Take over how a preset calibrates. The bar and l_gp stay as the visitor chose them."""
+        """Take over how a preset calibrates. The bar stays, and so does an l_gp that the visitor has chosen."""
+        chosen = ["model.l_gp"] * (self.values["model.l_gp"] != Settings(preset=self.preset)["model.l_gp"])
         self.preset, preset = name, Settings(preset=name)
-        self.enter({key: preset[key] for key in preset if not key.startswith("bar.") and key != "model.l_gp"})
+        self.enter({key: preset[key] for key in preset if not key.startswith("bar.") and key not in chosen})
 
     def adopt(self, settings: Settings) -> None:
         """Take over a run's settings, under the preset that is nearest to them."""

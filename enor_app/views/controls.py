@@ -59,7 +59,7 @@ class CorrelationLengthControl(Control):
     def refresh(self) -> None:
         super().refresh()
         self._following = True
-        l_gp, disabled = self._session.form.settings[self._key], self._entry.disabled
+        l_gp, disabled = self._session.form.settings.number(self._key), self._entry.disabled
         self._number = self._number if l_gp == "infer" else l_gp
         options = self._options()
         if list(options) != list(self._slider.options):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from enor.results import Run, verdict
+from enor.results import RECIPE, Run, uses_recipe, verdict
 from enor.settings import PARAMETERS
 from enor_app.reporting import descriptions
 from enor_app.reporting.markup import Html, joined, tag
@@ -68,6 +68,10 @@ class Notes(View):
         elif ended and (remedy := dict(verdict(ended).remedy)) and not session.departures:
             changes = ", ".join(f"{PARAMETERS[key].label} {value}" for key, value in remedy.items())
             yield _banner(f"Suggested: {changes}.", button("Apply and run", self._apply, remedy))
+        elif ended and ended.summary.get("trust") in ("doubtful", "poor") and not uses_recipe(ended.settings):
+            yield _banner(
+                f"The {RECIPE} preset is made for forecasts.", button("Run it on this bar", self._run_recipe)
+            )
 
     def _about_the_controls(self) -> Iterator[Html]:
         session, tracker, button = self._session, self._session.tracker, self._button
@@ -82,6 +86,13 @@ class Notes(View):
             actions += [] if tracker.busy else [button("Preview the controls", tracker.close)]
             which = ", ".join(named[:_MOST_NAMED]) + more
             yield _banner(f"The controls no longer match the run on screen, which has {which}.", *actions)
+
+    def _run_recipe(self) -> None:
+        session = self._session
+        session.restore_settings()
+        session.form.choose_preset(RECIPE)
+        session.enter({"model.l_gp": "auto"})
+        session.start()
 
     def _apply(self, remedy: dict[str, Any]) -> None:
         session = self._session

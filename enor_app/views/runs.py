@@ -64,8 +64,13 @@ class Runs(View):
             figures = wording.sampler_figures(summary)
             scaled = entry.settings and entry.settings["bar.microstructure"] == "table"
             symbol = "nominal ω" if scaled else "ω"
+            ideal = summary.get("packet_ideal_relative_crps", {})
             packets = [
-                tag("span", f"{wording.number(crps, '.2f')} at {symbol} = {omega}", class_="unbroken")
+                tag(
+                    "span",
+                    f"{wording.with_ideal(crps, ideal.get(omega))} at {symbol} = {omega}",
+                    class_="unbroken",
+                )
                 for omega, crps in summary.get("packet_relative_crps", {}).items()
             ]
             scores = (
@@ -210,5 +215,10 @@ def _state(manager: JobManager, entry: Entry) -> str:
     if manager.job(entry.key) or (status == "running" and is_claimed(entry.folder)):
         return "Running"
     if status == "finished":
-        return "Finished" if entry.is_sweep else GOOD if entry.summary["converged"] else "Needs more draws"
+        trust = f", trust {entry.summary['trust']}" if entry.summary.get("trust") else ""
+        return (
+            "Finished"
+            if entry.is_sweep
+            else (GOOD if entry.summary["converged"] else "Needs more draws") + trust
+        )
     return "Interrupted" if status == "running" else str(status).capitalize()

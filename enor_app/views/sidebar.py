@@ -47,7 +47,8 @@ class Sidebar(View):
         self._stop = mui.Button(label="Stop", variant="outlined", on_click=lambda _: tracker.stop(), **WIDE)
         self._preset = mui.Select(
             label="Preset", options=preset_names(), value=session.form.preset,
-            description="Sets how the calibration is done; your bar and l_gp stay.", **COMPACT,
+            description="Sets how the calibration is done. Your bar stays, as does an l_gp that you chose.",
+            **COMPACT,
         )  # fmt: skip
         self._preset.param.watch(self._choose_preset, "value")
         self._preset_note, self._sharing = html(), Sharing(session)

@@ -1,7 +1,7 @@
 """The status line."""
 
 from enor import wording
-from enor.results import Verdict, verdict
+from enor.results import Verdict, trust_verdict, verdict
 from enor_app.reporting.markup import Html, tag
 from enor_app.session.session import Session
 from enor_app.views.notes import Notes
@@ -19,9 +19,12 @@ class StatusLine(View):
         super().__init__()
         self._session, self._line_changed = session, Changes()
         # Apart from the figures, so that a screen reader announces stages and not every tick.
+        self._trust = html(visible=False)
         self._words, self._figures, self._bar = (html(css_classes=["grow"]), html(sizing_mode=None), html())
         self._notes = Notes(session)
-        self.layout = box("", box("panel", row("wrap", self._words, self._figures), self._bar), self._notes)
+        self.layout = box(
+            "", box("panel", row("wrap", self._words, self._figures), self._trust, self._bar), self._notes
+        )
 
     def refresh(self) -> None:
         session, tracker = self._session, self._session.tracker
@@ -61,9 +64,10 @@ class StatusLine(View):
             )
         else:
             words = Verdict("neutral", "Ready", "Pick a bar and a correlation length, then press Run.")
-        advice = tag("span", session.without_paths(words.advice))
-        self._words.object = str(
-            tag("div", tag("b", words.headline), " ", advice, role="status", class_=f"words {words.tone}")
+        self._words.object = self._in_words(words)
+        trust = trust_verdict(summary) if summary and not tracker.busy else None
+        self._trust.param.update(
+            object=self._in_words(trust, "note") if trust else "", visible=trust is not None
         )
         figures = {"Progress": f"{fraction:.0%}"} | clock | wording.sampler_figures(summary)
         items = (
@@ -72,6 +76,12 @@ class StatusLine(View):
         )
         self._figures.object = str(tag("dl", *items, class_="figures"))
         self._bar.object = str(progress_bar(fraction, "Progress", words.tone))
+
+    def _in_words(self, outcome: Verdict, role: str = "status") -> str:
+        advice = tag("span", self._session.without_paths(outcome.advice))
+        return str(
+            tag("div", tag("b", outcome.headline), " ", advice, role=role, class_=f"words {outcome.tone}")
+        )
 
     def _going(self) -> Verdict:
         tracker, workers = self._session.tracker, self._session.manager.pool.workers

@@ -13,10 +13,10 @@ from enor.plots import (
     SCORE_CHARTS,
     Chart,
     best_chart,
+    field_chart,
     group_velocity_chart,
-    has_draws,
     kernel_chart,
-    marginal_chart,
+    l_gp_chart,
     measured_velocity_chart,
     packet_chart,
     packet_labels,
@@ -60,7 +60,9 @@ class Tuning(View):
         self._start = mui.Button(label="Sweep", variant="contained", margin=0, on_click=self._sweep)
         self._state, self._advice = Markup(), Markup()
         self._scores = {which: Card(session, f"sweep_{which}") for which in SCORE_CHARTS}
-        self._best, self._inferred = Card(session, "best", kind="tall"), Card(session, "inferred")
+        self._best = Card(session, "best", kind="tall")
+        self._inferred_cards = Card(session, "inferred"), Card(session, "field")
+        self._inferred = box("", box("cards", *self._inferred_cards), visible=False)
         self._packet, self._curve = Picker("Far packet"), Picker("Side by side", 230)
         self._sides = [
             (Picker("l_gp", 115, slim=True, first=first), name)
@@ -156,18 +158,11 @@ class Tuning(View):
         return state.put(joined([line, progress_bar(fraction, "Progress of the sweep")]))
 
     def _show_inferred(self) -> None:
-        run = self._session.run
-        self._inferred.layout.visible = shown = (
-            run is not None and run.settings.uses("model.l_gp", "infer") and has_draws(run.draws)
-        )
-        if shown and run is not None:
-            self._inferred.plot(
-                marginal_chart,
-                run.draws,
-                "ln l_gp",
-                subject=self._session.tracker.key,
-                title="Inferred l_gp",
-            )
+        data, key = self._session.shown, self._session.tracker.key
+        self._inferred.visible = "l_gp_density" in data
+        if self._inferred.visible:
+            for card, chart in zip(self._inferred_cards, (l_gp_chart, field_chart), strict=True):
+                card.plot(chart, data, subject=key)
 
     def _show_results(self, sweep: Sweep) -> None:
         key, done = self._session.sweep.key, sorted(sweep.runs, reverse=True)

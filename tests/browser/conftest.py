@@ -41,7 +41,7 @@ def panel_server(tmp_path):
 
 
 @pytest.fixture
-def session(browser):
+def open_page(browser):
     """Opens pages, and afterwards insists that none logged an error or left its server."""
     dashboards = []
 

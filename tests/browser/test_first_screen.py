@@ -9,8 +9,8 @@ LIVE_PLOTS = ("traces", "kernel", "group_velocity", "packet")
 
 
 @pytest.mark.slow
-def test_a_newcomer_presses_run_and_watches_it_converge(server, session):
-    page = session(server.url(""))
+def test_a_newcomer_presses_run_and_watches_it_converge(server, open_page):
+    page = open_page(server.url(""))
     expect(page.status).to_contain_text("Ready")
     expect(page.button("Stop")).to_be_disabled()
     page.button("Run").click()
@@ -32,8 +32,8 @@ def test_a_newcomer_presses_run_and_watches_it_converge(server, session):
 
 
 @pytest.mark.slow
-def test_a_long_run_answers_survives_a_reload_and_stops(server, session):
-    page = session(
+def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
+    page = open_page(
         server.url("enor_app?preset=quick&sampler.draws=20000&prediction.members=2000", host="localhost")
     )
     page.button("Run").click()
@@ -79,8 +79,8 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, session):
     expect(page.status).to_contain_text(f"Stopped {run.summary['draws']} draws")
 
 
-def test_the_previews_follow_the_controls_and_errors_are_sentences(server, session):
-    page = session(server.url("enor_app?model.l_gp=<b>ten</b>&run=../../etc"))
+def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_page):
+    page = open_page(server.url("enor_app?model.l_gp=<b>ten</b>&run=../../etc"))
     alert = page.page.get_by_role("alert")
     expect(alert).to_be_visible()
     expect(page.field("Disorder")).to_be_disabled()
@@ -111,8 +111,8 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, sessi
 
 
 @pytest.mark.slow
-def test_plain_panel_serve_and_a_dropped_connection(panel_server, session):
-    page = session(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
+def test_plain_panel_serve_and_a_dropped_connection(panel_server, open_page):
+    page = open_page(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
     page.button("Run").click()
     expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%", timeout=100_000)
     panel_server.stop()

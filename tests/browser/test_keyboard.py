@@ -1,7 +1,6 @@
 import pytest
+from enor_app.open_page.open_page import TABS
 from playwright.sync_api import expect
-
-from enor_app.session.session import TABS
 
 _FOCUS_CAME_ROUND = """() => {
     let element = document.activeElement
@@ -22,8 +21,8 @@ _CLICKABLE_BUT_NOT_REACHED = """() => {
 
 
 @pytest.mark.slow
-def test_the_tab_key_reaches_whatever_invites_a_click(server, session):
-    page = session(server.url("enor_app?run=example:random"))
+def test_the_tab_key_reaches_whatever_invites_a_click(server, open_page):
+    page = open_page(server.url("enor_app?run=example:random"))
     for section in "Advanced", "Save and share":
         page.button(section).press("Enter")
     expect(page.button("Run (zip)")).to_be_enabled()
@@ -39,8 +38,8 @@ def test_the_tab_key_reaches_whatever_invites_a_click(server, session):
         assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == [], tab
 
 
-def test_keys_zoom_pan_and_reset_a_plot(server, session):
-    page = session(server.url("enor_app?run=example:random"))
+def test_keys_zoom_pan_and_reset_a_plot(server, open_page):
+    page = open_page(server.url("enor_app?run=example:random"))
     page.wait_for_change("packet", 0)
     page.tab_to("kernel")
     expect(page.text("arrows pan")).to_be_visible()

@@ -4,10 +4,10 @@ import re
 import shutil
 
 import pytest
+from enor_app.open_page.link import query_string
+from enor_app.open_page.open_page import TABS
 from playwright.sync_api import expect
 
-from enor_app.session.link import query_string
-from enor_app.session.session import TABS
 from tests.browser.server import Server
 from tests.references.problems import SMALL
 
@@ -16,8 +16,8 @@ SMALL_LINK = "enor_app" + query_string("default", SMALL)
 HOSTILE = "=1+1 ../<img src=x onerror=alert(1)>"
 
 
-def test_each_lessons_button_does_what_it_says(server, session):
-    page = session(server.url("enor_app?tab=Learn"))
+def test_each_lessons_button_does_what_it_says(server, open_page):
+    page = open_page(server.url("enor_app?tab=Learn"))
 
     def lesson(number, button):
         page.tab("Learn")
@@ -55,8 +55,8 @@ def test_each_lessons_button_does_what_it_says(server, session):
     expect(page.page.locator("mark").first).to_be_visible()
 
 
-def test_an_example_replays_and_gives_its_plots_away(server, session):
-    page = session(server.url("enor_app?run=example:periodic"))
+def test_an_example_replays_and_gives_its_plots_away(server, open_page):
+    page = open_page(server.url("enor_app?run=example:periodic"))
     expect(page.text("stored example")).to_be_visible()
     picture = page.download("Save Wave packet as PNG").path().read_bytes()
     assert picture.startswith(b"\x89PNG")
@@ -98,8 +98,8 @@ def test_an_example_replays_and_gives_its_plots_away(server, session):
     assert page.x_range("The bar")[1] < whole[1]
 
 
-def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, session):
-    page = session(server.url(SMALL_LINK + "&tab=l_gp"))
+def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, open_page):
+    page = open_page(server.url(SMALL_LINK + "&tab=l_gp"))
     page.enter("Values of l_gp", "8, none")
     page.button("Sweep").click()
     expect(page.page.get_by_role("alert")).to_contain_text("The values of l_gp must be")
@@ -118,9 +118,9 @@ def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, session):
     expect(page.text("with 95% between")).to_be_visible()
 
 
-def test_runs_can_be_renamed_compared_extended_and_deleted(server, session, small_run):
+def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, small_run):
     folder = shutil.copytree(small_run.folder, server.folder / "runs" / "from the command")
-    page = session(server.url("enor_app?tab=Runs"))
+    page = open_page(server.url("enor_app?tab=Runs"))
 
     def tick(title):
         page.page.get_by_role("checkbox", name=f"Tick {title}", exact=True).press("Space")
@@ -147,8 +147,8 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, session, smal
     assert not folder.exists()
 
 
-def test_an_uploaded_table_is_shown_as_read(server, session):
-    page = session(server.url("enor_app"))
+def test_an_uploaded_table_is_shown_as_read(server, open_page):
+    page = open_page(server.url("enor_app"))
     page.choose("Microstructure", "table")
     expect(page.text("aluminium-brass.csv")).to_be_visible()
 
@@ -169,12 +169,12 @@ def test_an_uploaded_table_is_shown_as_read(server, session):
     expect(page.page.get_by_role("columnheader", name="Modulus (GPa)")).to_be_visible()
 
 
-def test_on_a_shared_server_a_link_gives_no_power(tmp_path, session):
+def test_on_a_shared_server_a_link_gives_no_power(tmp_path, open_page):
     with Server(tmp_path, "--shared", "--max-runs=1") as room:
-        owner = session(room.url(SMALL_LINK + "&sampler.draws=50000"))
+        owner = open_page(room.url(SMALL_LINK + "&sampler.draws=50000"))
         owner.button("Run").click()
         expect(owner.page).to_have_url(re.compile("run="))
-        guest = session(owner.page.url)
+        guest = open_page(owner.page.url)
         expect(guest.text("someone else's")).to_be_visible()
         expect(guest.button("Stop")).to_be_disabled()
         guest.page.close()
@@ -187,8 +187,8 @@ def test_on_a_shared_server_a_link_gives_no_power(tmp_path, session):
         owner.page.close()
 
 
-def test_an_idle_page_hears_nothing_of_another_visitor(server, session):
-    idle, other = session(server.url("enor_app?tab=Learn")), session(server.url("enor_app"))
+def test_an_idle_page_hears_nothing_of_another_visitor(server, open_page):
+    idle, other = open_page(server.url("enor_app?tab=Learn")), open_page(server.url("enor_app"))
     frames = []
     idle.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(frame)))
     idle.page.reload()
@@ -207,8 +207,8 @@ def test_an_idle_page_hears_nothing_of_another_visitor(server, session):
 
 
 @pytest.mark.parametrize("width", [390, 1024])
-def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, session, width):
-    page = session(server.url("enor_app?theme=dark&run=example:random"), width=width, height=768)
+def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, open_page, width):
+    page = open_page(server.url("enor_app?theme=dark&run=example:random"), width=width, height=768)
     page.page.get_by_role("tab", name=TABS[0]).focus()
     marks = (
         "The bar",

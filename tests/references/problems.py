@@ -3,6 +3,9 @@
 import numpy as np
 
 from enor import Settings
+from enor.execution import map_here
+from enor.inference.nor import fit_nor
+from enor.microscale.dispersion import band_stop, bloch_dispersion
 from enor.settings.translation import plan_for
 
 SMALL = Settings(
@@ -32,3 +35,12 @@ def fields_of(problem, theta):
     return np.array(
         [member.field_scale * member.field for member in problem.likelihood.operators(problem, theta)]
     )
+
+
+def group_velocity_error(settings, map_=map_here):
+    """The NOR kernel's largest relative error, up to 0.7 of the mean cell's band stop."""
+    problem = problem_of(settings)
+    omega, velocity = problem.model.pass_band(problem.model.weights(fit_nor(problem, map_)))
+    material = problem.observations.bar.material
+    low = omega <= 0.7 * band_stop(material)
+    return np.abs(velocity[low] / bloch_dispersion(material.mean_cell, omega[low]).group_velocity - 1).max()

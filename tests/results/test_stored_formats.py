@@ -33,7 +33,7 @@ def test_a_stored_run_opens_whole():
 
 
 def test_a_stored_sweep_opens():
-    assert load_sweep(SWEEP).to_csv().splitlines()[0] == (SWEEP / "sweep.csv").read_text().splitlines()[0]
+    assert load_sweep(SWEEP).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
 
 
 def test_a_stored_run_can_be_extended(pool, tmp_path):

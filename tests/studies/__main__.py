@@ -4,14 +4,18 @@ import sys
 
 from enor.execution import WorkerPool
 from enor.jobs import Job
-from tests.studies import convergence, known_l_gp, long_range, materials
+from tests.studies import convergence, forecasts, known_l_gp, materials
 
 STUDIES = {
-    "ingredients": long_range.ingredients,
-    "long-range": long_range.other_bars,
+    "random-bars": forecasts.random_bars,
+    "periodic-bars": forecasts.periodic_bars,
+    "tables": forecasts.tables,
+    "papers-method": forecasts.papers_method,
+    "ingredients": forecasts.ingredients,
     "known-l-gp": known_l_gp.recovered,
     "materials": materials.limits,
     "seeds": convergence.seeds,
+    "recipe-chains": convergence.recipe_chains,
     "hard-posteriors": convergence.hard_posteriors,
 }
 

@@ -1,6 +1,7 @@
-"""By what margin the default chains converge."""
+"""By what margin the chains converge."""
 
 from enor import Settings
+from tests.references.bars import correlated_bar, example_bars, random_bar
 
 
 def seeds(finish):
@@ -25,3 +26,18 @@ def hard_posteriors(finish):
             f"{summary['ess_bulk_min']:.0f}",
         )
         yield [str(changes), *figures, summary["solver"]]
+
+
+def recipe_chains(finish):
+    yield ["bar", "acceptance", "R̂", "ESS", "solver", "seconds"]
+    bars = {f"E₂ = {e2}": {"bar.e2": e2} for e2 in (0.1, 0.5)}
+    bars |= {f"D = {d}, E₂ = {e2}": random_bar(d, e2, 101) for d, e2 in ((0.2, 0.5), (0.7, 0.1))}
+    bars |= example_bars() | {"inferred l_gp": correlated_bar(0.6, 101) | {"model.l_gp": "infer"}}
+    for name, bar in bars.items():
+        summary = finish(Settings(bar, preset="long-range")).summary
+        figures = (
+            f"{summary['acceptance']:.2f}",
+            f"{summary['r_hat_max']:.3f}",
+            f"{summary['ess_bulk_min']:.0f}",
+        )
+        yield [name, *figures, summary["solver"], f"{summary['seconds']:.0f}"]

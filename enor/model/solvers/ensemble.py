@@ -11,7 +11,7 @@ from enor.arrays import Array
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.multistep import PAIRS, multistep_solve
-from enor.model.solvers.multistep_plan import StridePlan, extended, plan_strides, stride_length
+from enor.model.solvers.multistep_plan import LONG_TURN, StridePlan, extended, plan_strides, stride_length
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.single_step import single_step_solve
 from enor.model.solvers.vector_code import aligned_zeros, register_lanes
@@ -87,9 +87,9 @@ class StepSolver(EnsembleSolver):
 class MultistepSolver(EnsembleSolver):
     """Takes many time steps at once. It holds five digits for smooth data and no ω above `top_frequency`."""
 
-    def __init__(self, waves: Waves, members: int, top_frequency: float) -> None:
+    def __init__(self, waves: Waves, members: int, top_frequency: float, turn: float = LONG_TURN) -> None:
         steps, dt = waves.pulse.size - 2, waves.grid.dt
-        plan = plan_strides(stride_length(top_frequency, dt, steps), top_frequency, dt)
+        plan = plan_strides(stride_length(top_frequency, dt, steps, turn), top_frequency, dt)
         super().__init__(waves, members, np.float32, plan.length)
         packing, lanes = self._packing, self._packing.tile.lanes
         ends = 1 + -(-steps // plan.length)
@@ -130,10 +130,11 @@ class SolverChoice(NamedTuple):
 
     name: Literal["leap", "step32", "step64"]
     top_frequency: float = 0.0  # that the multistep solver must resolve
+    turn: float = LONG_TURN  # of that frequency's phase in one stride
 
     def build(self, waves: Waves, members: int) -> EnsembleSolver:
         if self.name == "leap":
-            return MultistepSolver(waves, members, self.top_frequency)
+            return MultistepSolver(waves, members, self.top_frequency, self.turn)
         return StepSolver(waves, members, np.float32 if self.name == "step32" else np.float64)
 
 

@@ -20,7 +20,8 @@ from scipy.special import comb
 from enor.arrays import Array
 
 PRODUCTS = 3
-_LARGEST_TURN = 1.15  # radians in a stride, at the top frequency
+# Radians in a stride, at the top frequency. The short one holds about one more digit.
+LONG_TURN, SHORT_TURN = 1.15, 0.75
 _FIT_POINTS = 32
 
 
@@ -37,9 +38,9 @@ class StridePlan(NamedTuple):
     from_forcing: Array  # g[1] … g[m], shape (4, m)
 
 
-def stride_length(top_frequency: float, dt: float, steps: int) -> int:
+def stride_length(top_frequency: float, dt: float, steps: int, turn: float = LONG_TURN) -> int:
     """Return the shortest stride that covers `steps` steps in as few strides as accuracy allows."""
-    longest = max(1, math.floor(_LARGEST_TURN / (top_frequency * dt)))
+    longest = max(1, math.floor(turn / (top_frequency * dt)))
     return math.ceil(steps / math.ceil(steps / longest))
 
 

@@ -1,0 +1,47 @@
+"""The ideal forecaster of a disordered material: the spread of the exact waves over its other bars.
+
+A model that does not know the bar's layers can do no better, on average over bars.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.prediction.packets import PacketSet
+from enor.prediction.scores import Ensemble, scores_of
+from enor.seeds import Stream, generator
+
+TEST_BARS = 20  # on which forecasts are scored too, since one bar's score is noisy
+MOST_MEMBERS = 100
+_TICKS_PER_LAYER = 30  # the bars are random anyway, so their phases need not be exact
+
+
+def packets_on_other_bars(packets: PacketSet, seed: int, indices: range) -> Array:
+    """Return the exact packets on some other bars of the material, shape (bars, packets, nodes)."""
+    grid, step = packets.bar.grid, np.array([packets.step])
+    bars = (packets.bar.another(generator(seed, Stream.OTHER_BARS, index)) for index in indices)
+    nodes = np.arange(grid.nodes)[grid.interior]
+    waves = [
+        [bar.observe(load, nodes, step, ticks=_TICKS_PER_LAYER)[0] for load in packets.loads] for bar in bars
+    ]
+    return np.array(waves, dtype=np.float32)
+
+
+def ideal_scores(others: Array, own: Array, forecast: Array) -> dict[str, Any]:
+    """Score the ideal forecaster on the bar itself, and both it and `forecast` on the test bars.
+
+    `others` has the test bars and then the ideal forecaster's members. `forecast` has our members.
+    """
+    moving = np.abs(np.concatenate([others, forecast, own[None]])).max(axis=(0, 1)) > 1e-6 * np.abs(own).max()
+    tests, ideal = others[:TEST_BARS, :, moving], Ensemble(others[TEST_BARS:, :, moving])
+    cases = {"packet_ideal": (ideal, [own[:, moving]]), "packet_other_bars_ideal": (ideal, list(tests))}
+    if len(forecast):
+        cases["packet_other_bars"] = Ensemble(forecast[..., moving]), list(tests)
+    variables: dict[str, Any] = {}
+    for name, (ensemble, truths) in cases.items():
+        scores = [scores_of(name, ensemble, truth) for truth in truths]
+        variables |= {
+            score: ("packet", np.mean([each[score] for each in scores], axis=0)) for score in scores[0]
+        }
+    return variables

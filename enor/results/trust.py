@@ -1,0 +1,73 @@
+"""The verdict on trust: how the model did on packets that it was not fitted to, against what is attainable."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from enor.arrays import Array
+
+
+class _Limits(NamedTuple):
+    """What every packet must reach for one grade."""
+
+    crps: float  # a relative CRPS that always passes; predicting zero scores 1
+    times_ideal: float  # a multiple of the ideal forecaster's that passes too
+    coverage: float  # the share of the attainable coverage
+    unstable: float  # the most realisations that may be left out
+
+
+_GRADES = {"good": _Limits(0.35, 1.4, 0.75, 0.02), "doubtful": _Limits(0.6, 1.6, 0.55, 0.2)}
+_NOMINAL_COVERAGE = 0.95
+
+
+def judge_trust(predictions: xr.Dataset, on_other_bars: bool) -> tuple[str, str]:
+    """Return `good`, `doubtful` or `poor`, and a sentence that says why.
+
+    A packet beyond the band stop does not travel, so it counts only if there is no other.
+    """
+    if "packet_relative_crps" not in predictions:
+        return "poor", "Every realisation of the model was unstable on the packets' bar."
+    name = "packet_other_bars" if on_other_bars and "packet_other_bars_coverage" in predictions else "packet"
+    omega, arrived = predictions["packet"].values, np.isfinite(predictions[f"{name}_relative_crps"].values)
+    if not arrived.any():
+        return (
+            "doubtful",
+            "No packet reached the bar's interior, so nothing tested the model. Raise prediction.time.",
+        )
+    travels = arrived & (omega < float(predictions["band_stop_exact"]))
+    judged = travels if travels.any() else arrived
+
+    def scores(score: str, attainable: float) -> tuple[Array, Array]:
+        ideal = predictions.get(f"{name}_ideal_{score}", xr.full_like(predictions["packet"], attainable))
+        return predictions[f"{name}_{score}"].values[judged], ideal.values[judged]
+
+    (crps, ideal_crps), (coverage, ideal_coverage) = (
+        scores("relative_crps", 0),
+        scores("coverage", _NOMINAL_COVERAGE),
+    )
+    unstable, omega = float(predictions["packet_unstable"] / predictions["packet_tried"]), omega[judged]
+    is_disordered = f"{name}_ideal_coverage" in predictions
+    where = "On unseen packets" + (", over other bars of this material," if name != "packet" else "")
+
+    def shortfall(limits: _Limits) -> str:
+        excess = crps / np.maximum(limits.crps, limits.times_ideal * ideal_crps)
+        if excess[i := excess.argmax()] > 1:
+            best = (
+                f"the best possible is {ideal_crps[i]:.2f}" if is_disordered else "predicting zero scores 1"
+            )
+            return f"{where} the relative CRPS is {crps[i]:.2f} at ω = {omega[i]:.3g}, where {best}."
+        missing = limits.coverage * ideal_coverage - coverage
+        if missing[i := missing.argmax()] > 0:
+            return f"{where} the 95% band covers only {coverage[i]:.0%} at ω = {omega[i]:.3g}."
+        return f"{unstable:.0%} of the realisations were unstable." if unstable > limits.unstable else ""
+
+    if reason := shortfall(_GRADES["doubtful"]):
+        return "poor", reason
+    if reason := shortfall(_GRADES["good"]):
+        return "doubtful", reason
+    best = f" (best possible: {ideal_crps[crps.argmax()]:.2f})" if is_disordered else ""
+    return "good", (
+        f"{where} the relative CRPS is at most {crps.max():.2f}{best}, "
+        f"and the 95% band covers at least {coverage.min():.0%}."
+    )

@@ -1,0 +1,25 @@
+"""Gives settings that an earlier release stored the meaning that they had then."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from enor.settings.declaration import PARAMETERS, applies
+from enor.settings.scaling import scaling_of
+
+_ADDED_IN_FORMAT_2 = {
+    "model.embedding", "model.dispersion_error", "model.prior_centre", "model.rules",
+    "grid.horizon_cells", "training.duration", "prediction.layers",
+}  # fmt: skip
+
+
+def migrated(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Add `model.rules = 1` to a whole set of format 1's settings, if later rules would change its run.
+
+    The values must have their stored types. The other new settings have format 1's behaviour as their default.
+    """
+    if values.keys() != PARAMETERS.keys() - _ADDED_IN_FORMAT_2:
+        return dict(values)
+    whole = {key: PARAMETERS[key].default for key in _ADDED_IN_FORMAT_2} | dict(values)
+    scale, infers = scaling_of(whole), whole["model.l_gp"] == "infer" and applies("model.l_gp", whole)
+    differs = infers or scale.automatic(whole) != scale.automatic(whole | {"model.rules": 1})
+    return dict(values) | ({"model.rules": 1} if differs else {})

@@ -1,0 +1,75 @@
+"""How good the forecasts are. Chains are short, since the error model and not the draws makes the bands."""
+
+from enor import Settings
+from tests.references.bars import correlated_bar, example_bars, random_bar
+
+SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction.track_members": 0}
+PAPERS = Settings()
+
+
+def cells(summary):
+    """Each packet's relative CRPS and coverage; over other bars, the CRPS is a multiple of the ideal."""
+    if ideal := summary["packet_other_bars_ideal_relative_crps"]:
+        crps, coverage = summary["packet_other_bars_relative_crps"], summary["packet_other_bars_coverage"]
+        return [f"{crps[omega] / ideal[omega]:.2f}× ({coverage[omega]:.0%})" for omega in crps]
+    crps, coverage = summary["packet_relative_crps"], summary["packet_coverage"]
+    return [f"{crps[omega]:.2f} ({coverage[omega]:.0%})" for omega in crps]
+
+
+def outcome(finish, bar, preset="long-range"):
+    summary = finish(Settings(SHORT | bar, preset=preset)).summary
+    return [*cells(summary), summary["trust"], str(summary["unstable_realisations"])]
+
+
+def random_bars(finish):
+    yield ["D", "E₂", "ω = 1", "2", "3", "4", "trust", "unstable"]
+    materials = [(0.2, 0.1), (0.2, 0.5), (0.3, 0.25), (0.4, 0.16), (0.5, 0.25), (0.5, 0.5), (0.6, 0.35)]
+    for seed, (disorder, e2) in enumerate([*materials, (0.7, 0.1), (0.7, 0.25), (0.7, 0.5)], start=101):
+        yield [str(disorder), str(e2), *outcome(finish, random_bar(disorder, e2, seed))]
+
+
+def periodic_bars(finish):
+    yield ["E₂", "ω = 2", "3.9", "trust", "unstable"]
+    for e2 in (0.1, 0.16, 0.25, 0.35, 0.42, 0.5):
+        yield [str(e2), *outcome(finish, {"bar.e2": e2, "prediction.packets": [2, 3.9]})]
+
+
+def tables(finish):
+    yield ["table", "each packet", "trust", "unstable"]
+    correlated = {f"correlated over {l_gp}": correlated_bar(l_gp, 101) for l_gp in (0.6, 5)}
+    for name, bar in (example_bars() | correlated).items():
+        *scores, trust, unstable = outcome(finish, bar)
+        yield [name, ", ".join(scores), trust, unstable]
+
+
+def papers_method(finish):
+    yield ["bar", "each packet", "trust", "unstable"]
+    bars = {f"periodic, E₂ = {e2}": {"bar.e2": e2} for e2 in (0.16, 0.42)}
+    bars |= {f"D = {d}, E₂ = {e2}": random_bar(d, e2, 101) for d, e2 in ((0.2, 0.5), (0.6, 0.35))}
+    for name, bar in bars.items():
+        *scores, trust, unstable = outcome(finish, bar | {"prediction.members": 100}, "default")
+        yield [name, ", ".join(scores), trust, unstable]
+
+
+def ingredients(finish):
+    bars = {"prediction.packets": [2, 3.9]}, random_bar(0.3, 0.25, 101) | {"prediction.packets": [1, 3]}
+    recipes = [Settings(SHORT | bar | {"prediction.length": 80}, preset="long-range") for bar in bars]
+    yield ["as in the paper", "periodic, ω = 2", "3.9", "random, ω = 1", "3"]
+    for keys in (
+        [],
+        ["model.embedding"],
+        ["model.dispersion_error"],
+        ["model.prior_centre"],
+        ["model.l_gp"],
+        ["model.regularisation"],
+        ["training.data", "prediction.corrector"],
+        ["prediction.corrector"],
+        ["grid.horizon_cells"],
+        ["training.duration"],
+        ["training.ramps"],
+    ):
+        runs = [finish(recipe.replace({key: PAPERS[key] for key in keys})) for recipe in recipes]
+        yield [
+            ", ".join(f"`{key}`" for key in keys) or "nothing",
+            *(c for run in runs for c in cells(run.summary)),
+        ]
