@@ -4,16 +4,19 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from enor.arrays import Array
+from enor.caching import cached
 from enor.execution import Mapper, map_here
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.solver_choice import candidate_solvers
 from enor.model.solvers.ensemble import SolverChoice
-from enor.problem import Problem
+from enor.problem import Prior, Problem
 
-_WIDE_HALF_WIDTH, _NARROW_HALF_WIDTH = 1.5, 0.5
+_WIDE_HALF_WIDTH, _NARROW_HALF_WIDTH = 1.5, 0.2
 _KERNEL_ERROR = "sigma_dispersion"
+_NO_FIELD = -20.0  # ln σ_gp
 
 
 def initial_posterior(problem: Problem, nor: Array, map_: Mapper = map_here) -> FinePosterior:
@@ -40,21 +43,29 @@ def best_size(problem: Problem, theta: Array, solver: SolverChoice) -> float:
 
 def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tuple[Problem, Array]:
     """Return the problem with all that this step settles, and the best parameters of the error model."""
-    names, kernel_data = problem.error.parameters, problem.prior.kernel_data
-    if kernel_data is None or _KERNEL_ERROR not in names:
-        best = problem.likelihood.best_error_parameters(problem, nor, solver)
-    else:
+    kernel_data, bounds = problem.prior.kernel_data, problem.prior.bounds_of(_KERNEL_ERROR)
+    held = problem
+    if kernel_data is not None and bounds is not None:
         # Over a short time the two errors look alike, so the kernel's is measured where it is the only one.
-        best = problem.likelihood.best_error_parameters(
-            replace(problem, observations=kernel_data), nor, solver
-        )
-        best[0], value = best_size(problem, np.append(nor, best), solver), best[names.index(_KERNEL_ERROR)]
+        alone = replace(problem, observations=kernel_data, error=problem.error.with_l_gp(1.0), prior=Prior())
+        value = _kernel_error(alone, tuple(nor), bounds, solver)
+        held = _with_bounds(problem, {_KERNEL_ERROR: (value, value)})
         problem = _with_bounds(
             problem, {_KERNEL_ERROR: (value - _NARROW_HALF_WIDTH, value + _NARROW_HALF_WIDTH)}
         )
-    return replace(
-        problem, likelihood=problem.likelihood.adjusted(problem, np.append(nor, best), solver)
-    ), best
+    best = problem.likelihood.best_error_parameters(held, nor, solver)
+    likelihood = problem.likelihood.adjusted(problem, np.append(nor, best), solver)
+    return replace(problem, likelihood=likelihood), best
+
+
+@cached
+def _kernel_error(
+    problem: Problem, nor: tuple[float, ...], bounds: tuple[float, float], solver: SolverChoice
+) -> float:
+    def loss(ln_size: float) -> float:
+        return -problem.log_likelihood(np.array([*nor, _NO_FIELD, ln_size]), solver)
+
+    return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 0.02}).x)
 
 
 def _with_bounds(problem: Problem, new: dict[str, tuple[float, float]]) -> Problem:

@@ -42,8 +42,8 @@ class ErrorModel(ABC):
         return lambda weights, values: [self.realise(grid, weights, values, row) for row in xi]
 
     def with_l_gp(self, l_gp: float) -> Self:
-        """Return this model with its last parameter, a sampled l_gp, held at a value."""
-        raise NotImplementedError
+        """Return this model with its field's l_gp held at a value. One without a field stays as it is."""
+        return self
 
     def output_noise(self, values: Values) -> float:
         """Return the standard deviation of independent noise that is added to every prediction."""
@@ -79,6 +79,9 @@ class EmbeddedField(_FieldError):
     l_gp: float
     kl_energy: float = 0.9  # the share of the variance that the modes hold
     parameters = ("sigma_gp",)
+
+    def with_l_gp(self, l_gp: float) -> Self:
+        return replace(self, l_gp=l_gp)
 
     def noise_size(self, grid: Grid) -> int:
         return karhunen_loeve(grid, self.l_gp, self.kl_energy).mode_count

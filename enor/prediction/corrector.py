@@ -3,29 +3,40 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.fft import dct, idct
 
 from enor.arrays import Array
 from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid, cell_weights
 
 _POINTS_PER_NODE = 8
+_CUTOFF = 1.3  # times the wavenumber at which the first pass band ends
 
 
 class Corrector(NamedTuple):
-    """u = ū + χ ū′ + ψ ū″ on the interior, where ū has been averaged over one cell."""
+    """u = ū + χ ū′ + ψ ū″ on the interior, where ū has been averaged over one cell.
+
+    The derivatives leave out wavenumbers above any `cutoff`. A rough field scatters a little into such
+    short waves, which have no ripple, and ū″ would magnify them many times.
+    """
 
     chi: Array
     psi: Array
     dx: float
+    cutoff: float | None = None
 
     def __call__(self, smooth: Array) -> Array:
-        padded = np.pad(smooth, [(0, 0), (1, 1)], mode="reflect", reflect_type="odd")
+        long_waves = smooth
+        if self.cutoff is not None:
+            k = np.pi / self.dx * np.arange(smooth.shape[-1]) / smooth.shape[-1]
+            long_waves = idct(dct(smooth) * np.exp(-((k / self.cutoff) ** 8)))
+        padded = np.pad(long_waves, [(0, 0), (1, 1)], mode="reflect", reflect_type="odd")
         slope = (padded[:, 2:] - padded[:, :-2]) / (2 * self.dx)
         return smooth + self.chi * slope + self.psi * np.diff(padded, 2) / self.dx**2
 
 
 @cached
-def corrector(on_grid: BarOnGrid, order: str, averages: int = 1) -> Corrector:
+def corrector(on_grid: BarOnGrid, order: str, averages: int = 1, filtered: bool = False) -> Corrector:
     """Work out χ and ψ from the bar's exact responses to a uniform stress and to a uniform acceleration."""
     bar, grid, cell = on_grid.layers(), on_grid.grid, on_grid.material.mean_cell
     x = np.linspace(grid.x[0], grid.x[-1], (grid.nodes - 1) * _POINTS_PER_NODE + 1)
@@ -45,6 +56,9 @@ def corrector(on_grid: BarOnGrid, order: str, averages: int = 1) -> Corrector:
     sag = np.append(0, np.cumsum((mass[1:] + mass[:-1]) / 2 * np.diff(stretch)))
     # Both terms need the same smoothing, or ψ would grow with the mass to the left of x.
     chi = stretch - smoothed(stretch)
-    psi = sag - (smoothed(sag) - max(averages, 1) * cell.length**2 / 24) - chi * smoothed(mass)
+    psi = sag - (smoothed(sag) - (2 - max(averages, 1)) * cell.length**2 / 24) - chi * smoothed(mass)
     on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
-    return Corrector(on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx)
+    cutoff = _CUTOFF * np.pi / cell.length if filtered else None
+    return Corrector(
+        on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx, cutoff
+    )

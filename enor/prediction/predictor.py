@@ -140,7 +140,8 @@ class Predictor:
         return self._with_ripple(bar, smooth, packets.averages)
 
     def _with_ripple(self, bar: BarOnGrid | None, smooth: Array, averages: int) -> Array:
-        u = smooth if bar is None else corrector(bar, self.options.corrector, averages)(smooth)
+        order, filtered = self.options.corrector, self.options.averages > 1
+        u = smooth if bar is None else corrector(bar, order, averages, filtered)(smooth)
         return u.astype(np.float32)
 
     def _with_noise(self, u: Array, draw: Parameters, index: int, root_weight: Array | float = 1.0) -> Array:

@@ -15,7 +15,7 @@ _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
 # The paper's grid serves cells of these lengths and transit times as it is.
 _PLAIN_CELLS, _PLAIN_TRANSITS = (0.29, 0.61), (0.3, 1.45)
 _SLOW_TRANSIT = 1.0  # beyond it, rules 1 double the window
-_SHORTEST_L_GP = 0.375  # in cells; to the waves of the pass band, such a field is about white
+_SHORTEST_L_GP = 0.2  # in cells; to the waves of the pass band, such a field is about white
 _LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
 _TIMES = {"grid.dt": 0.02, "training.window": 2.0, "training.ramp_start": 15.0, "prediction.time": 100.0}
 

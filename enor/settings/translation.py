@@ -100,8 +100,8 @@ def _prior(settings: Settings, observations: SimulatedObservations) -> Prior:
         if settings["model.rules"] > 1:
             # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
             field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
-    if settings["model.prior_centre"] == "mean_cell" and not bar.material.is_periodic:
-        kernel_data = replace(observations, bar=bar.regular)
+    if settings["model.prior_centre"] == "mean_cell":
+        kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
     sd, regularisation = settings["model.prior_sd"], settings["model.regularisation"]
     return Prior(
         sd,

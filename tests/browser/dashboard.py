@@ -15,6 +15,14 @@ _FINGERPRINT = f"""name => {{
         for (const value of renderer.data_source.data.y ?? []) sum += Math.abs(value) || 0
     return sum
 }}"""
+# Bokeh's own bbox is right even when the axis is lost, so it is compared with the axis's element.
+_LOST_AXES = """() => [...Bokeh.index.all_views()]
+    .filter(plot => plot.axis_views && plot.el.checkVisibility())
+    .flatMap(plot => plot.axis_views.filter(axis => axis.model.visible).map(axis => {
+        const {width, height} = axis.el.getBoundingClientRect()
+        const lost = width * height == 0 || Math.abs(width - axis.bbox.width) + Math.abs(height - axis.bbox.height) > 3
+        return lost && `${plot.model.name}: ${axis.model.axis_label}`
+    })).filter(Boolean)"""
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -77,6 +85,17 @@ class Dashboard:
             timeout=90_000,
         )
         return self.fingerprint(plot)
+
+    def wait_until_shown(self, plot):
+        shown = f"name => {{ {_FIGURE} return figure && Bokeh.index.find_one(figure)?.el.checkVisibility() }}"
+        self.page.wait_for_function(shown, arg=plot)
+
+    def lost_axes(self):
+        """Of the plots on screen, once the browser has nothing left to do."""
+        self.page.evaluate(
+            "async () => { for (let i = 0; i < 20; i++) await new Promise(requestIdleCallback) }"
+        )
+        return self.page.evaluate(_LOST_AXES)
 
     def x_range(self, plot):
         return self.page.evaluate(

@@ -1,6 +1,7 @@
 import pytest
-from enor_app.open_page.open_page import TABS
 from playwright.sync_api import expect
+
+from enor_app.session.session import TABS
 
 _FOCUS_CAME_ROUND = """() => {
     let element = document.activeElement

@@ -4,10 +4,10 @@ import re
 import shutil
 
 import pytest
-from enor_app.open_page.link import query_string
-from enor_app.open_page.open_page import TABS
 from playwright.sync_api import expect
 
+from enor_app.session.link import query_string
+from enor_app.session.session import TABS
 from tests.browser.server import Server
 from tests.references.problems import SMALL
 
@@ -46,7 +46,7 @@ def test_each_lessons_button_does_what_it_says(server, open_page):
     lesson(6, "Calibrate with a short l_gp")
     expect(page.field("Correlation length")).to_have_value("0.3125")
     page.button("Stop").click()
-    lesson(7, "RunTracker it step by step")
+    lesson(7, "Watch it step by step")
     expect(page.text(re.compile("accepted with probability"))).to_be_visible()
     page.wait_for_change("multilevel", page.fingerprint("multilevel"))
     expect(page.page.locator(".demonstration")).to_be_in_viewport(ratio=0.9)

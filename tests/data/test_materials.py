@@ -2,23 +2,23 @@ import numpy as np
 import pytest
 
 from enor import Settings
-from enor.inference.nor import fit_nor
-from enor.microscale.dispersion import band_stop, bloch_dispersion
 from enor.settings.resolution import cautions
-from tests.references.problems import SMALL, problem_of
+from tests.references.bars import table_bar
+from tests.references.problems import SMALL, group_velocity_error
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("e2", "layer_size"), [(0.1, 0.15), (0.1, 0.3), (0.5, 0.15), (0.5, 0.3)])
-def test_nor_has_the_exact_group_velocity_on_other_materials(e2, layer_size, pool):
-    problem = problem_of(Settings({"bar.e2": e2, "bar.layer_size": layer_size}))
+@pytest.mark.parametrize(("preset", "limit"), [("default", 0.03), ("long-range", 0.02)])
+@pytest.mark.parametrize(
+    "bar",
+    [
+        *({"bar.e2": e2, "bar.layer_size": b} for e2, b in ((0.1, 0.15), (0.16, 0.25), (0.5, 0.3))),
+        table_bar(b"thickness (mm),E (GPa),density (kg/m3)\n1,200,7850\n1,4,1200\n"),
+    ],
+)
+def test_nor_has_the_exact_group_velocity_on_other_materials(bar, preset, limit, pool):
     with pool.queue() as tasks:
-        omega, velocity = problem.model.pass_band(problem.model.weights(fit_nor(problem, tasks.map)))
-    material = problem.observations.bar.material
-    low = omega <= 0.7 * band_stop(material)
-    np.testing.assert_allclose(
-        velocity[low], bloch_dispersion(material.mean_cell, omega[low]).group_velocity, rtol=0.03
-    )
+        assert group_velocity_error(Settings(bar, preset=preset), tasks.map) < limit
 
 
 def test_a_table_is_stored_with_its_run_in_the_units_of_the_computation(finish, tmp_path):

@@ -2,8 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.stats import norm
 
+from enor.jobs import Job
+from tests.references.bars import correlated_bar
+from tests.references.monte_carlo import Z_LIMIT, z_score
 from tests.references.problems import SMALL, problem_of
 
 
@@ -28,10 +32,33 @@ def test_additive_noise_widens_the_push_forward_by_its_own_sd(finish):
     assert np.mean(pushed[2] - pushed[1]) < 0.1 * sd
 
 
-def test_an_inferred_l_gp_mixes_within_its_bounds(finish):
+def test_draws_carry_the_interval_of_an_inferred_l_gp(finish, pool):
+    settings = SMALL.replace(
+        correlated_bar(0.6, 0, layers=40) | {"model.l_gp": "infer", "sampler.draws": 150}
+    )
+    run = finish(settings)
+    (low, high), l_gp = run.summary["l_gp_interval"], np.exp(run.draws["posterior"]["ln_l_gp"].values)
+    assert high > 2 * low
+    assert abs(z_score(l_gp < low, 0.05)) < Z_LIMIT
+    assert abs(z_score(l_gp > high, 0.05)) < Z_LIMIT
+    # σ_gp moves with l_gp.
+    assert (
+        abs(np.corrcoef(np.log(l_gp).ravel(), run.draws["posterior"]["ln_sigma_gp"].values.ravel())[0, 1])
+        > 0.2
+    )
+
+    resumed = Job.resume(finish(settings.replace({"sampler.draws": 20})).folder, pool, draws=150)
+    resumed.wait()
+    xr.testing.assert_identical(resumed.result.draws["posterior"].dataset, run.draws["posterior"].dataset)
+
+
+def test_under_the_first_rules_l_gp_mixes_within_its_bounds(finish):
     run = finish(
         SMALL.replace(
-            {"model": {"l_gp": "infer", "l_gp_bounds": [0.1, 5]}, "sampler": {"draws": 600, "tune": 60}}
+            {
+                "model": {"l_gp": "infer", "l_gp_bounds": [0.1, 5], "rules": 1},
+                "sampler": {"draws": 600, "tune": 60},
+            }
         )
     )
     l_gp = np.exp(run.draws["posterior"]["ln_l_gp"].values)

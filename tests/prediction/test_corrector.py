@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from enor.microscale.loads import Ramp
 from enor.prediction.corrector import corrector
@@ -31,3 +32,19 @@ def test_the_ripple_does_not_grow_along_a_random_bar():
     ripple = corrector(bar, "second")
     assert np.abs(ripple.chi).max() < cell
     assert np.abs(ripple.psi).max() < cell**2
+
+
+@pytest.mark.parametrize("averages", [1, 2])
+def test_the_second_order_restores_what_averaging_took_from_a_wave(averages):
+    bar = bar_of(SMALL.replace({"bar.e2": 1}))
+    wave = np.sin(2 * bar.grid.x[bar.grid.interior])[None]
+    restored = corrector(bar, "second", averages)(wave * np.sinc(2 * 0.4 / (2 * np.pi)) ** averages)
+    np.testing.assert_allclose(restored[:, 1:-1], wave[:, 1:-1], atol=0.003)
+
+
+def test_short_waves_pass_a_filtered_corrector_unchanged():
+    bar = bar_of(SMALL)
+    x = bar.grid.x[bar.grid.interior]
+    short = (np.exp(-2 * x**2) * np.sin(30 * x))[None]
+    np.testing.assert_allclose(corrector(bar, "second", 1, True)(short), short, atol=1e-4)
+    assert np.abs(corrector(bar, "second")(short)).max() > 3

@@ -3,7 +3,7 @@
 from enor import Settings
 from tests.references.bars import correlated_bar, example_bars, random_bar
 
-SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction.track_members": 0}
+SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction": {"track_members": 0, "length": 100}}
 PAPERS = Settings()
 
 
@@ -23,8 +23,8 @@ def outcome(finish, bar, preset="long-range"):
 
 def random_bars(finish):
     yield ["D", "E₂", "ω = 1", "2", "3", "4", "trust", "unstable"]
-    materials = [(0.2, 0.1), (0.2, 0.5), (0.3, 0.25), (0.4, 0.16), (0.5, 0.25), (0.5, 0.5), (0.6, 0.35)]
-    for seed, (disorder, e2) in enumerate([*materials, (0.7, 0.1), (0.7, 0.25), (0.7, 0.5)], start=101):
+    materials = [(0.2, 0.2), (0.2, 0.42), (0.3, 0.35), (0.4, 0.1), (0.4, 0.5), (0.5, 0.25), (0.6, 0.16)]
+    for seed, (disorder, e2) in enumerate([*materials, (0.7, 0.25), (0.7, 0.42)], start=301):
         yield [str(disorder), str(e2), *outcome(finish, random_bar(disorder, e2, seed))]
 
 
@@ -52,14 +52,15 @@ def papers_method(finish):
 
 
 def ingredients(finish):
-    bars = {"prediction.packets": [2, 3.9]}, random_bar(0.3, 0.25, 101) | {"prediction.packets": [1, 3]}
-    recipes = [Settings(SHORT | bar | {"prediction.length": 80}, preset="long-range") for bar in bars]
+    bars = {"prediction.packets": [2, 3.9]}, random_bar(0.3, 0.25, 201) | {"prediction.packets": [1, 3]}
+    recipes = [Settings(SHORT | bar, preset="long-range") for bar in bars]
     yield ["as in the paper", "periodic, ω = 2", "3.9", "random, ω = 1", "3"]
     for keys in (
         [],
         ["model.embedding"],
         ["model.dispersion_error"],
         ["model.prior_centre"],
+        ["model.prior_sd"],
         ["model.l_gp"],
         ["model.regularisation"],
         ["training.data", "prediction.corrector"],
@@ -67,6 +68,7 @@ def ingredients(finish):
         ["grid.horizon_cells"],
         ["training.duration"],
         ["training.ramps"],
+        ["training.weights"],
     ):
         runs = [finish(recipe.replace({key: PAPERS[key] for key in keys})) for recipe in recipes]
         yield [

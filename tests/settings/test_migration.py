@@ -1,0 +1,32 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from enor import Settings
+
+STORED = Path(__file__).parents[1] / "results" / "stored" / "format-1" / "l_gp_2" / "settings.toml"
+AUTOMATIC = ("grid.horizon", "training.window", "training.ramp_start")
+BAR = {"bar.e2": 0.16, "bar.layer_size": 0.25, "bar.length": 20} | dict.fromkeys(AUTOMATIC, "auto")
+
+
+def of_format_1(changes):
+    sections = tomllib.loads(STORED.read_text(encoding="utf-8"))
+    return Settings(
+        {f"{name}.{key}": value for name in sections for key, value in sections[name].items()} | changes
+    )
+
+
+def test_stored_settings_keep_the_grid_and_the_loads_that_they_had():
+    old = of_format_1(BAR)
+    assert [old.number(key) for key in AUTOMATIC] == [1.2, 2, 15]
+    assert Settings(tomllib.loads(old.to_toml())) == old
+    assert [Settings(BAR).number(key) for key in AUTOMATIC] == pytest.approx([1.5, 3, 22.5], abs=0.04)
+
+
+def test_a_stored_inferred_l_gp_is_still_sampled_with_the_rest():
+    assert of_format_1({"model.l_gp": "infer"})["model.rules"] == 1
+
+
+def test_settings_whose_run_is_the_same_need_no_old_rules():
+    assert of_format_1({})["model.rules"] == 2
