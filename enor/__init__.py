@@ -8,21 +8,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from enor.api import calibrate, pymc_model, resume, sweep
+    from enor.api import calibrate, preview, pymc_model, resume, sweep
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
-    from enor.results import Run, Sweep, load_run
+    from enor.results import Preview, Run, Sweep, load_run
     from enor.settings import Settings
 
 __all__ = [
     "MLDA",
     "EnorError",
+    "Preview",
     "Run",
     "Settings",
     "SettingsError",
     "Sweep",
     "calibrate",
     "load_run",
+    "preview",
     "pymc_model",
     "resume",
     "sweep",
@@ -36,6 +38,8 @@ _HOMES = {
     "Settings": "enor.settings",
     "SettingsError": "enor.errors",
     "calibrate": "enor.api",
+    "preview": "enor.api",
+    "Preview": "enor.results",
     "resume": "enor.api",
     "sweep": "enor.api",
     "Sweep": "enor.results",

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, Literal, overload
 
 from enor.errors import CalibrationError, SettingsError
-from enor.execution import WorkerPool
+from enor.execution import WorkerPool, map_here
 from enor.jobs import AnyJob, Job, SweepJob, finished_run, follow, resume_job
 from enor.jobs.background_run import BackgroundRun
 from enor.previews import levels_of
-from enor.results import Run, Sweep
+from enor.results import Preview, Run, Sweep, previews_of
 from enor.settings import Settings
 
 Folder = str | Path
@@ -90,6 +90,30 @@ def calibrate(
     with pool:
         _finish(job)
     return job.result
+
+
+def preview(settings: Settings) -> Preview:
+    """Return nearly the bands and scores that `calibrate` would give, without sampling.
+
+    It works in this process. The first call for a bar fits its kernel; another l_gp then takes a second or two.
+
+    Parameters
+    ----------
+    settings : Settings
+        Those of the sampler play no part, apart from its seed.
+
+    Returns
+    -------
+    Preview
+
+    Examples
+    --------
+    >>> enor.preview(settings.replace({"model.l_gp": 0.5}))
+    <Preview: 40 realisations, not sampled>
+    """
+    _require_settings(settings)
+    *_, sharpest = previews_of(settings, map_here)
+    return sharpest
 
 
 def sweep(

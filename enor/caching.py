@@ -4,7 +4,7 @@ import functools
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -13,8 +13,29 @@ _LEAST_CHARGE = 100_000
 _FEWEST_KEPT = 8  # what one run needs stays, however large
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
 _store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 _guard = threading.Lock()
+
+
+class Recent(Generic[Key, Value]):
+    """The values last set or read, for results that need workers and so cannot be `cached`."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._values = size, OrderedDict[Key, Value]()
+
+    def get(self, key: Key) -> Value | None:
+        with _guard:
+            if key in self._values:
+                self._values.move_to_end(key)
+            return self._values.get(key)
+
+    def __setitem__(self, key: Key, value: Value) -> None:
+        with _guard:
+            self._values[key] = value
+            if len(self._values) > self._size:
+                self._values.popitem(last=False)
 
 
 def cached(function: Function) -> Function:

@@ -12,7 +12,7 @@ from enor.execution import Mapper, map_here
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.solver_choice import candidate_solvers
 from enor.model.solvers.ensemble import SolverChoice
-from enor.problem import Prior, Problem
+from enor.problem import Problem
 
 _WIDE_HALF_WIDTH, _NARROW_HALF_WIDTH = 1.5, 0.2
 _KERNEL_ERROR = "sigma_dispersion"
@@ -47,7 +47,9 @@ def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tupl
     held = problem
     if kernel_data is not None and bounds is not None:
         # Over a short time the two errors look alike, so the kernel's is measured where it is the only one.
-        alone = replace(problem, observations=kernel_data, error=problem.error.with_l_gp(1.0), prior=Prior())
+        # Each load counts by its size, or the long waves, which travel farthest, would get too little.
+        likelihood = replace(problem.likelihood, relative_weights=False)
+        alone = Problem(kernel_data, problem.model, problem.error.with_l_gp(1.0), likelihood)
         value = _kernel_error(alone, tuple(nor), bounds, solver)
         held = _with_bounds(problem, {_KERNEL_ERROR: (value, value)})
         problem = _with_bounds(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from enor.arrays import Array
+from enor.caching import Recent
 from enor.data.observations import Observations
 from enor.errors import CalibrationError
 from enor.execution import Mapper, map_here
@@ -15,8 +16,7 @@ from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
 from enor.problem import Problem
 
 _RELATIVE_TOLERANCE = 1e-5
-_REMEMBERED_FITS = 256
-_fits: dict["NorLoss", Array] = {}  # so that a new l_gp does not repeat the fit
+_fits: Recent["NorLoss", Array] = Recent(256)  # so that a new l_gp does not repeat the fit
 
 
 @dataclass(frozen=True)
@@ -50,18 +50,25 @@ class NorLoss:
 
 def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
     """Return the free coefficients of the stable kernel that fits the observations best."""
-    loss = NorLoss(
-        problem.prior.kernel_data or problem.observations, problem.model, problem.prior.regularisation
-    )
+    loss = _loss(problem)
     if (free := _fits.get(loss)) is None:
         start = first_guess(problem)
         (start_value,) = map_(loss.value, [start])
         axes, tolerance = problem.model.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
         free = Minimiser(loss, nudge=1e-4, map=map_).descend(start, axes, tolerance)[0]
-        if len(_fits) >= _REMEMBERED_FITS:
-            _fits.clear()
         _fits[loss] = free
     return free
+
+
+def is_fitted(problem: Problem) -> bool:
+    """Tell whether `fit_nor` would return at once."""
+    return _fits.get(_loss(problem)) is not None
+
+
+def _loss(problem: Problem) -> NorLoss:
+    return NorLoss(
+        problem.prior.kernel_data or problem.observations, problem.model, problem.prior.regularisation
+    )
 
 
 def first_guess(problem: Problem) -> Array:

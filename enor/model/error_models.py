@@ -1,5 +1,6 @@
 """Error models: the ways in which the nonlocal model is allowed to be wrong. A new one is one class."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -117,9 +118,15 @@ class WholeField(_FieldError):
 class SeriesField(WholeField):
     """The field as a relative error of compliance, in series along each bond. It models scattering."""
 
+    period: float = math.inf  # of a table that repeats; its mean compliance is known, so the field's is exact
+
     def embed(self, grid: Grid, weights: Array, unit_field: Array, sigma: float) -> Operator:
         # A log-normal compliance is positive, and has mean 1.
-        return SeriesOperator(grid, weights, np.expm1(sigma * unit_field - sigma**2 / 2))
+        field = np.expm1(sigma * unit_field - sigma**2 / 2)
+        if self.period <= grid.length:
+            once = 1 + field[: max(1, round(2 * self.period / grid.dx))]
+            field = np.resize(once / once.mean() - 1, field.size)
+        return SeriesOperator(grid, weights, field)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from enor.execution import TaskQueue, Timed, timed
 from enor.inference.field_inference import FieldPosterior
 from enor.inference.trace import Trace
 from enor.prediction import ideal
-from enor.prediction.bands import TRAINING, stable_members, with_curves
-from enor.prediction.exact_curves import bar_curves, dispersion_curves, packet_curves
+from enor.prediction.bands import stable_members, with_curves
+from enor.prediction.exact_curves import known_curves, with_nor_curves
 from enor.prediction.field_curves import field_curves
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import Member, Predictor, predict_each
@@ -38,29 +38,12 @@ class PredictionCollector:
         self._asked, self._burn_in_asked = 0, False
 
     def add_exact_curves(self) -> None:
-        """Add the bar's layers, its exact dispersion and the exact packets."""
-        bar, packets = self.options.bar, self.options.packets
-        parts = [packet_curves(packets, self._tasks.map)] if packets else []
-        # Meanwhile a worker simulates the training loads.
-        self._final_values = self._tasks.submit(self._problem.observations.final_values)
-        parts += [bar_curves(self._predictor), *([dispersion_curves(bar.material)] if bar else [])]
-        has_field = self._problem.error.noise_size(self._problem.model.grid) > 0
-        self.known = xr.merge(parts).assign_attrs(error="embedded" if has_field else "additive")
+        self.known = known_curves(self._predictor, self._tasks.map)
 
     def add_nor_curves(self, nor: Array) -> None:
-        """Add the NOR kernel's curves, and the training loads that it was fitted to."""
-        model, grid, self._nor = self._problem.model, self._problem.model.grid, Parameters(nor)
-        known = with_curves(self.known, self._tasks.call(self._predictor.curves, self._nor), "nor")
-        self.known = known.assign(
-            training_dns=(TRAINING, self._final_values.result().astype(np.float32)),
-            band_stop_nor=model.band_stop(model.weights(nor)),
-        ).assign_coords(
-            z=model.bond_lengths,
-            omega=self.options.omega,
-            k=self.options.wavenumbers,
-            load=self._problem.observations.labels,
-            x_training=grid.x[grid.interior],
-        )
+        self._nor, data = Parameters(nor), self._tasks.submit(self._problem.observations.final_values)
+        curves = self._tasks.call(self._predictor.curves, self._nor)
+        self.known = with_nor_curves(self.known, self._predictor, nor, curves, data.result())
 
     def add_field(self, field: FieldPosterior) -> None:
         curves = field_curves(field, self._problem.model.grid, self.options.bar)

@@ -1,4 +1,4 @@
-"""What can be shown of a bar before any calibration: its layers, its field and its exact waves."""
+"""The curves that need no draws: a bar's layers, its field, its exact waves and the NOR kernel's."""
 
 import math
 from functools import partial
@@ -6,18 +6,51 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from enor.arrays import Array
 from enor.data.simulation import layer_arrays
 from enor.execution import Mapper, map_here
 from enor.microscale.bar import Material
 from enor.microscale.dispersion import band_stop, exact_dispersion
+from enor.prediction.bands import TRAINING, with_curves
 from enor.prediction.packets import PacketSet, packet_dns
-from enor.prediction.predictor import Predictor
+from enor.prediction.predictor import Member, Predictor
 from enor.problem import Parameters
 from enor.seeds import Stream
 
 SHOWN_REALISATIONS = 4
+_SMALL = 2.0**-20  # a size at which a log-normal field is a normal one
 # Once a wave decays within this many wavelengths, dω/dk is no longer the speed of anything.
 _WAVELENGTHS_TO_PROPAGATE = 5
+
+
+def known_curves(predictor: Predictor, map_: Mapper) -> xr.Dataset:
+    """Return the bar's layers, its exact dispersion and the exact packets, as far as there are any."""
+    problem, bar, packets = predictor.problem, predictor.options.bar, predictor.options.packets
+    parts = [packet_curves(packets, map_)] if packets else []
+    parts += [bar_curves(predictor), *([dispersion_curves(bar.material)] if bar else [])]
+    has_field = problem.error.noise_size(problem.model.grid) > 0
+    return xr.merge(parts).assign_attrs(error="embedded" if has_field else "additive")
+
+
+def with_nor_curves(
+    known: xr.Dataset, predictor: Predictor, nor: Array, curves: Member, final_values: Array
+) -> xr.Dataset:
+    """Add the NOR kernel's `curves`, and the training loads that it was fitted to."""
+    model, grid = predictor.problem.model, predictor.problem.model.grid
+    return (
+        with_curves(known, curves, "nor")
+        .assign(
+            training_dns=(TRAINING, final_values.astype(np.float32)),
+            band_stop_nor=model.band_stop(model.weights(nor)),
+        )
+        .assign_coords(
+            z=model.bond_lengths,
+            omega=predictor.options.omega,
+            k=predictor.options.wavenumbers,
+            load=predictor.problem.observations.labels,
+            x_training=grid.x[grid.interior],
+        )
+    )
 
 
 def bar_curves(predictor: Predictor) -> xr.Dataset:
@@ -30,9 +63,9 @@ def bar_curves(predictor: Predictor) -> xr.Dataset:
     ranges = {name: np.linspace(low, high, SHOWN_REALISATIONS) for name, low, high in problem.prior.bounds}
     fields = []
     for i in range(SHOWN_REALISATIONS):
-        values = {size: 1.0} | {name: math.exp(ranges[name][i]) for name in others}
+        values = {size: _SMALL} | {name: math.exp(ranges[name][i]) for name in others}
         draw = Parameters(np.zeros(problem.model.free_count), values)
-        fields.append(predictor.operator(draw, grid, Stream.TRAINING_FIELD, i).field)
+        fields.append(predictor.operator(draw, grid, Stream.TRAINING_FIELD, i).field / _SMALL)
     return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
 
 

@@ -1,6 +1,6 @@
 """Wave packets that the model was not fitted to: their exact solution, and the solver that follows them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,13 +30,18 @@ class PacketSet:
     def loads(self) -> list[Packet]:
         return [Packet(float(omega), self.bar.time_unit) for omega in self.omega]
 
-    @cached
     def solver(self) -> DrivenSolver:
-        """Return a solver whose collar takes DNS values: a rigid one would excite the backward branch."""
-        grid, steps = self.bar.grid, np.arange(self.step + 1)
-        bar = self.bar if self.knows_layers else self.bar.regular
-        collar = [bar.observe(load, grid.collar, steps, self.averages) for load in self.loads]
-        return DrivenSolver(grid, np.array(collar))
+        # Bars of unknown layers share one solver, whatever their disorder.
+        return _solver(self if self.knows_layers else replace(self, bar=self.bar.regular))
+
+
+@cached
+def _solver(packets: PacketSet) -> DrivenSolver:
+    """Return a solver whose collar takes DNS values: a rigid one would excite the backward branch."""
+    bar, grid, steps = packets.bar, packets.bar.grid, np.arange(packets.step + 1)
+    return DrivenSolver(
+        grid, np.array([bar.observe(load, grid.collar, steps, packets.averages) for load in packets.loads])
+    )
 
 
 @cached

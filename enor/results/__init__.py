@@ -4,6 +4,7 @@ from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
 from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
+from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run, read_settings
 from enor.results.sweep import (
@@ -24,6 +25,7 @@ __all__ = [
     "PAPER_DIVISORS",
     "RECIPE",
     "R_HAT_LIMIT",
+    "Preview",
     "Run",
     "Sweep",
     "Verdict",
@@ -34,6 +36,7 @@ __all__ = [
     "is_sweep",
     "load_run",
     "load_sweep",
+    "previews_of",
     "rank",
     "read_plan",
     "read_settings",

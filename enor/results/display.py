@@ -22,6 +22,12 @@ def run_html(outcomes: Iterable[Verdict | None], summary: Mapping[str, Any], fol
     )
 
 
+def preview_html(summary: Mapping[str, Any]) -> str:
+    figures = [row for row in wording.run_figures(summary).items() if row[1] != wording.NO_VALUE]
+    words = f"It has {summary['realisations']} realisations near the mode, and nothing was sampled."
+    return _verdict(Verdict("neutral", "Preview", words)) + _table(("Figure", "Value"), figures)
+
+
 def sweep_html(
     summaries: Mapping[float, Mapping[str, Any]],
     advice: list[Recommendation],

@@ -70,7 +70,7 @@ def _error_model(settings: Settings, bar: BarOnGrid) -> ErrorModel:
     l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
     field: ErrorModel
     if settings["model.embedding"] == "series":
-        field = SeriesField(l_gp)
+        field = SeriesField(l_gp, round(bar.material.repeat.length, 9) if bar.material.is_stack else math.inf)
     else:
         field = WholeField() if l_gp is None else EmbeddedField(l_gp, settings["model.kl_energy"])
     if settings["model.dispersion_error"] == "none":

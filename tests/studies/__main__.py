@@ -4,7 +4,7 @@ import sys
 
 from enor.execution import WorkerPool
 from enor.jobs import Job
-from tests.studies import convergence, forecasts, known_l_gp, materials
+from tests.studies import convergence, forecasts, known_l_gp, materials, previews
 
 STUDIES = {
     "random-bars": forecasts.random_bars,
@@ -14,6 +14,7 @@ STUDIES = {
     "ingredients": forecasts.ingredients,
     "known-l-gp": known_l_gp.recovered,
     "materials": materials.limits,
+    "previews": previews.against_runs,
     "seeds": convergence.seeds,
     "recipe-chains": convergence.recipe_chains,
     "hard-posteriors": convergence.hard_posteriors,

@@ -30,9 +30,12 @@ def hard_posteriors(finish):
 
 def recipe_chains(finish):
     yield ["bar", "acceptance", "R̂", "ESS", "solver", "seconds"]
-    bars = {f"E₂ = {e2}": {"bar.e2": e2} for e2 in (0.1, 0.5)}
+    bars = {f"E₂ = {e2}": {"bar.e2": e2} for e2 in (0.25, 0.5)}
     bars |= {f"D = {d}, E₂ = {e2}": random_bar(d, e2, 101) for d, e2 in ((0.2, 0.5), (0.7, 0.1))}
-    bars |= example_bars() | {"inferred l_gp": correlated_bar(0.6, 101) | {"model.l_gp": "infer"}}
+    bars |= {
+        "steel and epoxy": example_bars()["steel-epoxy.csv"],
+        "inferred l_gp": correlated_bar(0.6, 101) | {"model.l_gp": "infer"},
+    }
     for name, bar in bars.items():
         summary = finish(Settings(bar, preset="long-range")).summary
         figures = (
