@@ -16,9 +16,10 @@ from enor.algorithm import Plan
 from enor.arrays import Array
 from enor.caching import cached
 from enor.execution import Mapper
+from enor.inference.error_size import initial_posterior
 from enor.inference.field_inference import FieldPosterior, infer_field
 from enor.inference.inferred_length import at_median
-from enor.inference.near_mode import known_mode_kernel, mode_kernel, with_error_size
+from enor.inference.near_mode import known_mode_kernel, mode_kernel
 from enor.inference.nor import fit_nor, is_fitted
 from enor.microscale.dispersion import long_wave
 from enor.prediction.bands import with_bands
@@ -62,7 +63,7 @@ def sketches(plan: Plan, map_: Mapper) -> Iterator[Sketch]:
     known = with_nor_curves(known, predictor, nor, nor_curves, data)
 
     def sketches_at(kernel: Array, counts: tuple[int, ...]) -> Iterator[Sketch]:
-        theta, members = with_error_size(problem, kernel, map_), list[Member]()
+        theta, members = initial_posterior(problem, kernel, map_).prior.start, list[Member]()
         ln_values = dict(zip(problem.error_names, map(float, theta[nor.size :]), strict=True))
         for count in counts:
             members += map_(partial(predictor.curves, problem.unpack(theta)), range(len(members), count))

@@ -14,15 +14,18 @@ from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
 from enor.microscale.dispersion import band_stop, long_wave
 from enor.microscale.loads import PACKET_CENTRE
-from enor.prediction.exact_curves import bar_curves, dispersion_curves, packet_curves
+from enor.mode_preview import inferred_field
+from enor.prediction.exact_curves import bar_curves
+from enor.prediction.field_curves import field_curves
 from enor.prediction.new_packets import FRAMES, packet_at, packet_film
-from enor.settings import Settings, require_resolvable
-from enor.settings.size import has_quick_packets
+from enor.settings import PARAMETERS, Settings, require_resolvable
+from enor.settings.size import has_quick_preview
 from enor.settings.translation import bar_of, plan_for
 
 __all__ = [
-    "DRAWS", "FRAMES", "PACKET_CENTRE", "SUBCHAIN", "Demonstration", "bar_preview", "error_names", "film",
-    "levels_of", "material_figures", "mlda_demonstration", "new_packet", "simulation", "wave_preview",
+    "DRAWS", "FRAMES", "PACKET_CENTRE", "SUBCHAIN", "Demonstration", "bar_preview", "error_names",
+    "field_preview", "film", "has_quick_preview", "levels_of", "material_figures", "mlda_demonstration",
+    "new_packet", "previewed", "simulation",
 ]  # fmt: skip
 
 
@@ -31,10 +34,19 @@ def bar_preview(settings: Settings) -> xr.Dataset:
     return bar_curves(plan_for(settings).predictor)
 
 
-def wave_preview(settings: Settings) -> xr.Dataset:
-    """Return the exact dispersion, and the exact packets unless they would take long."""
-    curves, packets = dispersion_curves(bar_of(settings).material), plan_for(settings).prediction.packets
-    return xr.merge([curves, packet_curves(packets)]) if packets and has_quick_packets(settings) else curves
+def previewed(settings: Settings) -> Settings:
+    """Return the same settings for all that differ only in what a preview ignores."""
+    ignored = [key for key in PARAMETERS if key.startswith("sampler.") and key != "sampler.seed"]
+    changes = {key: PARAMETERS[key].default for key in ignored} | {
+        "model.l_gp": settings.number("model.l_gp")
+    }
+    return settings.replace(changes | {"prediction.members": 2, "prediction.track_members": 0})
+
+
+def field_preview(settings: Settings, map_: Mapper) -> xr.Dataset:
+    """Return the bar's inferred field and l_gp."""
+    plan = plan_for(settings.replace({"model.error": "embedded", "model.l_gp": "infer", "model.rules": 2}))
+    return field_curves(inferred_field(plan.problem, map_), plan.problem.model.grid, plan.prediction.bar)
 
 
 def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:

@@ -1,15 +1,18 @@
 """Figures in words, the same in a notebook, in a terminal and on the page."""
 
+import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
 NO_VALUE = "–"
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def label_of(name: str) -> str:
-    """Return what people read for a parameter: `ln σ_gp` for `ln_sigma_gp`, and `C₃` for `C3`."""
-    return name.replace("ln_", "ln ", 1).replace("sigma", "σ").translate(_SUBSCRIPTS)
+    """Return what people read for a parameter: `ln σ_gp` for `ln_sigma_gp`, and `Coef. 3` for `C3`."""
+    if re.fullmatch(r"C[0-9₀-₉]+", name):
+        return f"Coef. {unicodedata.normalize('NFKC', name[1:])}"
+    return name.replace("ln_", "ln ", 1).replace("sigma", "σ").replace("_dispersion", "_disp")
 
 
 def duration(seconds: float | None) -> str:

@@ -12,7 +12,7 @@ from enor.jobs import Job, follow
 from enor.settings import Settings
 from enor_app.server.run_store import EXAMPLES, Labels, write_labels
 
-_FEWER_MEMBERS = {"prediction.members": 50}
+_KEPT_MEMBERS = 24  # of the stored ensembles; bands and scores are those of all
 _RECIPES = {
     "periodic": ("The periodic bar", "default", {}),
     "random": ("A random bar", "default", {"bar.microstructure": "random"}),
@@ -38,14 +38,17 @@ def main() -> None:
     with WorkerPool() as pool:
         for name in sys.argv[1:] or _RECIPES:
             title, preset, changes = _RECIPES[name]
-            job = Job.start(Settings(changes | _FEWER_MEMBERS, preset=preset), None, pool)
+            job = Job.start(Settings(changes, preset=preset), None, pool)
             follow(job, f"{name} · ", log=True)
             run, folder = job.result, EXAMPLES / name
             if run.summary["status"] != "finished" or run.predictions is None:
                 raise SystemExit(f"The example {name} did not finish. {run.summary['error'] or ''}")
-            packets = {key: rounded(curves) for key, curves in run.predictions.items() if "x" in curves.dims}
+            kept = run.predictions.isel(
+                dict.fromkeys(("member", "kernel_member", "training_member"), slice(_KEPT_MEMBERS))
+            )
+            packets = {key: rounded(curves) for key, curves in kept.items() if "x" in curves.dims}
             shutil.rmtree(folder, ignore_errors=True)
-            replace(run, predictions=run.predictions.assign(packets)).save(folder)
+            replace(run, predictions=kept.assign(packets)).save(folder)
             write_labels(folder, Labels(title))
 
 

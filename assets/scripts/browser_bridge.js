@@ -1,4 +1,4 @@
-// Does in the browser what the server asks: keeps the address and the cookie, and saves files.
+// Does in the browser what the server asks: keeps the address and the cookie, and saves pictures.
 
 function save(name, href) {
   Object.assign(document.createElement("a"), {download: name, href}).click()
@@ -11,36 +11,29 @@ function reveal(name) {
   setTimeout(() => follower.disconnect(), 3000)
 }
 
-// Bokeh lays out every plot again for each widget that appears or changes size, which takes seconds in all.
-function gatherLayouts(root) {
-  const layOut = root.compute_layout.bind(root)
-  let due = 0, timer = null
-  function now() {
-    const began = performance.now()
-    timer = null
-    layOut()
-    due = performance.now() + 4 * (performance.now() - began)
-  }
-  root.compute_layout = () => {
-    timer ??= setTimeout(now, due - performance.now())
-  }
+// The header changes at once, and the content only when the server has sent it.
+function showWorkOnTabs(model, view) {
+  const sign = Object.assign(document.createElement("progress"), {ariaLabel: "Opening the tab", hidden: true})
+  sign.style.cssText = "position:fixed;top:43px;left:0;width:100%;height:10px;z-index:2000"
+  document.body.append(sign)
+  document.addEventListener("click", (event) => {
+    const tab = event.composedPath().find((element) => element.role === "tab")
+    if (tab) sign.hidden = tab.textContent === model.tab
+  }, true)
+  model.on("tab", () => {
+    requestAnimationFrame(() => { sign.hidden = true })
+    for (let box = view.el; box; box = box.parentElement ?? box.getRootNode().host) box.scrollTop = 0
+  })
 }
 
 export function render({model, view}) {
-  gatherLayouts(view.root)
   document.cookie = model.cookie
-  // Panel's own location would add an entry to the browser's history with every change.
   model.on("address", () => history.replaceState(null, "", location.pathname + model.address))
   const acknowledge = () => requestAnimationFrame(() => { model.seen = model.sent })
   model.on("sent", acknowledge)
   acknowledge()
   model.narrow = innerWidth < 600
-  model.on("msg:custom", (parcel) => {
-    if (parcel.reveal) return reveal(parcel.reveal)
-    if (parcel.figures) return save(parcel.name, picture(parcel))
-    const bytes = Uint8Array.from(atob(parcel.content), (letter) => letter.charCodeAt(0))
-    const href = URL.createObjectURL(new Blob([bytes]))
-    save(parcel.name, href)
-    setTimeout(() => URL.revokeObjectURL(href), 60000)
-  })
+  model.url = location.origin + location.pathname
+  showWorkOnTabs(model, view)
+  model.on("msg:custom", (request) => request.reveal ? reveal(request.reveal) : save(request.name, picture(request)))
 }

@@ -49,8 +49,8 @@ class _Task:
 class TaskQueue:
     """One run's queue of tasks, served in order."""
 
-    def __init__(self, pool: "WorkerPool") -> None:
-        self._pool = pool
+    def __init__(self, pool: "WorkerPool", is_brief: bool) -> None:
+        self._pool, self._is_brief = pool, is_brief
         self._waiting: deque[_Task] = deque()
         self._callbacks: dict[Future[Any], Callable[[Any], None]] = {}
         self.paused = self.closed = False
@@ -67,9 +67,9 @@ class TaskQueue:
 
     @property
     def other_queues(self) -> int:
-        """How many other queues take turns on the workers."""
+        """How many other queues take turns on the workers for long."""
         with self._pool._changed:
-            return sum(not queue.paused and queue is not self for queue in self._pool._queues)
+            return sum(not (queue.paused or queue._is_brief or queue is self) for queue in self._pool._queues)
 
     def __enter__(self) -> "TaskQueue":
         return self
@@ -153,9 +153,9 @@ class WorkerPool:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def queue(self) -> TaskQueue:
+    def queue(self, is_brief: bool = False) -> TaskQueue:
         with self._changed:
-            self._queues.appendleft(queue := TaskQueue(self))
+            self._queues.appendleft(queue := TaskQueue(self, is_brief))
         return queue
 
     def close(self) -> None:

@@ -16,7 +16,8 @@ from enor.problem import Problem
 
 _WIDE_HALF_WIDTH, _NARROW_HALF_WIDTH = 1.5, 0.2
 _KERNEL_ERROR = "sigma_dispersion"
-_NO_FIELD = -20.0  # ln σ_gp
+NO_FIELD = -18.0  # the ln σ_gp of a bar whose waves show none
+_LEAST_GAIN = 0.02  # the share of the loss that a field must explain
 
 
 def initial_posterior(problem: Problem, nor: Array, map_: Mapper = map_here) -> FinePosterior:
@@ -56,6 +57,13 @@ def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tupl
             problem, {_KERNEL_ERROR: (value - _NARROW_HALF_WIDTH, value + _NARROW_HALF_WIDTH)}
         )
     best = problem.likelihood.best_error_parameters(held, nor, solver)
+    if held is not problem and not problem.prior.bounds_of("sigma_gp"):
+        loss, without = (
+            -problem.log_likelihood(np.r_[nor, size, best[1:]], solver) for size in (best[0], NO_FIELD)
+        )
+        if without - loss < _LEAST_GAIN * loss:
+            # The posterior of ln σ_gp would be a plateau that ends in a cliff, which no quadratic follows.
+            problem, best[0] = _with_bounds(problem, {"sigma_gp": (NO_FIELD - 1, NO_FIELD + 1)}), NO_FIELD
     likelihood = problem.likelihood.adjusted(problem, np.append(nor, best), solver)
     return replace(problem, likelihood=likelihood), best
 
@@ -65,7 +73,7 @@ def _kernel_error(
     problem: Problem, nor: tuple[float, ...], bounds: tuple[float, float], solver: SolverChoice
 ) -> float:
     def loss(ln_size: float) -> float:
-        return -problem.log_likelihood(np.array([*nor, _NO_FIELD, ln_size]), solver)
+        return -problem.log_likelihood(np.array([*nor, NO_FIELD, ln_size]), solver)
 
     return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 0.02}).x)
 

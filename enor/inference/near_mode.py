@@ -18,7 +18,6 @@ from enor.problem import Problem
 
 _MEMBERS, _L_GPS_IN_THE_BAR = 4, 16
 _FIRST_STEP, _NUDGE, _TOLERANCE = 0.02, 0.5, 1.0
-_PROBE, _STEEP, _POINTS = 0.3, 3.0, 9
 _kernels: Recent[Problem, Array] = Recent(256)
 
 
@@ -37,22 +36,6 @@ def mode_kernel(problem: Problem, nor: Array, map_: Mapper) -> Array:
             kernel = nor
         kernel = _kernels[_reduced(problem)] = kernel[: nor.size]
     return kernel
-
-
-def with_error_size(problem: Problem, kernel: Array, map_: Mapper) -> Array:
-    """Return θ for this kernel. Where the data hardly bound the error's size, that is its mean and not its mode."""
-    posterior = initial_posterior(problem, kernel, map_)
-    theta, box, size = posterior.prior.start.copy(), posterior.prior.box, kernel.size
-
-    def log_densities(sizes: Array) -> Array:
-        return np.array(map_(posterior, [np.r_[kernel, value, theta[size + 1 :]] for value in sizes]))
-
-    lower, here = log_densities(theta[size] - np.array([_PROBE, 0]))
-    if here - lower < _STEEP:
-        sizes = np.interp(np.arange(_POINTS) + 0.5, [0, _POINTS], [box.lower[size], box.upper[size]])
-        values = log_densities(sizes)
-        theta[size] = np.average(sizes, weights=np.exp(values - values.max()))
-    return theta
 
 
 def _reduced(problem: Problem) -> Problem:

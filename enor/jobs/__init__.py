@@ -4,11 +4,11 @@ from enor.jobs.job import Job, finished_run, start_or_resume
 from enor.jobs.progress import Progress
 from enor.jobs.progress_bar import follow
 from enor.jobs.replay import Replay
-from enor.jobs.sweep_job import AnyJob, SweepJob, resume_job
+from enor.jobs.sweep_job import AnyJob, SweepJob, coarse_to_fine, resume_job
 from enor.stages import Stage
 from enor.warm_up import warm_up_tasks
 
 __all__ = [
-    "AnyJob", "Job", "Progress", "Replay", "Stage", "SweepJob", "finished_run", "follow", "resume_job",
-    "start_or_resume", "warm_up_tasks",
+    "AnyJob", "Job", "Progress", "Replay", "Stage", "SweepJob", "coarse_to_fine", "finished_run", "follow",
+    "resume_job", "start_or_resume", "warm_up_tasks",
 ]  # fmt: skip

@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from enor.inference.diagnostics import arviz_statistics
 from enor.jobs.job import Job, start_or_resume
 from enor.jobs.progress import Progress
 from enor.results import folder as files
+from enor.results.run import Run
 from enor.results.sweep import (
     Sweep,
     is_sweep,
@@ -30,9 +31,20 @@ from enor.stages import Stage
 
 
 class SweepJob:
-    """Starts a sweep, or goes on with the one in `folder` and adds any new values to it."""
+    """Starts a sweep, or goes on with the one in `folder` and adds any new values to it.
 
-    def __init__(self, settings: Settings, values: Any, folder: Path | None, pool: WorkerPool) -> None:
+    It copies those of its runs that are among the `finished` ones, by l_gp.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        values: Any,
+        folder: Path | None,
+        pool: WorkerPool,
+        finished: Mapping[float, Run] = {},
+    ) -> None:
+        self._finished = finished
         require_resolvable(settings)
         self.folder, self.settings, self._pool = folder, settings, pool
         self.result = Sweep(folder, settings, sweep_values(settings, values), {}, "running")
@@ -115,7 +127,15 @@ class SweepJob:
                 self._lock.release()
             self._ended.set()
 
+    def _copy_finished(self) -> None:
+        for l_gp in set(self._finished) & set(self.result.values) - set(self.result.runs):
+            run, folder = self._finished[l_gp], self.folder and run_folder(self.folder, l_gp)
+            if folder is None or files.is_empty(folder):
+                copy = run if folder is None else run.save(folder)
+                self.result = replace(self.result, runs=self.result.runs | {l_gp: copy})
+
     def _run_all(self) -> None:
+        self._copy_finished()
         waiting = [value for value in coarse_to_fine(self.result.values) if value not in self.result.runs]
         at_once = max(1, self._pool.workers // self.settings["sampler.chains"])
         if at_once > 1:

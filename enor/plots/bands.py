@@ -1,7 +1,7 @@
 """The layers that every prediction shares: its bands, its mean, the NOR curve and the truth."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,30 @@ from enor.plots import draw, style
 
 EMPTY = xr.Dataset()
 _QUIET = 0.06  # share of the peak below which a wave counts as over
+
+
+class Beside(NamedTuple):
+    """Other results, whose 95% bands are drawn on the same axes."""
+
+    before: xr.Dataset = EMPTY
+    published: xr.Dataset = EMPTY
+
+
+def beside_layers(beside: Beside, name: str, along: str) -> list[Any]:
+    """Return the published method's band, to go behind the others, and the last result's outline."""
+    before, published = (values(data, f"{name}_band") for data in beside)
+    low, high = (None, None) if published is None else published[[0, -1]]
+    return [
+        draw.band(style.PUBLISHED, axis(beside.published, along), low, high),
+        draw.lines(style.BEFORE, axis(beside.before, along), None if before is None else before[[0, -1]]),
+    ]
+
+
+def titled(title: str, data: xr.Dataset) -> str:
+    """Mark what is not yet a sampled result."""
+    if data.attrs.get("preview"):
+        return f"{title} (preview)"
+    return f"{title} (provisional)" if data.attrs.get("from_burn_in") else title
 
 
 def values(data: xr.Dataset, name: str) -> Array | None:

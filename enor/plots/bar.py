@@ -28,7 +28,7 @@ def bar_chart(data: xr.Dataset) -> Chart:
     layers = _layer_template().clone((right - thickness, -height, right, height, shade, thickness, modulus))
     field = draw.lines(style.ERROR_FIELD, axis(data, "midpoint"), values(data, "field"))
     plot = draw.figure(
-        [layers, field], "Position x", "Field / σ", yticks=(-2, 0, 2), hooks=[_shade_and_hover]
+        [layers, field], "Position x", "Error, in sd", yticks=(-2, 0, 2), hooks=[_shade_and_hover]
     )
     return Chart("The bar", [plot], key=[STIFF, SOFT, *([style.ERROR_FIELD] if len(field) else [])])
 

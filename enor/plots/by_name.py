@@ -35,6 +35,7 @@ _OF_PREDICTIONS = {
     "group_velocity": dispersion.group_velocity_chart,
     "measured_velocity": dispersion.measured_velocity_chart,
     "dispersion": dispersion.dispersion_chart,
+    "localisation": dispersion.localisation_chart,
     "bar": bar_chart,
     "field": field_chart,
     "l_gp": l_gp_chart,
@@ -44,7 +45,7 @@ _OF_ONE_PARAMETER = {
     "ranks": diagnostics.rank_chart,
     "autocorrelation": diagnostics.autocorrelation_chart,
 }
-_OF_DRAWS = ("traces", "pair", "acceptance", *_OF_ONE_PARAMETER)
+_OF_DRAWS = ("traces", "pair", "acceptance", "information", *_OF_ONE_PARAMETER)
 
 
 def run_plot(
@@ -56,7 +57,7 @@ def run_plot(
     new_packet: Callable[[float], xr.Dataset],
 ) -> Any:
     _require_one_of("plot", name, [*_OF_PREDICTIONS, "packet", "training", *_OF_DRAWS])
-    if which is not None and name in (*_OF_PREDICTIONS, "acceptance"):
+    if which is not None and name in (*_OF_PREDICTIONS, "acceptance", "information"):
         raise EnorError(f"There is only one plot of {name}, so leave out {which!r}.")
     if name in _OF_DRAWS:
         return _standalone(_chart_of_draws(name, which, draws, sampling))
@@ -90,6 +91,8 @@ def _chart_of_draws(name: str, which: Any, draws: xr.DataTree | None, sampling: 
         raise EnorError(f"The run has too few draws yet for a plot of {name}.")
     if name == "acceptance":
         return diagnostics.acceptance_chart(draws, sampling.method == "mlda")
+    if name == "information":
+        return diagnostics.information_chart(draws)
     known = labels_in(draws) + [LOG_POSTERIOR] * (name != "marginal")
     needed = {"traces": None, "pair": 2}.get(name, 1)
     asked = known[: needed or 2] if which is None else which if isinstance(which, list | tuple) else [which]

@@ -20,6 +20,7 @@ class Chart(NamedTuple):
     plots: Sequence[hv.Overlay]  # one above the other
     caption: str = ""
     key: Sequence[Look] | None = None  # in place of the looks of the layers
+    true_to_scale: Sequence[hv.Overlay] | None = None  # what is saved, if the plots magnify something
 
     @property
     def looks(self) -> list[Look]:
@@ -34,7 +35,7 @@ class Chart(NamedTuple):
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["series", "x_label", "x", "y_label", "y", "y_upper"])
-        for plot in self.plots:
+        for plot in self.true_to_scale or self.plots:
             options = plot.opts.get("plot").kwargs
             for look, layer in _named_layers(plot):
                 columns = layer.columns()

@@ -1,7 +1,6 @@
-"""Several runs in one plot. They go by letters here; their names stand in the table beside it."""
+"""Several runs in one plot."""
 
 from collections.abc import Sequence
-from string import ascii_uppercase
 
 import xarray as xr
 
@@ -18,26 +17,30 @@ _CURVES = {
 COMPARED = tuple(_CURVES)
 
 
-def run_look(index: int) -> style.Look:
-    return style.series_look((0, 2, 1, 4)[index], ascii_uppercase[index])
+def run_look(index: int, name: str) -> style.Look:
+    return style.series_look((0, 2, 1, 4)[index], name)
 
 
-def comparison_chart(runs: Sequence[xr.Dataset], name: str, omega: float | None = None) -> Chart:
-    """Overlay one curve of several runs. For packets, `omega` is the frequency as in the settings."""
+def comparison_chart(runs: Sequence[tuple[str, xr.Dataset]], name: str, omega: float | None = None) -> Chart:
+    """Overlay one curve of several named runs. For packets, `omega` is the frequency as in the settings."""
     title, dimension, x_label, y_label, truth = _CURVES[name]
     bands, lines, truths = [], [], list[tuple[Array, Array]]()
-    for index, data in enumerate(runs):
+    for index, (label, data) in enumerate(runs):
         if f"{name}_band" not in data or (name == "packet" and omega not in data["packet_nominal"].values):
             continue
         data = data[[f"{name}_band", f"{name}_mean", *([truth] if truth else [])]]
         if name == "packet":
             data = data.isel(packet=list(data["packet_nominal"].values).index(omega))
             data = data.isel(x=frame_of([data["packet_band"].values, data["packet_dns"].values]))
-        look, x, (low, *_, high) = (run_look(index), data[dimension].values, data[f"{name}_band"].values)
+        look, x, (low, *_, high) = (
+            run_look(index, label),
+            data[dimension].values,
+            data[f"{name}_band"].values,
+        )
         bands.append(draw.band(look._replace(label="", mark="band", alpha=0.2), x, low, high))
         lines.append(draw.line(look, x, mean := data[f"{name}_mean"].values))
         if index == 0:
-            bands.append(draw.readout(x_label, x, mean, {look.label: mean, "95% from": low, "95% to": high}))
+            bands.append(draw.readout(x_label, x, mean, {"Mean": mean, "95% from": low, "95% to": high}))
         if truth and not truths and (exact := values(data, truth)) is not None:
             truths.append((x, exact))
     exact_look = (style.DNS if name == "packet" else style.EXACT)._replace(width=1.2)

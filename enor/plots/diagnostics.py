@@ -64,6 +64,27 @@ def marginal_chart(groups: xr.DataTree, name: str) -> Chart:
     )
 
 
+def information_chart(groups: xr.DataTree) -> Chart:
+    """Draw how far the data narrow the prior, along each principal axis of the free coefficients."""
+    coefficients = groups["posterior"].dataset["C"].values[..., :-2]
+    covariance = np.atleast_2d(np.cov(coefficients.reshape(-1, coefficients.shape[-1]).T))
+    variances = np.maximum(np.linalg.eigvalsh(covariance), 0)
+    share = np.sqrt(variances) / float(groups["constant_data"].dataset["prior_sd"])
+    order = np.arange(1.0, share.size + 1)
+    layers = [
+        draw.line(style.PRIOR, order, np.ones(share.size)),
+        draw.line(style.ENOR.mean._replace(label="Posterior", mark="dot"), order, share),
+        draw.readout("Combination", order, share, {"Width": share}),
+    ]
+    plot = draw.figure(
+        layers, "Combination of the coefficients", "Width, over the prior's", hooks=[draw.from_zero]
+    )
+    caption = f"{np.sum(share < 0.5)} of the {share.size} combinations are under half as wide as the prior."
+    if share[0] < 0.5:
+        caption += " A single coefficient mixes them with the rest, and so may look as wide as its prior."
+    return Chart("What the data inform", [plot], caption)
+
+
 def pair_chart(groups: xr.DataTree, first: str, second: str) -> Chart:
     x, y = parameter_draws(groups, first), parameter_draws(groups, second)
     stride = -(-x.size // _MOST_POINTS)

@@ -4,48 +4,110 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from bokeh.models import BasicTickFormatter, LogAxis, LogScale, Range1d
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, sentences, unstable_note, values
+from enor.plots.bands import (
+    Beside,
+    axis,
+    banded,
+    beside_layers,
+    model_of,
+    sentences,
+    titled,
+    unstable_note,
+    values,
+)
 from enor.plots.chart import Chart
 from enor.prediction.exact_curves import SHOWN_REALISATIONS
 from enor.prediction.tracks import measured_band_stop
 
-_LOCALISATION_AXIS = "localisation"
+_KERNEL = "kernel_nor", "kernel_mean", "kernel_band", "kernel_ensemble"
+_THINNEST_BAND = 0.025  # as a share of the kernel's range; a thinner one would hide behind its line
 
 
-def kernel_chart(data: xr.Dataset) -> Chart:
-    z, members = axis(data, "z"), values(data, "kernel_ensemble")
-    layers = banded(data, "kernel", z, "z")
-    layers.insert(
-        2, draw.lines(style.REALISATIONS, z, None if members is None else members[:SHOWN_REALISATIONS])
-    )
+def kernel_chart(data: xr.Dataset, beside: Beside | None = None) -> Chart:
+    results = [each[[name for name in _KERNEL if name in each]] for each in (data, *(beside or Beside()))]
+    plot, factor = _kernel_plot(results, beside is not None), _magnification(results)
     caption = "How strongly the bar's centre is tied to a point z away."
-    if members is not None:
-        caption += f" Bands from {len(members)} {'burn-in ' if data.attrs.get('from_burn_in') else ''}draws."
-    return Chart("Kernel", [draw.figure(layers, "Bond length z", "Kernel K(z)")], caption)
+    if factor == 1:
+        return Chart(titled("Kernel", data), [plot], caption)
+    magnified = _kernel_plot([_magnified(each, factor) for each in results], beside is not None)
+    caption += f" The bands are drawn {factor} times as wide as they are."
+    return Chart(titled("Kernel", data), [magnified], caption, true_to_scale=[plot])
 
 
-def group_velocity_chart(data: xr.Dataset) -> Chart:
+def _kernel_plot(results: list[xr.Dataset], holds_still: bool) -> Any:
+    data, *others = results
+    z, members, layers = (
+        axis(data, "z"),
+        values(data, "kernel_ensemble"),
+        banded(data, "kernel", axis(data, "z"), "z"),
+    )
+    if not holds_still:
+        layers.insert(
+            2, draw.lines(style.REALISATIONS, z, None if members is None else members[:SHOWN_REALISATIONS])
+        )
+        return draw.figure(layers, "Bond length z", "Kernel K(z)")
+    nor = np.concatenate([[0], *(each["kernel_nor"].values for each in results[::2] if "kernel_nor" in each)])
+    margin, (behind, outline) = 0.15 * np.ptp(nor) or 1, beside_layers(Beside(*others), "kernel", "z")
+    frame = draw.corners([0, z.max(initial=0.1)], [nor.min() - margin, nor.max() + margin])
+    return draw.figure(
+        [frame, behind, *layers[:2], outline, *layers[2:]],
+        "Bond length z",
+        "Kernel K(z)",
+        hooks=[draw.held_by_first_layer],
+    )
+
+
+def _magnification(results: list[xr.Dataset]) -> int:
+    """Return the power of ten that makes the widest of the bands visible."""
+    shares = [
+        np.ptp(each["kernel_band"].values, axis=0).mean() / np.ptp(np.append(each["kernel_mean"].values, 0))
+        for each in results
+        if "kernel_band" in each
+    ]
+    return int(10 ** np.clip(np.ceil(np.log10(_THINNEST_BAND / (max(shares, default=1) or 1))), 0, 4))
+
+
+def _magnified(data: xr.Dataset, factor: int) -> xr.Dataset:
+    names = [name for name in ("kernel_band", "kernel_ensemble") if name in data]
+    return data.assign(
+        {name: (data[name] - data["kernel_mean"]) * factor + data["kernel_mean"] for name in names}
+    )
+
+
+def group_velocity_chart(data: xr.Dataset, beside: Beside | None = None) -> Chart:
     omega, disordered = axis(data, "omega"), not int(data.get("periodic", 1))
     # A disordered bar has no gap, and so no exact band stop.
     names = {style.EXACT: "" if disordered else "band_stop_exact", style.NOR: "band_stop_nor"}
     stops = {look: [float(data[name])] if name in data else [] for look, name in names.items()}
-    layers = [
-        *(draw.uprights(look._replace(label=""), at) for look, at in stops.items()),
-        *banded(data, "group_velocity", omega, "ω", (style.EXACT, "group_velocity_exact")),
-    ]
+    layers = banded(data, "group_velocity", omega, "ω", (style.EXACT, "group_velocity_exact"))
+    behind, outline = beside_layers(beside or Beside(), "group_velocity", "omega")
+    speeds = data["group_velocity_exact"].values if "group_velocity_exact" in data else np.ones(1)
+    frame = draw.corners([0, omega.max(initial=0.1)], [0, 1.2 * np.nanmax(speeds)])
+    uprights = [draw.uprights(look._replace(label=""), at) for look, at in stops.items()]
     marked = ", ".join(f"{look.label} {at[0]:.2f}" for look, at in stops.items() if at)
-    notes, hooks = [f"Band stop (dotted): {marked}." if marked else ""], [draw.from_zero]
-    if disordered:
-        lengths = np.minimum(data["localisation_length"].values, 1e6)
-        layers.insert(0, draw.line(style.LOCALISATION, omega, lengths))
-        hooks.append(_localisation_axis)
-        notes.append("Disorder traps waves within the localisation length.")
-    notes.append("Bands: ray estimate." if "group_velocity_mean" in data else "")
-    plot = draw.figure(layers, "Frequency ω", "Group velocity", hooks=hooks)
-    return Chart("Group velocity", [plot], sentences(*notes))
+    notes = ["How fast a packet travels.", f"Band stop (dotted): {marked}." if marked else ""]
+    if disordered and np.isnan(speeds).any():
+        notes.append("Disorder traps waves where the exact curve ends.")
+    plot = draw.figure(
+        [frame, *uprights, behind, *layers[:2], outline, *layers[2:]], "Frequency ω", "Group velocity",
+        hooks=[draw.from_zero, draw.held_by_first_layer],
+    )  # fmt: skip
+    return Chart(titled("Group velocity", data), [plot], sentences(*notes))
+
+
+def localisation_chart(data: xr.Dataset) -> Chart:
+    omega, lengths = axis(data, "omega")[1:], values(data, "localisation_length")
+    lengths = 0 * omega if lengths is None else np.minimum(lengths[1:], 1e4)
+    layers = [
+        draw.line(style.LOCALISATION, omega, lengths),
+        draw.readout("ω", omega, lengths, {"Length": lengths}),
+    ]
+    plot = draw.figure(layers, "Frequency ω", "Length", logy=True)
+    return Chart(
+        "Localisation length", [plot], "Disorder traps a wave within about this distance of its source."
+    )
 
 
 def measured_velocity_chart(data: xr.Dataset) -> Chart:
@@ -55,19 +117,26 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
         draw.line(theory, axis(data, "omega"), values(data, "group_velocity_exact")),
         *banded(data, "measured_velocity", omega, "ω", (measured, "measured_velocity_dns")),
     ]
-    caption = "Packets measure this once the sampling has ended; only the exact curve is shown."
+    notes = ["A run measures this with packets, at its end. So far there is only the exact curve."]
     if "measured_velocity_mean" in data:
-        stops = (
-            measured_band_stop(omega, data[f"measured_velocity_{name}"].values) for name in ("mean", "dns")
+        looks = {"dns": style.DNS, "nor": style.NOR, "mean": model_of(data).mean}
+        stops = {
+            look.label: measured_band_stop(omega, speeds)
+            for name, look in looks.items()
+            if (speeds := values(data, f"measured_velocity_{name}")) is not None
+        }
+        where = (
+            f"{name} {f'{stop:.2f}' if np.isfinite(stop) else 'beyond the plot'}"
+            for name, stop in stops.items()
         )
-        model, dns = (f"at ω = {stop:.2f}" if np.isfinite(stop) else "nowhere" for stop in stops)
-        caption = (
-            f"Packet estimate: timed along a bar of length {float(data['track_length']):g}, in "
-            f"{int(data['measured_velocity_tried'])} realisations. The model's packets stop {model}, the DNS's {dns}."
-        )
+        notes = [f"Timed packets. The ω at which the speed falls to a tenth: {', '.join(where)}."]
+        if (data["measured_velocity_dns"].values[omega > float(data["band_stop_exact"])] > 0).any():
+            notes.append(
+                "Above the band stop, the DNS times the packet's lower frequencies, which still travel."
+            )
     plot = draw.figure(layers, "Frequency ω", "Group velocity", hooks=[draw.from_zero])
     return Chart(
-        "Measured group velocity", [plot], sentences(caption, unstable_note(data, "measured_velocity"))
+        "Measured group velocity", [plot], sentences(*notes, unstable_note(data, "measured_velocity"))
     )
 
 
@@ -80,17 +149,7 @@ def dispersion_chart(data: xr.Dataset) -> Chart:
     layers += [draw.line(style.EXACT, k, omega), hover]
     plot = draw.figure(layers, "Wavenumber k", "Frequency ω", hooks=[draw.from_zero])
     return Chart(
-        "Dispersion", [plot], "The slope is the group velocity. Bands: the bonds at the bar's centre."
+        titled("Dispersion", data),
+        [plot],
+        "The slope is the group velocity. The bands are for the bar's centre.",
     )
-
-
-def _localisation_axis(plot: Any, element: Any) -> None:
-    """Put the first layer on a logarithmic axis of its own."""
-    state = plot.state
-    state.extra_y_ranges = {_LOCALISATION_AXIS: Range1d(start=1, end=1000)}
-    state.extra_y_scales = {_LOCALISATION_AXIS: LogScale()}
-    right = LogAxis(y_range_name=_LOCALISATION_AXIS, axis_label=style.LOCALISATION.label)
-    right.update(formatter=BasicTickFormatter())
-    state.add_layout(right, "right")
-    state.renderers[0].y_range_name = _LOCALISATION_AXIS
-    state.y_range.renderers = list(state.renderers[1:])

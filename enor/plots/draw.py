@@ -13,7 +13,7 @@ import numpy as np
 from bokeh.models import CustomJS, CustomJSHover, DataRange1d, HoverTool, NoOverlap, SaveTool
 
 from enor.arrays import Array
-from enor.plots.style import Look
+from enor.plots.style import UNSEEN, Look
 
 hv.Store.set_current_backend("bokeh")
 
@@ -97,6 +97,21 @@ def figure(
 ) -> hv.Overlay:
     """Put layers on axes that follow the data until the viewer zooms, and then stay as they are left."""
     return _figure_template(x_label, y_label, tuple(hooks), tuple(options.items())).clone(list(layers))
+
+
+def corners(x: Sequence[float] | Array, y: Sequence[float] | Array) -> hv.Curve:
+    """Return an invisible layer that spans these ranges."""
+    return line(UNSEEN, np.array(x, dtype=float), np.array(y, dtype=float))
+
+
+def held_by_first_layer(plot: Any, element: Any) -> None:
+    """Let the first layer alone set the axes, so that they hold still while the others change."""
+    plot.state.x_range.renderers = plot.state.y_range.renderers = plot.state.renderers[:1]
+
+
+def aligned(plot: Any, element: Any) -> None:
+    """Leave the same room on the left of each stacked plot, whatever its labels need."""
+    plot.state.min_border_left = 72
 
 
 def from_zero(plot: Any, element: Any) -> None:

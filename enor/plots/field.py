@@ -30,6 +30,8 @@ def field_chart(data: xr.Dataset) -> Chart:
 
 
 def l_gp_chart(data: xr.Dataset) -> Chart:
+    if "l_gp_density" not in data:
+        return Chart("Inferred l_gp", [])
     l_gp, density = np.exp(axis(data, "ln_l_gp")), data["l_gp_density"].values
     low, high = data["l_gp_interval"].values
     inside = np.geomspace(low, high, 60)

@@ -5,41 +5,50 @@ import xarray as xr
 
 from enor.arrays import Array
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, model_of, only, sentences, unstable_note, values
+from enor.plots.bands import EMPTY, axis, banded, model_of, only, sentences, titled, unstable_note, values
 from enor.plots.chart import Chart
 
 _TITLES = {
-    "training": ("All sources", "Posterior predictive: with the noise"),
+    "training": ("The whole uncertainty", "Posterior predictive: with the noise"),
     "training_field": ("The field alone", "The noise alone"),
     "training_parameters": ("The parameters alone", "Push-forward: the parameters alone"),
 }
 SOURCES = tuple(_TITLES)
 
 
-def load_chart(data: xr.Dataset, load: int, source: str = "training", relative: bool = False) -> Chart:
-    """Draw one training load. With `relative`, the mean is subtracted, which magnifies the bands."""
-    shown, caption = only(data, "training", source), ""
-    if "training_dns" in data:
-        shown = shown.isel(load=load)
-    if relative and (centre := f"{source}_mean" if f"{source}_mean" in shown else "training_nor") in shown:
-        shown = (shown - shown[centre]).assign_attrs(data.attrs)
+def load_chart(
+    data: xr.Dataset, load: int, source: str = "training", relative: bool = False, other: xr.Dataset = EMPTY
+) -> Chart:
+    """Draw one training load, on axes that would hold the `other` run's too.
+
+    With `relative`, the mean is subtracted, which magnifies the bands.
+    """
+    shown, caption = _one_load(data, load, source, relative), ""
+    curves = [*shown.data_vars.values(), *_one_load(other, load, source, relative).data_vars.values()]
+    extremes = [extreme(curve.values) for curve in curves for extreme in (np.min, np.max)] or [0]
+    x = axis(shown, "x_training")
+    frame = draw.corners(x[[0, -1]] if x.size else [0, 1], [min(extremes), max(extremes)])
     if f"{source}_crps" in data:
         sd, crps, coverage = (float(data[f"{source}_{score}"][load]) for score in ("sd", "crps", "coverage"))
         caption = f"Mean sd {sd:.2g}; CRPS {crps:.2g}; the 95% band covers {coverage:.0%}."
+    elif data.attrs.get("preview"):
+        caption = "A preview has no such bands. Press Run for them."
     elif "training_dns" in data:
         caption = (
             "These bands come once there are draws." if source == "training" else "These bands come last."
         )
-    layers = banded(
-        shown,
-        source,
-        axis(shown, "x_training"),
-        "x",
-        (style.DNS._replace(width=1, alpha=0.8), "training_dns"),
-    )
-    plot = draw.figure(layers, "Position x", "u − mean" if relative else "Displacement u")
+    layers = banded(shown, source, x, "x", (style.DNS._replace(width=1, alpha=0.8), "training_dns"))
+    plot = draw.figure([frame, *layers], "Position x", "u − mean" if relative else "Displacement u")
     title = _TITLES[source][model_of(data) is style.BNOR]
-    return Chart(title, [plot], sentences(caption, unstable_note(data, source)))
+    return Chart(titled(title, data), [plot], sentences(caption, unstable_note(data, source)))
+
+
+def _one_load(data: xr.Dataset, load: int, source: str, relative: bool) -> xr.Dataset:
+    if "training_dns" not in data:
+        return EMPTY.assign_attrs(data.attrs)
+    shown = only(data, "training", source).isel(load=load)
+    centre = f"{source}_mean" if f"{source}_mean" in shown else "training_nor"
+    return (shown - shown[centre]).assign_attrs(data.attrs) if relative and centre in shown else shown
 
 
 def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:

@@ -1,36 +1,107 @@
 """A wave packet against its DNS: at the end, and on its way."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, frame_of, only, sentences, unstable_note
+from enor.plots.bands import (
+    EMPTY,
+    Beside,
+    axis,
+    banded,
+    beside_layers,
+    frame_of,
+    only,
+    sentences,
+    titled,
+    unstable_note,
+    values,
+)
 from enor.plots.chart import Chart
 from enor.wording import with_ideal
 
 _TRUTH = style.DNS, "packet_dns"
+_SCORES = "relative_crps", "coverage"
+_FLAT = 0.5  # a mean with less than this share of the realisations' energy needs explaining
+_WIDEST_MARGIN = 200  # nodes, on both sides together
 
 
 def packet_labels(data: xr.Dataset) -> list[str]:
     return [f"ω = {omega:.4g}" for omega in axis(data, "packet")]
 
 
-def packet_chart(data: xr.Dataset, packet: int) -> Chart:
-    shown, notes = only(data, "packet"), []
+def packet_chart(data: xr.Dataset, packet: int, beside: Beside | None = None) -> Chart:
+    """Draw one packet. With `beside`, the axes follow the DNS alone, so that results can be compared."""
+    shown, title, notes, one = only(data, "packet"), "Wave packet", [], None
     if "packet_dns" in data:
         shown = shown.isel(packet=packet)
-        shown = shown.isel(x=frame_of([curve.values for curve in shown.data_vars.values()]))
-        notes.append(f"{packet_labels(data)[packet]} at t = {float(data['packet_time']):g}; an unseen load.")
-    if "packet_relative_crps" in data and np.isfinite(crps := float(data["packet_relative_crps"][packet])):
-        ideal = (
-            float(data["packet_ideal_relative_crps"][packet])
-            if "packet_ideal_relative_crps" in data
-            else None
+        if "packet_ensemble" in data:
+            shown["one"] = data["packet_ensemble"].isel(packet=packet, member=0)
+        reach = frame_of([curve.values for curve in shown.data_vars.values()])
+        shown = shown.isel(x=slice(_last_moving(shown)) if beside else reach)
+        title, one = f"Wave packet at t = {float(data['packet_time']):g}", values(shown, "one")
+        notes = [_scores(data, packet), _why_flat(data, packet)]
+    x, hooks = axis(shown, "x"), []
+    layers = banded(shown, "packet", x, "x", _TRUTH)
+    layers.insert(2, draw.line(style.ONE_REALISATION, x, one if any(notes[1:]) else None))
+    if beside:
+        nominal = float(data["packet_nominal"][packet]) if "packet_dns" in data else np.nan
+        others = Beside(*(_same_packet(other, nominal) for other in beside))
+        behind, outline = beside_layers(others, "packet", "x")
+        layers, hooks = (
+            [_about_the_dns(shown), behind, *layers[:2], outline, *layers[2:]],
+            [draw.held_by_first_layer],
         )
-        coverage = float(data["packet_coverage"][packet])
-        notes.append(f"Relative CRPS {with_ideal(crps, ideal)}; the 95% band covers {coverage:.0%}.")
-    plot = draw.figure(banded(shown, "packet", axis(shown, "x"), "x", _TRUTH), "Position x", "Displacement u")
-    return Chart("Wave packet", [plot], sentences(*notes, unstable_note(data, "packet")))
+        if "packet_relative_crps" in others.published:
+            crps, coverage = (float(others.published[f"packet_{name}"]) for name in _SCORES)
+            notes[1:] = [f"The published method: {crps:.2f} and {coverage:.0%}."]
+    plot = draw.figure(layers, "Position x", "Displacement u", hooks=hooks)
+    return Chart(titled(title, data), [plot], sentences(*notes, unstable_note(data, "packet")))
+
+
+def _scores(data: xr.Dataset, packet: int) -> str:
+    if "packet_relative_crps" not in data:
+        return "A wave that the model is not fitted to."
+    crps, coverage = (float(data[f"packet_{name}"][packet]) for name in _SCORES)
+    if not np.isfinite(crps):
+        return "This packet does not reach the bar's interior."
+    ideal = values(data, "packet_ideal_relative_crps")
+    score = with_ideal(crps, None if ideal is None else float(ideal[packet]))
+    return f"Error (relative CRPS) {score}; the 95% band covers {coverage:.0%}."
+
+
+def _why_flat(data: xr.Dataset, packet: int) -> str:
+    if "packet_ensemble" not in data:
+        return ""
+    mean, members = (np.square(data[f"packet_{part}"].values[packet]).mean() for part in ("mean", "ensemble"))
+    return "The mean is small because the realisations' phases cancel." if mean < _FLAT * members else ""
+
+
+def _same_packet(other: xr.Dataset, nominal: float) -> xr.Dataset:
+    if "packet_band" not in other or nominal not in other["packet_nominal"].values:
+        return EMPTY
+    other = other[["packet_band", *(f"packet_{name}" for name in _SCORES)]]
+    other = other.isel(packet=list(other["packet_nominal"].values).index(nominal))
+    return other.isel(x=slice(_last_moving(other[["packet_band"]])))
+
+
+def _last_moving(curves: xr.Dataset) -> int | None:
+    """Return where the bar is at rest from, since sending those points would only cost time."""
+    stop = frame_of([curve.values for curve in curves.data_vars.values()]).stop
+    return None if stop is None else int(1.1 * stop)
+
+
+def _about_the_dns(shown: xr.Dataset) -> Any:
+    if "packet_dns" not in shown:
+        return draw.corners([0, 1], [-1, 1])
+    dns, x = shown["packet_dns"].values, shown["x"].values
+    first, last, _ = frame_of([dns]).indices(10**9) if dns.any() else (0, x.size, 1)
+    margin, peak = min(last - first, _WIDEST_MARGIN) // 2, 1.5 * np.abs(dns).max() or 1
+    return draw.corners(
+        x[0] + (x[1] - x[0]) * np.array([max(first - margin, 0), last + margin]), [-peak, peak]
+    )
 
 
 def film_chart(film: xr.Dataset, frame: int) -> Chart:
@@ -40,7 +111,7 @@ def film_chart(film: xr.Dataset, frame: int) -> Chart:
         waves = [curve.values for curve in shown.data_vars.values()]
         shown = shown.isel(time=min(frame, film.sizes["time"] - 1), x=frame_of(waves))
         peak = max(np.abs(wave).max() for wave in waves)
-        corners = draw.line(style.UNSEEN, axis(shown, "x")[[0, -1]], np.array([-peak, peak]))
+        corners = draw.corners(axis(shown, "x")[[0, -1]], [-peak, peak])
         caption = f"t = {float(shown['time']):.4g}. "
         caption += (
             f"Bands from {int(film['packet_tried'])} draws."

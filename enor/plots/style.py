@@ -33,11 +33,14 @@ NOR = Look("NOR", "#009e73", "dashed")
 ENOR, BNOR = model_looks("ENOR", "#1f7fd1"), model_looks("BNOR", "#9467d8")
 REALISATIONS = Look("Realisations", GREY, width=1, alpha=0.9)
 ERROR_FIELD = ENOR.mean._replace(label="Draws of the error field", width=1.3)
-LOCALISATION = Look("Localisation length", "#cc79a7", "dotted")
+LOCALISATION = Look("Localisation length", "#cc79a7")
 BURN_IN = Look("Burn-in", GREY, "band", alpha=0.2)
 PRIOR = Look("Prior", GREY, "dashed")
 GUIDE = Look("", GREY, "dotted", width=1.2)
-UNSEEN = Look("", GREY, alpha=0)  # only widens the axes
+BEFORE = Look("Before", GREY, "dashed", width=1.2)
+PUBLISHED = Look("Published", "#9467d8", "band", alpha=0.28)
+ONE_REALISATION = Look("A realisation", "#1f7fd1", "dotted", width=1.2)
+UNSEEN = Look("", GREY, alpha=0)  # only sets the axes
 
 
 def series_look(index: int, label: str) -> Look:

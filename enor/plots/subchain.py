@@ -11,7 +11,7 @@ PHASES = 4  # half a subchain, the whole, its proposal, the verdict
 _CLOUD = style.Look("Coarse density", style.GREY, "dot", width=0.9, alpha=0.25)
 _SUBCHAIN = style.Look("Coarse subchain", style.CHAIN_COLOURS[0], width=1.4)
 _KEPT = style.Look("Draws", style.ENOR.mean.colour, "dot", width=1.6, alpha=0.7)
-_HERE = _KEPT._replace(label="Draws, the latest large", width=3.4, alpha=1)
+_HERE = _KEPT._replace(label="Where the chain is", width=3.4, alpha=1)
 _PROPOSAL = style.Look("Proposal", style.CHAIN_COLOURS[0], "ring", width=3.4)
 _REJECTED = style.Look("Rejected", "#e04545", "cross", width=2.4)
 
@@ -37,8 +37,8 @@ def chain_chart(
         layer(_PROPOSAL, [step.proposal] if phase >= 2 else []),
         layer(_HERE, draws[-1:]),
     ]
-    key = [_HERE, *([_SUBCHAIN] if multilevel else []), _PROPOSAL, _REJECTED, _CLOUD]
-    caption = f"{len(judged)} fine evaluations so far, {sum(each.accepted for each in judged)} accepted."
+    key = [_HERE, _KEPT, *([_SUBCHAIN] if multilevel else []), _PROPOSAL, _REJECTED, _CLOUD]
+    caption = f"Fine evaluations so far: {len(judged)}. Accepted: {sum(each.accepted for each in judged)}."
     plot = draw.figure(layers, *labels, hooks=[draw.hover_on_points])
     return Chart("MLDA" if multilevel else "One level, at equal cost", [plot], caption, key)
 

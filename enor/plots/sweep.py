@@ -1,7 +1,7 @@
 """A sweep's scores against l_gp."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,15 +15,24 @@ from enor.plots.packets import packet_labels
 from enor.prediction.jackknife import rank
 
 _BARS = "Bars: ±1 Monte Carlo error."
+_CURRENT = style.Look("Your l_gp", style.DNS.colour, "dotted")
+_INFERRED = style.Look("Inferred, 90%", style.NOR.colour, "band", alpha=0.2)
+_SAMPLED = style.Look("Sampled", style.GREY, "dot")
+_LEVEL = 0.02
 # Title, axis label, the scores drawn, and a caption.
 SCORE_CHARTS = {
     "training_crps": ("Training CRPS", "CRPS", ["training_crps"], "Lower is better."),
-    "packet_crps": ("Packet CRPS", "Relative CRPS", ["packet_relative_crps"], "Predicting zero scores 1."),
+    "packet_crps": (
+        "Error of far packets",
+        "Relative CRPS",
+        ["packet_relative_crps"],
+        "Predicting zero scores 1.",
+    ),
     "coverage": (
         "Coverage",
         "Share inside the 95% band",
         ["training_coverage", "packet_coverage"],
-        "0.95 is ideal.",
+        "The dotted line, 0.95, is ideal.",
     ),
     "velocity_error": (
         "Group-velocity error",
@@ -31,12 +40,68 @@ SCORE_CHARTS = {
         ["group_velocity_error"],
         "Measured with packets.",
     ),
-    "sigma": ("Size of the field", "ln σ_gp", ["ln_sigma_gp"], "The posterior mean."),
+    "sigma": (
+        "Size of the field",
+        "ln σ_gp",
+        ["ln_sigma_gp"],
+        "The standard deviation of the error field that suits the data.",
+    ),
 }
 
 
+class Marks(NamedTuple):
+    """What the page adds to a score's curve: the previews, the present l_gp and the inferred one."""
+
+    previews: xr.Dataset
+    current: float | None = None
+    interval: tuple[float, float] | None = None
+
+
 def score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: str) -> Chart:
-    title, y_label, names, caption = SCORE_CHARTS[which]
+    title, y_label, _, caption = SCORE_CHARTS[which]
+    curves = _curves(scores, which)
+    plot = against_l_gp(axis(scores, "l_gp"), curves, y_label, planned, which == "coverage")
+    return Chart(title, [plot], f"{caption} {_BARS}", list(curves) if len(curves) > 1 else [])
+
+
+def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: str, marks: Marks) -> Chart:
+    """Draw a score of the previews as lines, and that of sampled runs as points on them."""
+    title, y_label, _, caption = SCORE_CHARTS[which]
+    lines, points, l_gp = _curves(marks.previews, which), _curves(scores, which), axis(marks.previews, "l_gp")
+    anchor = next((np.nan_to_num(y) for y, _ in lines.values()), np.zeros(1))
+    ends = np.array([planned[0] / 1.2, planned[-1] * 1.2])
+    layers = [
+        draw.corners(ends, anchor[[0, 0]]),
+        draw.span(_INFERRED, *(marks.interval or ends[[0, 0]])),
+        draw.uprights(_CURRENT, [marks.current] if marks.current else []),
+        draw.line(style.GUIDE, ends, np.full(2, 0.95) if which == "coverage" else None),
+    ]
+    for look, (y, _) in lines.items():
+        sampled, error = points.get(look, (draw.NOTHING, draw.NOTHING))
+        at = axis(scores, "l_gp")[: sampled.size]
+        dots = draw.line(look._replace(label="", mark="dot"), at, sampled)
+        layers += [draw.line(look, l_gp, y), dots, draw.whiskers(look, at, sampled, error)]
+    if lines:
+        layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in lines.items()}))
+    if which.endswith("crps") and l_gp.size >= len(planned):
+        caption = _where_lowest(l_gp, np.nanmean([y for y, _ in lines.values()], axis=0))
+    key = [*(lines if len(lines) > 1 else []), *([_SAMPLED] if points else []), _CURRENT]
+    plot = draw.figure(layers, "Correlation length l_gp", y_label, logx=True, xticks=_ticks(planned))
+    return Chart(f"{title} (previews)", [plot], caption, key + [_INFERRED] * bool(marks.interval))
+
+
+def _where_lowest(l_gp: Array, score: Array) -> str:
+    if not np.isfinite(score).all():
+        return "Lower is better."
+    if np.ptp(score) < _LEVEL * score.mean():
+        return f"Lower is better, but l_gp changes it by under {_LEVEL:.0%} on this bar."
+    best = int(score.argmin())
+    edge = " That is the edge of the range, so the best may lie beyond it." * (best in (0, score.size - 1))
+    return f"Lower is better. On average it is lowest at l_gp = {l_gp[best]:.3g}.{edge}"
+
+
+def _curves(scores: xr.Dataset, which: str) -> dict[style.Look, tuple[Array, Array]]:
+    title, _, names, _ = SCORE_CHARTS[which]
     curves = {}
     for name in (name for name in names if name in scores):
         error = scores.get(f"{name}_error", 0 * scores[name])
@@ -46,17 +111,23 @@ def score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: str) -> C
             continue
         for i, label in enumerate(packet_labels(scores)):
             curves[style.series_look(i, label)] = scores[name].values[:, i], error.values[:, i]
-    plot = against_l_gp(axis(scores, "l_gp"), curves, y_label, planned)
-    return Chart(title, [plot], f"{caption} {_BARS}", list(curves) if len(curves) > 1 else [])
+    return curves
 
 
 def against_l_gp(
-    l_gp: Array, curves: Mapping[style.Look, tuple[Array, Array]], y_label: str, planned: tuple[float, ...]
+    l_gp: Array,
+    curves: Mapping[style.Look, tuple[Array, Array]],
+    y_label: str,
+    planned: tuple[float, ...],
+    is_coverage: bool = False,
 ) -> Any:
     """Draw `curves`, each with its values and their errors, against l_gp."""
     anchor = next((np.nan_to_num(y) for y, _ in curves.values()), np.zeros(1))
     ends = np.array([planned[0] / 1.2, planned[-1] * 1.2])
-    layers = [draw.line(style.UNSEEN, ends, anchor[[0, 0]])]
+    layers = [
+        draw.corners(ends, anchor[[0, 0]]),
+        draw.line(style.GUIDE, ends, np.full(2, 0.95) if is_coverage else None),
+    ]
     for look, (y, error) in curves.items():
         dots = draw.line(look._replace(label="", mark="dot", width=1.5), l_gp, y)
         layers += [draw.line(look, l_gp, y), dots, draw.whiskers(look, l_gp, y, error)]

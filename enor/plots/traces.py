@@ -25,7 +25,7 @@ def trace_chart(
     return Chart(
         "Traces",
         [_trace(groups, name, chains, tune, total, x_axis=name == names[-1]) for name in names],
-        "Chains that have mixed overlap in one level, fuzzy band.",
+        "Each line is one chain. Chains that agree wander about the same level.",
         [*chain_key(chains), style.BURN_IN],
     )
 
@@ -47,4 +47,6 @@ def _trace(
         *(draw.line(style.chain_look(i), x[: len(path)], path) for i, path in enumerate(paths)),
         draw.readout("Draw", x, middle, {style.chain_look(i).label: p for i, p in enumerate(paths[:8])}),
     ]
-    return draw.figure(layers, "Draw", name, xaxis="bottom" if x_axis else None, yticks=3)
+    return draw.figure(
+        layers, "Draw", name, xaxis="bottom" if x_axis else None, yticks=3, hooks=[draw.aligned]
+    )

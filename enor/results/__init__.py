@@ -17,7 +17,8 @@ from enor.results.sweep import (
     sweep_differences,
     sweep_values,
 )
-from enor.results.verdicts import GOOD, RECIPE, Verdict, trust_verdict, uses_recipe, verdict
+from enor.results.sweep_scores import sweep_scores
+from enor.results.verdicts import GOOD, RECIPE, Verdict, no_field_note, trust_verdict, uses_recipe, verdict
 
 __all__ = [
     "ESS_NEEDED",
@@ -36,6 +37,7 @@ __all__ = [
     "is_sweep",
     "load_run",
     "load_sweep",
+    "no_field_note",
     "previews_of",
     "rank",
     "read_plan",
@@ -43,6 +45,7 @@ __all__ = [
     "recommend_l_gp",
     "run_folder",
     "sweep_differences",
+    "sweep_scores",
     "sweep_values",
     "trust_verdict",
     "uses_recipe",

@@ -54,9 +54,9 @@ class Run:
         ----------
         name : str
             Of the predictions: "kernel", "group_velocity", "measured_velocity", "dispersion",
-            "packet", "training", "bar", and with an inferred l_gp "field" and "l_gp". Of the draws:
-            "traces", "marginal", "pair", "ranks",
-            "autocorrelation" or "acceptance".
+            "localisation", "packet", "training", "bar", and with an inferred l_gp "field" and "l_gp".
+            Of the draws: "traces", "marginal", "information", "pair", "ranks", "autocorrelation"
+            or "acceptance".
         which : optional
             For "packet", any frequency. For "training", a load such as "source k=10". For plots of
             the draws, a parameter such as "ln_sigma_gp" or "C3", or a list of them.

@@ -8,6 +8,7 @@ import xarray as xr
 
 from enor.inference.diagnostics import arviz_statistics
 from enor.prediction.jackknife import standard_error
+from enor.results.preview import Preview
 from enor.results.run import Run
 
 _SCORES = {
@@ -29,7 +30,7 @@ _FROM_SUMMARY = (
 )
 
 
-def sweep_scores(runs: Mapping[float, Run]) -> xr.Dataset:
+def sweep_scores(runs: Mapping[float, Run | Preview]) -> xr.Dataset:
     """Return each score along `l_gp`, with its `_error`, and the jackknife's `_shift` behind that."""
     if not runs:
         return xr.Dataset()
@@ -53,12 +54,13 @@ def table_rows(runs: Mapping[float, Run], scores: xr.Dataset) -> list[dict[str, 
     return rows
 
 
-def _scores_of(run: Run) -> xr.Dataset:
-    assert run.predictions is not None and run.draws is not None
-    ln_sigma = run.draws["posterior"].dataset["ln_sigma_gp"].values
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mcse = float(arviz_statistics().mcse(ln_sigma, method="mean"))
-    scores = xr.Dataset({"ln_sigma_gp": ln_sigma.mean(), "ln_sigma_gp_error": mcse})
+def _scores_of(run: Run | Preview) -> xr.Dataset:
+    assert run.predictions is not None
+    scores = xr.Dataset({"ln_sigma_gp": run.summary["ln_sigma_gp"]})
+    if isinstance(run, Run) and run.draws is not None:
+        ln_sigma = run.draws["posterior"].dataset["ln_sigma_gp"].values
+        with np.errstate(divide="ignore", invalid="ignore"):
+            scores["ln_sigma_gp_error"] = float(arviz_statistics().mcse(ln_sigma, method="mean"))
     for name, stored in _SCORES.items():
         for suffix in ("", "_shift"):
             if stored + suffix in run.predictions:

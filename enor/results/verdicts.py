@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import xarray as xr
 
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
+from enor.inference.error_size import NO_FIELD
 from enor.results.trust import judge_trust
 from enor.settings import PARAMETERS, Settings
 from enor.settings.scaling import LONGEST_CELL
@@ -48,8 +49,15 @@ def verdict(run: _Run) -> Verdict:
             return Verdict("neutral", headline, "The run ended before its burn-in did.")
         return Verdict("neutral", headline, f"{summary['draws']} draws of each chain are kept.")
     if summary["converged"]:
-        return Verdict("good", GOOD, summary.get("l_gp_note") or _bound_warning(draws))
+        return Verdict(
+            "good", GOOD, summary.get("l_gp_note") or no_field_note(summary) or _bound_warning(draws)
+        )
     return _shortfall(summary, settings)
+
+
+def no_field_note(summary: Mapping[str, Any]) -> str:
+    has_none = (summary.get("ln_sigma_gp") or 0) < NO_FIELD + 1
+    return "This bar does not scatter, so it needs no field, and l_gp has no effect." if has_none else ""
 
 
 def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:

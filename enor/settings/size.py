@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from enor.errors import SettingsError
 from enor.settings.declaration import applies
 from enor.settings.values import Settings, scaling
 
@@ -26,8 +27,17 @@ def stored_megabytes(settings: Settings) -> float:
     return float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5)) / 1e6
 
 
-def has_quick_packets(settings: Settings) -> bool:
-    """Tell whether the packets' DNS takes at most some ten times as long as the default's."""
+def has_quick_preview(settings: Settings) -> bool:
+    """Tell whether a preview, and the packets' DNS in it, take at most some ten times the default's time."""
+    least = {
+        "sampler": {"chains": 2, "draws": 10, "tune": 0},
+        "prediction": {"members": 40, "track_members": 0},
+    }
+    try:
+        if _bond_updates(settings.replace(least)) > 15 * _bond_updates(Settings(least)):
+            return False
+    except SettingsError:
+        return False
     scale, time = scaling(settings), settings.number("prediction.time")
     layers_crossed = time * scale.speed / scale.layer_size
     ticks = max(layers_crossed, time / settings.number("grid.dt") / 150)

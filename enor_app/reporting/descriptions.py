@@ -1,9 +1,18 @@
 """Settings and tables in a few words."""
 
+import re
 from typing import Any
 
 from enor.data.tables import LayerTable
-from enor.settings import Settings, applies, as_text, departures_from, nearest_preset
+from enor.settings import PARAMETERS, Settings, applies, as_text, departures_from, nearest_preset
+
+_KEY = "|".join(map(re.escape, sorted(PARAMETERS, key=len, reverse=True)))
+
+
+def with_labels(message: str) -> str:
+    """Replace each key of a setting by its control's label, or drop it where it only follows that."""
+    message = re.sub(rf" \((?:{_KEY})\)", "", message)
+    return re.sub(rf"(?<![\w.'])({_KEY})\b", lambda key: f"“{PARAMETERS[key[1]].label}”", message)
 
 
 def brief(value: Any) -> str:

@@ -20,7 +20,7 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
         for key, value in attributes.items()
         if value is not False and value is not None
     )
-    return Html(f"<{name}{shown}>" + ("" if name == "input" else f"{joined(children)}</{name}>"))
+    return Html(f"<{name}{shown}>{joined(children)}</{name}>")
 
 
 def joined(parts: Iterable[object]) -> Html:

@@ -45,10 +45,10 @@ def _ours(results: Results) -> list[tuple[str, tuple[str, str], str, Any]]:
     runs, long, usual = results.runs, results.sweep.runs[LONG], results.sweep.runs[USUAL]
     paper, additive, unknown = runs["paper"].summary, runs["additive"].summary, ("–", "–")
     rows = [
-        ("Acceptance, `paper` preset", ("0.42", "0.39"), ".2f", paper["acceptance"]),
-        ("Largest R̂, `paper` preset", ("1.0019", "1.0038"), ".4f", paper["r_hat_max"]),
-        ("Multivariate ESS of 24,000, `paper` preset", ("6000", "–"), ".0f", paper["ess_multivariate"]),
-        ("Smallest bulk ESS, `paper` preset", unknown, ".0f", paper["ess_bulk_min"]),
+        ("Acceptance, paper preset", ("0.42", "0.39"), ".2f", paper["acceptance"]),
+        ("Largest R̂, paper preset", ("1.0019", "1.0038"), ".4f", paper["r_hat_max"]),
+        ("Multivariate ESS of 24,000, paper preset", ("6000", "–"), ".0f", paper["ess_multivariate"]),
+        ("Smallest bulk ESS, paper preset", unknown, ".0f", paper["ess_bulk_min"]),
         ("ln σ_gp", ("-2.0", "-1.8"), ".2f", usual.summary["ln_sigma_gp"]),
         ("ln σ_gp with γ = 2", ("-2.0", "-1.8"), ".2f", runs["gamma-2"].summary["ln_sigma_gp"]),
         ("Band stop measured on the DNS", ("4", "3"), ".2f", long.summary["band_stop_measured_dns"]),

@@ -4,25 +4,28 @@ import contextlib
 import secrets
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 from enor.errors import EnorError
 from enor.execution import Stopped, WorkerPool
 from enor.jobs import AnyJob, Job, SweepJob, resume_job, warm_up_tasks
-from enor.results import Run, Sweep, sweep_differences
+from enor.results import Run, Sweep, run_folder, sweep_differences
 from enor.settings import Settings, differences
 from enor_app.server.caching_executor import CachingExecutor
 from enor_app.server.caps import require_free_place, require_room
 from enor_app.server.options import ServerOptions
 from enor_app.server.pacing import Pacing
+from enor_app.server.preview_cache import PreviewCache
 from enor_app.server.run_store import EXAMPLE, Entry, RunStore
 
 T = TypeVar("T")
 _WORKER_NICENESS = 5  # the page comes first
 _LONGEST_TITLE = 120
+_WITH_L_GP = {"model.l_gp", "model.l_gp_bounds", "model.kl_energy"}
 
 
 class JobManager:
@@ -33,10 +36,10 @@ class JobManager:
         self._jobs: dict[str, AnyJob] = {}
         self._followers: dict[str, set[str]] = {}  # who is waiting for each job
         self.change_thread = ThreadPoolExecutor(1, thread_name_prefix="enor-change")
-        # Previews queue neither behind chains nor behind what waits for the workers.
-        self.preview_threads = ThreadPoolExecutor(2, thread_name_prefix="enor-preview")
         self.background_threads = ThreadPoolExecutor(8, thread_name_prefix="enor-background")
-        self.shared_results, self.pacing = CachingExecutor(), Pacing()
+        # These mostly wait for the workers, where visitors take turns; so a whole class may have one each.
+        self.waiting_threads = ThreadPoolExecutor(100, thread_name_prefix="enor-preview")
+        self.shared_results, self.previews, self.pacing = CachingExecutor(), PreviewCache(), Pacing()
 
     def job(self, key: str) -> AnyJob | None:
         job = self._jobs.get(key)
@@ -66,6 +69,19 @@ class JobManager:
             if not (self.options.shared and entry.labels.owners) or visitor in entry.labels.owners
         ]
 
+    def sampled(self, visitor: str, settings: Settings) -> str | None:
+        """Return the key of a finished run of these settings, alone or in a sweep, that the visitor can list."""
+        runs = self._finished_runs(visitor, settings)
+        return next(
+            (key for key, own in runs if not differences(own, settings) and self._is_whole(key)), None
+        )
+
+    def sampled_lengths(self, visitor: str, settings: Settings) -> dict[float, str]:
+        """Return the keys of such runs that differ from the settings in a fixed l_gp alone."""
+        runs = reversed(list(self._finished_runs(visitor, settings)))
+        fixed = ((key, own.number("model.l_gp")) for key, own in runs if own["model.l_gp"] != "infer")
+        return {l_gp: key for key, l_gp in fixed if self._is_whole(key)}
+
     def start(self, visitor: str, settings: Settings, reuse: bool = False) -> str:
         """Start a run, or join one of the same settings that is going; on a shared server, also a finished one."""
         for key, job in list(self._jobs.items()):
@@ -91,18 +107,28 @@ class JobManager:
             same = isinstance(job, SweepJob) and set(job.result.values) == set(values)
             if same and self._can_join(key) and not sweep_differences(job.settings, settings):
                 return self._join(visitor, key)
+        # The stored examples keep only part of their ensembles.
+        keys = {
+            l_gp: key
+            for l_gp, key in self.sampled_lengths(visitor, settings).items()
+            if not key.startswith(EXAMPLE)
+        }
+        runs = {l_gp: self.store.load_run(keys[l_gp]) for l_gp in values if l_gp in keys}
+        finished = {l_gp: run for l_gp, run in runs.items() if run.settings["model.l_gp"] == l_gp}
         for entry in self.store.entries():
             own = entry.key == earlier and self.owns(visitor, entry.key) and not self.job(entry.key)
             if own and entry.settings and not sweep_differences(entry.settings, settings):
                 self._require_room(settings, len({*values, *entry.summary["l_gp"]}))
                 key = self._for_one(visitor, entry.key)
                 return self._register(
-                    visitor, key, SweepJob(settings, values, self.store.folder(key), self.pool)
+                    visitor, key, SweepJob(settings, values, self.store.folder(key), self.pool, finished)
                 )
         require_free_place(self.options, self.store, visitor)
         self._require_room(settings, len(values))
         key = _new_key("sweep-")
-        return self._register(visitor, key, SweepJob(settings, values, self.store.root / key, self.pool))
+        return self._register(
+            visitor, key, SweepJob(settings, values, self.store.root / key, self.pool, finished)
+        )
 
     def resume(self, visitor: str, key: str, draws: int | None = None) -> str:
         self._require_owner(visitor, key)
@@ -176,6 +202,18 @@ class JobManager:
         for job in self._jobs.values():
             job.wait()
 
+    def _finished_runs(self, visitor: str, like: Settings) -> Iterator[tuple[str, Settings]]:
+        """List the runs that may be finished, and that differ from `like` in l_gp at most."""
+        for entry in self.entries(visitor):
+            own = entry.settings
+            if own is None or set(differences(like, own)) - _WITH_L_GP or sweep_differences(own, like):
+                continue
+            if entry.is_sweep:
+                for l_gp in entry.summary["l_gp"]:
+                    yield run_folder(Path(entry.key), l_gp).as_posix(), own.replace({"model.l_gp": l_gp})
+            elif entry.summary["status"] == "finished":
+                yield entry.key, own
+
     def _can_join(self, key: str) -> bool:
         return self.job(key) is not None and not self.is_stopping(key)
 
@@ -224,7 +262,7 @@ class JobManager:
 
     def _is_whole(self, key: str) -> bool:
         try:
-            return not self.job(key) and isinstance(self.store.load(key), Run)
+            return not self.job(key) and self.store.load_run(key).summary["status"] == "finished"
         except EnorError:
             return False
 

@@ -2,9 +2,10 @@
 
 import contextlib
 import json
+import re
 import shutil
 import threading
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +14,11 @@ from enor.errors import EnorError, RunFolderError
 from enor.results import Run, Sweep, is_sweep, load_run, load_sweep, read_plan, read_settings
 from enor.results import folder as run_files
 from enor.settings import Settings
+from enor_app.reporting.descriptions import main_choices
 
 EXAMPLES, EXAMPLE = Path(str(files("enor_assets"))) / "examples", "example:"
 LABELS = "labels.json"
+_MADE_BY_THE_PAGE = re.compile(r"(?:sweep-)?\d{8}-(\d\d)(\d\d)(\d\d)-[0-9a-f]{8}")
 
 
 class Labels(NamedTuple):
@@ -46,7 +49,11 @@ class Entry(NamedTuple):
         return self.key.startswith(EXAMPLE)
 
     def title_for(self, visitor: str) -> str:
-        return self.labels.title_for(visitor) or self.key
+        """Return the name that the run was given, or else one from its settings and its time."""
+        made = _MADE_BY_THE_PAGE.fullmatch(self.key)
+        if (title := self.labels.title_for(visitor)) or not (made and self.settings):
+            return title or self.key
+        return f"{', '.join(main_choices(self.settings, self.is_sweep))}, at {made[1]}:{made[2]}:{made[3]}"
 
 
 class RunStore:
@@ -73,6 +80,15 @@ class RunStore:
         if key.startswith(EXAMPLE):
             return _load_example(folder)
         return load_sweep(folder) if is_sweep(folder) else load_run(folder)
+
+    def load_run(self, key: str) -> Run:
+        """Load a finished run. Recent ones are remembered, since a slider passes them again and again."""
+        folder = self.folder(key)
+        return (
+            _load_example(folder)
+            if key.startswith(EXAMPLE)
+            else _load_finished(folder, _modified(folder / run_files.SUMMARY))
+        )
 
     def entries(self) -> list[Entry]:
         """Return the runs newest first, and the examples last."""
@@ -131,6 +147,11 @@ class RunStore:
 
 # One copy for all visitors, so that what is computed from it can be shared too.
 _load_example = cache(load_run)
+
+
+@lru_cache(maxsize=12)
+def _load_finished(folder: Path, modified: int) -> Run:
+    return load_run(folder)
 
 
 def read_labels(folder: Path) -> Labels:

@@ -1,48 +1,41 @@
-"""Slow work for one visitor, done off the event loop and collected by the page's own callback."""
+"""Slow work for one visitor, done off the event loop."""
 
-import logging
 from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from enor.errors import EnorError
+import param
 
-T = TypeVar("T")
-_log = logging.getLogger(__name__)
+from enor_app.session.scheduler import Scheduler, assign, sentence_for
 
 
-class LatestResult(Generic[T]):
+class LatestResult(param.Parameterized):
     """The result for the latest arguments. While a slider is dragged, those in between are skipped."""
 
-    def __init__(self, threads: Executor, function: Callable[..., T]) -> None:
-        self._threads, self._function = threads, function
+    value: Any = param.Parameter(doc="The newest result so far, which may be for earlier arguments.")
+    problem = param.String()
+    busy = param.Boolean()
+
+    def __init__(self, scheduler: Scheduler, threads: Executor, function: Callable[..., Any]) -> None:
+        super().__init__()
+        self._scheduler, self._threads, self._function = scheduler, threads, function
+        self._wanted: tuple[Hashable, ...] | None = None
         self._asked: tuple[Hashable, ...] | None = None
-        self._future: Future[T] | None = None
-        self.value: T | None = None
-        self.problem = ""
 
-    @property
-    def busy(self) -> bool:
-        return self._future is not None
+    def request(self, *arguments: Any) -> None:
+        self._wanted = arguments
+        if not self.busy and arguments != self._asked:
+            self._start()
 
-    def poll(self, *arguments: Any) -> T | None:
-        """Return the newest result so far, which may be for earlier arguments."""
-        if self._future is not None and self._future.done():
-            self._collect(self._future)
-        if self._future is None and arguments != self._asked:
-            self._asked, self._future = arguments, self._threads.submit(self._function, *arguments)
-        return self.value
+    def _start(self) -> None:
+        self._asked, self.busy = self._wanted, True
+        self._scheduler.when_done(self._threads.submit(self._function, *self._asked or ()), self._collect)
 
-    def _collect(self, future: Future[T]) -> None:
-        self._future = None
+    def _collect(self, future: Future[Any]) -> None:
         try:
-            self.value, self.problem = future.result(), ""
+            value, problem = future.result(), ""
         except Exception as error:
-            self.value, self.problem = None, sentence_for(error)
-
-
-def sentence_for(error: Exception) -> str:
-    if isinstance(error, EnorError):
-        return str(error)
-    _log.error("The page met an unexpected error", exc_info=error)
-    return f"Something unexpected went wrong ({type(error).__name__}); the server's log has the details."
+            value, problem = None, sentence_for(error)
+        assign(self, value=value, problem=problem, busy=self._wanted != self._asked)
+        if self.busy:
+            self._start()

@@ -4,6 +4,7 @@ import io
 import shlex
 import zipfile
 from html import escape
+from typing import NamedTuple
 
 from enor.results import Run, Sweep
 from enor.results.folder import POSTERIOR, PREDICTIONS, SETTINGS, SUMMARY, SWEEP_PLAN, SWEEP_TABLE
@@ -11,10 +12,14 @@ from enor.settings import Settings, applies, departures_from
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.report import report_html
 from enor_app.server.job_manager import JobManager
-from enor_app.session.session import Download
 
 _LONGEST_COMMAND = 1500
 _RESULTS = {SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS, SWEEP_PLAN, SWEEP_TABLE}
+
+
+class Download(NamedTuple):
+    name: str
+    content: bytes
 
 
 def command_for(preset: str, settings: Settings) -> str:

@@ -3,19 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+import param
+
 from enor.data.tables import LayerTable, example_tables, read_table
 from enor.errors import EnorError, SettingsError
 from enor.settings import Settings, applies, as_text, cautions, converted, nearest_preset, require_resolvable
 
 
-class Form:
+class Form(param.Parameterized):
+    preset = param.String()
+    settings: Any = param.Parameter(doc="The last valid `Settings`.")
+    entries: Any = param.Dict(doc="The text of each control.")
+    faults: Any = param.Dict({}, doc="What is wrong with single entries.")
+    problem = param.String(doc="Why the entries cannot be run.")
+    cautions: Any = param.List()
+    table_name = param.String()
+
     def __init__(self, preset: str, changes: Mapping[str, Any]) -> None:
-        self.preset, self.settings = preset, Settings(preset=preset)
-        self.entries = {key: as_text(value) for key, value in self.settings.items()}
-        self.faults: dict[str, str] = {}
-        self.problem, self.cautions = "", list[str]()
-        self.table_name = ""
-        self.values = dict(self.settings)  # each valid on its own
+        settings = Settings(preset=preset)
+        super().__init__(
+            preset=preset, settings=settings, entries={key: as_text(each) for key, each in settings.items()}
+        )
+        self.values = dict(settings)  # each valid on its own
         self.enter(changes)
 
     def enter(self, changes: Mapping[str, Any]) -> None:
@@ -23,15 +32,13 @@ class Form:
         texts.pop("bar.table", None)  # a path, which no visitor may name or learn
         if texts.get("bar.layers", self.entries["bar.layers"]) != self.entries["bar.layers"]:
             self.table_name = ""
-        self.entries, self.faults = (
-            self.entries | texts,
-            {k: v for k, v in self.faults.items() if k not in texts},
-        )
+        faults = {key: fault for key, fault in self.faults.items() if key not in texts}
         for key, text in texts.items():
             try:
                 self.values |= converted({key: text})
             except SettingsError as error:
-                self.faults[key] = str(error)
+                faults[key] = str(error)
+        self.param.update(entries=self.entries | texts, faults=faults)
         if self.values["bar.microstructure"] == "table" and not self.values["bar.layers"]:
             name, content = next(iter(example_tables().items()))
             self.use_table(name, read_table(content, name))
@@ -59,6 +66,7 @@ class Form:
         try:
             settings = Settings(self.values)
             require_resolvable(settings)
-            self.settings, self.cautions = settings, cautions(settings)
+            if settings != self.settings:
+                self.param.update(settings=settings, cautions=cautions(settings))
         except EnorError as error:
             self.problem = self.problem or str(error)

@@ -45,7 +45,10 @@ def read_link(arguments: Mapping[str, str]) -> Link:
 
 
 def query_string(preset: str, settings: Settings, **on_screen: str | None) -> str:
-    arguments = ({"preset": preset} if preset != "default" else {}) | departures_from(preset, settings)
+    changes = departures_from(preset, settings)
+    # An address that names nothing opens the first screen, and not the default preset.
+    is_implied = preset == "default" and (changes or on_screen.get("run") or on_screen.get("sweep"))
+    arguments = ({} if is_implied else {"preset": preset}) | changes
     if len(arguments.get("bar.layers", "")) > _LONGEST_TABLE_TEXT:
         text = arguments.pop("bar.layers")
         arguments["table"] = digest = hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -53,4 +56,4 @@ def query_string(preset: str, settings: Settings, **on_screen: str | None) -> st
         while len(_long_tables) > _MOST_TABLES:
             _long_tables.popitem(last=False)
     arguments |= {name: value for name, value in on_screen.items() if value}
-    return "?" + urlencode(arguments, safe=",:") if arguments else ""
+    return "?" + urlencode(arguments, safe=",:")

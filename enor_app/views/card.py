@@ -1,4 +1,4 @@
-"""A chart on the page: title, legend, live plots, caption, and the buttons that save it."""
+"""A chart on the page: title, legend, live plots, caption, and the buttons that enlarge and save it."""
 
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
@@ -8,88 +8,91 @@ import panel as pn
 from enor.plots import SYMBOLS, Chart, Drawing, legend
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.markup import Html, caption, tag
-from enor_app.session.session import Download, Session
-from enor_app.views.parts import Changes, Markup, View, box, html, row
+from enor_app.session.downloads import Download
+from enor_app.session.session import Session
+from enor_app.views.parts import box, button, html, put, row
 
 
-class Card(View):
+class Card(pn.viewable.Viewer):
     """Redraws in place, and keeps the viewer's zoom for as long as the subject stays the same."""
 
-    def __init__(self, session: Session, name: str, controls: Iterable[Any] = (), kind: str = "") -> None:
+    def __init__(
+        self,
+        session: Session,
+        name: str,
+        controls: Iterable[Any] = (),
+        kind: str = "",
+        on_click: Callable[[float], None] | None = None,
+    ) -> None:
         super().__init__()
-        self._session, self._name = session, name
-        self._changed, self._subject_changed = Changes(), Changes()
-        self._chart = Chart("", [])
-        self._drawings: list[Drawing] = []
-        self._head, self._foot = html(css_classes=["grow"]), Markup(css_classes=["foot"])
+        self._session, self._name, self._on_click = session, name, on_click
+        self._chart, self._drawings = Chart("", []), list[Drawing]()
+        self._subject: Hashable = None
+        self._needs_figures = False
+        self._head = html(css_classes=["beside-control"] if controls else [])
+        self._caption = html(css_classes=["grow"])
         self._message = html(css_classes=["message"], visible=False, sizing_mode=None)
         self._plots = box("plots", sizing_mode="stretch_both")
-        head = row("wrap", self._head, *controls) if controls else self._head
-        self.layout = box(f"card {kind}", head, self._plots, self._foot, self._message)
+        self._enlarge = button("Enlarge", self._toggle_size, "small")
+        self._savers = button("PNG", self._save_picture, "small"), button("CSV", self._save_data, "small")
+        corner = [row("corner", *controls, sizing_mode=None)] if controls else []
+        foot = row("foot", self._caption, self._enlarge, *self._savers)
+        self.layout = box(f"card {kind} plot-{name}", self._head, *corner, self._plots, foot, self._message)
 
-    def plot(
-        self,
-        chart_of: Callable[..., Chart],
-        *inputs: Any,
-        subject: Hashable = None,
-        message: str = "",
-        title: str = "",
-    ) -> None:
-        """Show `chart_of(*inputs)`. `message` stands over a plot that has nothing to show yet."""
-        new_subject = self._subject_changed(subject)
-        if not self._changed(chart_of, *inputs, message, title) and not new_subject:
-            return
-        chart = chart_of(*inputs)
+    def __panel__(self) -> Any:
+        return self.layout
+
+    def plot(self, chart: Chart, subject: Hashable = None, message: str = "", title: str = "") -> None:
+        """Show the chart. `message` stands over a plot that has nothing to show yet."""
         self._chart = chart = chart._replace(title=title or chart.title)
-        if (message and not self._drawings) or self._draw_anew in self._session.unbuilt:
+        if (message and not self._drawings) or self._needs_figures:
             pass  # a figure is costly, and the first one with data may need other layers
         elif len(chart.plots) != len(self._drawings) or not all(
             map(Drawing.refill, self._drawings, chart.plots)
         ):
-            self._session.unbuilt.append(self._draw_anew)
-        elif new_subject:
+            self._needs_figures = True
+            self._session.scheduler.when_free(self._make_figures)
+        elif subject != self._subject:
             for drawing in self._drawings:
                 drawing.reset_zoom()
-        self._head.object = str(
-            tag("div", tag("h2", chart.title), Html(legend(chart.looks)), class_="card-title")
-        )
-        self._message.param.update(object=str(tag("span", message)), visible=bool(message))
-        self._plots.styles = {"opacity": "0.15" if message else "1"}
-        savers = [
-            self._foot.button(
-                kind,
-                action,
-                class_="small",
-                aria_label=f"Save {chart.title} as {kind}",
-                disabled=bool(message),
-            )
-            for kind, action in (("PNG", self._save_picture), ("CSV", self._save_data))
-        ]
-        self._foot.put(tag("div", caption(chart.caption), *savers, class_="caption-row"))
+        self._subject = subject
+        looks = [] if message else chart.looks
+        self._head.object = str(tag("div", tag("h2", chart.title), Html(legend(looks)), class_="card-title"))
+        self._caption.object = str(caption("" if message else chart.caption))
+        put(self._message, message and tag("span", message))
+        self._plots.styles = {"opacity": "0.12" if message else "1"}
+        for saver in self._savers:
+            saver.disabled = bool(message)
 
-    def _draw_anew(self) -> None:
-        self._drawings = [Drawing(plot, self._name) for plot in self._chart.plots]
+    def _make_figures(self) -> None:
+        if not self._needs_figures:
+            return
+        self._drawings, self._needs_figures = [Drawing(plot, self._name) for plot in self._chart.plots], False
+        if on_click := self._on_click:
+            self._drawings[0].figure.on_event("tap", lambda event: on_click(event.x))
         panes = [pn.pane.Bokeh(each.figure, sizing_mode="stretch_both", margin=0) for each in self._drawings]
         # The last plot needs extra height for the axis that all share.
         self._plots[:] = panes if len(panes) == 1 else [
             box("with-axis" if pane is panes[-1] else "plots", pane, sizing_mode="stretch_both") for pane in panes
         ]  # fmt: skip
 
+    def _toggle_size(self) -> None:
+        classes = [name for name in self.layout.css_classes if name != "enlarged"]
+        enlarges = classes == self.layout.css_classes
+        self.layout.css_classes = classes + ["enlarged"] * enlarges
+        self._enlarge.label = "Close" if enlarges else "Enlarge"
+
     def _save_picture(self) -> None:
+        self._make_figures()
         chart = self._chart
-        if self._draw_anew in self._session.unbuilt:
-            self._session.unbuilt.remove(self._draw_anew)
-            self._draw_anew()
-        self._session.outbox.append(
-            {
-                "name": file_name(chart.title.lower(), ".png"),
-                "title": chart.title,
-                "caption": chart.caption,
-                "looks": [look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks],
-                "figures": [drawing.figure.id for drawing in self._drawings],
-            }
+        self._session.ask_browser(
+            name=file_name(chart.title.lower(), ".png"),
+            title=chart.title,
+            caption=chart.caption,
+            looks=[look._asdict() | {"symbol": SYMBOLS.get(look.mark)} for look in chart.looks],
+            figures=[drawing.figure.id for drawing in self._drawings],
         )
 
     def _save_data(self) -> None:
         name = file_name(self._chart.title.lower(), ".csv")
-        self._session.outbox.append(Download(name, self._chart.to_csv().encode("utf-8-sig")))
+        self._session.file = Download(name, self._chart.to_csv().encode("utf-8-sig"))

@@ -1,5 +1,7 @@
 """Ticked runs overlaid, with the settings in which they differ."""
 
+import textwrap
+
 from enor import wording
 from enor.plots import COMPARED, EMPTY, axis, comparison_chart, run_look
 from enor.results import Run, load_run
@@ -8,55 +10,51 @@ from enor_app.reporting import descriptions
 from enor_app.reporting.markup import Html, caption, table, tag
 from enor_app.server.run_store import Entry, RunStore
 from enor_app.session.background import LatestResult
-from enor_app.session.session import Session
 from enor_app.views.card import Card
-from enor_app.views.parts import Changes, View, box, html
+from enor_app.views.parts import View, box, html, redraws
 from enor_app.views.pickers import Picker
 
-MOST_COMPARED = 4
+MOST_COMPARED, _LONGEST_NAME = 4, 44
 
 
 class Comparison(View):
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._changed = session, Changes()
-        self._runs = LatestResult(session.manager.background_threads, _load)
-        self._frequency, self._table = (
+    def build(self) -> None:
+        session = self.session
+        self.runs = LatestResult(session.scheduler, session.manager.background_threads, _load)
+        self.frequency, self._table = (
             Picker("Frequency", 115, slim=True),
             html(css_classes=["card", "holds-table"]),
         )
         self._cards = {
-            name: Card(session, f"compared_{name}", [self._frequency] * (name == "packet"))
-            for name in COMPARED
+            name: Card(session, f"compared_{name}", [self.frequency] * (name == "packet"))
+            for name in COMPARED[::-1]
         }
         self.layout = box("", box("cards", self._table, *self._cards.values()), visible=False)
 
-    def follow(self, entries: list[Entry]) -> None:
+    def compare(self, entries: list[Entry]) -> None:
         self.layout.visible = len(entries) > 1
-        if len(entries) < 2:
-            return
-        wanted = tuple(
-            (entry.key, entry.title_for(self._session.visitor), entry.summary["status"]) for entry in entries
-        )
-        runs = self._runs.poll(self._session.manager.store, wanted[:MOST_COMPARED])
-        if not runs:
-            self._table.object = str(
-                caption(self._session.without_paths(self._runs.problem) or "Reading the runs…")
+        if self.layout.visible:
+            wanted = tuple(
+                (each.key, each.title_for(self.session.visitor), each.summary["status"]) for each in entries
             )
+            self.runs.request(self.session.manager.store, wanted[:MOST_COMPARED])
+
+    @redraws("runs.value", "runs.problem", "frequency.picked")
+    def _show(self) -> None:
+        if not (runs := self.runs.value):
+            self._table.object = str(caption(self.session.in_words(self.runs.problem) or "Reading the runs…"))
             return
-        data = [run.predictions or EMPTY for _, run in runs]
-        frequencies = sorted({float(omega) for each in data for omega in axis(each, "packet_nominal")})
-        index = self._frequency.follow([f"ω = {omega:g}" for omega in frequencies])
-        if self._changed(runs, index):
-            self._table.object = str(_side_by_side(runs))
-            for name, card in self._cards.items():
-                card.plot(
-                    comparison_chart,
-                    data,
-                    name,
-                    frequencies[index] if frequencies else None,
-                    subject=(wanted, index),
-                )
+        named = [
+            (textwrap.shorten(title, _LONGEST_NAME, placeholder="…"), run.predictions or EMPTY)
+            for title, run in runs
+        ]
+        frequencies = sorted({float(omega) for _, data in named for omega in axis(data, "packet_nominal")})
+        index = self.frequency.follow([f"ω = {omega:g}" for omega in frequencies])
+        self._table.object = str(_side_by_side(runs))
+        for name, card in self._cards.items():
+            card.plot(
+                comparison_chart(named, name, frequencies[index] if frequencies else None), (id(runs), index)
+            )
 
 
 def _load(store: RunStore, wanted: tuple[tuple[str, str, str], ...]) -> list[tuple[str, Run]]:
@@ -68,7 +66,7 @@ def _side_by_side(titled: list[tuple[str, Run]]) -> Html:
     headings = [
         tag(
             "span",
-            tag("span", f"{run_look(i).label} ■ ", style=f"color:{run_look(i).colour}"),
+            tag("span", "■ ", style=f"color:{run_look(i, title).colour}"),
             title,
             class_="name",
         )

@@ -1,50 +1,59 @@
 """Choosing or uploading a layer table, and what was read from it."""
 
-from enor.data.tables import MAX_TABLE_BYTES, example_tables, read_table
+from functools import partial
+from typing import Any
+
+import panel_material_ui as mui
+
+from enor.data.tables import example_tables, read_table
 from enor.settings import table_of
 from enor_app.reporting import descriptions
-from enor_app.reporting.markup import caption, joined, table, tag
-from enor_app.session.session import Session
-from enor_app.views.parts import Markup, View, box
-from enor_app.views.upload import Upload
+from enor_app.reporting.markup import caption, joined, table
+from enor_app.views.parts import WIDE, Action, Actions, View, box, html, redraws
 
 _ROWS_SHOWN = 6
+_LARGEST_UPLOAD = 100_000_000  # the reader has a lower limit, and names it
 
 
 class LayerTableView(View):
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._read = session, Markup()
-        # One byte too many is enough for the reader to refuse a file as too large.
-        upload = Upload(self._use, label="Upload a table", most_bytes=MAX_TABLE_BYTES + 1)
-        self.layout = box("stack", upload, self._read)
+    def build(self) -> None:
+        self._upload = mui.FileInput(
+            label="Upload a table",
+            uploaded_label="Upload a table",
+            variant="outlined",
+            max_file_size=_LARGEST_UPLOAD,
+            **WIDE,
+        )
+        self._upload.param.watch(self._receive, "value")
+        self._read, examples = html(), Actions()
+        examples.offer(
+            *(
+                Action(name.removesuffix(".csv"), partial(self._use, name, text))
+                for name, text in example_tables().items()
+            )
+        )
+        self.layout = box("stack", self._upload, examples.layout, self._read)
 
-    def refresh(self) -> None:
-        form = self._session.form
+    @redraws("form.entries", "form.table_name")
+    def _show(self) -> None:
+        form = self.form
         if not form.values["bar.layers"]:
             return
-        layers = table_of(form.values)
-        names = "Thickness", "Modulus", "Density"
+        layers, names = table_of(form.values), ("Thickness", "Modulus", "Density")
         headings = [
             f"{name} ({unit})" if unit else name for name, unit in zip(names, layers.units, strict=True)
         ]
         rows = [[f"{value:.5g}" for value in row] for row in layers.rows[:_ROWS_SHOWN]]
         rows += [["…"] * 3] * (len(layers.rows) > _ROWS_SHOWN)
-        examples = [
-            self._read.button(name.removesuffix(".csv"), self._use, name, content)
-            for name, content in example_tables().items()
-        ]
-        words = caption(
-            f"{form.table_name + ': ' if form.table_name else ''}{descriptions.table_sentence(layers)}"
-        )
-        self._read.put(
-            joined([tag("div", *examples, class_="line"), table(headings, rows, "wide tight"), words])
-        )
+        words = f"{form.table_name + ': ' if form.table_name else ''}{descriptions.table_sentence(layers)}"
+        self._read.object = str(joined([table(headings, rows, "wide tight"), caption(words)]))
 
-    def _use(self, name: str, content: bytes | None) -> None:
-        if content is None:
-            self._session.notice = f"The browser could not read {name[:80]}. Is it open in another program?"
-            return
-        self._session.in_background(
-            read_table, content, name, then=lambda read: self._session.form.use_table(name[:80], read)
+    def _receive(self, event: Any) -> None:
+        if event.new is not None:
+            self._use(str(self._upload.filename), event.new)
+            self.session.scheduler.soon(self._upload.clear)
+
+    def _use(self, name: str, content: bytes) -> None:
+        self.session.in_background(
+            read_table, content, name, then=lambda read: self.form.use_table(name[:80], read)
         )

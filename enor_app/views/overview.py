@@ -1,9 +1,10 @@
-"""The first screen: the bar and the four live plots."""
+"""The first screen: the four live plots, the bar, and the words that they use."""
 
 import panel_material_ui as mui
 
 from enor.plots import (
     LOG_POSTERIOR,
+    Beside,
     bar_chart,
     group_velocity_chart,
     kernel_chart,
@@ -11,66 +12,63 @@ from enor.plots import (
     packet_labels,
 )
 from enor_app.reporting.charts import labels_for, run_traces
-from enor_app.session.session import Session
+from enor_app.reporting.glossary import glossary
 from enor_app.views.card import Card
-from enor_app.views.parts import Changes, View, box
+from enor_app.views.parts import View, box, html, redraws
 from enor_app.views.pickers import Picker
 
 _MOST_TRACES = 3
+_RESULTS = "screen.data", "screen.before", "screen.published"
 
 
 class Overview(View):
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._changed = session, Changes()
-        self._frequency = Picker("Frequency", 115, slim=True)
-        self._traced = mui.MultiChoice(
-            label="Parameters", options=[], value=[], max_items=_MOST_TRACES,
-            margin=0, width=210, solid=False, sx={"& .MuiSelect-select": {"padding": "6px"}},
+    def build(self) -> None:
+        session, self.frequency = self.session, Picker("Frequency", 105, slim=True)
+        self.traced = mui.MultiChoice(
+            label="Parameters", options=[], value=[], max_items=_MOST_TRACES, margin=0, width=262, solid=False,
+            sx={"& .MuiSelect-select": {"padding": "2px 6px"}, "& .MuiChip-root": {"height": "22px"}},
         )  # fmt: skip
-        self._bar, self._traces = (
-            Card(session, "bar", kind="strip"),
-            Card(session, "traces", [self._traced]),
-        )
+        self._bar, self._traces = Card(session, "bar", kind="strip"), Card(session, "traces", [self.traced])
         self._kernel, self._velocity = Card(session, "kernel"), Card(session, "group_velocity")
-        self._packet = Card(session, "packet", [self._frequency])
-        cards = box("cards", self._traces, self._kernel, self._velocity, self._packet)
-        self.layout = box("stack", self._bar, cards)
+        self._packet = Card(session, "packet", [self.frequency])
+        cards = box("cards", self._packet, self._velocity, self._kernel, self._traces)
+        self.layout = box("stack", self._bar, cards, html(glossary(), css_classes=["last"]))
 
-    def refresh(self) -> None:
-        session, data = self._session, self._session.shown
-        self._bar.plot(bar_chart, session.bar)
-        self._show_traces()
-        key, busy, pending = session.tracker.key, session.tracker.busy, session.why_no_packets
-        packet = self._frequency.follow(packet_labels(data))
-        if not self._changed(data, packet, key, busy, pending):
-            return
-        waiting = "Fitting the kernel…" if busy else "Press Run to learn the kernel."
-        self._kernel.plot(kernel_chart, data, subject=key, message="" if "kernel_nor" in data else waiting)
-        self._velocity.plot(group_velocity_chart, data, subject=key, message="" if data else pending)
-        self._packet.plot(packet_chart, data, packet, subject=(key, packet), message=pending)
+    @redraws("session.bar.value")
+    def _show_bar(self) -> None:
+        if (bar := self.session.bar.value) is not None:
+            self._bar.plot(bar_chart(bar))
 
+    @redraws(*_RESULTS, "frequency.picked", "screen.previewer.problem")
+    def _show_packet(self) -> None:
+        data = self.screen.data
+        packet = self.frequency.follow(packet_labels(data))
+        self._packet.plot(packet_chart(data, packet, self._beside()), packet, self.screen.why_empty)
+
+    @redraws(*_RESULTS, "screen.previewer.problem")
+    def _show_kernel(self) -> None:
+        data, empty = self.screen.data, self.screen.why_empty
+        self._velocity.plot(group_velocity_chart(data, self._beside()), message=empty)
+        waiting = "" if "kernel_nor" in data else "Fitting the kernel…"
+        self._kernel.plot(kernel_chart(data, self._beside()), message=empty or waiting)
+
+    @redraws("screen.draws", "screen.key", "form.settings", "traced.value")
     def _show_traces(self) -> None:
-        session, settings, run = self._session, self._session.shown_settings, self._session.run
+        settings, draws = self.screen.settings, self.screen.draws
         names = [*labels_for(settings), LOG_POSTERIOR]
-        if names != self._traced.options:
-            self._traced.param.update(options=names, value=names[:2])
-        chosen = tuple(name for name in self._traced.value or () if name in names)[:_MOST_TRACES]
-        draws = run.draws if run else None
+        if names != self.traced.options:
+            self.traced.param.update(options=names, value=names[:2])
+        chosen = [name for name in self.traced.value or () if name in names][:_MOST_TRACES]
         started = draws is not None and any(
             draws[group].sizes["draw"] for group in ("warmup_posterior", "posterior")
         )
         waiting = (
             "The chains start once the mode is found."
-            if session.tracker.busy
-            else "Press Run to watch the chains."
+            if self.screen.run
+            else "A preview has no chains. Press Run."
         )
         message = "Choose a parameter." if not chosen else "" if started else waiting
-        self._traces.plot(
-            run_traces,
-            draws if started else None,
-            settings,
-            chosen,
-            subject=session.tracker.key,
-            message=message,
-        )
+        self._traces.plot(run_traces(draws if started else None, settings, chosen), self.screen.key, message)
+
+    def _beside(self) -> Beside:
+        return Beside(self.screen.before, self.screen.published)

@@ -1,56 +1,84 @@
-"""Gives each session a dashboard, and the clock that refreshes it."""
+"""Gives each session a dashboard, and its turns on the server's event loop."""
 
-import math
 import threading
+import time
+import weakref
+from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
+from bokeh.document import Document
 from bokeh.models import CustomJS
-from bokeh.server.callbacks import PeriodicCallback
 from panel.io.state import set_curdoc
 
 from enor_app.reporting.markup import asset
 from enor_app.server.job_manager import job_manager
 from enor_app.session.session import Session
 from enor_app.views.browser_bridge import BrowserBridge, identify
-from enor_app.views.dashboard import PAGES_AT_FULL_RATE, Dashboard, pages_in_use
+from enor_app.views.dashboard import Dashboard
 
-_REFRESH_MS = 100
+_REDRAWING_SHARE = 0.12  # of one core, for all pages together; sending costs as much again
+_IDLE_SECONDS, _FRAME_SECONDS = 0.002, 0.04  # a turn that takes longer was building, which is done once
+_PATIENCE_SECONDS = 1.0  # for a browser that is behind, or in the background
 # From Bokeh 3.10 on, pages are built in threads, and HoloViews is not safe in several.
 _one_page_at_a_time = threading.Lock()
+_open_pages: weakref.WeakSet["_Turns"] = weakref.WeakSet()
 
 
 def build_page() -> mui.Page:
     document = pn.state.curdoc
     assert document is not None
+    pn.extension("tabulator")
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     visitor, cookie = identify(pn.state.cookies, pn.state.user)
     with _one_page_at_a_time:
-        dashboard = Dashboard(Session(job_manager(), arguments, visitor), BrowserBridge(cookie=cookie))
-        dashboard.refresh()
-
-    ticker: PeriodicCallback
-
-    async def tick() -> None:
-        """Refresh on the event loop, as a coroutine: from a thread, each change would be its own message."""
-        # A closed page lingers for half a minute before the server discards it.
-        session = getattr(document.session_context, "session", None)
-        if session is not None and session.connection_count:
-            with set_curdoc(document), pn.io.hold(document), _one_page_at_a_time:
-                dashboard.refresh()
-                dashboard.build_if_free()
-                period = _REFRESH_MS * max(1, math.ceil(pages_in_use() / PAGES_AT_FULL_RATE))
-            if period != ticker.period:
-                document.remove_periodic_callback(ticker)
-                begin(period)
-
-    def begin(period: int = _REFRESH_MS) -> None:
-        nonlocal ticker
-        ticker = document.add_periodic_callback(tick, period)  # type: ignore[arg-type]
-
+        session = Session(job_manager(), arguments, visitor)
+        dashboard = Dashboard(session, BrowserBridge(cookie=cookie))
     dashboard.ignore_other_visitors()
     pn.state.onload(dashboard.ignore_other_visitors)  # rendering links it again
-    pn.state.onload(begin)
+    pn.state.onload(_Turns(document, dashboard).wake)
     document.js_on_event("document_ready", CustomJS(code=asset("scripts/plot_keys.js")))
     document.js_on_event("connection_lost", CustomJS(code=asset("scripts/reconnect.js")))
     return dashboard.page
+
+
+class _Turns:
+    """Runs a session's due steps on the event loop, and sends all that they change as one message."""
+
+    def __init__(self, document: Document, dashboard: Dashboard) -> None:
+        self._document, self._dashboard, self._cost, self.last = document, dashboard, 0.0, 0.0
+        context: Any = document.session_context
+        self._loop, scheduler = (
+            context.server_context.application_context.io_loop,
+            dashboard.session.scheduler,
+        )
+        scheduler.wake, scheduler.frame_seconds = self.wake, self._frame_seconds
+        scheduler.may_build = lambda: dashboard.session.manager.pacing.claim(self)
+        _open_pages.add(self)
+
+    def wake(self) -> None:
+        self._loop.add_callback(self._ask_for_turn)
+
+    def _ask_for_turn(self) -> None:
+        # A closed page lingers for half a minute before the server discards it.
+        connected = getattr(self._document.session_context, "session", None)
+        if connected is not None and connected.connection_count:
+            self._document.add_next_tick_callback(self._turn)  # type: ignore[arg-type]
+        else:
+            self._dashboard.session.close()
+
+    async def _turn(self) -> None:
+        """As a coroutine, it stays on the loop: from a thread, each change would be its own message."""
+        began, self.last = time.thread_time(), time.monotonic()
+        with set_curdoc(self._document), pn.io.hold(self._document), _one_page_at_a_time:
+            self._dashboard.session.scheduler.run_due()
+            self._cost = min(time.thread_time() - began, _FRAME_SECONDS)
+            if self._cost > _IDLE_SECONDS:
+                self._dashboard.bridge.sent += 1
+
+    def _frame_seconds(self) -> float:
+        bridge, lately = self._dashboard.bridge, time.monotonic() - 5
+        in_use = sum(page.last > lately for page in _open_pages)
+        return max(
+            0.15, self._cost * in_use / _REDRAWING_SHARE, _PATIENCE_SECONDS * (bridge.sent - bridge.seen > 2)
+        )

@@ -1,22 +1,81 @@
-"""Building blocks of the page: styled containers, markup, and markup with controls in it."""
+"""Building blocks of the page: views that follow parameters, styled containers and buttons."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial, wraps
+from types import MethodType
+from typing import Any, NamedTuple
 
 import panel as pn
+import panel_material_ui as mui
 import param
-from panel.custom import JSComponent
 
-from enor_app.reporting.markup import Html, asset, tag
+from enor_app.reporting.markup import Html, asset
+from enor_app.session.session import Session
 
 STYLES = asset("styles/text.css") + asset("styles/page.css")
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
-_UNSEEN = object()
+_BUTTON_STYLES = asset("styles/button.css")
 pn.config.respect_explicit_sizing = True  # the stylesheet gives cards their height
+
+Redraw = Callable[[Any], None]
+
+
+class View(pn.viewable.Viewer):
+    """`build` makes the `layout` once. Methods marked `@redraws` then keep it up to date while it is shown."""
+
+    active = param.Boolean(True, allow_refs=True, doc="Whether it is on screen.")
+    layout: Any
+
+    def __init__(self, session: Session, **parameters: Any) -> None:
+        self.session, self.screen, self.form, self.tracker = (
+            session,
+            session.screen,
+            session.form,
+            session.tracker,
+        )
+        self.build()
+        methods = (each for kind in reversed(type(self).__mro__) for each in vars(kind).values())
+        self._stale = dict.fromkeys(each.redraw for each in methods if hasattr(each, "redraw"))
+        super().__init__(**parameters)
+        self._catch_up()
+
+    def build(self) -> None:
+        """Make the widgets and the layout."""
+
+    def __panel__(self) -> Any:
+        return self.layout
+
+    @param.depends("active", watch=True)
+    def _catch_up(self) -> None:
+        if self.active:
+            for method in self._stale:
+                self.session.scheduler.soon(MethodType(method, self))
+            self._stale.clear()
+
+
+def redraws(*dependencies: str) -> Callable[[Redraw], Redraw]:
+    """Depend on parameters as `param.depends` does. Changes that come together cost one call, and none if hidden."""
+
+    def decorate(method: Redraw) -> Redraw:
+        @wraps(method)
+        def mark(view: View) -> None:
+            view._stale[method] = None
+            view._catch_up()
+
+        marked: Any = param.depends(*dependencies, watch=True)(mark)
+        marked.redraw = method
+        return marked  # type: ignore[no-any-return]
+
+    return decorate
 
 
 def html(text: Html | None = None, **options: Any) -> pn.pane.HTML:
     return pn.pane.HTML(str(text or ""), stylesheets=[STYLES], disable_math=True, **WIDE | options)
+
+
+def put(pane: pn.pane.HTML, text: str) -> None:
+    """Show `text` in the pane, or hide the pane if there is none."""
+    pane.param.update(object=str(text), visible=bool(text))
 
 
 def box(kind: str, *children: Any, **options: Any) -> pn.Column:
@@ -28,67 +87,42 @@ def row(kind: str, *children: Any, **options: Any) -> pn.Row:
     return pn.Row(*children, css_classes=kind.split(), stylesheets=[STYLES], **WIDE | options)
 
 
-class Markup(JSComponent):
-    """Any number of native buttons for the price of one widget. They need no widget's start-up."""
-
-    text = param.String(doc="The HTML shown.")
-    _esm = asset("scripts/markup.js")
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(stylesheets=[STYLES], **WIDE | options)
-        self._actions: dict[str, Callable[[str], Any]] = {}
-        self._coming: dict[str, Callable[[str], Any]] = {}
-
-    def button(
-        self, label: str, action: Callable[..., Any], *arguments: Any, key: str = "", **attributes: Any
-    ) -> Html:
-        """Make a button for the next `put`. Buttons of one label need different keys."""
-        self._coming[label + key] = lambda text: action(*arguments)
-        return tag("button", label, type="button", data_action=label + key, **attributes)
-
-    def checkbox(self, label: str, checked: bool, action: Callable[[], Any], key: str) -> Html:
-        self._coming[key] = lambda text: action()
-        return tag("input", type="checkbox", aria_label=label, checked=checked, data_action=key)
-
-    def question(
-        self, label: str, value: str, verb: str, action: Callable[[str], Any], cancel: Callable[[], Any]
-    ) -> Html:
-        self._coming[verb] = action
-        field = tag("label", f"{label} ", tag("input", type="text", value=value, autofocus=True, size=28))
-        confirm = tag("button", verb, data_action=verb, class_="main")
-        return tag("form", field, confirm, self.button("Cancel", cancel), class_="line")
-
-    def put(self, text: Html) -> None:
-        self._actions, self._coming = self._coming, {}
-        self.text = str(text)
-
-    def _handle_msg(self, data: Any) -> None:
-        if action := self._actions.get(str(data.get("action"))):
-            action(str(data.get("text", "")))
+def apart(child: Any, **options: Any) -> mui.Column:
+    """Give a part of the page a layout of its own. Otherwise any change of size lays out every plot again."""
+    return mui.Column(child, **WIDE | options)
 
 
-class Changes:
-    """Tells whether its arguments are other objects than last time, without comparing datasets."""
+def button(label: str, action: Callable[[], Any], kind: str = "", **options: Any) -> pn.widgets.Button:
+    return pn.widgets.Button(
+        label=label, on_click=lambda _: action(), css_classes=["plain", *kind.split()], stylesheets=[_BUTTON_STYLES],
+        margin=0, **options,
+    )  # fmt: skip
+
+
+class Action(NamedTuple):
+    label: str
+    call: Callable[[], Any]
+    enabled: bool = True
+    kind: str = ""
+
+
+class Actions:
+    """A row of buttons that come and go."""
 
     def __init__(self) -> None:
-        self._last: tuple[Any, ...] = (_UNSEEN,)
+        self.layout = row("wrap actions", sizing_mode=None, visible=False)
+        self._buttons: dict[str, pn.widgets.Button] = {}
+        self._calls: dict[str, Callable[[], Any]] = {}
 
-    def __call__(self, *things: Any) -> bool:
-        same = len(things) == len(self._last) and all(
-            new is old or (isinstance(new, str | int | float | tuple) and new == old)
-            for new, old in zip(things, self._last, strict=True)
-        )
-        self._last = things
-        return not same
+    def offer(self, *actions: Action) -> None:
+        self._calls = {action.label: action.call for action in actions if action.enabled}
+        for label, _, enabled, kind in actions:
+            if label not in self._buttons:
+                self._buttons[label] = button(label, partial(self._press, label), kind)
+            self._buttons[label].disabled = not enabled
+        if (wanted := [self._buttons[action.label] for action in actions]) != list(self.layout):
+            self.layout[:] = wanted
+        self.layout.visible = bool(actions)
 
-
-class View(pn.viewable.Viewer):
-    """Builds its `layout` once; `refresh` then brings it up to date with the session."""
-
-    layout: Any
-
-    def __panel__(self) -> Any:
-        return self.layout
-
-    def refresh(self) -> None:
-        pass
+    def _press(self, label: str) -> None:
+        self._calls.get(label, lambda: None)()

@@ -6,22 +6,23 @@ import panel_material_ui as mui
 
 from enor.settings import PARAMETERS, SECTIONS, preset_description, preset_names
 from enor_app.reporting.markup import caption, tag
-from enor_app.session.session import Session
+from enor_app.session.run_tracker import RunTracker
 from enor_app.views.controls import COMPACT, Control, control_for
 from enor_app.views.layer_table import LayerTableView
-from enor_app.views.parts import WIDE, Changes, View, box, html, row
+from enor_app.views.parts import WIDE, View, box, html, redraws, row
 from enor_app.views.sharing import Sharing
 
 # Rows of the settings that are always in view; every other declared one goes under Advanced.
 _IN_VIEW = {
-    "The bar": [["bar.microstructure"], ["bar.disorder", "bar.seed"]],
     "The model error": [["model.error"], ["model.l_gp"]],
+    "The bar": [["bar.microstructure", "bar.seed"], ["bar.disorder"], ["bar.e2"]],
     "The sampler": [
         ["sampler.method", "sampler.coarse"],
         ["sampler.chains", "sampler.draws"],
         ["sampler.tune", "sampler.subchain"],
     ],
 }
+_STATE = "controllable", "waiting", "paused", "others_waiting", "key"
 _BY_UPLOAD = ("bar.table", "bar.layers", "bar.layer_units")
 _PLAIN_ACCORDION = {
     "& .MuiAccordionSummary-root, & .MuiAccordionDetails-root": {"padding": 0},
@@ -34,90 +35,88 @@ _PLAIN_ACCORDION = {
 class Sidebar(View):
     """What is folded away is built on first opening, since most visitors never look."""
 
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._form_changed, self._run_changed = session, Changes(), Changes()
+    def build(self) -> None:
+        session, self.sweep = self.session, self.session.sweep
         self._controls: dict[str, Control] = {}
-        self._table: LayerTableView | None = None
-        tracker = session.tracker
         self._run = mui.Button(label="Run", variant="contained", on_click=lambda _: session.start(), **WIDE)
         self._pause = mui.Button(
-            label="Pause", variant="outlined", on_click=lambda _: tracker.toggle_pause(), **WIDE
+            label="Pause", variant="outlined", on_click=lambda _: self._going().toggle_pause(), **WIDE
         )
-        self._stop = mui.Button(label="Stop", variant="outlined", on_click=lambda _: tracker.stop(), **WIDE)
+        self._stop = mui.Button(
+            label="Stop", variant="outlined", on_click=lambda _: self._going().stop(), **WIDE
+        )
         self._preset = mui.Select(
-            label="Preset", options=preset_names(), value=session.form.preset,
+            label="Preset", options=preset_names(), value=self.form.preset,
             description="Sets how the calibration is done. Your bar stays, as does an l_gp that you chose.",
             **COMPACT,
         )  # fmt: skip
         self._preset.param.watch(self._choose_preset, "value")
-        self._preset_note, self._sharing = html(), Sharing(session)
-        self._advanced, self._table_place = box("stack fields"), box("stack", visible=False)
-        self._folds = mui.Accordion(
+        self._preset_note, self._length_note = html(), html()
+        self._advanced, self._sharing, self._table = box("stack fields"), box(""), box("stack", visible=False)
+        self.folds = mui.Accordion(
             ("Advanced", self._advanced),
             ("Save and share", self._sharing),
             elevation=0,
             sx=_PLAIN_ACCORDION,
             **WIDE,
         )
-        heading, microstructure, *others = self._sections(_IN_VIEW)
         buttons = row("equal", self._run, self._pause, self._stop, margin=(0, 0, 6, 0))
+        error, (heading, microstructure, *bar), sampler = (self._section(*each) for each in _IN_VIEW.items())
         self.layout = box(
-            "stack fields sidebar", buttons, self._preset, self._preset_note,
-            heading, microstructure, self._table_place, *others, self._folds,
+            "stack fields sidebar", buttons, self._preset, self._preset_note, *error, self._length_note,
+            heading, microstructure, self._table, *bar, *sampler, self.folds,
         )  # fmt: skip
 
-    def refresh(self) -> None:
-        form, tracker, opened = self._session.form, self._session.tracker, self._folds.active
-        if 0 in opened and not self._advanced:
-            self._fill_advanced()
-        if 1 in opened:
-            self._sharing.refresh()
-        paused = tracker.job is not None and tracker.job.paused
-        if self._run_changed(
-            tracker.controllable, tracker.waiting, paused, tracker.others_waiting, form.problem
-        ):
-            self._run.disabled = (
-                tracker.waiting or (tracker.controllable and not tracker.replaying) or bool(form.problem)
-            )
-            self._pause.label = "Resume" if paused else "Pause"
-            self._pause.disabled = not tracker.controllable or tracker.others_waiting > 0
-            self._stop.disabled = not tracker.controllable
-        if self._form_changed(form.entries, form.preset, len(self._controls)):
-            self._preset.value = form.preset
-            self._preset_note.object = str(caption(preset_description(form.preset)))
-            for control in self._controls.values():
-                control.refresh()
-            self._show_table(form.entries["bar.microstructure"] == "table")
+    @redraws(
+        "form.problem",
+        "screen.follows_controls",
+        *(f"{each}.{name}" for each in ("tracker", "sweep") for name in _STATE),
+    )
+    def _show_buttons(self) -> None:
+        tracker, going = self.tracker, self._going()
+        is_running = tracker.controllable and not tracker.replaying and not self.session.departures
+        self._run.disabled = tracker.waiting or is_running or bool(self.form.problem)
+        can_pause = going.controllable and not going.others_waiting
+        self._pause.param.update(label="Resume" if going.paused else "Pause", disabled=not can_pause)
+        self._stop.disabled = not going.controllable
 
-    def _show_table(self, wanted: bool) -> None:
-        self._table_place.visible = wanted
-        if wanted:
-            if self._table is None:
-                self._table = LayerTableView(self._session)
-                self._table_place.append(self._table)
-            self._table.refresh()
+    @redraws("form.preset", "form.entries")
+    def _show_form(self) -> None:
+        form = self.form
+        self._preset.value = form.preset
+        self._preset_note.object = str(caption(preset_description(form.preset)))
+        note = (
+            f"l_gp is how far the error stays alike. L is the bar's length, {form.settings['bar.length']:g}."
+        )
+        self._length_note.object = str(caption(note))
+        self._table.visible = form.entries["bar.microstructure"] == "table"
+        if self._table.visible and not self._table:
+            self._table.append(LayerTableView(self.session))
 
-    def _sections(self, sections: dict[str, list[list[str]]]) -> list[Any]:
-        parts: list[Any] = []
-        for title, rows in sections.items():
-            parts.append(html(tag("h3", title, class_="heading")))
-            for keys in rows:
-                self._controls |= {key: control_for(self._session, key) for key in keys}
-                controls = [self._controls[key] for key in keys]
-                parts.append(row("equal", *controls) if len(keys) > 1 else controls[0])
+    @redraws("folds.active")
+    def _fill_folds(self) -> None:
+        if 0 in self.folds.active and not self._advanced:
+            rest = [key for key in PARAMETERS if key not in self._controls and key not in _BY_UPLOAD]
+            for name, section in SECTIONS.items():
+                self._advanced.extend(
+                    self._section(section.title, [[key] for key in rest if key.startswith(f"{name}.")])
+                )
+        if 1 in self.folds.active and not self._sharing:
+            self._sharing.append(Sharing(self.session))
+
+    def _going(self) -> RunTracker:
+        """Return what Pause and Stop act on: the run, or else a sweep."""
+        return self.sweep if self.tracker.job is None else self.tracker
+
+    def _section(self, title: str, rows: list[list[str]]) -> list[Any]:
+        parts: list[Any] = [html(tag("h3", title, class_="heading"))]
+        for keys in rows:
+            self._controls |= {key: control_for(self.session, key) for key in keys}
+            controls = [self._controls[key] for key in keys]
+            parts.append(row("equal", *controls) if len(keys) > 1 else controls[0])
         return parts
 
-    def _fill_advanced(self) -> None:
-        rest = [key for key in PARAMETERS if key not in self._controls and key not in _BY_UPLOAD]
-        self._advanced[:] = self._sections(
-            {
-                section.title: [[key] for key in rest if key.startswith(f"{name}.")]
-                for name, section in SECTIONS.items()
-            }
-        )
-
     def _choose_preset(self, event: Any) -> None:
-        if event.new != self._session.form.preset:
-            self._session.clear_problems()
-            self._session.form.choose_preset(event.new)
+        if event.new != self.form.preset:
+            self.session.clear_problems()
+            self.form.choose_preset(event.new)

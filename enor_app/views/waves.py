@@ -9,6 +9,7 @@ from enor.plots import (
     axis,
     dispersion_chart,
     film_chart,
+    localisation_chart,
     measured_velocity_chart,
     packet_chart,
     packet_labels,
@@ -18,72 +19,93 @@ from enor.results import Run
 from enor.settings import Settings
 from enor_app.server.job_manager import JobManager
 from enor_app.session.background import LatestResult
-from enor_app.session.session import Session
 from enor_app.views.card import Card
-from enor_app.views.parts import View, box, row
+from enor_app.views.parts import View, box, redraws, row
 from enor_app.views.pickers import Picker
 from enor_app.views.player import Player
 
+_CHOICE = "screen.data", "tracker.job", "frequency.picked", "other.value"
+
 
 class Waves(View):
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session = session
-        self._frequency, self._player = Picker("Frequency", 125), Player("Time", FRAMES, 0.15)
-        self._player.go_to(FRAMES // 2)
-        self._other = mui.TextInput(
+    def build(self) -> None:
+        session = self.session
+        self.frequency = Picker("Frequency", 125)
+        self.player = Player(
+            session.scheduler, "Time", FRAMES, 0.15, lambda: self.active and not self.exact.busy
+        )
+        self.player.go_to(FRAMES // 2)
+        self.other = mui.TextInput(
             label="Any other ω", size="small", margin=0, width=150,
             description="A packet of this frequency is sent through the stored draws; nothing is sampled anew.",
         )  # fmt: skip
-        self._frequency.layout.param.watch(lambda _: self._other.param.update(value=""), "value")
-        self._exact, self._film = (LatestResult(session.manager.shared_results, _film) for _ in range(2))
-        self._arrival = LatestResult(session.manager.shared_results, _arrival)
-        self._cards = {
-            name: Card(session, name, kind="tall") for name in ("film", "arrival", "dispersion", "measured")
-        }
-        film_card, *others = self._cards.values()
-        tools = row("wrap tools", self._frequency, self._other, *self._player.widgets)
-        self.layout = box("stack", tools, film_card, box("cards three", *others))
-
-    def refresh(self) -> None:
-        session, data, cards, key = self._session, self._session.shown, self._cards, self._session.tracker.key
-        cards["dispersion"].plot(dispersion_chart, data, subject=key)
-        cards["measured"].plot(measured_velocity_chart, data, subject=key)
-        if omega := session.lesson_requests.pop("frequency", None):
-            self._frequency.prefer(f"ω = {omega}")
-        if session.lesson_requests.pop("play", None):
-            self._player.play()
-        index, typed = self._frequency.follow(packet_labels(data)), self._other.value.strip()
-        if waiting := session.why_no_packets:
-            cards["film"].plot(film_chart, EMPTY, 0, message=waiting)
-            cards["arrival"].plot(packet_chart, EMPTY, 0, message=waiting)
-            return
-        omega = typed or repr(float(axis(data, "packet")[index]))
-        ended = None if session.tracker.job or session.tracker.elsewhere else session.run
-        ended = ended if ended and ended.summary["draws"] else None
-        self._show_film(ended, omega)
-        if not typed:
-            cards["arrival"].plot(packet_chart, data, index, subject=(key, omega))
-        elif ended is None:
-            message = "Other frequencies are scored once a run has ended with draws."
-            cards["arrival"].plot(packet_chart, EMPTY, 0, message=message)
-        else:
-            arrival = self._arrival.poll(session.manager, ended, omega) or EMPTY
-            message = "Predicting…" if self._arrival.busy else self._arrival.problem
-            cards["arrival"].plot(packet_chart, arrival, 0, subject=id(arrival), message=message)
-
-    def _show_film(self, ended: Run | None, omega: str) -> None:
-        """Show the DNS at once, and the model's bands when they are ready."""
-        session, banded = self._session, None
-        exact = self._exact.poll(session.manager, session.shown_settings, None, omega)
-        message = "Sending the packet…" if self._exact.busy else self._exact.problem
-        if ended and not message:
-            banded = self._film.poll(session.manager, session.shown_settings, ended, omega)
-            banded, message = (None, "") if self._film.busy else (banded, self._film.problem)
-        frame = self._player.frame(session.may_redraw and not message)
-        self._cards["film"].plot(
-            film_chart, banded or exact or EMPTY, frame, subject=id(exact), message=message
+        self.frequency.param.watch(lambda _: self.other.param.update(value=""), "picked")
+        self.exact, self.banded, self.arrival = (
+            LatestResult(session.scheduler, session.manager.shared_results, each)
+            for each in (_film, _film, _arrival)
         )
+        names = "film", "arrival", "dispersion", "measured", "localisation"
+        self._cards = {name: Card(session, name, kind="tall") for name in names}
+        film_card, *others = self._cards.values()
+        tools = row("wrap tools", self.frequency, self.other, *self.player.widgets)
+        self.layout = box("stack", tools, film_card, box("cards", *others))
+
+    @redraws("screen.data")
+    def _show_dispersion(self) -> None:
+        data, cards, empty = self.screen.data, self._cards, self.screen.why_empty
+        cards["dispersion"].plot(dispersion_chart(data), message=empty)
+        cards["measured"].plot(measured_velocity_chart(data), message=empty)
+        periodic = "A periodic bar traps no waves." if int(data.get("periodic", 1)) else ""
+        cards["localisation"].plot(localisation_chart(EMPTY if periodic else data), message=empty or periodic)
+
+    @redraws("session.lesson_requests")
+    def _follow_lesson(self) -> None:
+        if omega := self.session.lesson_requests.pop("frequency", None):
+            self.frequency.prefer(f"ω = {omega}")
+            self.frequency.picked = True
+        if self.session.lesson_requests.pop("play", None):
+            self.player.play()
+
+    @redraws(*_CHOICE, "arrival.value", "arrival.busy")
+    def _show_arrival(self) -> None:
+        data, card, ended = self.screen.data, self._cards["arrival"], self._ended()
+        index, typed = self.frequency.follow(packet_labels(data)), self.other.value.strip()
+        if not typed:
+            card.plot(packet_chart(data, index), index, self.screen.why_empty)
+        elif ended is None:
+            card.plot(
+                packet_chart(EMPTY, 0),
+                message="Other frequencies are scored once a run has ended with draws.",
+            )
+        else:
+            self.arrival.request(self.session.manager, ended, typed)
+            message = "Predicting…" if self.arrival.busy else self.arrival.problem
+            card.plot(packet_chart(self.arrival.value or EMPTY, 0), typed, message)
+
+    @redraws(*_CHOICE, "exact.value", "exact.busy", "banded.value", "banded.busy", "player.slider.value")
+    def _show_film(self) -> None:
+        """Show the DNS at once, and the model's bands when they are ready."""
+        data, manager, message, shown = self.screen.data, self.session.manager, self.screen.why_empty, None
+        index = self.frequency.follow(packet_labels(data))
+        if not message:
+            omega = self.other.value.strip() or repr(float(axis(data, "packet")[index]))
+            self.exact.request(manager, self.screen.settings, None, omega)
+            shown, message = (
+                self.exact.value,
+                "Sending the packet…" if self.exact.busy else self.exact.problem,
+            )
+            if (ended := self._ended()) and not message:
+                self.banded.request(manager, ended.settings, ended, omega)
+                if not self.banded.busy:
+                    shown, message = self.banded.value, self.banded.problem
+        self._cards["film"].plot(
+            film_chart(shown or EMPTY, self.player.slider.value), id(self.exact.value), message
+        )
+        self.player.go_on()
+
+    def _ended(self) -> Run | None:
+        run = self.screen.run
+        return run if run and run.summary["status"] != "running" and run.summary["draws"] else None
 
 
 def _film(manager: JobManager, settings: Settings, run: Run | None, omega: str) -> xr.Dataset:

@@ -1,10 +1,9 @@
-import time
-
 import pytest
 
 from enor_app.server.job_manager import JobManager
 from enor_app.server.options import ServerOptions
 from enor_app.session.session import Session
+from tests.app.sessions import settle
 
 
 @pytest.fixture
@@ -24,9 +23,8 @@ def make_manager(pool, tmp_path):
 def opened():
     def session_with(manager, arguments, visitor="someone"):
         session = Session(manager, arguments, visitor)
-        while session.tracker.waiting:
-            time.sleep(0.01)
-            session.poll()
+        session.close()  # few tests need a preview
+        settle(session)
         return session
 
     return session_with

@@ -17,6 +17,8 @@ BENCHMARKS = {
     "workers": runs.two_workers,
     "samplers": samplers.against_others,
     "page": page.waits,
+    "preview": runs.preview,
+    "dragging": classroom.dragging,
     "classroom": classroom.thirty_visitors,
     "closed-pages": classroom.closed_pages,
     "inference": runs.inference,
@@ -26,7 +28,7 @@ BENCHMARKS = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
-    print("| what | measured | target |\n|---|---|---|")
+    print("| what | measured |\n|---|---|")
     for name in sys.argv[1:] or BENCHMARKS:
         psutil.cpu_times_percent()
         for row in BENCHMARKS[name]():

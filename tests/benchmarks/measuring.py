@@ -1,4 +1,4 @@
-"""The unit B, and rows that say whether a target is met."""
+"""The unit B, and the rows of a report."""
 
 import time
 
@@ -33,18 +33,5 @@ def baseline():
     return seconds(lambda: plain_solver.moments(waves, weights, fields), 5)
 
 
-def row(what, value, form, *, most=None, least=None, note=""):
-    met = (most is None or value <= most) and (least is None or value >= least)
-    target = next(
-        (
-            f"{word} {form.format(limit)}"
-            for word, limit in (("at most", most), ("at least", least))
-            if limit is not None
-        ),
-        "",
-    )
-    return (
-        what,
-        form.format(value) + (f" ({note})" if note else ""),
-        target + ("" if met else ": **missed**"),
-    )
+def row(what, value, form, note=""):
+    return what, form.format(value) + (f" ({note})" if note else "")

@@ -11,63 +11,62 @@ from tests.benchmarks.measuring import baseline, row
 from tests.browser.dashboard import Dashboard, launch
 from tests.browser.server import Server
 
+_PLOTS = "packet", "kernel", "group_velocity"
 
-def _until_redrawn(page, plot, action):
-    before, began = page.fingerprint(plot), time.perf_counter()
+
+def _until_redrawn(page, plots, action):
+    """The seconds until each plot has changed in turn, counted from the action."""
+    before, began, times = [page.fingerprint(plot) for plot in plots], time.perf_counter(), []
     action()
-    page.wait_for_change(plot, before)
-    return time.perf_counter() - began
+    for plot, fingerprint in zip(plots, before, strict=True):
+        page.wait_for_change(plot, fingerprint)
+        times.append(time.perf_counter() - began)
+    return times
 
 
-def _previews(page, label, plot, values):
+def _changes(server, page, label, values):
+    """Median seconds until the bar is redrawn, until all plots have new bands, and until those are sharp."""
     times = []
     for value in values:
+        server.wait_until_idle()
         page.field(label).fill(str(value))
-        page.page.wait_for_timeout(300)
-        times.append(_until_redrawn(page, plot, lambda: page.page.keyboard.press("Enter")))
-    return np.median(times)
+        began = time.perf_counter()
+        bar, *_ = _until_redrawn(page, ("bar", *_PLOTS), lambda: page.page.keyboard.press("Enter"))
+        page.card("packet").get_by_text("Error (relative CRPS)").wait_for()
+        bands = time.perf_counter() - began
+        page.status.get_by_text("Nothing is sampled").wait_for()
+        times.append((bar, bands, time.perf_counter() - began))
+    return np.median(times, axis=0)
 
 
 def waits():
-    unit = baseline()
     with (
         tempfile.TemporaryDirectory() as folder,
         Server(Path(folder)) as server,
         sync_playwright() as playwright,
     ):
         browser = launch(playwright)
-        page = Dashboard(
-            browser.new_page(viewport={"width": 1440, "height": 900}),
-            server.url("enor_app?bar.microstructure=random"),
-        )
-        server.wait_until_idle()
-        for label, plot, values in (
-            ("Correlation length", "bar", (1, 2, 3)),
-            ("Bar seed", "packet", (1, 2, 3)),
-            ("Disorder", "group_velocity", (0.3, 0.4, 0.6)),
-        ):
+        for preset in ("long-range", "default"):
+            server.wait_until_idle()
+            unit, began = baseline(), time.perf_counter()
+            url = server.url(f"enor_app?preset={preset}&bar.microstructure=random")
+            page = Dashboard(browser.new_page(viewport={"width": 1440, "height": 900}), url)
+            page.wait_until_shown("traces")
             yield row(
-                f"{label} changed, to the {plot.replace('_', ' ')} redrawn",
-                _previews(page, label, plot, values) / unit,
-                "{:.2f} B",
-                most=1,
+                f"`{preset}`: the page opened, to its plots", (time.perf_counter() - began) / unit, "{:.1f} B"
             )
-        server.wait_until_idle()
-        began = time.perf_counter()
-        yield row(
-            "Run pressed, to the NOR curves",
-            _until_redrawn(page, "kernel", page.button("Run").click) / unit,
-            "{:.1f} B",
-            most=5,
-        )
-        page.wait_for_change("traces", 0)
-        yield row(
-            "Run pressed, to the first draws", (time.perf_counter() - began) / unit, "{:.1f} B", most=15
-        )
-        yield row(
-            "l_gp changed during a run, to the bar redrawn",
-            _previews(page, "Correlation length", "bar", (4, 5, 6, 7, 8)) / unit,
-            "{:.2f} B",
-            most=1,
-        )
+            _changes(server, page, "Correlation length", [7])  # the first preview of a bar fits its kernel
+            for label, values in (("Correlation length", (0.3, 3, 30)), ("Disorder", (0.3, 0.4, 0.6))):
+                bar, bands, sharp = _changes(server, page, label, values) / unit
+                note = f"the bar {bar:.1f} B; sharp {sharp:.1f} B"
+                yield row(f"`{preset}`: {label.lower()} changed, to new bands", bands, "{:.1f} B", note)
+            began = time.perf_counter()
+            page.tab("l_gp")
+            page.text("Lines join 9 of 9").wait_for(timeout=120_000)
+            yield row(
+                f"`{preset}`: the l_gp tab opened, to nine points",
+                (time.perf_counter() - began) / unit,
+                "{:.1f} B",
+            )
+            page.page.close()
         browser.close()

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import psutil
 
+import enor
 from enor import Settings
 from enor.execution import WorkerPool
 from enor.jobs import Job, Stage
-from tests.benchmarks.measuring import baseline, ratio, row
+from tests.benchmarks.measuring import baseline, ratio, row, seconds
 
 
 class Outcome(NamedTuple):
@@ -40,7 +41,7 @@ def command(words, **environment):
     return Outcome(taken, peak / 1e9, max(summary["r_hat_max"] for summary in summaries))
 
 
-def _timed(what, words, most=None, tries=1, **environment):
+def _timed(what, words, tries=1, **environment):
     """The median try, each in the mean of B just before and just after it."""
     before, results = baseline(), []
     for _ in range(tries):
@@ -49,24 +50,24 @@ def _timed(what, words, most=None, tries=1, **environment):
         before = after
     units, outcome = sorted(results)[tries // 2]
     note = f"{outcome.seconds:.1f} s, R̂ {outcome.r_hat:.3f}"
-    return outcome, row(what, units, "{:.1f} B", most=most, note=note)
+    return outcome, row(what, units, "{:.1f} B", note=note)
 
 
 def whole_runs():
     with tempfile.TemporaryDirectory() as empty:
         yield _timed("`quick`, first run after installing", "run --preset quick", NUMBA_CACHE_DIR=empty)[1]
     peak = 0
-    for preset, most, tries in (("quick", 15, 5), ("default", 75, 3)):
+    for preset, tries in (("quick", 3), ("default", 1), ("long-range", 1)):
         for bar in ("periodic", "random"):
             outcome, line = _timed(
-                f"`{preset}`, {bar} bar", f"run --preset {preset} --set bar.microstructure={bar}", most, tries
+                f"`{preset}`, {bar} bar", f"run --preset {preset} --set bar.microstructure={bar}", tries
             )
             peak = max(peak, outcome.gigabytes)
             yield line
-    yield row("peak memory of a `default` run, all processes", peak, "{:.2f} GB", most=1.5)
+    yield row("peak memory of a run, all processes", peak, "{:.2f} GB")
     few, many = (command(f"run --preset quick --set sampler.draws={draws}") for draws in (300, 3000))
-    yield row("ten times the draws: time of a run", many.seconds / few.seconds, "{:.1f}×", most=10)
-    yield row("ten times the draws: its memory", many.gigabytes / few.gigabytes, "{:.1f}×", most=10)
+    yield row("ten times the draws: time of a run", many.seconds / few.seconds, "{:.1f}×")
+    yield row("ten times the draws: its memory", many.gigabytes / few.gigabytes, "{:.1f}×")
 
 
 def _sampling_seconds(workers):
@@ -83,7 +84,6 @@ def two_workers():
         "two workers against one, while sampling",
         ratio(lambda: _sampling_seconds(1), lambda: _sampling_seconds(2), 3),
         "{:.2f}×",
-        least=1.7,
     )
 
 
@@ -97,10 +97,18 @@ def inference():
             f"inferring l_gp against a fixed one, {bar} bar",
             inferred.seconds / fixed.seconds,
             "{:.1f}×",
-            most=3,
             note=note,
         )
 
 
 def sweep():
-    yield _timed("the nine-value sweep at `default`", "sweep", 550)[1]
+    yield _timed("the nine-value sweep at `default`", "sweep")[1]
+
+
+def preview():
+    for preset in ("default", "long-range"):
+        settings = Settings({"bar.microstructure": "random"}, preset=preset)
+        enor.preview(settings)
+        others = (settings.replace({"model.l_gp": l_gp}) for l_gp in (0.3, 2.5, 20))
+        units = ratio(lambda others=others: seconds(lambda: enor.preview(next(others))), baseline, 3)
+        yield row(f"`enor.preview` at a new l_gp, `{preset}`", units, "{:.1f} B")

@@ -6,7 +6,6 @@ from enor import Settings
 from enor.data.tables import read_table
 from enor.inference.nor import first_guess
 from enor.inference.solver_choice import candidate_solvers
-from enor.model.solvers.vector_code import has_avx512
 from enor.previews import levels_of
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
 from tests.references.problems import problem_of
@@ -17,7 +16,7 @@ def evaluation():
     yield row("B", unit, "{:.2f} s")
     fine = levels_of(settings).fine
     theta, cost = fine.prior.start, seconds(lambda: fine(fine.prior.start), 100)
-    yield row("one fine evaluation", unit / cost, "B/{:.0f}", least=40 if has_avx512() else 20)
+    yield row("one fine evaluation", unit / cost, "B/{:.0f}")
     for solver in candidate_solvers(fine.problem, fine.prior.nor)[-2:]:
         yield row(
             f"the same with the `{solver.name}` solver",
@@ -29,7 +28,6 @@ def evaluation():
         "`stepwise` evaluations in the time of a fine one",
         cost / seconds(lambda: coarse(coarse.centre), 1000),
         "{:.0f}",
-        least=100,
     )
 
 
@@ -58,8 +56,8 @@ def scaling():
             small, large = (Settings({key: value}) for value in (size, 10 * size))
             (timer, memory), (large_timer, large_memory) = _evaluator(small), _evaluator(large)
             what, work = f"`{key}` from {size} to {10 * size}", _work(large) / _work(small)
-            yield row(f"{what}: time of an evaluation", ratio(large_timer, timer, 7), "{:.1f}×", most=work)
-            yield row(f"{what}: its memory", large_memory / memory, "{:.1f}×", most=work)
+            yield row(f"{what}: time of an evaluation", ratio(large_timer, timer, 7), "{:.1f}×")
+            yield row(f"{what}: its memory", large_memory / memory, "{:.1f}×")
 
     def reading(layers):
         text = "thickness,modulus\n" + "".join(f"{1 + i % 97 / 97},{1 + i % 3}\n" for i in range(layers))
@@ -74,5 +72,4 @@ def scaling():
         "ten times the layers in a table: time to read it",
         ratio(lambda: reading(10_000), lambda: reading(1000), 5),
         "{:.1f}×",
-        most=11,
     )

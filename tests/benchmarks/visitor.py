@@ -24,7 +24,7 @@ class Visitor:
         while '"roots"' not in (text := str(await self._socket.read_message())):
             assert text != "None", "the server closed the connection"
         self._models = list(_objects(json.loads(text)))
-        self.statuses, self.problems, self._awaited = [], [], None
+        self.statuses, self.problems, self._awaited, self.has_ended = [], [], None, False
         self._listening = asyncio.create_task(self._listen())
         self._event("document_ready", [])
         return self
@@ -43,6 +43,9 @@ class Visitor:
         self._change(model, "value", text)
         await asyncio.wait_for(self._awaited[1].wait(), 60)
         return time.perf_counter() - began
+
+    def has_plot(self, name):
+        return any(model["attributes"].get("name") == name for model in self._models)
 
     def last_source_of(self, plot):
         figure = next(model for model in self._models[::-1] if model["attributes"].get("name") == plot)
@@ -78,6 +81,7 @@ class Visitor:
                 if '"name":"Figure"' in text:
                     self._models += _objects(json.loads(text))
                 self.statuses += re.findall(r"words \w+&quot;&gt;&lt;b&gt;([^&]+)", text)
+                self.has_ended |= "has ended" in text or "Took" in text
                 self.problems += re.findall(r'role=\\"alert\\".{0,200}|"msgtype": ?"ERROR"', text)
                 if self._awaited and self._awaited[0] in text:
                     self._awaited[1].set()

@@ -57,9 +57,12 @@ class Dashboard:
     def text(self, words):
         return self.page.get_by_text(words).locator("visible=true").first
 
-    def download(self, button):
+    def card(self, plot):
+        return self.page.locator(f".plot-{plot}")
+
+    def download(self, button, plot=None):
         with self.page.expect_download(timeout=60_000) as started:
-            self.button(button).click()
+            (self.card(plot) if plot else self.page).get_by_role("button", name=button, exact=True).click()
         return started.value
 
     def field(self, label):

@@ -8,24 +8,52 @@ import enor
 LIVE_PLOTS = ("traces", "kernel", "group_velocity", "packet")
 
 
+def test_a_newcomer_finds_a_result_and_moves_l_gp(server, open_page):
+    page = open_page(server.url(""), 1280, 720)
+    expect(page.status).to_have_text("Converged")
+    expect(page.page.get_by_role("note")).to_contain_text("Trust: good")
+    for plot in LIVE_PLOTS:
+        page.wait_until_shown(plot)
+        box = page.box(plot)
+        assert box["bottom"] <= 720
+        assert box["width"] > 400
+    assert page.lost_axes() == []
+
+    page.page.get_by_label("Published method").check()
+    expect(page.card("packet")).to_contain_text("The published method:")
+    axes = {plot: (page.x_range(plot), page.y_range(plot)) for plot in ("packet", "group_velocity")}
+    before = {plot: page.fingerprint(plot) for plot in LIVE_PLOTS[1:]}
+    page.page.get_by_role("slider", name="l_gp").press("End")
+    expect(page.status).to_contain_text("Nothing is sampled")
+    for plot, fingerprint in before.items():
+        expect(page.card(plot)).to_contain_text("(preview)")
+        expect(page.card(plot)).to_contain_text("Before")
+        assert page.fingerprint(plot) != fingerprint
+    for plot, (across, up) in axes.items():
+        assert page.x_range(plot) + page.y_range(plot) == pytest.approx(across + up, abs=0.01)
+
+    page.card("packet").get_by_role("button", name="Enlarge").click()
+    expect(page.button("Close")).to_be_visible()
+    assert page.lost_axes() == []
+    assert page.box("packet")["width"] > 1200
+    page.button("Close").click()
+    page.enter("Correlation length", "auto")
+    expect(page.status).to_have_text("Converged")
+
+
 @pytest.mark.slow
-def test_a_newcomer_presses_run_and_watches_it_converge(server, open_page):
-    page = open_page(server.url(""))
-    expect(page.status).to_contain_text("Ready")
+def test_a_run_fills_the_plots_and_converges(server, open_page):
+    page = open_page(server.url("enor_app?preset=quick&sampler.draws=700"))
     expect(page.button("Stop")).to_be_disabled()
     page.button("Run").click()
     expect(page.status).to_contain_text("Sampling", timeout=100_000)
-
     for plot in LIVE_PLOTS:
         page.wait_for_change(plot, page.fingerprint(plot))
     expect(page.page.get_by_text(re.compile("converged", re.IGNORECASE))).to_have_count(0, timeout=1)
 
     expect(page.status).to_have_text("Converged", timeout=100_000)
-    for plot in ("bar", *LIVE_PLOTS):
-        box = page.box(plot)
-        assert box["bottom"] <= 900
-        assert box["width"] > 400
-        assert box["height"] > 60
+    expect(page.page.get_by_role("note")).to_contain_text("Trust: poor")
+    assert page.lost_axes() == []
     page.page.reload()
     expect(page.status).to_have_text("Converged")
     assert page.wait_for_change("traces", 0) > 0
@@ -46,14 +74,9 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
     page.wait_for_change("kernel", page.fingerprint("kernel"))
     assert page.x_range("kernel") == zoomed != whole
 
-    bar = page.fingerprint("bar")
     page.enter("Correlation length", "0.7")
-    page.wait_for_change("bar", bar)
-    expect(page.page.get_by_text("no longer match")).to_be_visible()
-    packet = page.x_range("packet")
-    page.choose("Frequency", "ω = 5")
-    page.page.wait_for_timeout(1500)
-    assert page.x_range("packet")[1] < packet[0]
+    expect(page.status).to_contain_text("Nothing is sampled")
+    expect(page.page.get_by_role("note")).to_contain_text("Your run with Correlation length l_gp 10 is at")
 
     page.page.reload()
     expect(page.status).to_contain_text("Sampling")
@@ -79,8 +102,9 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
     expect(page.status).to_contain_text(f"Stopped {run.summary['draws']} draws")
 
 
+@pytest.mark.slow
 def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_page):
-    page = open_page(server.url("enor_app?model.l_gp=<b>ten</b>&run=../../etc"))
+    page = open_page(server.url("enor_app?preset=quick&model.l_gp=<b>ten</b>&run=../../etc"))
     alert = page.page.get_by_role("alert")
     expect(alert).to_be_visible()
     expect(page.field("Disorder")).to_be_disabled()
@@ -95,10 +119,12 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_
 
     page.page.get_by_role("slider", name="l_gp").press("ArrowLeft")
     expect(page.field("Correlation length")).to_have_value("5")
-    expect(page.page).to_have_url(re.compile(r"\?bar.microstructure=random&model.l_gp=5$"))
+    expect(page.page).to_have_url(re.compile(r"\?preset=quick&bar.microstructure=random&model.l_gp=5$"))
+    page.page.locator(".slider-disorder").get_by_role("slider").press("ArrowLeft")
+    expect(page.field("Disorder")).to_have_value("0.4")
 
     page.enter("Disorder", "<i>1</i>")
-    expect(alert).to_have_text("bar.disorder must be a number from 0 to below 1, not '<i>1</i>'.")
+    expect(alert).to_have_text("“Disorder D” must be a number from 0 to below 1, not '<i>1</i>'.")
     expect(page.button("Run")).to_be_disabled()
     page.enter("Disorder", "0.9")
     expect(page.button("Run")).to_be_enabled()
@@ -106,7 +132,6 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_
     page.choose("Microstructure", "periodic")
     page.button("Advanced").click()
     page.enter("Window start", "0")
-    page.button("Run").click()
     expect(page.status).to_contain_text("does not reach the bar's interior")
 
 
@@ -114,7 +139,8 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_
 def test_plain_panel_serve_and_a_dropped_connection(panel_server, open_page):
     page = open_page(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
     page.button("Run").click()
-    expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%", timeout=100_000)
+    expect(page.status).to_contain_text("Sampling", timeout=100_000)
+    expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%")
     panel_server.stop()
     expect(page.page.get_by_text("connection to the server was lost")).to_be_visible()
     panel_server.start()

@@ -57,15 +57,16 @@ def test_each_lessons_button_does_what_it_says(server, open_page):
 
 def test_an_example_replays_and_gives_its_plots_away(server, open_page):
     page = open_page(server.url("enor_app?run=example:periodic"))
-    expect(page.text("stored example")).to_be_visible()
-    picture = page.download("Save Wave packet as PNG").path().read_bytes()
+    page.wait_until_shown("packet")
+    picture = page.download("PNG", "packet").path().read_bytes()
     assert picture.startswith(b"\x89PNG")
     assert len(picture) > 30_000
     assert page.page.evaluate("devicePixelRatio") == 1
-    table = page.download("Save Kernel as CSV").path().read_text(encoding="utf-8-sig")
+    page.download("CSV", "kernel")
+    table = page.download("CSV", "kernel").path().read_text(encoding="utf-8-sig")
     assert sum(row["series"] == "NOR" for row in csv.DictReader(io.StringIO(table))) == 24
 
-    page.button("Replay it").click()
+    page.button("Replay this example").click()
     expect(page.status).to_contain_text("Replay: Sampling")
     for plot in ("traces", "packet"):
         page.wait_for_change(plot, page.fingerprint(plot))
@@ -80,9 +81,7 @@ def test_an_example_replays_and_gives_its_plots_away(server, open_page):
     expect(page.text(re.compile(r"Bands from \d+ draws"))).to_be_visible()
 
     page.button("Save and share").click()
-    expect(page.page.get_by_role("textbox", name="Command")).to_have_value(
-        "enor run --set prediction.members=50 --out my-run"
-    )
+    expect(page.page.get_by_role("textbox", name="Command")).to_have_value("enor run --out my-run")
     expect(page.field("Link")).to_have_value(re.compile("^http.*run=example:periodic"))
     report = server.folder / "report.html"
     page.download("Report (HTML)").save_as(report)
@@ -111,11 +110,21 @@ def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, open_page)
     page.button("Sweep").click()
     expect(page.text("3 of 3 runs are done")).to_be_visible()
     rows = list(csv.DictReader(page.download("Table (CSV)").path().read_text().splitlines()))
-    page.button("Adopt for: Short-time fit").click()
+    expect(page.card("scan_packet_crps")).to_contain_text("Sampled")
+    page.page.get_by_role("button", name="Adopt").first.click()
     best = min(rows, key=lambda row: float(row["training_crps"]))
     expect(page.field("Correlation length")).to_have_value(f"{float(best['l_gp']):g}")
-    page.button("Infer l_gp instead").click()
-    expect(page.text("with 95% between")).to_be_visible()
+
+
+def test_the_l_gp_tab_opens_on_curves_and_a_click_sets_l_gp(server, open_page):
+    page = open_page(server.url(SMALL_LINK + "&bar.microstructure=random&tab=l_gp"))
+    expect(page.text("Lines join 9 of 9")).to_be_visible()
+    expect(page.card("scan_packet_crps")).to_contain_text("Inferred, 90%")
+    expect(page.card("field")).to_contain_text("correlation with the true layers")
+    assert page.lost_axes() == []
+    box = page.box("scan_packet_crps")
+    page.page.mouse.click(box["right"] - 45, box["y"] + 40)
+    expect(page.field("Correlation length")).to_have_value("16")
 
 
 def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, small_run):
@@ -123,17 +132,17 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
     page = open_page(server.url("enor_app?tab=Runs"))
 
     def tick(title):
-        page.page.get_by_role("checkbox", name=f"Tick {title}", exact=True).press("Space")
+        page.page.get_by_role("row").filter(has_text=title).first.get_by_role("checkbox").press("Space")
 
     tick("from the command")
     expect(page.button("Rename")).to_be_enabled()
     page.button("Rename").press("Enter")
     page.enter("New name", HOSTILE)
-    expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_be_visible()
-    tick("The periodic bar")
+    expect(page.page.get_by_role("gridcell", name=HOSTILE, exact=True)).to_be_visible()
+    tick("A single-level")
     expect(page.page.get_by_role("row", name="Bar length L 8 20")).to_be_visible()
     assert page.wait_for_change("compared_kernel", 0) > 0
-    tick("The periodic bar")
+    tick("A single-level")
     assert page.download("Download").suggested_filename == "1-1-img-src-x-onerror-alert-1.zip"
 
     page.button("Add draws").click()
@@ -143,19 +152,22 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
     page.button("Delete").click()
     assert folder.exists()
     page.button("Delete for good").click()
-    expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_have_count(0)
+    expect(page.page.get_by_role("gridcell", name=HOSTILE, exact=True)).to_have_count(0)
     assert not folder.exists()
 
 
 def test_an_uploaded_table_is_shown_as_read(server, open_page):
-    page = open_page(server.url("enor_app"))
+    page = open_page(server.url("enor_app?preset=quick"))
     page.choose("Microstructure", "table")
     expect(page.text("aluminium-brass.csv")).to_be_visible()
 
     def upload(name, content):
-        with page.page.expect_file_chooser() as dialog:
-            page.button("Upload a table").press("Enter")
-        dialog.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+        page.enter(
+            "Correlation length", str(len(content) % 50 + 1)
+        )  # an upload right after a change must arrive
+        page.page.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/csv", "buffer": content}
+        )
 
     upload("huge.csv", b"1,1\n" * 6_000_000)
     expect(page.page.get_by_role("alert")).to_contain_text("huge.csv is larger than")
@@ -188,7 +200,7 @@ def test_on_a_shared_server_a_link_gives_no_power(tmp_path, open_page):
 
 
 def test_an_idle_page_hears_nothing_of_another_visitor(server, open_page):
-    idle, other = open_page(server.url("enor_app?tab=Learn")), open_page(server.url("enor_app"))
+    idle, other = open_page(server.url("enor_app?tab=Learn")), open_page(server.url(SMALL_LINK))
     frames = []
     idle.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(frame)))
     idle.page.reload()
@@ -213,12 +225,13 @@ def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, open_page
     marks = (
         "The bar",
         "Dispersion",
-        "Every parameter",
+        "What the data inform",
         "The field alone",
-        "A sweep makes",
+        "Lines join",
         "Tick a run",
         "Try this",
     )
+    expect(page.page.get_by_role("button", name="Run", exact=True)).to_be_in_viewport()
     for mark in marks:
         expect(page.text(mark)).to_be_visible()
         page.page.wait_for_timeout(500)

@@ -78,11 +78,28 @@ def test_a_finished_run_stays_until_its_last_owner_deletes_it(make_manager):
     manager.job(key := manager.start("ann", SMALL)).wait()
     assert manager.start("bob", SMALL) == key
     manager.rename("bob", key, "Bob's")
-    assert [manager.entries(name)[0].title_for(name) for name in ("ann", "bob")] == [key, "Bob's"]
+    anns, bobs = (manager.entries(name)[0].title_for(name) for name in ("ann", "bob"))
+    assert (anns.startswith("periodic, l_gp 10"), bobs) == (True, "Bob's")
     manager.delete("ann", key)
     assert manager.store.load(key).summary["status"] == "finished"
     manager.delete("bob", key)
     assert not list(manager.store.root.iterdir())
+
+
+def test_a_sweep_copies_the_runs_that_the_visitor_has(make_manager, from_the_command, small_run):
+    manager = make_manager()
+    job = manager.job(key := manager.sweep("ann", SMALL, [10.0], None))
+    assert job is None or job.wait(60)
+    assert manager.store.load(key).runs[10].summary["seconds"] == small_run.summary["seconds"]
+    manager.delete("ann", from_the_command)
+    assert manager.sampled("ann", SMALL) == f"{key}/l_gp_10"
+    assert manager.sampled("ann", SMALL.replace({"model.gamma": 2})) is None
+
+
+def test_no_visitor_is_shown_anothers_run_unasked(make_manager, from_the_command):
+    manager = make_manager(shared=True)
+    manager.store.set_owner(from_the_command, "ann")
+    assert [manager.sampled(name, SMALL) for name in ("ann", "bob")] == [from_the_command, None]
 
 
 def test_on_loopback_the_one_user_owns_everything(make_manager, from_the_command, tmp_path):

@@ -6,21 +6,18 @@ import pytest
 
 # In a new process, as this one has long imported everything.
 FIRST_VISIT = """
-import sys, time
+import sys
 from unittest.mock import Mock
 from enor.results.folder import netcdf_bytes
 from enor_app import app_hooks
 from enor_app.server.job_manager import job_manager
 from enor_app.session.session import Session
+from tests.app.sessions import settle
 
 app_hooks.on_server_loaded(Mock())
 at_start = set(sys.modules)
 session = Session(job_manager(), {"run": job_manager().store.entries()[0].key}, "first")
-while session.tracker.waiting or not session.bar:
-    assert not session.problem, session.problem
-    time.sleep(0.05)
-    session.poll()
-netcdf_bytes(session.run.draws)
+netcdf_bytes(settle(session).run.draws)
 print(*set(sys.modules) - at_start)
 app_hooks.on_server_unloaded(Mock())
 """
