@@ -49,8 +49,8 @@ def _kernel_plot(results: list[xr.Dataset], holds_still: bool) -> Any:
         )
         return draw.figure(layers, "Bond length z", "Kernel K(z)")
     nor = np.concatenate([[0], *(each["kernel_nor"].values for each in results[::2] if "kernel_nor" in each)])
-    margin, (behind, outline) = 0.15 * np.ptp(nor) or 1, beside_layers(Beside(*others), "kernel", "z")
-    frame = draw.corners([0, z.max(initial=0.1)], [nor.min() - margin, nor.max() + margin])
+    margin, (behind, outline) = 0.3 * np.ptp(nor) or 1, beside_layers(Beside(*others), "kernel", "z")
+    frame = draw.corners([0, z.max(initial=0.1)], [nor.min() - margin / 2, nor.max() + margin])
     return draw.figure(
         [frame, behind, *layers[:2], outline, *layers[2:]],
         "Bond length z",

@@ -24,7 +24,7 @@ from enor.wording import with_ideal
 
 _TRUTH = style.DNS, "packet_dns"
 _SCORES = "relative_crps", "coverage"
-_FLAT = 0.5  # a mean with less than this share of the realisations' energy needs explaining
+_FLAT = 0.25  # a mean with less than this share of the realisations' energy needs explaining
 _WIDEST_MARGIN = 200  # nodes, on both sides together
 
 

@@ -30,9 +30,9 @@ SCORE_CHARTS = {
     ),
     "coverage": (
         "Coverage",
-        "Share inside the 95% band",
+        "Share covered",
         ["training_coverage", "packet_coverage"],
-        "The dotted line, 0.95, is ideal.",
+        "The share of the DNS inside the 95% band. The dotted line is ideal.",
     ),
     "velocity_error": (
         "Group-velocity error",

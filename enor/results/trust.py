@@ -48,7 +48,7 @@ def judge_trust(predictions: xr.Dataset, on_other_bars: bool) -> tuple[str, str]
     )
     unstable, omega = float(predictions["packet_unstable"] / predictions["packet_tried"]), omega[judged]
     is_disordered = f"{name}_ideal_coverage" in predictions
-    where = "On unseen packets" + (", over other bars of this material," if name != "packet" else "")
+    where = "On unseen packets" if name == "packet" else "On other bars of this material"
 
     def shortfall(limits: _Limits) -> str:
         excess = crps / np.maximum(limits.crps, limits.times_ideal * ideal_crps)

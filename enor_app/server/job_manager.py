@@ -19,7 +19,7 @@ from enor_app.server.caching_executor import CachingExecutor
 from enor_app.server.caps import require_free_place, require_room
 from enor_app.server.options import ServerOptions
 from enor_app.server.pacing import Pacing
-from enor_app.server.preview_cache import PreviewCache
+from enor_app.server.preview_cache import PreviewCache, first_screen
 from enor_app.server.run_store import EXAMPLE, Entry, RunStore
 
 T = TypeVar("T")
@@ -190,9 +190,12 @@ class JobManager:
             return function(*arguments, tasks.map)
 
     def warm_up(self) -> None:
-        with contextlib.suppress(Stopped), self.pool.queue() as tasks:
+        with contextlib.suppress(Stopped), self.pool.queue(is_brief=True) as tasks:
             for future in [tasks.submit(task) for task in warm_up_tasks() * tasks.workers]:
                 future.exception()
+            # So that a visitor's first move of l_gp need not wait for the kernel's fit.
+            for _ in self.previews.of(first_screen(), tasks.map):
+                pass
 
     def stop_all(self) -> None:
         """Leave every run on disk as stopped, with its draws."""

@@ -7,10 +7,15 @@ from collections.abc import Iterator
 from enor.errors import EnorError
 from enor.execution import Mapper
 from enor.previews import has_quick_preview, previewed
-from enor.results import Preview, previews_of
+from enor.results import RECIPE, Preview, previews_of
 from enor.settings import Settings
 
 _REMEMBERED = 100  # each is about 2 MB
+
+
+def first_screen() -> Settings:
+    """Return the settings with which a page opens. On this bar, both l_gp and D matter."""
+    return Settings({"bar.microstructure": "random"}, preset=RECIPE)
 
 
 class PreviewCache:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from enor.plots import EMPTY
 from enor.previews import previewed
-from enor.results import RECIPE, Preview, Run, uses_recipe
+from enor.results import Preview, Run, uses_recipe
 from enor.settings import Settings, differences
 from enor_app.server.job_manager import JobManager
 from enor_app.session.form import Form
@@ -120,8 +120,3 @@ def published_method(settings: Settings) -> Settings:
     """Return the paper's method on the same bar, with the same packets."""
     kept = ("prediction.packets", "prediction.time", "prediction.length", "grid.dx", "grid.dt")
     return Settings({key: value for key, value in settings.items() if key.startswith("bar.") or key in kept})
-
-
-def first_screen() -> tuple[str, dict[str, Any]]:
-    """Return the preset and the changes with which a page opens: on this bar, both l_gp and D matter."""
-    return RECIPE, {"bar.microstructure": "random"}

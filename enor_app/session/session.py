@@ -8,17 +8,18 @@ from typing import Any
 import param
 
 from enor.previews import bar_preview
-from enor.results import Run, Sweep
+from enor.results import RECIPE, Run, Sweep
 from enor.settings import differences
 from enor_app.reporting.descriptions import with_labels
 from enor_app.server.job_manager import JobManager
+from enor_app.server.preview_cache import first_screen
 from enor_app.session.background import LatestResult
 from enor_app.session.downloads import Download
 from enor_app.session.form import Form
 from enor_app.session.link import query_string, read_link
 from enor_app.session.run_tracker import RunTracker
 from enor_app.session.scheduler import Scheduler, sentence_for
-from enor_app.session.screen import Screen, first_screen
+from enor_app.session.screen import Screen
 
 TABS = ("Overview", "Waves", "Diagnostics", "Fit", "l_gp", "Runs", "Learn")
 
@@ -45,7 +46,7 @@ class Session(param.Parameterized):
         self._linked = {name: arguments.get(name) for name in ("run", "sweep")}
         has_settings = bool(link.changes) or "preset" in arguments or "controls" in arguments
         is_bare = not has_settings and not any(self._linked.values())
-        self.form = Form(*first_screen()) if is_bare else Form(link.preset, link.changes)
+        self.form = Form(RECIPE, first_screen()) if is_bare else Form(link.preset, link.changes)
         self.tracker, self.sweep = (
             RunTracker(manager, visitor, self.scheduler, kind) for kind in (Run, Sweep)
         )

@@ -116,12 +116,18 @@ class Actions:
 
     def offer(self, *actions: Action) -> None:
         self._calls = {action.label: action.call for action in actions if action.enabled}
-        for label, _, enabled, kind in actions:
-            if label not in self._buttons:
-                self._buttons[label] = button(label, partial(self._press, label), kind)
-            self._buttons[label].disabled = not enabled
-        if (wanted := [self._buttons[action.label] for action in actions]) != list(self.layout):
-            self.layout[:] = wanted
+        # Hiding a button is far cheaper than removing it, which makes Bokeh go through the whole page.
+        new = [action for action in actions if action.label not in self._buttons]
+        self._buttons |= {
+            label: button(label, partial(self._press, label), kind) for label, _, _, kind in new
+        }
+        places = {action.label: str(place) for place, action in enumerate(actions)}
+        for label, each in self._buttons.items():
+            each.visible = label in places
+            if each.visible:
+                each.param.update(disabled=label not in self._calls, styles={"order": places[label]})
+        if new:
+            self.layout.extend(self._buttons[action.label] for action in new)
         self.layout.visible = bool(actions)
 
     def _press(self, label: str) -> None:

@@ -10,30 +10,23 @@ from enor import wording
 from enor.results import GOOD
 from enor.results.folder import is_claimed
 from enor_app.reporting import descriptions
+from enor_app.reporting.markup import asset
 from enor_app.server.job_manager import JobManager
 from enor_app.server.run_store import Entry
 from enor_app.session.background import LatestResult
 from enor_app.views.parts import WIDE, View, redraws
 
-_SHARES = {
-    "Name": 4,
-    "State": 3,
-    "Settings": 5,
-    "R̂": 1,
-    "ESS": 1,
-    "Training CRPS": 2,
-    "Relative CRPS of packets": 4,
+_PERCENT = {
+    "Name": 21,
+    "State": 16,
+    "Settings": 23,
+    "R̂": 6,
+    "ESS": 6,
+    "Training CRPS": 8,
+    "Relative CRPS of packets": 15,
 }
 _SECONDS_BETWEEN_LOOKS = 2  # other processes write to the folder too
 _HEIGHT, _HEIGHT_WHILE_COMPARING = 520, 210
-_STYLES = """
-.tabulator, .tabulator * { color: inherit !important; background-color: transparent !important; font-size: 13px; }
-.tabulator .tabulator-row.tabulator-selected { background-color: rgba(31, 127, 209, 0.2) !important; }
-.tabulator .tabulator-header .tabulator-col .tabulator-col-content { padding: 4px; }
-.tabulator .tabulator-header .tabulator-col .tabulator-col-content .tabulator-col-title { white-space: normal; }
-.tabulator .tabulator-row .tabulator-cell { padding: 4px; overflow-wrap: anywhere; }
-.tabulator .tabulator-row { min-height: 0; border-bottom: 1px solid rgba(128, 128, 128, 0.25); }
-"""
 
 
 class RunList(View):
@@ -42,14 +35,12 @@ class RunList(View):
     def build(self) -> None:
         session, self._entries, self._looks, self._is_due = self.session, list[tuple[Entry, str]](), 0, False
         self.listing = LatestResult(session.scheduler, session.manager.background_threads, _listing)
-        columns = [
-            {"field": name, "widthGrow": share, "minWidth": 30 + 25 * share}
-            for name, share in _SHARES.items()
-        ]
         self.layout = pn.widgets.Tabulator(
-            pd.DataFrame(columns=list(_SHARES)), show_index=False, selectable="checkbox", disabled=True, sortable=False,
-            formatters={name: {"type": "textarea"} for name in _SHARES}, layout="fit_columns", pagination=None,
-            configuration={"columns": columns}, height=_HEIGHT, stylesheets=[_STYLES], **WIDE,
+            pd.DataFrame(columns=list(_PERCENT)), show_index=False, selectable="checkbox", disabled=True,
+            sortable=False,
+            formatters={name: {"type": "textarea"} for name in _PERCENT}, layout="fit_columns", pagination=None,
+            widths={name: f"{share}%" for name, share in _PERCENT.items()}, height=_HEIGHT,
+            stylesheets=[asset("styles/table.css")], **WIDE,
         )  # fmt: skip
         self.layout.param.watch(lambda _: self._note_ticks(), "selection")
 
@@ -69,7 +60,7 @@ class RunList(View):
     @redraws("listing.value")
     def _show(self) -> None:
         keys, self._entries = [entry.key for entry, _ in self.ticked], self.listing.value or []
-        frame = pd.DataFrame([self._row(*each) for each in self._entries], columns=list(_SHARES))
+        frame = pd.DataFrame([self._row(*each) for each in self._entries], columns=list(_PERCENT))
         if not frame.equals(self.layout.value):
             places = {entry.key: place for place, (entry, _) in enumerate(self._entries)}
             self.layout.value = frame

@@ -41,7 +41,6 @@ class StatusLine(View):
             label="Published method",
             size="small",
             margin=0,
-            sx={"& .MuiTypography-root": {"fontSize": "13.5px"}},
         )
         self._switch.param.watch(lambda event: self.screen.param.update(shows_published=event.new), "value")
         about = html(tag("p", _WHAT_IS_SHOWN, class_="words"), css_classes=["grow"])

@@ -43,19 +43,13 @@ def _evaluator(settings):
     return lambda: seconds(lambda: problem.log_likelihood(theta, choice), 5), memory
 
 
-def _work(settings):
-    """A longer bar has the same collar, so its interior grows more than its length."""
-    grid = problem_of(settings).model.grid
-    return settings["model.ensemble"] * grid.interior_nodes
-
-
 def scaling():
     _evaluator(Settings())
     for key, sizes in (("model.ensemble", (16, 64)), ("bar.length", (20, 80))):
         for size in sizes:
             small, large = (Settings({key: value}) for value in (size, 10 * size))
             (timer, memory), (large_timer, large_memory) = _evaluator(small), _evaluator(large)
-            what, work = f"`{key}` from {size} to {10 * size}", _work(large) / _work(small)
+            what = f"`{key}` from {size} to {10 * size}"
             yield row(f"{what}: time of an evaluation", ratio(large_timer, timer, 7), "{:.1f}×")
             yield row(f"{what}: its memory", large_memory / memory, "{:.1f}×")
 
