@@ -1,30 +1,21 @@
 """Choosing or uploading a layer table, and what was read from it."""
 
 from functools import partial
-from typing import Any
 
-import panel_material_ui as mui
-
-from enor.data.tables import example_tables, read_table
+from enor.data.tables import MAX_TABLE_BYTES, example_tables, read_table
 from enor.settings import table_of
 from enor_app.reporting import descriptions
 from enor_app.reporting.markup import caption, joined, table
-from enor_app.views.parts import WIDE, Action, Actions, View, box, html, redraws
+from enor_app.views.parts import Action, Actions, View, box, html, redraws
+from enor_app.views.upload import Upload
 
 _ROWS_SHOWN = 6
-_LARGEST_UPLOAD = 100_000_000  # the reader has a lower limit, and names it
 
 
 class LayerTableView(View):
     def build(self) -> None:
-        self._upload = mui.FileInput(
-            label="Upload a table",
-            uploaded_label="Upload a table",
-            variant="outlined",
-            max_file_size=_LARGEST_UPLOAD,
-            **WIDE,
-        )
-        self._upload.param.watch(self._receive, "value")
+        # One byte too many is enough for the reader to refuse a file as too large.
+        upload = Upload(self._use, label="Upload a table", most_bytes=MAX_TABLE_BYTES + 1)
         self._read, examples = html(), Actions()
         examples.offer(
             *(
@@ -32,7 +23,7 @@ class LayerTableView(View):
                 for name, text in example_tables().items()
             )
         )
-        self.layout = box("stack", self._upload, examples.layout, self._read)
+        self.layout = box("stack", upload, examples.layout, self._read)
 
     @redraws("form.entries", "form.table_name")
     def _show(self) -> None:
@@ -48,12 +39,10 @@ class LayerTableView(View):
         words = f"{form.table_name + ': ' if form.table_name else ''}{descriptions.table_sentence(layers)}"
         self._read.object = str(joined([table(headings, rows, "wide tight"), caption(words)]))
 
-    def _receive(self, event: Any) -> None:
-        if event.new is not None:
-            self._use(str(self._upload.filename), event.new)
-            self.session.scheduler.soon(self._upload.clear)
-
-    def _use(self, name: str, content: bytes) -> None:
+    def _use(self, name: str, content: bytes | None) -> None:
+        if content is None:
+            self.session.notice = f"The browser could not read {name[:80]}. Is it open in another program?"
+            return
         self.session.in_background(
             read_table, content, name, then=lambda read: self.form.use_table(name[:80], read)
         )

@@ -14,7 +14,7 @@ from enor_app.reporting.markup import asset
 from enor_app.server.job_manager import JobManager
 from enor_app.server.run_store import Entry
 from enor_app.session.background import LatestResult
-from enor_app.views.parts import WIDE, View, redraws
+from enor_app.views.parts import WIDE, View, box, redraws
 
 _PERCENT = {
     "Name": 21,
@@ -26,7 +26,6 @@ _PERCENT = {
     "Relative CRPS of packets": 15,
 }
 _SECONDS_BETWEEN_LOOKS = 2  # other processes write to the folder too
-_HEIGHT, _HEIGHT_WHILE_COMPARING = 520, 210
 
 
 class RunList(View):
@@ -35,14 +34,15 @@ class RunList(View):
     def build(self) -> None:
         session, self._entries, self._looks, self._is_due = self.session, list[tuple[Entry, str]](), 0, False
         self.listing = LatestResult(session.scheduler, session.manager.background_threads, _listing)
-        self.layout = pn.widgets.Tabulator(
+        self._table = pn.widgets.Tabulator(
             pd.DataFrame(columns=list(_PERCENT)), show_index=False, selectable="checkbox", disabled=True,
             sortable=False,
             formatters={name: {"type": "textarea"} for name in _PERCENT}, layout="fit_columns", pagination=None,
-            widths={name: f"{share}%" for name, share in _PERCENT.items()}, height=_HEIGHT,
+            widths={name: f"{share}%" for name, share in _PERCENT.items()},
             stylesheets=[asset("styles/table.css")], **WIDE,
         )  # fmt: skip
-        self.layout.param.watch(lambda _: self._note_ticks(), "selection")
+        self._table.param.watch(lambda _: self._note_ticks(), "selection")
+        self.layout = box("scrolls", self._table)
 
     @redraws("active", "tracker.job", "session.working")
     def _look_now(self) -> None:
@@ -61,15 +61,16 @@ class RunList(View):
     def _show(self) -> None:
         keys, self._entries = [entry.key for entry, _ in self.ticked], self.listing.value or []
         frame = pd.DataFrame([self._row(*each) for each in self._entries], columns=list(_PERCENT))
-        if not frame.equals(self.layout.value):
+        if not frame.equals(self._table.value):
             places = {entry.key: place for place, (entry, _) in enumerate(self._entries)}
-            self.layout.value = frame
-            self.layout.selection = [places[key] for key in keys if key in places]
+            self._table.value = frame
+            self._table.selection = [places[key] for key in keys if key in places]
             self._note_ticks()
 
     def _note_ticks(self) -> None:
-        self.ticked = [self._entries[place] for place in self.layout.selection if place < len(self._entries)]
-        self.layout.height = _HEIGHT if len(self.ticked) < 2 else _HEIGHT_WHILE_COMPARING
+        self.ticked = [self._entries[place] for place in self._table.selection if place < len(self._entries)]
+        # A shorter list leaves room for the comparison under it.
+        self.layout.styles = {"max-height": "none" if len(self.ticked) < 2 else "26vh", "overflow-y": "auto"}
 
     def _row(self, entry: Entry, state: str) -> list[str]:
         summary, settings, figures = entry.summary, entry.settings, wording.sampler_figures(entry.summary)

@@ -43,9 +43,8 @@ def test_each_lessons_button_does_what_it_says(server, open_page):
     expect(page.text("Mean sd")).to_be_visible()
     lesson(5, "Compare ENOR with BNOR")
     expect(page.text(re.compile("Mean: ENOR .*, BNOR"))).to_be_visible()
-    lesson(6, "Calibrate with a short l_gp")
-    expect(page.field("Correlation length")).to_have_value("0.3125")
-    page.button("Stop").click()
+    lesson(6, "Move l_gp on a random bar")
+    expect(page.field("Correlation length")).to_have_value("auto")
     lesson(7, "Watch it step by step")
     expect(page.text(re.compile("accepted with probability"))).to_be_visible()
     page.wait_for_change("multilevel", page.fingerprint("multilevel"))
@@ -77,7 +76,7 @@ def test_an_example_replays_and_gives_its_plots_away(server, open_page):
     page.enter("Any other", "fast")
     expect(page.text("must be a number")).to_be_visible()
     page.enter("Any other", "1.3")
-    expect(page.text(re.compile("Relative CRPS"))).to_be_visible()
+    expect(page.text(re.compile("relative CRPS"))).to_be_visible()
     expect(page.text(re.compile(r"Bands from \d+ draws"))).to_be_visible()
 
     page.button("Save and share").click()
@@ -147,6 +146,7 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
 
     page.button("Add draws").click()
     page.enter("Draws a chain", "700")
+    expect(page.field("Draws Draws")).to_have_value("700")
     expect(page.status).to_contain_text("Converged")
     page.tab("Runs")
     page.button("Delete").click()
@@ -165,9 +165,9 @@ def test_an_uploaded_table_is_shown_as_read(server, open_page):
         page.enter(
             "Correlation length", str(len(content) % 50 + 1)
         )  # an upload right after a change must arrive
-        page.page.locator("input[type=file]").set_input_files(
-            {"name": name, "mimeType": "text/csv", "buffer": content}
-        )
+        with page.page.expect_file_chooser() as dialog:
+            page.button("Upload a table").press("Enter")
+        dialog.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
 
     upload("huge.csv", b"1,1\n" * 6_000_000)
     expect(page.page.get_by_role("alert")).to_contain_text("huge.csv is larger than")
@@ -231,7 +231,7 @@ def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, open_page
         "Tick a run",
         "Try this",
     )
-    expect(page.page.get_by_role("button", name="Run", exact=True)).to_be_in_viewport()
+    expect(page.button("Run").locator("visible=true").last).to_be_in_viewport()
     for mark in marks:
         expect(page.text(mark)).to_be_visible()
         page.page.wait_for_timeout(500)

@@ -14,17 +14,18 @@ from enor.results import load_sweep
 from enor_app.reporting.report import report_html
 
 SWEEP = Path(__file__).parent / "stored" / "format-1"
-RUN = SWEEP / "l_gp_2"
+each_format = pytest.mark.parametrize("folder", [SWEEP / "l_gp_2", SWEEP.parent / "format-2"])
 
 
-def test_a_stored_run_opens_whole():
-    run = enor.load_run(RUN)
-    assert run.summary == json.loads((RUN / "summary.json").read_text())
+@each_format
+def test_a_stored_run_opens_whole(folder):
+    run = enor.load_run(folder)
+    assert run.summary == json.loads((folder / "summary.json").read_text())
     stored, now = (
-        tomllib.loads(text) for text in ((RUN / "settings.toml").read_text(), run.settings.to_toml())
+        tomllib.loads(text) for text in ((folder / "settings.toml").read_text(), run.settings.to_toml())
     )
     assert all(now[section][key] == value for section in stored for key, value in stored[section].items())
-    xr.testing.assert_identical(run.predictions, xr.load_dataset(RUN / "predictions.nc"))
+    xr.testing.assert_identical(run.predictions, xr.load_dataset(folder / "predictions.nc"))
     assert float(run.to_arviz().posterior["ln_sigma_gp"].mean()) == pytest.approx(run.summary["ln_sigma_gp"])
     assert "Measured group velocity" in report_html(run, "old")
     assert float(run.packet(2)["packet_relative_crps"][0]) == pytest.approx(
@@ -36,9 +37,10 @@ def test_a_stored_sweep_opens():
     assert load_sweep(SWEEP).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
 
 
-def test_a_stored_run_can_be_extended(pool, tmp_path):
-    before = enor.load_run(RUN).draws["posterior"]["ln_sigma_gp"]
-    job = Job.resume(shutil.copytree(RUN, tmp_path / "run"), pool, draws=30)
+@each_format
+def test_a_stored_run_can_be_extended(folder, pool, tmp_path):
+    before = enor.load_run(folder).draws["posterior"]["ln_sigma_gp"]
+    job = Job.resume(shutil.copytree(folder, tmp_path / "run"), pool, draws=30)
     job.wait()
     assert job.result.summary["draws"] == 30
     xr.testing.assert_equal(job.result.draws["posterior"]["ln_sigma_gp"][:, :20], before)
