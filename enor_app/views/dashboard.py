@@ -1,6 +1,6 @@
 """Puts one visitor's page together."""
 
-import io
+import base64
 from collections.abc import Callable
 from typing import Any
 
@@ -46,7 +46,7 @@ class Dashboard(View):
     """A tab is built when it is first opened, and only the open one is redrawn."""
 
     def __init__(self, session: Session, bridge: BrowserBridge) -> None:
-        self.bridge, self._views = bridge, dict[str, View]()
+        self.bridge, self._views, self._files_sent = bridge, dict[str, View](), 0
         super().__init__(session)
 
     def build(self) -> None:
@@ -75,8 +75,7 @@ class Dashboard(View):
             meta_viewport="width=device-width, initial-scale=1",
         )
         self.bridge.param.watch(lambda event: session.param.update(page_url=event.new), "url")
-        self.bridge.param.watch(lambda event: self.page.param.update(sidebar_open=not event.new), "narrow")
-        session.param.watch(self._hand_over, "file")
+        session.param.watch(self._hand_over, "file", onlychanged=False)
         session.param.watch(self._ask_browser, "to_browser")
 
     def ignore_other_visitors(self) -> None:
@@ -105,9 +104,9 @@ class Dashboard(View):
             place.visible = name == tab
         self._tabs.active, self.bridge.tab = TABS.index(tab), tab
 
-    @redraws("tracker.key")
-    def _uncover_a_run(self) -> None:
-        if self.bridge.narrow and self.tracker.key:
+    @redraws("tracker.key", "bridge.narrow")
+    def _uncover_the_plots(self) -> None:
+        if self.bridge.narrow:
             self.page.sidebar_open = False
 
     @redraws(
@@ -121,15 +120,10 @@ class Dashboard(View):
         )
 
     def _hand_over(self, event: Any) -> None:
-        if event.new is not None:
-            self._download.param.update(file=io.BytesIO(event.new.content), filename=event.new.name)
-            self._download.transfer(download=True)
-            self.session.scheduler.after(0.2, self._forget_file)
-
-    def _forget_file(self) -> None:
-        """The browser saves a file only when the data change, so the same one could not be had twice."""
-        self._download.param.update(data=None, file=None)
-        self.session.file = None
+        # The widget saves a file only when its data change, so a count lets the same one be had twice.
+        self._files_sent += 1
+        self._download.filename, content = event.new.name, base64.b64encode(event.new.content).decode()
+        self._download.data = f"data:application/octet-stream;n={self._files_sent};base64,{content}"
 
     def _ask_browser(self, event: Any) -> None:
         if event.new:

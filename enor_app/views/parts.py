@@ -87,9 +87,9 @@ def row(kind: str, *children: Any, **options: Any) -> pn.Row:
     return pn.Row(*children, css_classes=kind.split(), stylesheets=[STYLES], **WIDE | options)
 
 
-def apart(child: Any, **options: Any) -> mui.Column:
+def apart(child: Any) -> mui.Column:
     """Give a part of the page a layout of its own. Otherwise any change of size lays out every plot again."""
-    return mui.Column(child, **WIDE | options)
+    return mui.Column(child, sx={"contain": "inline-size"}, **WIDE)  # or a wide table would widen the page
 
 
 def button(label: str, action: Callable[[], Any], kind: str = "", **options: Any) -> pn.widgets.Button:

@@ -38,7 +38,7 @@ class RunList(View):
             pd.DataFrame(columns=list(_PERCENT)), show_index=False, selectable="checkbox", disabled=True,
             sortable=False,
             formatters={name: {"type": "textarea"} for name in _PERCENT}, layout="fit_columns", pagination=None,
-            widths={name: f"{share}%" for name, share in _PERCENT.items()},
+            widths={name: f"{share}%" for name, share in _PERCENT.items()}, min_width=760,
             stylesheets=[asset("styles/table.css")], **WIDE,
         )  # fmt: skip
         self._table.param.watch(lambda _: self._note_ticks(), "selection")

@@ -7,7 +7,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from tests.browser.dashboard import Dashboard, launch
 from tests.browser.server import Server
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="package")

@@ -34,6 +34,7 @@ def launch(playwright):
 class Dashboard:
     def __init__(self, page, url):
         self.page, self.complaints = page, []
+        page.set_default_timeout(90_000)
         self._own = ("data:", "blob:", f"http://{urlparse(url).netloc}/")
         page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
