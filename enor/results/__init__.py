@@ -7,6 +7,7 @@ from enor.results import folder
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run, read_settings
+from enor.results.scores_by_l_gp import sweep_scores
 from enor.results.sweep import (
     PAPER_DIVISORS,
     Sweep,
@@ -17,7 +18,6 @@ from enor.results.sweep import (
     sweep_differences,
     sweep_values,
 )
-from enor.results.sweep_scores import sweep_scores
 from enor.results.verdicts import GOOD, RECIPE, Verdict, no_field_note, trust_verdict, uses_recipe, verdict
 
 __all__ = [

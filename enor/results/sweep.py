@@ -14,7 +14,7 @@ from enor.results import folder as files
 from enor.results.display import sweep_html
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run
-from enor.results.sweep_scores import sweep_scores, table_rows
+from enor.results.scores_by_l_gp import sweep_scores, table_rows
 from enor.settings import Settings, as_text, differences
 from enor.settings.kinds import Numbers
 

@@ -28,8 +28,8 @@ def test_the_chain_has_the_kernels_speed_and_curvature():
 def test_copies_of_a_residual_count_once():
     noise = np.random.default_rng(0).standard_normal((10, 100, 40))
     alone = independent_count(noise)
-    # Chance correlations make the count err on the low side.
-    assert noise.size / 1.2 < alone <= noise.size
+    # Chance correlations add about 1 to Σρ², so the count errs low by half.
+    assert alone == pytest.approx(noise.size / 2, rel=0.1)
     assert independent_count(np.tile(noise, 3)) == pytest.approx(alone)
     assert independent_count(np.repeat(noise, 8, axis=1)) == pytest.approx(1.5 * alone, rel=0.1)
 

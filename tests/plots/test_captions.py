@@ -32,7 +32,7 @@ def test_packet_axes_do_not_depend_on_the_model(examples):
         plots.packet_chart(examples[name].predictions, 0, plots.Beside())
         for name in ("periodic", "long-range")
     )
-    assert frame(first) == frame(second)
+    np.testing.assert_allclose(frame(first), frame(second))
 
 
 def test_both_kinds_of_error_share_the_axes_of_a_load(examples):

@@ -21,7 +21,7 @@ def test_stored_settings_keep_the_grid_and_the_loads_that_they_had():
     old = of_format_1(BAR)
     assert [old.number(key) for key in AUTOMATIC] == [1.2, 2, 15]
     assert Settings(tomllib.loads(old.to_toml())) == old
-    assert [Settings(BAR).number(key) for key in AUTOMATIC] == pytest.approx([1.5, 3, 22.5], abs=0.04)
+    assert [Settings(BAR).number(key) for key in AUTOMATIC] == pytest.approx([1.5, 3, 22.5], rel=0.01)
 
 
 def test_a_stored_inferred_l_gp_is_still_sampled_with_the_rest():

@@ -59,15 +59,11 @@ def ingredients(finish):
         [],
         ["model.embedding"],
         ["model.dispersion_error"],
-        ["model.prior_centre"],
-        ["model.prior_sd"],
+        ["model.prior_centre", "model.prior_sd"],
         ["model.l_gp"],
-        ["model.regularisation"],
         ["training.data", "prediction.corrector"],
-        ["prediction.corrector"],
-        ["grid.horizon_cells"],
-        ["training.duration"],
-        ["training.ramps"],
+        ["grid.horizon_cells", "model.regularisation"],
+        ["training.duration", "training.ramps"],
         ["training.weights"],
     ):
         runs = [finish(recipe.replace({key: PAPERS[key] for key in keys})) for recipe in recipes]

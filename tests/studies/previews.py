@@ -8,7 +8,7 @@ def against_runs(finish):
     yield ["preset", "bar", "l_gp", "ln σ_gp, less the run's", "each packet's relative CRPS, over the run's"]
     for preset in ("default", "long-range"):
         for bar in ("periodic", "random"):
-            for l_gp in (0.15625, 2.5, 40):
+            for l_gp in (0.15625, 40):
                 settings = enor.Settings(
                     SHORT | {"bar.microstructure": bar, "model.l_gp": l_gp}, preset=preset
                 )

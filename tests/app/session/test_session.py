@@ -77,7 +77,7 @@ def test_messages_name_settings_as_the_controls_do(manager, opened):
 def test_a_visitor_can_name_no_path(manager, opened, small_run, tmp_path):
     for name in ("../runs/small", str(small_run.folder), "..", "small/..", "example:../presets"):
         session = opened(manager, {"run": name})
-        assert session.screen.run is None
+        assert session.tracker.result is None
         assert "no run of the name" in session.problem
     (tmp_path / "layers.csv").write_text("thickness,modulus\n1,1\n1,77\n")
     session = opened(manager, {"bar.microstructure": "table", "bar.table": str(tmp_path / "layers.csv")})
