@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import gmean
 
 from enor import Settings
 from tests.references import plain_solver
@@ -47,12 +48,13 @@ def test_stored_log_densities_differ_as_the_plain_float64_ones_do(name, request)
     run = request.getfixturevalue(name)
     problem, draws, errors = problem_of(run.settings), run.draws["posterior"], []
     abc = replace(problem.likelihood, epsilon=run.summary["epsilon"])
+    waves = problem.observations.waves()
+    sizes = np.square(waves.u[:, :, waves.grid.interior]).sum(axis=(1, 2))
+    weights = gmean(sizes) / sizes
     for chain in range(4):
         free = draws["C"].values[chain, -1, :23]
         theta = np.append(free, [draws[key].values[chain, -1] for key in problem.error_names])
-        loss = plain_solver.series_loss(
-            problem.observations.waves(), abc.operators(problem, theta), abc.gamma
-        )
+        loss = weights @ plain_solver.series_loss(waves, abc.operators(problem, theta), abc.gamma)
         log_prior = -np.sum((free - run.draws["constant_data"]["C_nor"].values[:23]) ** 2) / (2 * 0.02**2)
         errors.append(
             run.draws["sample_stats"]["lp"].values[chain, -1] - log_prior + loss / (2 * abc.epsilon**2)

@@ -39,7 +39,7 @@ def test_the_ensemble_solver_agrees_with_the_plain_version(dtype, tolerance):
         GRID, rng.normal(size=(5, 20, GRID.nodes)), rng.normal(size=(5, GRID.nodes)), rng.normal(size=20)
     )
     members = [SeriesOperator(GRID, WEIGHTS * scale, FIELD * scale) for scale in (0.5, 1, 1.5)]
-    loss = StepSolver(waves, 3, dtype).misfit(members, 1.25).loss.sum()
+    loss = StepSolver(waves, 3, dtype).misfit(members, 1.25).loss
     assert loss == pytest.approx(plain_solver.series_loss(waves, members, 1.25), rel=tolerance)
 
 

@@ -43,7 +43,7 @@ def loss(waves, weights, fields, gamma):
 
 
 def series_loss(waves, members, gamma):
-    """J over all loads, for members that each have their own weights, and a field in series."""
+    """J of each load, for members that each have their own weights, and a field in series."""
     ensemble = np.array([solve(waves, each.weights, each.field, series=True) for each in members])
     error = ensemble.mean(axis=0) - waves.u.transpose(1, 2, 0)[:, waves.grid.interior]
-    return (error**2 + (ensemble.std(axis=0, ddof=1) - gamma * np.abs(error)) ** 2).sum()
+    return (error**2 + (ensemble.std(axis=0, ddof=1) - gamma * np.abs(error)) ** 2).sum(axis=(0, 1))
