@@ -4,8 +4,8 @@ Step 3's verdicts can be had of any state, however far the run has come: `infere
 checks that the chains have converged, and `prediction.bands` makes the bands and scores.
 """
 
+import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import xarray as xr
@@ -25,13 +25,16 @@ from enor.problem import Problem
 from enor.stages import Stage
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Plan:
     """What a run computes: a posterior, how it is sampled, and what is predicted from it."""
 
     problem: Problem
     sampling: SamplerOptions
     prediction: PredictionOptions
+    given: xr.Dataset = dataclasses.field(
+        default_factory=xr.Dataset, compare=False
+    )  # curves that come with the data
 
     @property
     def predictor(self) -> Predictor:
@@ -50,8 +53,8 @@ class State(NamedTuple):
 def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None = None) -> Iterator[State]:
     """Carry out the plan on the workers behind `tasks`, and yield the state whenever there is news."""
     problem, sampling, predictions = plan.problem, plan.sampling, PredictionCollector(plan.predictor, tasks)
-    yield State(Stage.SIMULATING)
-    predictions.add_exact_curves()
+    yield State(Stage.SIMULATING if plan.prediction.bar else Stage.FITTING)
+    predictions.add_exact_curves(plan.given)
 
     # Step 1a: fit one kernel to the observations.
     yield State(Stage.FITTING, predictions)

@@ -12,7 +12,7 @@ from enor.jobs import AnyJob, Job, SweepJob, finished_run, follow, resume_job
 from enor.jobs.background_run import BackgroundRun
 from enor.previews import levels_of
 from enor.results import Preview, Run, Sweep, previews_of
-from enor.settings import Settings
+from enor.settings import Settings, record_hints
 
 Folder = str | Path
 
@@ -22,6 +22,7 @@ def calibrate(
     settings: Settings,
     out: Folder | None = None,
     *,
+    data: Any = None,
     blocking: Literal[True] = True,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -31,6 +32,7 @@ def calibrate(
     settings: Settings,
     out: Folder | None = None,
     *,
+    data: Any = None,
     blocking: Literal[False],
     workers: int | None = None,
     scheduler: str | None = None,
@@ -39,11 +41,12 @@ def calibrate(
     settings: Settings,
     out: Folder | None = None,
     *,
+    data: Any = None,
     blocking: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Run | BackgroundRun:
-    """Learn a bar's kernel with its model error, and predict with it.
+    """Learn the kernel of a bar or of measured waves, with its model error, and predict with it.
 
     A terminal or a notebook shows the progress. Interrupting keeps the draws: they are in `out`,
     or without one the stopped run is returned.
@@ -55,6 +58,8 @@ def calibrate(
     out : str or Path, optional
         A new or empty folder, which is kept up to date as the run goes. Without it nothing is
         written, and `Run.save` can store the result later.
+    data : xarray.DataArray or list of them, optional
+        A wave record over `x` and `time`, which takes the place of the bar. Coordinates may name their `units`.
     blocking : bool, default True
         If false, return at once with a handle that has `run`, `wait()` and `stop()`.
     workers : int, optional
@@ -79,6 +84,11 @@ def calibrate(
     <Run: finished>
     """
     _require_settings(settings)
+    if data is not None:
+        from enor.data.records.reading import record_from_arrays
+
+        record = record_from_arrays(data, record_hints(settings))
+        settings = settings.replace({"data.file": (), "data.record": record})
     pool = WorkerPool(workers, scheduler)
     try:
         job = Job.start(settings, _path(out), pool)

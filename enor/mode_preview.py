@@ -44,18 +44,20 @@ class Sketch(NamedTuple):
 def sketches(plan: Plan, map_: Mapper) -> Iterator[Sketch]:
     """Yield ever sharper previews. The exact curves come first by themselves if a kernel must be fitted."""
     problem, packets = plan.problem, plan.prediction.packets
-    assert packets is not None
-    options = replace(plan.prediction, packets=_shortened(packets), track=None)
-    known = known_curves(Predictor(problem, options), map_).assign_attrs(preview=1)
-    # The short bar's positions are counted as the long bar's are, so that plots keep their axes.
-    grid = packets.bar.grid
-    known = known.assign_coords(x=grid.x[grid.interior][: known.sizes["x"]])
+    options = replace(
+        plan.prediction, packets=packets and _shortened(packets), track=None, members=_SHARP, stratified=True
+    )
+    known = known_curves(Predictor(problem, options), plan.given, map_).assign_attrs(preview=1)
+    if packets:
+        # The short bar's positions are counted as the long bar's are, so that plots keep their axes.
+        grid = packets.bar.grid
+        known = known.assign_coords(x=grid.x[grid.interior][: known.sizes["x"]])
     if not is_fitted(problem):
         yield Sketch(known, {})
     nor = fit_nor(problem, map_)
     if problem.prior.field_data:
         field = inferred_field(problem, map_)
-        curves = field_curves(field, problem.model.grid, options.bar)
+        curves = field_curves(field, problem.model.grid, options.bar, options.scales)
         known, problem = known.assign(curves).assign_attrs(curves.attrs), at_median(problem, field)
 
     predictor = Predictor(problem, options)

@@ -30,8 +30,11 @@ __all__ = [
 
 
 def bar_preview(settings: Settings) -> xr.Dataset:
-    """Return the bar's layers, and a few draws of the error field."""
-    return bar_curves(plan_for(settings).predictor)
+    """Return the bar's layers or the record, and a few draws of the error field."""
+    plan = plan_for(settings)
+    return xr.merge([plan.given, bar_curves(plan.predictor)]).assign_attrs(
+        plan.prediction.scales.as_attributes()
+    )
 
 
 def previewed(settings: Settings) -> Settings:
@@ -46,7 +49,8 @@ def previewed(settings: Settings) -> Settings:
 def field_preview(settings: Settings, map_: Mapper) -> xr.Dataset:
     """Return the bar's inferred field and l_gp."""
     plan = plan_for(settings.replace({"model.error": "embedded", "model.l_gp": "infer", "model.rules": 2}))
-    return field_curves(inferred_field(plan.problem, map_), plan.problem.model.grid, plan.prediction.bar)
+    field, options = inferred_field(plan.problem, map_), plan.prediction
+    return field_curves(field, plan.problem.model.grid, options.bar, options.scales)
 
 
 def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:

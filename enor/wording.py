@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from enor.units import Scales
+
 NO_VALUE = "–"
 
 
@@ -43,16 +45,43 @@ def sampler_figures(summary: Mapping[str, Any]) -> dict[str, str]:
 def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     scalars = {key: value for key, value in summary.items() if key.startswith("ln_") and value is not None}
     ideal, interval = summary.get("packet_ideal_relative_crps", {}), summary.get("l_gp_interval")
-    packets = summary.get("packet_relative_crps", {}).items()
+    packets, scales = summary.get("packet_relative_crps", {}).items(), Scales.of(summary)
     return sampler_figures(summary) | {
         **{label_of(key): f"{value:.3f}" for key, value in scalars.items()},
-        **({"l_gp, 90% interval": f"{interval[0]:.2g} to {interval[1]:.2g}"} if interval else {}),
-        "Band stop": number(summary.get("band_stop"), ".3f"),
+        **(
+            {"l_gp, 90% interval": " to ".join(scales.text(end, 1, 0, 2) for end in interval)}
+            if interval
+            else {}
+        ),
+        **_band(summary, scales),
         "Training CRPS": number(summary.get("training_crps"), ".4f"),
         "Training coverage": number(summary.get("training_coverage"), ".0%"),
-        **{f"Packet ω={omega}, relative CRPS": with_ideal(crps, ideal.get(omega)) for omega, crps in packets},
+        **{
+            f"{_packet(omega, summary, scales)}, relative CRPS": with_ideal(crps, ideal.get(omega))
+            for omega, crps in packets
+        },
         **({"Trust": summary["trust"]} if summary.get("trust") else {}),
     }
+
+
+def length(value: float, attributes: Mapping[str, Any]) -> str:
+    """Write a length in the input's units. `attributes` are a run's summary, or those of its predictions."""
+    return f"{value:g}" if (scales := Scales.of(attributes)) == Scales() else scales.text(value, 1, 0)
+
+
+def _band(summary: Mapping[str, Any], scales: Scales) -> dict[str, str]:
+    stop = summary.get("band_stop")
+    if band := summary.get("record_band"):
+        # A first maximum beyond the record's band is only the kernel's guess.
+        return {"Band of the record": " to ".join(scales.text(end, 0, -1, 2) for end in band)}
+    return {"Band stop": scales.text(stop, 0, -1, 4) if stop and scales.is_si else number(stop, ".3f")}
+
+
+def _packet(nominal: str, summary: Mapping[str, Any], scales: Scales) -> str:
+    if summary.get("record_band"):
+        return f"Held-back window {float(nominal):g}"
+    omega = summary.get("packet_omega", {}).get(nominal)
+    return f"Packet ω={scales.text(omega, 0, -1) if omega and scales.is_si else nominal}"
 
 
 def unstable_note(unstable: int, realisations: int) -> str:

@@ -77,9 +77,10 @@ class RecordedObservations(Observations, SentOnce):
 
     digest: str
     recorded: Waves = field(compare=False)
+    dispersion: Array | None = field(default=None, compare=False)  # roughly: k and ω, as two rows
 
     @classmethod
-    def of(cls, grid: Grid, u: Array) -> "RecordedObservations":
+    def of(cls, grid: Grid, u: Array, dispersion: Array | None = None) -> "RecordedObservations":
         """Take `u` of shape (loads, times, nodes), from a stretch on which no force acts."""
         u = np.array(u, dtype=np.float64, order="C")
         if u.ndim != 3 or u.shape[1] < 3 or u.shape[2] != grid.nodes or not np.isfinite(u).all():
@@ -88,7 +89,7 @@ class RecordedObservations(Observations, SentOnce):
                 f"these have shape {u.shape}."
             )
         digest = hashlib.sha256(repr((grid, u.shape)).encode() + u.tobytes()).hexdigest()
-        return cls(digest, Waves(grid, u, np.zeros((len(u), grid.nodes)), np.zeros(u.shape[1])))
+        return cls(digest, Waves(grid, u, np.zeros((len(u), grid.nodes)), np.zeros(u.shape[1])), dispersion)
 
     @property
     def grid(self) -> Grid:
@@ -100,3 +101,6 @@ class RecordedObservations(Observations, SentOnce):
 
     def waves(self) -> Waves:
         return self.recorded
+
+    def rough_dispersion(self) -> tuple[Array, Array] | None:
+        return None if self.dispersion is None else (self.dispersion[0], self.dispersion[1])

@@ -16,12 +16,18 @@ from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
 from enor.problem import Problem
 
 _RELATIVE_TOLERANCE = 1e-5
+_BEYOND_THE_BAND = (0.3, 25.0)  # of ω², over that at the band's end
+_BELOW_THE_BAND = (0.5, 2.0)  # of the slope of ω², over that of waves that do not disperse
 _fits: Recent["NorLoss", Array] = Recent(256)  # so that a new l_gp does not repeat the fit
 
 
 @dataclass(frozen=True)
 class NorLoss:
-    """Σ over loads of ‖u − data‖² / ‖data‖², plus λ‖C‖², as a function of the free coefficients."""
+    """Σ over loads of ‖u − data‖² / ‖data‖², plus λ‖C‖², as a function of the free coefficients.
+
+    Beyond a record's band nothing holds ω(k), and it would sink to the edge of stability. So a model with
+    no constraints also pays if ω(k) leaves a wide range there, or stops rising below the band.
+    """
 
     observations: Observations
     model: NonlocalModel
@@ -45,7 +51,19 @@ class NorLoss:
         return float((loss / self.observations.norms()).sum() + np.square(self._penalty(x)).sum()), error
 
     def _penalty(self, x: Array) -> Array:
-        return np.sqrt(self.regularisation) * self.model.coefficients(x) / self.model.unit
+        model, rough = (
+            self.model,
+            self.observations.rough_dispersion() if self.model.long_wave is None else None,
+        )
+        size = np.sqrt(self.regularisation) * model.coefficients(x) / model.unit
+        if rough is None:
+            return size
+        (k, omega), squares = rough, model.omega_squared(model.weights(x))
+        beyond = squares[model.wavenumbers >= k[-1]] / omega[-1] ** 2
+        below = model.wavenumbers <= k[1]
+        slope = np.diff(squares[below]) / np.diff((model.wavenumbers[below] * omega[1] / k[1]) ** 2)
+        excesses = beyond - beyond.clip(*_BEYOND_THE_BAND), slope - slope.clip(*_BELOW_THE_BAND)
+        return np.concatenate([size, *(0.1 * each / np.sqrt(max(each.size, 1)) for each in excesses)])
 
 
 def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
@@ -90,5 +108,6 @@ def first_guess(problem: Problem) -> Array:
 
 def _chain_dispersion(model: NonlocalModel) -> tuple[Array, Array]:
     """Return k and ω(k) of masses and springs with the model's c₀, and three masses to a horizon."""
+    assert model.long_wave is not None
     spacing, phase = model.grid.horizon / 3, np.linspace(0, np.pi / 2, 200)
     return 2 * phase / spacing, 2 * model.long_wave.speed / spacing * np.sin(phase)

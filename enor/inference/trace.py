@@ -97,13 +97,16 @@ class Trace:
 
     def _with_model(self, constants: xr.Dataset, prior: PriorDensity | None) -> xr.Dataset:
         model = self._problem.model
+        speed, curvature = model.long_wave_of(model.weights(self._nor))
         constants = constants.assign(
             C_nor=("coefficient", model.coefficients(self._nor)),
             dx=model.grid.dx,
             horizon=model.grid.horizon,
-            c0=model.long_wave.speed,
-            curvature=model.long_wave.curvature,
+            c0=speed,
+            curvature=curvature,
         ).assign_coords(coefficient=np.arange(model.degree + 1))
+        if model.long_wave is None:
+            constants["free_count"] = model.free_count
         if prior is not None:
             constants["prior_sd"] = prior.sd
             for i, name in enumerate(self._problem.error_names, start=self._nor.size):

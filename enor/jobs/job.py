@@ -46,7 +46,7 @@ class Job:
     @classmethod
     def start(cls, settings: Settings, folder: Path | None, pool: WorkerPool) -> "Job":
         require_resolvable(settings)
-        lock = None if folder is None else files.claim_new(folder, settings.to_toml())
+        lock = None if folder is None else files.claim_new(folder, settings)
         return cls(Run(folder, settings, {}), lock, pool)
 
     @classmethod
@@ -159,18 +159,30 @@ def finished_run(folder: Path, draws: int | None = None) -> Run | None:
     if not (folder / files.SUMMARY).is_file() or files.read_summary(folder)["status"] != "finished":
         return None
     run = load_unfinished(folder)
-    if run.draws is None or run.predictions is None or differences(_made_with(run.draws), run.settings):
+    if (
+        run.draws is None
+        or run.predictions is None
+        or differences(_made_with(run.draws, run.settings), run.settings)
+    ):
         return None
     return run if draws in (None, run.summary["draws"]) else None
 
 
-def _made_with(draws: xr.DataTree) -> Settings:
-    return Settings(tomllib.loads(draws["constant_data"].attrs["settings"]))
+def _made_with(draws: xr.DataTree, now: Settings) -> Settings:
+    stored = tomllib.loads(draws["constant_data"].attrs["settings"])
+    if stored.get("data", {}).get("record"):
+        if stored["data"]["record"] != str(now["data.record"]):
+            raise RunFolderError("data.record is no longer the record that the draws were made with.")
+        stored["data"]["record"] = now["data.record"]
+    return Settings(stored)
 
 
 def _constants(settings: Settings) -> xr.Dataset:
     """Return what is stored with the draws about their origin: the settings, the layers and their scales."""
-    constants = xr.Dataset(layer_arrays(bar_of(settings).layers()), attrs={"settings": settings.to_toml()})
+    constants = xr.Dataset(attrs={"settings": settings.to_toml()})
+    if settings["data.record"]:
+        return constants
+    constants = constants.assign(layer_arrays(bar_of(settings).layers()))
     if settings["bar.microstructure"] == "table":
         for name, (value, unit) in table_of(settings).scales().items():
             constants[f"scale_{name}"] = ((), value, {"unit": unit})
@@ -187,7 +199,7 @@ def _to_resume(folder: Path, draws: int | None) -> Run:
         raise SettingsError(
             f"sampler.draws must be at least the {kept} that the run has, not {settings['sampler.draws']}."
         )
-    for key in differences(_made_with(run.draws), settings):
+    for key in differences(_made_with(run.draws, settings), settings):
         if key != "sampler.draws" and not key.startswith("prediction."):
             raise RunFolderError(
                 f"{key} in {folder / files.SETTINGS} is no longer what the draws were made with. "

@@ -20,12 +20,14 @@ class WithDispersionError(ErrorModel):
     """Adds to a field a random change of the kernel, which multiplies ω²(k) by about 1 + σ h(k).
 
     h is a sum of bumps in k with standard normal heights. They are as narrow as the horizon allows,
-    and grow in proportion to k up to the edge of the pass band. c₀ stays exact.
+    and grow in proportion to k up to the edge of the pass band. c₀ stays exact,
+    unless it is not known: then there is a bump at k = 0 too, and none is below half the largest.
     """
 
     field: ErrorModel
     speed: float  # c₀
     band_edge: float  # the wavenumber at which the first pass band ends
+    knows_speed: bool = True
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -58,8 +60,14 @@ class WithDispersionError(ErrorModel):
         spacing = np.pi / grid.horizon
         centres = spacing * np.arange(1, min(int(self.band_edge / spacing + 1e-9) + 1, grid.bonds - 1) + 1)
         bumps = np.exp(-(((k[:, None] - centres) / (_OVERLAP * spacing)) ** 2)) * centres / self.band_edge
+        if not self.knows_speed:
+            bumps *= np.maximum(0.5 * self.band_edge / centres, 1)
         typical = (self.speed * np.minimum(k, _LEVEL_FROM * self.band_edge)) ** 2  # ω²(k), roughly
         response = 4 * np.sin(np.outer(k, z) / 2) ** 2 / typical[:, None]
         # The first bond makes up for what the others add to c₀² = Σ weight · z².
         keeping_speed = np.vstack([-((z[1:] / z[0]) ** 2), np.eye(grid.bonds - 1)])
-        return (keeping_speed @ np.linalg.lstsq(response @ keeping_speed, bumps, rcond=None)[0]).T
+        modes = (keeping_speed @ np.linalg.lstsq(response @ keeping_speed, bumps, rcond=None)[0]).T
+        if self.knows_speed:
+            return modes
+        longest = np.exp(-((k / (2 * _OVERLAP * spacing)) ** 2)) / 2
+        return np.vstack([modes, np.linalg.lstsq(response, longest, rcond=None)[0]])

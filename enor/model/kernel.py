@@ -19,12 +19,13 @@ class NonlocalModel:
     """The forward model: all kernels of degree M that match the material's c₀ and R.
 
     The two constraints fix the last two coefficients, so a kernel is given by the M − 1 `free`
-    ones. Methods accept leading axes. A bond's `weight` is K(j Δx) Δx, for j = 1 … bonds.
+    ones. With no `long_wave`, all M + 1 are free. Methods accept leading axes.
+    A bond's `weight` is K(j Δx) Δx, for j = 1 … bonds.
     """
 
     grid: Grid
     degree: int
-    long_wave: LongWave
+    long_wave: LongWave | None
     unit: float = 1.0  # the size of a coefficient, relative to those of the paper's bars
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -33,7 +34,7 @@ class NonlocalModel:
 
     @property
     def free_count(self) -> int:
-        return self.degree - 1
+        return self.degree + (1 if self.long_wave is None else -1)
 
     @cached_property
     def bond_lengths(self) -> Array:
@@ -50,6 +51,8 @@ class NonlocalModel:
     @cached_property
     def elimination(self) -> tuple[Array, Array]:
         """The matrix and offset of the map from the free coefficients to all of them."""
+        if self.long_wave is None:
+            return np.eye(self.free_count), np.zeros(self.free_count)
         speed, curvature = self.long_wave
         # The factor 2 counts the bonds on both sides.
         moments = 2 * self.basis @ self.bond_lengths[:, None] ** np.array([2, 4])
@@ -90,17 +93,24 @@ class NonlocalModel:
 
         The band stop, the last ω, is the first maximum of ω(k).
         """
-        omega = np.sqrt(self.omega_squared(weights))
+        omega = np.sqrt(np.maximum(self.omega_squared(weights), 0))
         falling = np.flatnonzero(np.diff(omega) <= 0)
         top = int(falling[0]) if falling.size else omega.size - 1
         sines = np.sin(np.outer(self.wavenumbers[1:top], self.bond_lengths))
         velocity = sines @ (weights * self.bond_lengths) / omega[1:top]
-        return omega[: top + 1], np.concatenate([[self.long_wave.speed], velocity, [0.0]])
+        return omega[: top + 1], np.concatenate([[self.long_wave_of(weights).speed], velocity, [0.0]])
+
+    def long_wave_of(self, weights: Array) -> LongWave:
+        """Return a kernel's c₀ and R, which are the material's if that is known."""
+        if self.long_wave is not None:
+            return self.long_wave
+        speed = math.sqrt(max(weights @ self.bond_lengths**2, 1e-300))
+        return LongWave(speed, float(-(weights @ self.bond_lengths**4) / (4 * speed**3)))
 
     def band_stop(self, weights: Array) -> float:
         return float(self.pass_band(weights)[0][-1])
 
 
 @lru_cache(maxsize=64)
-def shared_model(grid: Grid, degree: int, long_wave: LongWave, unit: float) -> NonlocalModel:
+def shared_model(grid: Grid, degree: int, long_wave: LongWave | None, unit: float) -> NonlocalModel:
     return NonlocalModel(grid, degree, long_wave, unit)

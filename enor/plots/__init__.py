@@ -26,7 +26,8 @@ from enor.plots.dispersion import (
 from enor.plots.drawing import Drawing
 from enor.plots.field import field_chart, l_gp_chart
 from enor.plots.fit import SOURCES, load_chart, load_scores_chart
-from enor.plots.packets import film_chart, packet_chart, packet_labels
+from enor.plots.inputs import averaging_chart, log_chart, record_chart, spectrum_chart
+from enor.plots.packets import driven_chart, film_chart, packet_chart, packet_labels
 from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels
 from enor.plots.subchain import PHASES, chain_chart, narration
 from enor.plots.sweep import SCORE_CHARTS, Marks, against_l_gp, best_chart, preview_score_chart, score_chart
@@ -48,6 +49,7 @@ __all__ = [
     "acceptance_chart",
     "against_l_gp",
     "autocorrelation_chart",
+    "averaging_chart",
     "axis",
     "bar_chart",
     "best_chart",
@@ -55,6 +57,7 @@ __all__ = [
     "comparison_chart",
     "diagnostics_rows",
     "dispersion_chart",
+    "driven_chart",
     "field_chart",
     "film_chart",
     "group_velocity_chart",
@@ -67,6 +70,7 @@ __all__ = [
     "load_chart",
     "load_scores_chart",
     "localisation_chart",
+    "log_chart",
     "marginal_chart",
     "measured_velocity_chart",
     "narration",
@@ -76,8 +80,10 @@ __all__ = [
     "parameter_labels",
     "preview_score_chart",
     "rank_chart",
+    "record_chart",
     "run_look",
     "score_chart",
+    "spectrum_chart",
     "style",
     "trace_chart",
 ]  # fmt: skip

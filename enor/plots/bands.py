@@ -69,6 +69,10 @@ def banded(
     ]
 
 
+def truth_look(data: xr.Dataset) -> style.Look:
+    return style.DNS._replace(label="Record") if data.attrs.get("source") == "record" else style.DNS
+
+
 def only(data: xr.Dataset, *names: str) -> xr.Dataset:
     """Select the curves of these names, since indexing a whole run's dataset is slow."""
     wanted = [f"{name}_{part}" for name in names for part in ("dns", "nor", "mean", "band")]

@@ -11,12 +11,14 @@ from bokeh.models import HoverTool
 from enor.plots import draw, style
 from enor.plots.bands import axis, values
 from enor.plots.chart import Chart
+from enor.plots.units import LENGTH, labelled, takes_units
 
 STIFF = style.Look("Stiffer layer", style.GREY, "band", alpha=0.45)
 SOFT = style.Look("Softer layer", style.GREY, "band", alpha=0.1)
 _HALF_HEIGHT = 3.0  # in standard deviations of the field
 
 
+@takes_units
 def bar_chart(data: xr.Dataset) -> Chart:
     thickness = modulus = np.ones(1)
     if "layer_thickness" in data:
@@ -28,7 +30,11 @@ def bar_chart(data: xr.Dataset) -> Chart:
     layers = _layer_template().clone((right - thickness, -height, right, height, shade, thickness, modulus))
     field = draw.lines(style.ERROR_FIELD, axis(data, "midpoint"), values(data, "field"))
     plot = draw.figure(
-        [layers, field], "Position x", "Error, in sd", yticks=(-2, 0, 2), hooks=[_shade_and_hover]
+        [layers, field],
+        labelled("Position x", data, LENGTH),
+        "Error, in sd",
+        yticks=(-2, 0, 2),
+        hooks=[_shade_and_hover],
     )
     return Chart("The bar", [plot], key=[STIFF, SOFT, *([style.ERROR_FIELD] if len(field) else [])])
 

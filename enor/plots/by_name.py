@@ -23,6 +23,7 @@ from enor.plots.chart import Chart
 from enor.plots.draw import look_of
 from enor.plots.field import field_chart, l_gp_chart
 from enor.plots.fit import load_chart
+from enor.plots.inputs import record_chart, spectrum_chart
 from enor.plots.packets import packet_chart
 from enor.plots.parameters import LOG_POSTERIOR, labels_in
 from enor.plots.sweep import SCORE_CHARTS, best_chart, score_chart
@@ -39,6 +40,8 @@ _OF_PREDICTIONS = {
     "bar": bar_chart,
     "field": field_chart,
     "l_gp": l_gp_chart,
+    "record": record_chart,
+    "spectrum": spectrum_chart,
 }
 _OF_ONE_PARAMETER = {
     "marginal": diagnostics.marginal_chart,
@@ -65,6 +68,12 @@ def run_plot(
         raise EnorError("The run has no predictions yet.")
     if name in ("field", "l_gp") and "l_gp_density" not in predictions:
         raise EnorError(f"A plot of {name} needs a run with model.l_gp set to infer.")
+    if name in (
+        ("bar", "localisation", "measured_velocity") if "record" in predictions else ("record", "spectrum")
+    ):
+        raise EnorError(
+            f"A plot of {name} needs a run on {'a bar' if 'record' in predictions else 'a wave record'}."
+        )
     if name == "packet":
         omega = axis(predictions, "packet")
         if which is None or (isinstance(which, numbers.Real) and np.isclose(omega, float(which)).any()):

@@ -8,12 +8,14 @@ from enor.arrays import Array
 from enor.plots import draw, style
 from enor.plots.bands import frame_of, values
 from enor.plots.chart import Chart
+from enor.plots.units import FREQUENCY, KERNEL, LENGTH, SPEED, in_units, labelled
 
 _CURVES = {
     "kernel": ("Kernel", "z", "Bond length z", "Kernel K(z)", None),
     "group_velocity": ("Group velocity", "omega", "Frequency ω", "Group velocity", "group_velocity_exact"),
     "packet": ("Wave packet", "x", "Position x", "Displacement u", "packet_dns"),
 }
+_UNITS = {"kernel": (LENGTH, KERNEL), "group_velocity": (FREQUENCY, SPEED), "packet": (LENGTH, None)}
 COMPARED = tuple(_CURVES)
 
 
@@ -25,10 +27,19 @@ def comparison_chart(runs: Sequence[tuple[str, xr.Dataset]], name: str, omega: f
     """Overlay one curve of several named runs. For packets, `omega` is the frequency as in the settings."""
     title, dimension, x_label, y_label, truth = _CURVES[name]
     bands, lines, truths = [], [], list[tuple[Array, Array]]()
+    labels = {
+        tuple(
+            labelled(text, data, unit) if unit else text
+            for text, unit in zip((x_label, y_label), _UNITS[name], strict=True)
+        )
+        for _, data in runs
+    }
+    if len(labels) == 1:
+        ((x_label, y_label),), runs = labels, [(label, in_units(data)) for label, data in runs]
     for index, (label, data) in enumerate(runs):
         if f"{name}_band" not in data or (name == "packet" and omega not in data["packet_nominal"].values):
             continue
-        data = data[[f"{name}_band", f"{name}_mean", *([truth] if truth else [])]]
+        data = data[[f"{name}_band", f"{name}_mean", *([truth] if truth in data else [])]]
         if name == "packet":
             data = data.isel(packet=list(data["packet_nominal"].values).index(omega))
             data = data.isel(x=frame_of([data["packet_band"].values, data["packet_dns"].values]))
@@ -45,5 +56,6 @@ def comparison_chart(runs: Sequence[tuple[str, xr.Dataset]], name: str, omega: f
             truths.append((x, exact))
     exact_look = (style.DNS if name == "packet" else style.EXACT)._replace(width=1.2)
     layers = [draw.line(exact_look, *(truths[0] if truths else ())), *bands, *reversed(lines)]
-    caption = "Means and 95% bands." + (" The exact curve is the first run's." if truth else "")
+    caption = "Means and 95% bands." + (" The exact curve is the first run's." if truths else "")
+    caption += " Their units differ, so each is in its model's own." * (len(labels) > 1)
     return Chart(title, [draw.figure(layers, x_label, y_label)], caption)

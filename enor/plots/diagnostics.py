@@ -66,7 +66,8 @@ def marginal_chart(groups: xr.DataTree, name: str) -> Chart:
 
 def information_chart(groups: xr.DataTree) -> Chart:
     """Draw how far the data narrow the prior, along each principal axis of the free coefficients."""
-    coefficients = groups["posterior"].dataset["C"].values[..., :-2]
+    free_count = int(groups["constant_data"].dataset.get("free_count", -2))
+    coefficients = groups["posterior"].dataset["C"].values[..., :free_count]
     covariance = np.atleast_2d(np.cov(coefficients.reshape(-1, coefficients.shape[-1]).T))
     variances = np.maximum(np.linalg.eigvalsh(covariance), 0)
     share = np.sqrt(variances) / float(groups["constant_data"].dataset["prior_sd"])

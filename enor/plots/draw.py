@@ -80,6 +80,19 @@ def span(look: Look, start: float, end: float) -> hv.VSpans:
     return _template("span", look).clone({"x": np.array([start]), "end": np.array([end])})
 
 
+def image(x: Array, y: Array, values: Array, colours: str, limits: tuple[float, float]) -> hv.Image:
+    """Draw `values` of shape (y, x), with `colours` between the `limits`."""
+    bounds = (float(x[0]), float(y[0]), float(x[-1]), float(y[-1]))
+    return _image_template(colours, limits).clone(
+        values[::-1], bounds=bounds, xdensity=None, ydensity=None, id=_image_template(colours, limits).id
+    )
+
+
+@cache
+def _image_template(colours: str, limits: tuple[float, float]) -> hv.Image:
+    return styled(hv.Image(np.zeros((2, 2))), cmap=colours, clim=limits)
+
+
 def readout(x_label: str, x: Array, y: Array, columns: dict[str, Array | None]) -> hv.Curve:
     """Return an invisible line through `y` that carries every value for one hover box."""
     if len(x) == 0:
@@ -186,7 +199,7 @@ def _finish(plot: Any, overlay: hv.Overlay) -> None:
 
 def hover_columns(layer: Any) -> dict[str, Array]:
     extra = layer.vdims[1:] if isinstance(layer, hv.Curve) else layer.vdims
-    return {} if isinstance(layer, hv.Area) else {d.name: layer.dimension_values(d) for d in extra}
+    return {} if isinstance(layer, hv.Area | hv.Image) else {d.name: layer.dimension_values(d) for d in extra}
 
 
 def _hover_tool(layer: hv.Curve, renderer: Any) -> HoverTool:

@@ -6,11 +6,13 @@ import xarray as xr
 from enor.plots import draw, style
 from enor.plots.bands import axis, values
 from enor.plots.chart import Chart
+from enor.plots.units import LENGTH, labelled, takes_units
 
 _INFERRED = style.ENOR.mean._replace(label="Inferred")
 _TRUE = style.EXACT._replace(label="True, smoothed over a cell", width=1.3)
 
 
+@takes_units
 def field_chart(data: xr.Dataset) -> Chart:
     x = axis(data, "x_field")
     low, median, high, true = (
@@ -26,9 +28,14 @@ def field_chart(data: xr.Dataset) -> Chart:
     caption = "Where the bar is softer (above 1) or stiffer than its mean, found from the waves alone."
     if median is not None and true is not None and true.std() > 0.005:
         caption += f" Its correlation with the true layers is {np.corrcoef(median, true)[0, 1]:.2f}."
-    return Chart("The bar's own field", [draw.figure(layers, "Position x", "Relative compliance")], caption)
+    return Chart(
+        "The bar's own field",
+        [draw.figure(layers, labelled("Position x", data, LENGTH), "Relative compliance")],
+        caption,
+    )
 
 
+@takes_units
 def l_gp_chart(data: xr.Dataset) -> Chart:
     if "l_gp_density" not in data:
         return Chart("Inferred l_gp", [])
@@ -47,11 +54,12 @@ def l_gp_chart(data: xr.Dataset) -> Chart:
         draw.readout("l_gp", l_gp, density, {"Density": density}),
     ]
     ticks = tuple(
-        (value, f"{value:.2g}") for value in 2.0 ** np.arange(np.ceil(np.log2(l_gp[0])), np.log2(l_gp[-1]))
+        (value, f"{float(f'{value:.2g}'):g}")
+        for value in 2.0 ** np.arange(np.ceil(np.log2(l_gp[0])), np.log2(l_gp[-1]))
     )
     plot = draw.figure(
         layers,
-        "Correlation length l_gp",
+        labelled("Correlation length l_gp", data, LENGTH),
         "Density of ln l_gp",
         logx=True,
         xticks=ticks,

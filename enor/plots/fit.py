@@ -5,8 +5,20 @@ import xarray as xr
 
 from enor.arrays import Array
 from enor.plots import draw, style
-from enor.plots.bands import EMPTY, axis, banded, model_of, only, sentences, titled, unstable_note, values
+from enor.plots.bands import (
+    EMPTY,
+    axis,
+    banded,
+    model_of,
+    only,
+    sentences,
+    titled,
+    truth_look,
+    unstable_note,
+    values,
+)
 from enor.plots.chart import Chart
+from enor.plots.units import LENGTH, is_record, labelled, takes_units
 
 _TITLES = {
     "training": ("The whole uncertainty", "Posterior predictive: with the noise"),
@@ -16,6 +28,7 @@ _TITLES = {
 SOURCES = tuple(_TITLES)
 
 
+@takes_units
 def load_chart(
     data: xr.Dataset, load: int, source: str = "training", relative: bool = False, other: xr.Dataset = EMPTY
 ) -> Chart:
@@ -37,8 +50,12 @@ def load_chart(
         caption = (
             "These bands come once there are draws." if source == "training" else "These bands come last."
         )
-    layers = banded(shown, source, x, "x", (style.DNS._replace(width=1, alpha=0.8), "training_dns"))
-    plot = draw.figure([frame, *layers], "Position x", "u − mean" if relative else "Displacement u")
+    layers = banded(shown, source, x, "x", (truth_look(data)._replace(width=1, alpha=0.8), "training_dns"))
+    plot = draw.figure(
+        [frame, *layers],
+        labelled("Position x", data, LENGTH),
+        "u − mean" if relative else "Signal" if is_record(data) else "Displacement u",
+    )
     title = _TITLES[source][model_of(data) is style.BNOR]
     return Chart(titled(title, data), [plot], sentences(caption, unstable_note(data, source)))
 
@@ -64,8 +81,14 @@ def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
     ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
     layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
     ticks = {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
-    plot = draw.figure(layers, "Load: sources by k, ramped waves by ω", name, hooks=[draw.from_zero], **ticks)
-    caption = "Lower is better." if score == "crps" else "The share of the DNS inside the 95% band."
+    plot = draw.figure(
+        layers,
+        "Window" if is_record(data) else "Load: sources by k, ramped waves by ω",
+        name,
+        hooks=[draw.from_zero],
+        **ticks,
+    )
+    caption = "Lower is better." if score == "crps" else "The share of the true waves inside the 95% band."
     means = [f"{label} {np.nanmean(y):.3g}" for label, y in columns.items() if y is not None]
     return Chart(f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else ""))
 

@@ -16,10 +16,13 @@ from enor.plots.bands import (
     only,
     sentences,
     titled,
+    truth_look,
     unstable_note,
     values,
 )
 from enor.plots.chart import Chart
+from enor.plots.units import FREQUENCY, LENGTH, TIME, in_units, is_record, labelled, takes_units, unit_of
+from enor.units import Scales
 from enor.wording import with_ideal
 
 _TRUTH = style.DNS, "packet_dns"
@@ -29,9 +32,12 @@ _WIDEST_MARGIN = 200  # nodes, on both sides together
 
 
 def packet_labels(data: xr.Dataset) -> list[str]:
-    return [f"ω = {omega:.4g}" for omega in axis(data, "packet")]
+    if is_record(data):
+        return [f"Window {number:g}" for number in axis(data, "packet")]
+    return [f"ω = {omega:.4g}{unit_of(data, FREQUENCY)}" for omega in axis(in_units(data), "packet")]
 
 
+@takes_units
 def packet_chart(data: xr.Dataset, packet: int, beside: Beside | None = None) -> Chart:
     """Draw one packet. With `beside`, the axes follow the DNS alone, so that results can be compared."""
     shown, title, notes, one = only(data, "packet"), "Wave packet", [], None
@@ -41,10 +47,11 @@ def packet_chart(data: xr.Dataset, packet: int, beside: Beside | None = None) ->
             shown["one"] = data["packet_ensemble"].isel(packet=packet, member=0)
         reach = frame_of([curve.values for curve in shown.data_vars.values()])
         shown = shown.isel(x=slice(_last_moving(shown)) if beside else reach)
-        title, one = f"Wave packet at t = {float(data['packet_time']):g}", values(shown, "one")
+        time, one = f"{float(data['packet_time']):.4g}{unit_of(data, TIME)}", values(shown, "one")
+        title = f"Held-back waves, {time} on" if is_record(data) else f"Wave packet at t = {time}"
         notes = [_scores(data, packet), _why_flat(data, packet)]
     x, hooks = axis(shown, "x"), []
-    layers = banded(shown, "packet", x, "x", _TRUTH)
+    layers = banded(shown, "packet", x, "x", (truth_look(data), "packet_dns"))
     layers.insert(2, draw.line(style.ONE_REALISATION, x, one if any(notes[1:]) else None))
     if beside:
         nominal = float(data["packet_nominal"][packet]) if "packet_dns" in data else np.nan
@@ -57,7 +64,12 @@ def packet_chart(data: xr.Dataset, packet: int, beside: Beside | None = None) ->
         if "packet_relative_crps" in others.published:
             crps, coverage = (float(others.published[f"packet_{name}"]) for name in _SCORES)
             notes[1:] = [f"The published method: {crps:.2f} and {coverage:.0%}."]
-    plot = draw.figure(layers, "Position x", "Displacement u", hooks=hooks)
+    plot = draw.figure(
+        layers,
+        labelled("Position x", data, LENGTH),
+        "Signal" if is_record(data) else "Displacement u",
+        hooks=hooks,
+    )
     return Chart(titled(title, data), [plot], sentences(*notes, unstable_note(data, "packet")))
 
 
@@ -99,11 +111,14 @@ def _about_the_dns(shown: xr.Dataset) -> Any:
     dns, x = shown["packet_dns"].values, shown["x"].values
     first, last, _ = frame_of([dns]).indices(10**9) if dns.any() else (0, x.size, 1)
     margin, peak = min(last - first, _WIDEST_MARGIN) // 2, 1.5 * np.abs(dns).max() or 1
+    if is_record(shown):
+        return draw.corners(x[[0, -1]], [-peak, peak])
     return draw.corners(
         x[0] + (x[1] - x[0]) * np.array([max(first - margin, 0), last + margin]), [-peak, peak]
     )
 
 
+@takes_units
 def film_chart(film: xr.Dataset, frame: int) -> Chart:
     """Draw one frame, on axes that hold the whole journey and so stand still while the packet moves."""
     shown, corners, caption = only(film, "packet"), draw.line(style.UNSEEN), ""
@@ -112,12 +127,34 @@ def film_chart(film: xr.Dataset, frame: int) -> Chart:
         shown = shown.isel(time=min(frame, film.sizes["time"] - 1), x=frame_of(waves))
         peak = max(np.abs(wave).max() for wave in waves)
         corners = draw.corners(axis(shown, "x")[[0, -1]], [-peak, peak])
-        caption = f"t = {float(shown['time']):.4g}. "
+        caption = f"t = {float(shown['time']):.4g}{unit_of(film, TIME)}. "
         caption += (
             f"Bands from {int(film['packet_tried'])} draws."
             if "packet_band" in film
             else "The model's bands join it a few seconds after a run has ended with draws."
         )
     layers = [corners, *banded(shown, "packet", axis(shown, "x"), "x", _TRUTH)]
-    plot = draw.figure(layers, "Position x", "Displacement u")
+    plot = draw.figure(layers, labelled("Position x", film, LENGTH), "Displacement u")
     return Chart("A packet on its way", [plot], sentences(caption, unstable_note(film, "packet")))
+
+
+def driven_chart(waves: xr.Dataset, scales: Scales) -> Chart:
+    """Draw the last time of `Run.predict`'s result, which is in SI if the input had units."""
+    last, (factor, unit) = waves.isel(time=-1), scales.shown(*LENGTH)
+    x, (mean, low, high) = (
+        last["x"].values * factor / scales.length,
+        (last[n].values for n in ("mean", "q025", "q975")),
+    )
+    layers = [
+        draw.band(style.ENOR.band_95, x, low, high),
+        draw.line(style.ENOR.mean, x, mean),
+        draw.readout("x", x, mean, {"Mean": mean, "95% from": low, "95% to": high}),
+    ]
+    labels = (
+        "Distance from the driven end" + f" ({unit})" * scales.is_si,
+        "Displacement u" + " (m)" * scales.is_si,
+    )
+    title = f"Your drive at t = {scales.text(float(last['time']) / scales.time, *TIME)}"
+    return Chart(
+        title, [draw.figure(layers, *labels)], sentences(waves.attrs["drive"], waves.attrs["warning"])
+    )

@@ -38,14 +38,15 @@ def prior_of(draws: xr.DataTree, label: str) -> stats.rv_continuous:
     if name := _error_names(draws).get(label):
         low, high = constants[f"{name}_bounds"].values
         return stats.uniform(low, high - low)
+    index, sd = _coefficient_index(draws, label), float(constants["prior_sd"])
+    if "free_count" in constants:  # a record's kernel has no constraints
+        return stats.norm(constants["C_nor"].values[index], sd)
     dx, horizon, *long_wave = (float(constants[name]) for name in ("dx", "horizon", "c0", "curvature"))
     # The constraints depend on neither the bar's length nor the time step.
     model = NonlocalModel(
         Grid(np.nan, dx, np.nan, horizon), constants["C_nor"].size - 1, LongWave(*long_wave)
     )
-    index = _coefficient_index(draws, label)
-    sd = float(constants["prior_sd"]) * np.linalg.norm(model.elimination[0][:, index])
-    return stats.norm(constants["C_nor"].values[index], sd)
+    return stats.norm(constants["C_nor"].values[index], sd * np.linalg.norm(model.elimination[0][:, index]))
 
 
 def _error_names(draws: xr.DataTree) -> dict[str, str]:

@@ -12,13 +12,15 @@ from enor.plots.bands import axis
 from enor.plots.chart import Chart
 from enor.plots.fit import short_label
 from enor.plots.packets import packet_labels
+from enor.plots.units import LENGTH, in_units, is_record, labelled, unit_of
 from enor.prediction.jackknife import rank
+from enor.units import Scales
 
 _BARS = "Bars: ±1 Monte Carlo error."
 _CURRENT = style.Look("Your l_gp", style.DNS.colour, "dotted")
 _INFERRED = style.Look("Inferred, 90%", style.NOR.colour, "band", alpha=0.2)
 _SAMPLED = style.Look("Sampled", style.GREY, "dot")
-_LEVEL = 0.02
+_LEVEL, _L_GP = 0.02, "Correlation length l_gp"
 # Title, axis label, the scores drawn, and a caption.
 SCORE_CHARTS = {
     "training_crps": ("Training CRPS", "CRPS", ["training_crps"], "Lower is better."),
@@ -32,7 +34,7 @@ SCORE_CHARTS = {
         "Coverage",
         "Share covered",
         ["training_coverage", "packet_coverage"],
-        "The share of the DNS inside the 95% band. The dotted line is ideal.",
+        "The share of the true waves inside the 95% band. The dotted line is ideal.",
     ),
     "velocity_error": (
         "Group-velocity error",
@@ -59,14 +61,19 @@ class Marks(NamedTuple):
 
 def score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: str) -> Chart:
     title, y_label, _, caption = SCORE_CHARTS[which]
-    curves = _curves(scores, which)
-    plot = against_l_gp(axis(scores, "l_gp"), curves, y_label, planned, which == "coverage")
-    return Chart(title, [plot], f"{caption} {_BARS}", list(curves) if len(curves) > 1 else [])
+    scores, planned = in_units(scores), _shown(planned, scores)
+    curves, x_label = _curves(scores, which), labelled(_L_GP, scores, LENGTH)
+    plot = against_l_gp(axis(scores, "l_gp"), curves, y_label, planned, which == "coverage", x_label)
+    return Chart(_title(title, scores), [plot], f"{caption} {_BARS}", list(curves) if len(curves) > 1 else [])
 
 
 def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: str, marks: Marks) -> Chart:
     """Draw a score of the previews as lines, and that of sampled runs as points on them."""
     title, y_label, _, caption = SCORE_CHARTS[which]
+    previews, scores, planned = in_units(marks.previews), in_units(scores), _shown(planned, marks.previews)
+    current = marks.current and _shown((marks.current,), previews)[0]
+    interval = marks.interval and _shown(marks.interval, previews)
+    marks = Marks(previews, current, (interval[0], interval[1]) if interval else None)
     lines, points, l_gp = _curves(marks.previews, which), _curves(scores, which), axis(marks.previews, "l_gp")
     anchor = next((np.nan_to_num(y) for y, _ in lines.values()), np.zeros(1))
     ends = np.array([planned[0] / 1.2, planned[-1] * 1.2])
@@ -84,20 +91,32 @@ def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: s
     if lines:
         layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in lines.items()}))
     if which.endswith("crps") and l_gp.size >= len(planned):
-        caption = _where_lowest(l_gp, np.nanmean([y for y, _ in lines.values()], axis=0))
+        caption = _where_lowest(
+            l_gp, np.nanmean([y for y, _ in lines.values()], axis=0), unit_of(previews, LENGTH)
+        )
     key = [*(lines if len(lines) > 1 else []), *([_SAMPLED] if points else []), _CURRENT]
-    plot = draw.figure(layers, "Correlation length l_gp", y_label, logx=True, xticks=_ticks(planned))
-    return Chart(f"{title} (previews)", [plot], caption, key + [_INFERRED] * bool(marks.interval))
+    plot = draw.figure(layers, labelled(_L_GP, previews, LENGTH), y_label, logx=True, xticks=_ticks(planned))
+    return Chart(
+        f"{_title(title, previews)} (previews)", [plot], caption, key + [_INFERRED] * bool(marks.interval)
+    )
 
 
-def _where_lowest(l_gp: Array, score: Array) -> str:
+def _shown(lengths: tuple[float, ...], data: xr.Dataset) -> tuple[float, ...]:
+    return tuple(each * Scales.of(data.attrs).shown(*LENGTH)[0] for each in lengths)
+
+
+def _title(title: str, scores: xr.Dataset) -> str:
+    return title.replace("far packets", "held-back waves") if is_record(scores) else title
+
+
+def _where_lowest(l_gp: Array, score: Array, unit: str) -> str:
     if not np.isfinite(score).all():
         return "Lower is better."
     if np.ptp(score) < _LEVEL * score.mean():
         return f"Lower is better, but l_gp changes it by under {_LEVEL:.0%} on this bar."
     best = int(score.argmin())
     edge = " That is the edge of the range, so the best may lie beyond it." * (best in (0, score.size - 1))
-    return f"Lower is better. On average it is lowest at l_gp = {l_gp[best]:.3g}.{edge}"
+    return f"Lower is better. On average it is lowest at l_gp = {l_gp[best]:.3g}{unit}.{edge}"
 
 
 def _curves(scores: xr.Dataset, which: str) -> dict[style.Look, tuple[Array, Array]]:
@@ -120,6 +139,7 @@ def against_l_gp(
     y_label: str,
     planned: tuple[float, ...],
     is_coverage: bool = False,
+    x_label: str = _L_GP,
 ) -> Any:
     """Draw `curves`, each with its values and their errors, against l_gp."""
     anchor = next((np.nan_to_num(y) for y, _ in curves.values()), np.zeros(1))
@@ -133,10 +153,11 @@ def against_l_gp(
         layers += [draw.line(look, l_gp, y), dots, draw.whiskers(look, l_gp, y, error)]
     if curves:
         layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in curves.items()}))
-    return draw.figure(layers, "Correlation length l_gp", y_label, logx=True, xticks=_ticks(planned))
+    return draw.figure(layers, x_label, y_label, logx=True, xticks=_ticks(planned))
 
 
 def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
+    scores, planned = in_units(scores), _shown(planned, scores)
     loads, packets = list(map(str, axis(scores, "load"))), packet_labels(scores)
     rankings = [rank(scores, "load_crps", load=i) for i in range(len(loads))]
     rankings += [rank(scores, "packet_relative_crps", packet=i) for i in range(len(packets))]
@@ -149,14 +170,20 @@ def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
         draw.line(style.ENOR.mean._replace(label="Tied with it", mark="ring"), *np.reshape(ties, (-1, 2)).T),
         draw.line(style.ENOR.mean._replace(label="Lowest CRPS", mark="dot"), *best.T),
     ]
+    x_label = (
+        "Windows: fitted, and held back"
+        if is_record(scores)
+        else "Sources by k, ramped waves by ω, and far packets"
+    )
     labels = [*map(short_label, loads), *(label.replace(" ", "") for label in packets)]
     ticks = {"xticks": tuple(enumerate(labels)), "xrotation": 90} if labels else {}
     plot = draw.figure(
-        layers, "Sources by k, ramped waves by ω, and far packets", "l_gp",
+        layers, x_label,
+        labelled("l_gp", scores, LENGTH),
         logy=True, yticks=_ticks(planned), hooks=[draw.hover_on_points], **ticks,
     )  # fmt: skip
     return Chart("Best l_gp for each wave", [plot], "A tie is a difference within its 95% Monte Carlo error.")
 
 
 def _ticks(values: tuple[float, ...]) -> tuple[tuple[float, str], ...]:
-    return tuple((value, f"{value:.3g}") for value in values[:: -(-len(values) // 10)])
+    return tuple((value, f"{float(f'{value:.3g}'):g}") for value in values[:: -(-len(values) // 10)])

@@ -37,8 +37,8 @@ class PredictionCollector:
         self.seconds_per_member = 0.0
         self._asked, self._burn_in_asked = 0, False
 
-    def add_exact_curves(self) -> None:
-        self.known = known_curves(self._predictor, self._tasks.map)
+    def add_exact_curves(self, given: xr.Dataset) -> None:
+        self.known = known_curves(self._predictor, given, self._tasks.map)
 
     def add_nor_curves(self, nor: Array) -> None:
         self._nor, data = Parameters(nor), self._tasks.submit(self._problem.observations.final_values)
@@ -46,7 +46,7 @@ class PredictionCollector:
         self.known = with_nor_curves(self.known, self._predictor, nor, curves, data.result())
 
     def add_field(self, field: FieldPosterior) -> None:
-        curves = field_curves(field, self._problem.model.grid, self.options.bar)
+        curves = field_curves(field, self._problem.model.grid, self.options.bar, self.options.scales)
         self.known = self.known.assign(curves).assign_attrs(curves.attrs)
 
     def start_new_members(self, trace: Trace) -> None:

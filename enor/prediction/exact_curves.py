@@ -23,13 +23,16 @@ _SMALL = 2.0**-20  # a size at which a log-normal field is a normal one
 _WAVELENGTHS_TO_PROPAGATE = 5
 
 
-def known_curves(predictor: Predictor, map_: Mapper) -> xr.Dataset:
-    """Return the bar's layers, its exact dispersion and the exact packets, as far as there are any."""
+def known_curves(predictor: Predictor, given: xr.Dataset, map_: Mapper) -> xr.Dataset:
+    """Add to the `given` curves the bar's layers, its exact dispersion and the exact packets, if there are any."""
     problem, bar, packets = predictor.problem, predictor.options.bar, predictor.options.packets
-    parts = [packet_curves(packets, map_)] if packets else []
+    parts = [given, *([packet_curves(packets, map_)] if packets else [])]
+    parts += [held_back.known_curves()] if (held_back := predictor.options.held_back) else []
     parts += [bar_curves(predictor), *([dispersion_curves(bar.material)] if bar else [])]
     has_field = problem.error.noise_size(problem.model.grid) > 0
-    return xr.merge(parts).assign_attrs(error="embedded" if has_field else "additive")
+    return xr.merge(parts, combine_attrs="override").assign_attrs(
+        predictor.options.scales.as_attributes(), error="embedded" if has_field else "additive"
+    )
 
 
 def with_nor_curves(

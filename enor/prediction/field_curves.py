@@ -7,12 +7,13 @@ from scipy.ndimage import convolve1d
 from enor.data.bar_on_grid import BarOnGrid, cell_weights
 from enor.inference.field_inference import FieldPosterior
 from enor.model.grid import Grid
+from enor.units import Scales
 
 _OPEN = 0.2  # an end of the prior's range is open if the density there is this share of the peak
-_FAINTEST_FIELD = 0.005
+_FAINTEST_FIELD, _FAINTEST_IN_A_RECORD = 0.005, 0.015  # smoothing a record leaves about 0.01
 
 
-def field_curves(field: FieldPosterior, grid: Grid, bar: BarOnGrid | None) -> xr.Dataset:
+def field_curves(field: FieldPosterior, grid: Grid, bar: BarOnGrid | None, scales: Scales) -> xr.Dataset:
     """Return the relative compliance with its 95% band on the interior, and the density of ln l_gp.
 
     On a known bar the curves are averaged twice over a cell, since the waves do not show single layers.
@@ -34,23 +35,25 @@ def field_curves(field: FieldPosterior, grid: Grid, bar: BarOnGrid | None) -> xr
             l_gp_interval=("end", np.exp(field.ln_l_gp(np.array([0.05, 0.95])))),
         )
         .assign_coords(x_field=grid.x[grid.interior], ln_l_gp=(field.edges[1:] + field.edges[:-1]) / 2)
-        .assign_attrs(l_gp_note=_in_words(field, float(data["compliance_median"].std()), grid, layer))
+        .assign_attrs(l_gp_note=_in_words(field, float(data["compliance_median"].std()), grid, layer, scales))
+        .assign_attrs(scales.as_attributes())
     )
 
 
-def _in_words(field: FieldPosterior, size: float, grid: Grid, layer: float | None) -> str:
+def _in_words(field: FieldPosterior, size: float, grid: Grid, layer: float | None, scales: Scales) -> str:
     low, high = np.exp(field.ln_l_gp(np.array([0.05, 0.95])))
+    lower, upper = (scales.text(end, 1, 0, 2) for end in (low, high))
     open_below, open_above = field.probability[[0, -1]] > _OPEN * field.probability.max()
-    if size < _FAINTEST_FIELD:
+    if size < (_FAINTEST_IN_A_RECORD if layer is None else _FAINTEST_FIELD):
         return "The waves show no field along this bar, so they do not tell l_gp."
     if open_below and open_above:
-        return f"The waves do not settle l_gp: anything from {low:.2g} to {high:.2g} fits them."
+        return f"The waves do not settle l_gp: anything from {lower} to {upper} fits them."
     if open_below and layer is not None and np.exp(field.ln_l_gp(0.5)) < 1.5 * layer:
-        return f"The waves only bound l_gp: it is below {high:.2g}, and may be shorter than a layer."
+        return f"The waves only bound l_gp: it is below {upper}, and may be shorter than a layer."
     if open_below:
-        return f"The waves only bound l_gp: it is below {high:.2g}. Lower model.l_gp_bounds to look further."
+        return f"The waves only bound l_gp: it is below {upper}. Lower model.l_gp_bounds to look further."
     if open_above and high > grid.length / 2:
-        return f"The waves only bound l_gp: it is above {low:.2g}, and may be longer than this bar can show."
+        return f"The waves only bound l_gp: it is above {lower}, and may be longer than this bar can show."
     if open_above:
-        return f"The waves only bound l_gp: it is above {low:.2g}. Raise model.l_gp_bounds to look further."
-    return f"l_gp is between {low:.2g} and {high:.2g}, with 90% probability."
+        return f"The waves only bound l_gp: it is above {lower}. Raise model.l_gp_bounds to look further."
+    return f"l_gp is between {lower} and {upper}, with 90% probability."

@@ -23,11 +23,12 @@ _NOMINAL_RANGE = (0.01, 20)
 FRAMES, _FILM_MEMBERS = 50, 24
 
 
-def packet_at(predictor: Predictor, draws: xr.DataTree, omega: float, map_: Mapper) -> xr.Dataset:
+def packet_at(predictor: Predictor, draws: xr.DataTree, omega: float | str, map_: Mapper) -> xr.Dataset:
     """Return the packet variables of `predictions.nc`, for one frequency."""
     predictor, packets = _with_one_packet(predictor, omega)
     nor, members = _predict(predictor, predictor.packets, draws, 1, map_)
-    return with_bands(with_curves(packet_curves(packets), nor, "nor"), members)
+    known = packet_curves(packets).assign_attrs(predictor.options.scales.as_attributes())
+    return with_bands(with_curves(known, nor, "nor"), members)
 
 
 def packet_film(predictor: Predictor, draws: xr.DataTree | None, omega: float, map_: Mapper) -> xr.Dataset:
@@ -39,7 +40,9 @@ def packet_film(predictor: Predictor, draws: xr.DataTree | None, omega: float, m
         partial(packets.bar.observe, packets.loads[0], np.arange(grid.nodes)[grid.interior]), [steps]
     )
     coords = {"time": steps * grid.dt, "x": grid.x[grid.interior]}
-    film = xr.Dataset({"packet_dns": (dimensions, dns.astype(np.float32))}, coords)
+    film = xr.Dataset(
+        {"packet_dns": (dimensions, dns.astype(np.float32))}, coords, predictor.options.scales.as_attributes()
+    )
     if draws is None:
         return film
     every = max(1, predictor.options.members // _FILM_MEMBERS)
@@ -54,13 +57,24 @@ def packet_film(predictor: Predictor, draws: xr.DataTree | None, omega: float, m
     return film.assign(counts).assign_coords(quantile=list(QUANTILES))
 
 
-def _with_one_packet(predictor: Predictor, omega: float) -> tuple[Predictor, PacketSet]:
-    packets = predictor.options.packets
-    assert packets is not None
+def _with_one_packet(predictor: Predictor, omega: float | str) -> tuple[Predictor, PacketSet]:
+    packets, scales = predictor.options.packets, predictor.options.scales
+    if packets is None:
+        raise SettingsError(
+            "A record has no exact packets. `enor predict` sends a wave of your own through its model."
+        )
+    if isinstance(omega, str):
+        try:
+            omega = scales.read(omega, 0, -1)
+        except ValueError as error:
+            raise SettingsError(f"The frequency must be a number: {error}") from None
     scale = frequency_scale(packets.bar.material)
     low, high = (bound * scale for bound in _NOMINAL_RANGE)
     if isinstance(omega, bool) or not isinstance(omega, numbers.Real) or not low <= omega <= high:
-        raise SettingsError(f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}.")
+        physical = f" That is {scales.text(low, 0, -1)} to {scales.text(high, 0, -1)}." * scales.is_si
+        raise SettingsError(
+            f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}.{physical}"
+        )
     packets = replace(packets, nominal=(float(omega) / scale,))
     return replace(predictor, options=replace(predictor.options, packets=packets)), packets
 

@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from enor.arrays import Array
+from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
@@ -13,10 +15,12 @@ from enor.model.operator import Operator
 from enor.model.solvers.ensemble import FLOAT32
 from enor.prediction.corrector import corrector
 from enor.prediction.group_velocity import central_frequencies, central_kernel, ray_group_velocity
+from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
 from enor.prediction.tracks import Track
 from enor.problem import Parameters, Problem
 from enor.seeds import Stream, generator
+from enor.units import Scales
 
 # Named curves; one is None where the realisation is unstable on the bar that it needs.
 Member = dict[str, Array | None]
@@ -38,6 +42,9 @@ class PredictionOptions:
     averages: int = 0  # how many times the observations were averaged over one cell
     packets: PacketSet | None = None
     track: Track | None = None
+    held_back: HeldBack | None = None
+    stratified: bool = False  # whether the members' ξ are a Latin hypercube, which steadies a small ensemble
+    scales: Scales = Scales()  # noqa: RUF009  (immutable)
 
     @property
     def omega(self) -> Array:
@@ -67,7 +74,11 @@ class Predictor:
         weights, error = self.problem.model.weights(draw.free), self.problem.error
         if not draw.values:
             return Operator.uniform(grid, weights)
-        xi = generator(self.options.seed, stream, index).standard_normal(error.noise_size(grid))
+        options, size = self.options, error.noise_size(grid)
+        if options.stratified:
+            xi = _latin_hypercube(options.seed, stream, options.members, size)[index]
+        else:
+            xi = generator(options.seed, stream, index).standard_normal(size)
         return error.realise(grid, weights, draw.values, xi)
 
     def curves(self, draw: Parameters, index: int = 0) -> Member:
@@ -83,6 +94,11 @@ class Predictor:
             else ray_group_velocity(model, operator, options.omega),
             "training": training,
             **(self.packets(draw, index) if options.packets else {}),
+            **(
+                {"packet": self._held_back(options.held_back, operator, draw, index)}
+                if options.held_back
+                else {}
+            ),
         }
 
     def packets(self, draw: Parameters, index: int) -> Member:
@@ -92,7 +108,7 @@ class Predictor:
         operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
         if not operator.is_stable:
             return {"packet": None}
-        u = self._with_packet_ripple(packets, packets.solver().solve(operator, packets.step), draw, index)
+        u = self.with_packet_ripple(packets, packets.solver().solve(operator, packets.step), draw, index)
         noisy = self._with_noise(u, draw, 2 * index)
         return {"packet": u} if noisy is u else {"packet": noisy, "packet_parameters": u}
 
@@ -105,9 +121,7 @@ class Predictor:
             return {"packet": None}
         smooth = np.array([packets.solver().solve(operator, int(step))[0] for step in steps])
         return {
-            "packet": self._with_noise(
-                self._with_packet_ripple(packets, smooth, draw, index), draw, 2 * index
-            )
+            "packet": self._with_noise(self.with_packet_ripple(packets, smooth, draw, index), draw, 2 * index)
         }
 
     def measured_velocity(self, draw: Parameters, index: int = 0) -> Member:
@@ -121,6 +135,11 @@ class Predictor:
         operator = self.operator(draw, self.problem.model.grid, Stream.TRAINING_FIELD, index)
         return {name: self._final_step(operator, draw, index)}
 
+    def _held_back(self, windows: HeldBack, operator: Operator, draw: Parameters, index: int) -> Array | None:
+        if not operator.is_stable:
+            return None
+        return self._with_noise(windows.forecast(operator), draw, 2 * index)
+
     def _final_step(self, operator: Operator, draw: Parameters, index: int) -> Array | None:
         """Return u on the interior at the training window's last step, shape (loads, nodes)."""
         observations = self.problem.observations
@@ -131,7 +150,7 @@ class Predictor:
         u = self._with_ripple(self.options.bar, smooth, self.options.averages)
         return self._with_noise(u, draw, 2 * index + 1, np.sqrt(self.problem.load_weights)[:, None])
 
-    def _with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:
+    def with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:
         """Add the ripple. If the bar's layers are unknown, it is that of another bar of its material."""
         bar: BarOnGrid | None = packets.bar
         if not packets.knows_layers and not packets.bar.material.is_periodic:
@@ -145,10 +164,22 @@ class Predictor:
         return u.astype(np.float32)
 
     def _with_noise(self, u: Array, draw: Parameters, index: int, root_weight: Array | float = 1.0) -> Array:
-        if not draw.values or (sd := self.problem.error.output_noise(draw.values)) == 0:
+        """Add the error model's noise, or else that of a record's measurement."""
+        sd = self.problem.error.output_noise(draw.values) if draw.values else 0
+        held_back = self.options.held_back
+        if not draw.values or not (sd or held_back):
             return u
-        noise = generator(self.options.seed, Stream.NOISE, index).standard_normal(u.shape)
-        return (u + sd / root_weight * noise).astype(np.float32)
+        rng = generator(self.options.seed, Stream.NOISE, index)
+        if held_back and not sd:
+            return held_back.as_measured(u, rng)
+        return (u + sd / root_weight * rng.standard_normal(u.shape)).astype(np.float32)
+
+
+@cached
+def _latin_hypercube(seed: int, stream: Stream, members: int, size: int) -> Array:
+    """Return ξ of shape (members, size). Each column has every normal quantile once, whatever the size."""
+    quantiles = ndtri((np.arange(members) + 0.5) / members)
+    return (quantiles / quantiles.std())[generator(seed, stream, 0).random((size, members)).argsort(axis=1).T]
 
 
 def predict_each(

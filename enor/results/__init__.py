@@ -4,6 +4,7 @@ from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
 from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
+from enor.results.exports import exported_files, prediction_for
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run, read_settings
@@ -13,6 +14,7 @@ from enor.results.sweep import (
     Sweep,
     is_sweep,
     load_sweep,
+    planned_settings,
     read_plan,
     run_folder,
     sweep_differences,
@@ -33,11 +35,14 @@ __all__ = [
     "all_parameters",
     "arviz_statistics",
     "draw_count",
+    "exported_files",
     "folder",
     "is_sweep",
     "load_run",
     "load_sweep",
     "no_field_note",
+    "planned_settings",
+    "prediction_for",
     "previews_of",
     "rank",
     "read_plan",

@@ -12,13 +12,16 @@ from enor.results.verdicts import Verdict
 _COLOURS = {"good": "#2e8540", "warning": "#b86e00", "error": "#d1342f", "neutral": "inherit"}
 
 
-def run_html(outcomes: Iterable[Verdict | None], summary: Mapping[str, Any], folder: Path | None) -> str:
+def run_html(
+    outcomes: Iterable[Verdict | None], summary: Mapping[str, Any], folder: Path | None, read: list[str]
+) -> str:
     figures = [row for row in wording.run_figures(summary).items() if row[1] != wording.NO_VALUE]
     unstable = wording.unstable_note(summary["unstable_realisations"], summary["realisations"])
     return (
         "".join(_verdict(outcome) for outcome in outcomes if outcome)
         + _table(("Figure", "Value"), [*figures, ("Time taken", wording.duration(summary["seconds"]))])
         + _paragraph(unstable, _where(folder))
+        + (f"<details><summary>What was read</summary>{_paragraph(*read)}</details>" if read else "")
     )
 
 
@@ -35,13 +38,14 @@ def sweep_html(
     folder: Path | None,
 ) -> str:
     figures = {l_gp: wording.run_figures(summaries[l_gp]) for l_gp in sorted(summaries)}
-    unsettled = ", ".join(f"{l_gp:g}" for l_gp in figures if not summaries[l_gp]["converged"])
-    scores = [[f"{l_gp:g}", *row.values()] for l_gp, row in figures.items()]
+    named = {l_gp: wording.length(l_gp, summaries[l_gp]) for l_gp in figures}
+    unsettled = ", ".join(named[l_gp] for l_gp in figures if not summaries[l_gp]["converged"])
+    scores = [[named[l_gp], *row.values()] for l_gp, row in figures.items()]
     return (
         _paragraph(state, unsettled and f"The chains did not converge at l_gp = {unsettled}.")
         + _table(
             ("Recommended for", "l_gp", "Why"),
-            [(each.purpose, f"{each.l_gp:g}", each.reason) for each in advice],
+            [(each.purpose, named[each.l_gp], each.reason) for each in advice],
         )
         + _table(("l_gp", *next(iter(figures.values()), ())), scores)
         + _paragraph(_where(folder))

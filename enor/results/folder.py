@@ -11,27 +11,38 @@ import xarray as xr
 from filelock import BaseFileLock, FileLock, Timeout
 
 from enor.errors import RunFolderError
+from enor.settings import Settings
+from enor.settings.inputs import RECORD_FILE
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
+RECORD = RECORD_FILE
 SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
 _LOCK = ".lock"
 _COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
 
 
-def claim_new(folder: Path, settings_text: str) -> BaseFileLock:
+def claim_new(folder: Path, settings: Settings) -> BaseFileLock:
     """Take a new or empty folder by writing the settings into it."""
     require_empty(folder)
     lock = claim(folder)
     try:
         require_empty(folder)
-        write_whole(folder / SETTINGS, settings_text.encode())
+        write_whole(folder / SETTINGS, settings.to_toml().encode())
+        write_record(folder, settings)
     except RunFolderError:
         lock.release()
         raise
     return lock
+
+
+def write_record(folder: Path, settings: Settings) -> None:
+    if record := settings["data.record"]:
+        from enor.data.records.storage import record_bytes
+
+        write_whole(folder / RECORD, record_bytes(record))
 
 
 def require_empty(folder: Path) -> None:

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from enor import wording
 from enor.prediction.jackknife import Ranking, rank
+from enor.units import Scales
 
 _POOR_COVERAGE = 0.85
 
@@ -21,13 +23,15 @@ def recommend_l_gp(scores: xr.Dataset, packet: int | None = None) -> list[Recomm
         return []
     found = []
     if ranking := rank(scores, "training_crps"):
-        found.append(_advice("Short-time fit", ranking, "training CRPS", ".4f"))
+        found.append(_advice(scores, "Short-time fit", ranking, "training CRPS", ".4f"))
     if ranking := rank(scores, "group_velocity_error"):
-        found.append(_advice("Dispersion", ranking, "error in the measured group velocity", ".1%"))
+        found.append(_advice(scores, "Dispersion", ranking, "error in the measured group velocity", ".1%"))
     for index in range(scores.sizes.get("packet", 0)):
         if packet in (None, index) and (ranking := rank(scores, "packet_relative_crps", packet=index)):
-            purpose = f"A far packet at ω = {float(scores['packet'][index]):.4g}"
-            advice = _advice(purpose, ranking, "relative CRPS", ".2f")
+            omega = Scales.of(scores.attrs).text(float(scores["packet"][index]), 0, -1, 4)
+            is_record = scores.attrs.get("source") == "record"
+            purpose = f"Held-back window {index + 1}" if is_record else f"A far packet at ω = {omega}"
+            advice = _advice(scores, purpose, ranking, "relative CRPS", ".2f")
             coverage = float(scores["packet_coverage"].sel(l_gp=ranking.best)[index])
             if ranking.score >= 1:
                 advice = advice._replace(reason=f"{advice.reason} But no value beats predicting zero.")
@@ -39,10 +43,10 @@ def recommend_l_gp(scores: xr.Dataset, packet: int | None = None) -> list[Recomm
     return found
 
 
-def _advice(purpose: str, ranking: Ranking, score: str, style: str) -> Recommendation:
+def _advice(scores: xr.Dataset, purpose: str, ranking: Ranking, score: str, style: str) -> Recommendation:
     reason = (
         f"It has the lowest {score}: {ranking.score:{style}}, against {ranking.worst_score:{style}} at worst."
     )
-    if others := [f"{value:g}" for value in ranking.tied if value != ranking.best]:
+    if others := [wording.length(value, scores.attrs) for value in ranking.tied if value != ranking.best]:
         reason += f" Within Monte Carlo error it ties with {', '.join(others)}."
     return Recommendation(purpose, ranking.best, reason)

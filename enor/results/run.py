@@ -14,8 +14,9 @@ from enor.inference.draws import draw_count
 from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
+from enor.results.exports import exported_files, prediction_for
 from enor.results.verdicts import Verdict, trust_verdict, verdict
-from enor.settings import Settings, read_changes
+from enor.settings import Settings, read_changes, scales_of, what_was_read
 from enor.settings.translation import plan_for
 
 
@@ -55,10 +56,12 @@ class Run:
         name : str
             Of the predictions: "kernel", "group_velocity", "measured_velocity", "dispersion",
             "localisation", "packet", "training", "bar", and with an inferred l_gp "field" and "l_gp".
+            Of a wave record also "record" and "spectrum".
             Of the draws: "traces", "marginal", "information", "pair", "ranks", "autocorrelation"
             or "acceptance".
         which : optional
-            For "packet", any frequency. For "training", a load such as "source k=10". For plots of
+            For "packet", any frequency, or the number of a record's held-back window.
+            For "training", a load such as "source k=10". For plots of
             the draws, a parameter such as "ln_sigma_gp" or "C3", or a list of them.
 
         Returns
@@ -77,13 +80,13 @@ class Run:
             name, which, self.draws, self.predictions, plan_for(self.settings).sampling, self.packet
         )
 
-    def packet(self, omega: float) -> xr.Dataset:
+    def packet(self, omega: float | str) -> xr.Dataset:
         """Predict a wave packet of any frequency from the stored draws, with no new sampling.
 
         Parameters
         ----------
-        omega : float
-            Its angular frequency.
+        omega : float or str
+            Its angular frequency in the model's units, or text with a unit, such as "50 kHz".
 
         Returns
         -------
@@ -100,6 +103,54 @@ class Run:
             raise self._no_draws()
         packet = packet_at(plan_for(self.settings).predictor, self.draws, omega, map_here)
         return packet.assign_attrs(error=self.settings["model.error"])
+
+    def export(self, folder: str | Path) -> Path:
+        """Write the draws, the kernel and the group velocity as CSV files, in SI units if the input had units.
+
+        Parameters
+        ----------
+        folder : str or Path
+            A new or empty folder.
+
+        Returns
+        -------
+        Path
+            The folder, with `draws.csv`, `kernel.csv`, `group_velocity.csv` and `about.json`.
+
+        Examples
+        --------
+        >>> (run.export("exported") / "kernel.csv").read_text().splitlines()[0]
+        'z,mean,q025,q975'
+        """
+        contents = exported_files(self)
+        files.require_empty(folder := Path(folder))
+        for name, content in contents.items():
+            files.write_whole(folder / name, content)
+        return folder
+
+    def predict(self, drive: Any, until: float | str) -> xr.Dataset:
+        """Predict the waves that a given velocity of the left end sends into a long bar of this material.
+
+        Plain numbers are in SI if the run's input had units, and otherwise in the units of its plots.
+
+        Parameters
+        ----------
+        drive : str, Path or array of shape (samples, 2)
+            Times and velocities: a text file of two columns, or their values. The end rests outside them.
+        until : float or str
+            The last time, such as 0.002 or "2 ms".
+
+        Returns
+        -------
+        xarray.Dataset
+            The displacement `u` (member, time, x), and its `mean`, `q025` and `q975` (time, x).
+
+        Examples
+        --------
+        >>> run.predict([[0, 0], [2, 1], [4, 0]], until=10)["u"].dims
+        ('member', 'time', 'x')
+        """
+        return prediction_for(self, drive, until, map_here)
 
     def to_arviz(self) -> Any:
         """Return the draws in the installed ArviZ's own container.
@@ -138,7 +189,7 @@ class Run:
         """
         stopped = {"status": "stopped"} if self.summary["status"] == "running" else {}
         stored = replace(self, folder=Path(folder), summary=self.summary | stopped)
-        lock = files.claim_new(Path(folder), self.settings.to_toml())
+        lock = files.claim_new(Path(folder), self.settings)
         try:
             write_results(stored)
         finally:
@@ -160,7 +211,9 @@ class Run:
             "neutral", "Unfinished", f"It has {self.summary['draws']} draws of each chain so far."
         )
         outcome = going if self.summary["status"] == "running" else verdict(self)
-        return run_html([outcome, trust_verdict(self.summary)], self.summary, self.folder)
+        return run_html(
+            [outcome, trust_verdict(self.summary)], self.summary, self.folder, what_was_read(self.settings)
+        )
 
 
 def load_run(folder: str | Path) -> Run:
@@ -182,6 +235,8 @@ def load_run(folder: str | Path) -> Run:
     draws, predictions = (
         files.read_netcdf(folder / name, needed) for name in (files.POSTERIOR, files.PREDICTIONS)
     )
+    if predictions is not None and summary["format_version"] < 3:
+        predictions = predictions.assign_attrs(scales_of(settings).as_attributes())
     return Run(folder, settings, summary, draws, predictions)
 
 

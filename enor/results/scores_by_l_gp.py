@@ -57,6 +57,9 @@ def table_rows(runs: Mapping[float, Run], scores: xr.Dataset) -> list[dict[str, 
 def _scores_of(run: Run | Preview) -> xr.Dataset:
     assert run.predictions is not None
     scores = xr.Dataset({"ln_sigma_gp": run.summary["ln_sigma_gp"]})
+    scores.attrs = {
+        key: value for key, value in run.predictions.attrs.items() if key.startswith(("scale_", "source"))
+    }
     if isinstance(run, Run) and run.draws is not None:
         ln_sigma = run.draws["posterior"].dataset["ln_sigma_gp"].values
         with np.errstate(divide="ignore", invalid="ignore"):

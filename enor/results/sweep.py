@@ -15,8 +15,10 @@ from enor.results.display import sweep_html
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run
 from enor.results.scores_by_l_gp import sweep_scores, table_rows
-from enor.settings import Settings, as_text, differences
+from enor.settings import Settings, as_text, differences, scaled, scales_of
+from enor.settings.inputs import found_from
 from enor.settings.kinds import Numbers
+from enor.settings.values import stored_values
 
 MAX_VALUES = 64
 PAPER_DIVISORS = (0.5, 1, 2, 4, 8, 16, 32, 64, 128)
@@ -133,7 +135,10 @@ def sweep_values(settings: Settings, values: Any = None) -> tuple[float, ...]:
     if settings["model.error"] == "additive":
         raise SettingsError("model.error must be embedded for a sweep: additive noise has no l_gp.")
     if values is None:
-        values = [settings["bar.length"] / divisor for divisor in PAPER_DIVISORS]
+        values = [settings.number("bar.length") / divisor for divisor in PAPER_DIVISORS]
+    if (scales := scales_of(settings)).is_si and isinstance(values, str | list | tuple):
+        items = filter(str.strip, values.strip("[]() ").split(",")) if isinstance(values, str) else values
+        values = [scaled("l_gp", item, scales, 1, 0) if isinstance(item, str) else item for item in items]
     try:
         checked = _VALUES.convert(values)
     except (ValueError, OverflowError):
@@ -148,7 +153,7 @@ def sweep_values(settings: Settings, values: Any = None) -> tuple[float, ...]:
 
 def sweep_differences(first: Settings, second: Settings) -> list[str]:
     """Return the keys, other than l_gp, that make two settings give different runs."""
-    fixed = {"model.l_gp": first["bar.length"]}
+    fixed = {"model.l_gp": first.number("bar.length")}
     return differences(first.replace(fixed), second.replace(fixed))
 
 
@@ -164,6 +169,10 @@ def read_plan(folder: Path) -> dict[str, Any]:
     return files.read_summary(folder, files.SWEEP_PLAN, {"status": str, "l_gp": list, "settings": dict})
 
 
+def planned_settings(folder: Path, plan: dict[str, Any]) -> Settings:
+    return Settings(found_from(folder, plan["settings"]))
+
+
 def write_plan(sweep: Sweep) -> None:
     """Write the sweep's own two files, if it has a folder."""
     if sweep.folder is None:
@@ -174,8 +183,10 @@ def write_plan(sweep: Sweep) -> None:
         "error": sweep.error,
         "l_gp": sweep.values,
         "finished": len(sweep.runs),
-        "settings": dict(sweep.settings),
+        "settings": stored_values(sweep.settings),
     }
+    if not (sweep.folder / files.RECORD).exists():
+        files.write_record(sweep.folder, sweep.settings)
     files.write_json(sweep.folder / files.SWEEP_PLAN, plan)
     files.write_whole(sweep.folder / files.SWEEP_TABLE, sweep.to_csv().encode())
 
@@ -183,7 +194,7 @@ def write_plan(sweep: Sweep) -> None:
 def load_sweep(folder: Path) -> Sweep:
     plan, runs = read_plan(folder), {}
     try:
-        settings = Settings(plan["settings"])
+        settings = planned_settings(folder, plan)
         values = sweep_values(settings, plan["l_gp"])
     except SettingsError as error:
         raise RunFolderError(f"The sweep in {folder} is damaged. {error}") from None

@@ -57,7 +57,7 @@ def verdict(run: _Run) -> Verdict:
 
 def no_field_note(summary: Mapping[str, Any]) -> str:
     has_none = (summary.get("ln_sigma_gp") or 0) < NO_FIELD + 1
-    return "This bar does not scatter, so it needs no field, and l_gp has no effect." if has_none else ""
+    return "These waves do not scatter, so they need no field, and l_gp has no effect." if has_none else ""
 
 
 def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
@@ -72,7 +72,7 @@ def trust_figures(settings: Settings, predictions: xr.Dataset | None) -> dict[st
     if predictions is None:
         return {"trust": None, "trust_reason": None}
     # A table is the very bar that matters, where a random bar is one of many.
-    trust, reason = judge_trust(predictions, on_other_bars=settings["bar.microstructure"] == "random")
+    trust, reason = judge_trust(predictions, on_other_bars=settings.uses("bar.microstructure", "random"))
     if trust != "good":
         reason += f" {_remedy_for_trust(settings)}"
     return {"trust": trust, "trust_reason": reason}
@@ -83,6 +83,11 @@ def uses_recipe(settings: Settings) -> bool:
 
 
 def _remedy_for_trust(settings: Settings) -> str:
+    if settings["data.record"]:
+        return (
+            "The model has one kind of wave, which loses no energy. Look in the spectrum for several ridges, "
+            "and in the record for fading, noise or a source."
+        )
     if not uses_recipe(settings):
         return f"Use the {RECIPE} preset."
     if settings["model.l_gp"] not in ("auto", "infer"):

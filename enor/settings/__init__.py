@@ -4,11 +4,23 @@
 """
 
 from enor.settings.declaration import PARAMETERS, SECTIONS, applies
+from enor.settings.description import what_was_read
+from enor.settings.inputs import (
+    OF_READING,
+    PATHS,
+    RECORD_DEFAULTS,
+    RECORD_HINTS,
+    TABLE_HINTS,
+    merged,
+    record_hints,
+    table_hints,
+    table_values,
+)
 from enor.settings.kinds import Choice, as_text
 from enor.settings.migration import migrated
 from enor.settings.reference import reference_markdown
 from enor.settings.resolution import cautions, require_resolvable
-from enor.settings.scaling import table_of
+from enor.settings.scaling import scales_of, table_of
 from enor.settings.size import relative_size, stored_megabytes
 from enor.settings.values import (
     Settings,
@@ -20,12 +32,15 @@ from enor.settings.values import (
     preset_description,
     preset_names,
     read_changes,
-    with_table_read,
+    record_defaults,
+    scaled,
 )
 
 __all__ = [
-    "PARAMETERS", "SECTIONS", "Choice", "Settings", "applies", "as_text", "cautions", "converted",
-    "departures_from", "differences", "migrated", "nearest_preset", "preset_changes", "preset_description",
-    "preset_names", "read_changes", "reference_markdown", "relative_size", "require_resolvable",
-    "stored_megabytes", "table_of", "with_table_read",
+    "OF_READING", "PARAMETERS", "PATHS", "RECORD_DEFAULTS", "RECORD_HINTS", "SECTIONS", "TABLE_HINTS",
+    "Choice", "Settings", "applies",
+    "as_text", "cautions", "converted", "departures_from", "differences", "merged", "migrated", "nearest_preset",
+    "preset_changes", "preset_description", "preset_names", "read_changes", "record_defaults", "record_hints",
+    "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "stored_megabytes",
+    "table_hints", "table_of", "table_values", "what_was_read",
 ]  # fmt: skip

@@ -7,7 +7,21 @@ from typing import Any, ClassVar, cast
 
 import param
 
-from enor.settings.kinds import Choice, Count, Kind, Numbers, Real, Rows, Text, Units
+from enor.settings.kinds import (
+    Choice,
+    Count,
+    Kind,
+    Length,
+    Numbers,
+    Paths,
+    Real,
+    Recorded,
+    Rows,
+    Spacing,
+    Span,
+    Text,
+    Units,
+)
 
 _SEEDS = (0, 2**32 - 1)
 _AUTO = ("auto",)
@@ -49,7 +63,15 @@ class BarSettings(Section):
     )
     table = Text(
         "", label="Layer table",
-        doc="The path of a layer table, which is read into bar.layers unless that is given too.",
+        doc="The path of a layer table or a LAS file. Naming one selects it, and reads it into bar.layers.",
+    )
+    columns = Text(
+        "", label="Columns",
+        doc="Headings that the reader does not know, as in thickness: h; density: none.",
+    )
+    depth = Span(
+        "longest", words=("longest",), bounds=(-1e7, 1e7), counts=(2, 2), label="Depths",
+        doc="The stretch of a well log to use, in the log's own unit; longest is the longest valid one.",
     )
     layers = Rows(
         (), label="Layers",
@@ -57,6 +79,28 @@ class BarSettings(Section):
     )
     layer_units = Units(
         ("", "", ""), label="Layer units", doc="The units that the table's header names."
+    )
+    notes = Text("", label="What was read", doc="How the table was read, in words. It is stored with a run.")
+
+
+class DataSettings(Section):
+    title = "A wave record"
+
+    file = Paths(
+        (), label="Wave record",
+        doc="The path of a wave record, or several. Naming one selects it in place of the bar.",
+    )
+    variable = Text("", label="Variable", doc="The array that is the record, if the file has several.")
+    dx = Spacing(
+        "", label="Position step", doc="The distance between positions, such as 0.5mm, if the file lacks it."
+    )
+    dt = Spacing("", label="Time step", doc="The time between samples, such as 0.1us, if the file lacks it.")
+    time_axis = Choice(
+        objects=["auto", "rows", "columns"], label="Time axis",
+        doc="Whether the rows or the columns of a bare matrix are the times; auto takes the more numerous.",
+    )
+    record = Recorded(
+        "", label="Record", doc="The digest of the record that was read, which is stored with a run."
     )
 
 
@@ -79,7 +123,7 @@ class ModelSettings(Section):
         objects=["own_bar", "mean_cell"], label="Prior centre",
         doc="The NOR kernel is fitted to this bar, or to the periodic bar of its mean cell, which has no accidents.",
     )
-    l_gp = Real(
+    l_gp = Length(
         10.0, words=("infer", "auto"), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
         doc="How far the model-error field stays alike; infer finds it from the waves, and auto from the layers.",
     )
@@ -263,6 +307,7 @@ class PredictionSettings(Section):
 
 SECTIONS: dict[str, type[Section]] = {
     "bar": BarSettings,
+    "data": DataSettings,
     "model": ModelSettings,
     "sampler": SamplerSettings,
     "grid": GridSettings,
@@ -289,7 +334,8 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
         ("bar.layer_size", "bar.e1", "bar.e2"), _has("bar.microstructure", "periodic", "random")
     ),
     **dict.fromkeys(
-        ("bar.table", "bar.layers", "bar.layer_units"), _has("bar.microstructure", "table")
+        ("bar.table", "bar.columns", "bar.depth", "bar.layers", "bar.layer_units", "bar.notes"),
+        _has("bar.microstructure", "table"),
     ),
     **dict.fromkeys(
         ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
@@ -307,6 +353,15 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
 }
 
 
+# A record sets its own grid and windows, and has no layers to send packets through.
+_OF_BARS_ALONE = {
+    "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre",
+    *(key for key in PARAMETERS if key.startswith(("training.", "prediction."))),
+} - {"prediction.members", "training.weights"}
+
+
 def applies(key: str, values: Mapping[str, Any]) -> bool:
     """Tell whether the setting has any effect, given the others."""
+    if key in _OF_BARS_ALONE and values["data.record"]:
+        return False
     return key not in _APPLIES_WHEN or _APPLIES_WHEN[key](values)

@@ -9,7 +9,9 @@ from typing import Any, Protocol
 import numpy as np
 import param
 
-from enor.data.tables import KNOWN_UNITS, MAX_LAYERS
+from enor.data.records import WaveRecord, known_record
+from enor.data.tables import MAX_LAYERS, STORED_UNITS
+from enor.units import split_quantity
 
 _LONGEST_TEXT = 4096
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -81,6 +83,18 @@ class Real(param.Number):
             super()._validate(value)
 
 
+class Length(Real):
+    """A length in the model's units. One with a unit stays text, until the input's scales are known."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or a length such as 3mm if the input has units"
+
+    def convert(self, value: Any) -> str | float:
+        parts = split_quantity(value) if isinstance(value, str) else None
+        return value.strip() if parts and parts[1].isalpha() else super().convert(value)
+
+
 class Count(param.Integer):
     bounds: Any
 
@@ -145,6 +159,20 @@ class Numbers(param.Parameter):
         return tuple(values)
 
 
+class Span(Numbers):
+    """Two numbers in either order."""
+
+    def convert(self, value: Any) -> str | tuple[float, ...]:
+        is_word = isinstance(value, str) and value.strip() in self.words
+        return super().convert(
+            value if is_word else sorted(_number(item, self.bounds) for item in _items(value))
+        )
+
+    @property
+    def allowed(self) -> str:
+        return " or ".join([*self.words, "two different numbers"])
+
+
 class Text(param.String):
     @property
     def allowed(self) -> str:
@@ -157,6 +185,47 @@ class Text(param.String):
         return text
 
 
+class Paths(param.Parameter):
+    @property
+    def allowed(self) -> str:
+        return "the path of a file, or several"
+
+    def convert(self, value: Any) -> tuple[str, ...]:
+        paths = value if isinstance(value, list | tuple) else [value]
+        return tuple(filter(None, map(Text().convert, paths)))
+
+
+class Spacing(param.String):
+    """A step, kept as text since it may have a unit."""
+
+    @property
+    def allowed(self) -> str:
+        return "a positive number, with or without a unit"
+
+    def convert(self, value: Any) -> str:
+        text = Text().convert(as_text(float(value) if isinstance(value, np.floating) else value)).strip()
+        parts = split_quantity(text)
+        if text and not (parts and 0 < parts[0] < math.inf and re.fullmatch(r"[^\W\d]*", parts[1])):
+            raise ValueError(value)
+        return text
+
+
+class Recorded(param.Parameter):
+    """A `WaveRecord`, which is written as its digest, or nothing."""
+
+    @property
+    def allowed(self) -> str:
+        return "the digest of the record.nc beside the settings file"
+
+    def convert(self, value: Any) -> WaveRecord | str:
+        record = known_record(value) or value if isinstance(value, str) else value
+        if isinstance(record, WaveRecord):
+            record.remember()
+        elif not isinstance(record, str) or record:
+            raise ValueError(value)
+        return record
+
+
 class Units(param.Parameter):
     """A unit, or nothing, for each of a layer table's three columns."""
 
@@ -166,7 +235,7 @@ class Units(param.Parameter):
 
     def convert(self, value: Any) -> tuple[str, ...]:
         units = value.split(",") if isinstance(value, str) else _items(value)
-        pairs = zip(units, KNOWN_UNITS, strict=True)
+        pairs = zip(units, STORED_UNITS, strict=True)
         if not all(isinstance(unit, str) and unit in ("", *known) for unit, known in pairs):
             raise ValueError(value)
         return tuple(units)

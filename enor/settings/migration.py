@@ -4,12 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from enor.settings.declaration import PARAMETERS, applies
+from enor.settings.inputs import with_files_read
 from enor.settings.scaling import scaling_of
 
 _ADDED_IN_FORMAT_2 = {
     "model.embedding", "model.dispersion_error", "model.prior_centre", "model.rules",
     "grid.horizon_cells", "training.duration", "prediction.layers",
 }  # fmt: skip
+_ADDED_IN_FORMAT_3 = {
+    "bar.columns",
+    "bar.depth",
+    "bar.notes",
+    *(key for key in PARAMETERS if key.startswith("data.")),
+}
+_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3
 
 
 def migrated(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -17,9 +25,10 @@ def migrated(values: Mapping[str, Any]) -> dict[str, Any]:
 
     The values must have their stored types. The other new settings have format 1's behaviour as their default.
     """
-    if values.keys() != PARAMETERS.keys() - _ADDED_IN_FORMAT_2:
+    if values.keys() | {"bar.layers"} != PARAMETERS.keys() - _ADDED:
         return dict(values)
-    whole = {key: PARAMETERS[key].default for key in _ADDED_IN_FORMAT_2} | dict(values)
+    values = with_files_read(dict(values))
+    whole = {key: PARAMETERS[key].default for key in PARAMETERS} | values
     scale, infers = scaling_of(whole), whole["model.l_gp"] == "infer" and applies("model.l_gp", whole)
     differs = infers or scale.automatic(whole) != scale.automatic(whole | {"model.rules": 1})
     return dict(values) | ({"model.rules": 1} if differs else {})

@@ -3,7 +3,7 @@
 import math
 
 from enor.errors import SettingsError
-from enor.settings.scaling import LONGEST_CELL
+from enor.settings.scaling import LONGEST_CELL, RecordScaling
 from enor.settings.values import Settings, scaling
 
 _HIGH_CONTRAST = 6  # in impedance
@@ -12,6 +12,12 @@ _MOST_SPEED_RATIO = 300  # beyond it, the simulation's ticks are too many or too
 
 def require_resolvable(settings: Settings) -> None:
     scale, dx, horizon = (scaling(settings), settings.number("grid.dx"), settings.number("grid.horizon"))
+    if isinstance(scale, RecordScaling):
+        if horizon > scale.record.length / 3:
+            raise SettingsError(
+                f"grid.horizon must be at most a third of the record, {scale.record.length / 3:.3g}."
+            )
+        return
     for key in ("bar.length", "prediction.length"):
         if settings.number(key) < 3 * horizon - dx / 2:
             raise SettingsError(
@@ -38,7 +44,9 @@ def require_resolvable(settings: Settings) -> None:
 
 
 def cautions(settings: Settings) -> list[str]:
-    scale, found = scaling(settings), []
+    scale, found = scaling(settings), list[str]()
+    if isinstance(scale, RecordScaling):
+        return found
     if settings.number("grid.dx") > scale.cell / 5:
         found.append(f"The nodes are few for these layers: lower grid.dx to {scale.cell / 8:.2g}.")
     if settings.number("grid.horizon") < 1.9 * scale.cell:
@@ -57,7 +65,7 @@ def cautions(settings: Settings) -> list[str]:
             "With averaged data, only the series embedding follows a random bar's scattering. "
             "Use the long-range preset, or set training.data to point."
         )
-    if len(scale.layers[0]) > LONGEST_CELL:
+    if len(scale.layers[0]) > LONGEST_CELL and "Backus" not in settings["bar.notes"]:
         found.append(
             f"A table of more than {LONGEST_CELL} layers is treated as an irregular stack: the model "
             "follows its mean layers and not its own narrow gaps. Shorten bar.table to one cell if it has one."

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from enor.data.records import WaveRecord
 from enor.data.tables import LayerTable
 from enor.errors import SettingsError
 from enor.settings.consistency import MAX_BONDS
+from enor.units import Scales
 
 LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
@@ -65,6 +68,54 @@ class Scaling(NamedTuple):
             found["training.window"] *= 2
         found |= {"model.l_gp_bounds": (length / 128, 2 * length), "model.l_gp": self.l_gp}
         return {key: value for key, value in found.items() if values[key] == "auto"}
+
+
+class RecordScaling(NamedTuple):
+    """The same for a wave record, which is in units like the paper's already and brings its own grid."""
+
+    record: WaveRecord
+    length: float = 1.0
+    time: float = 1.0
+
+    @property
+    def layer_size(self) -> float:
+        return self.record.cell / 2
+
+    @property
+    def speed(self) -> float:
+        return self.record.speed
+
+    def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        record, (_, steps, nodes) = self.record, self.record.training.shape
+        bonds = max(min(round(values["grid.horizon_cells"] * record.cell / record.dx), nodes // 6), 3)
+        found = {
+            "grid.horizon": round(bonds * record.dx, 9),
+            "model.l_gp": float(f"{record.cell:.3g}"),
+            "model.l_gp_bounds": (record.length / 128, 2 * record.length),
+        }
+        return {key: value for key, value in found.items() if values[key] == "auto"} | {
+            **dict.fromkeys(("bar.length", "prediction.length"), record.length),
+            "grid.dx": record.dx,
+            "grid.dt": record.dt,
+            "training.window": (steps - 1) * record.dt,
+            "training.ramp_start": 0.0,
+            "prediction.time": (record.held_back.shape[1] - 1) * record.dt,
+        }
+
+
+def scales_of(values: Mapping[str, Any]) -> Scales:
+    """Return what the model's units stand for. A bar with no units has none but those."""
+    if record := values["data.record"]:
+        return Scales(*record.scales)
+    if values["bar.microstructure"] == "table" and values["bar.layers"] and all(values["bar.layer_units"]):
+        return _scales(table_of(values))
+    return Scales()
+
+
+@lru_cache(maxsize=16)
+def _scales(table: LayerTable) -> Scales:
+    scales = table.scales()
+    return Scales(scales["length"].value, scales["time"].value, is_si=True)
 
 
 def scaling_of(values: Mapping[str, Any]) -> Scaling:

@@ -15,15 +15,17 @@ def relative_size(settings: Settings) -> float:
 def stored_megabytes(settings: Settings) -> float:
     """Estimate the size of a run's folder."""
     draws = settings["sampler.chains"] * (settings["sampler.draws"] + settings["sampler.tune"])
-    loads = len(settings["training.sources"]) + len(settings["training.ramps"])
+    loads = _loads(settings)
     reach = min(
         settings.number("prediction.length"),
         settings.number("prediction.time") * scaling(settings).speed * 1.5,
     )
-    values = (
-        _packets(settings) * (settings["prediction.members"] + 8) * reach
-        + 16 * loads * settings["bar.length"]
+    values = _packets(settings) * (settings["prediction.members"] + 8) * reach + 16 * loads * settings.number(
+        "bar.length"
     )
+    if record := settings["data.record"]:
+        originals = [each.u for each in record.original] if isinstance(record.original, tuple) else []
+        values += sum(each.nbytes for each in (record.training, record.held_back, *originals)) * record.dx / 4
     return float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5)) / 1e6
 
 
@@ -45,6 +47,12 @@ def has_quick_preview(settings: Settings) -> bool:
     return bool(_packets(settings) * ticks * layers < 4e6)
 
 
+def _loads(settings: Settings) -> int:
+    if record := settings["data.record"]:
+        return len(record.training)
+    return len(settings["training.sources"]) + len(settings["training.ramps"])
+
+
 def _packets(settings: Settings) -> int:
     return 4 if settings["prediction.packets"] == "auto" else len(settings["prediction.packets"])
 
@@ -54,8 +62,8 @@ def _bond_updates(settings: Settings) -> float:
     draws = settings["sampler.chains"] * (settings["sampler.draws"] + settings["sampler.tune"])
     members = settings["model.ensemble"] if applies("model.ensemble", settings) else 2
     solves = (draws + 8 * settings["model.degree"]) * members + 10 * settings["sampler.prior_draws"]
-    loads = len(settings["training.sources"]) + len(settings["training.ramps"])
-    training = solves * loads * settings["bar.length"] * settings.number("training.window")
+    loads = _loads(settings)
+    training = solves * loads * settings.number("bar.length") * settings.number("training.window")
     # The factors are about the costs of a packet and of a coarse step, in the units above.
     far = (
         _packets(settings)
@@ -67,6 +75,7 @@ def _bond_updates(settings: Settings) -> float:
     track = (
         2
         * settings["prediction.track_members"]
+        * applies("prediction.track_members", settings)
         * settings["prediction.track_length"] ** 2
         * scale.length
         * scale.time

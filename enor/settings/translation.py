@@ -9,7 +9,10 @@ import numpy as np
 
 from enor.algorithm import Plan
 from enor.data.bar_on_grid import BarOnGrid
+from enor.data.observations import Observations, RecordedObservations
+from enor.data.records import WaveRecord
 from enor.data.simulated import SimulatedObservations
+from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
@@ -19,36 +22,80 @@ from enor.model.dispersion_error import WithDispersionError
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
+from enor.prediction.held_back import HeldBack, record_curves
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
-from enor.settings.scaling import LONGEST_CELL
+from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
 from enor.settings.values import Settings, scaling
 
 _PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
 _AVERAGES = {"point": 0, "cell_average": 1, "smooth": 2}
 _DISPERSION_ERRORS = (2e-4, 3e-2)  # the bounds on its size
+_OF_A_RECORD = (3e-3, 1e-1)  # the same; its time step alone leaves about the lower one
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def plan_for(settings: Settings) -> Plan:
     """Return what a run of these settings computes."""
-    bar, unit = bar_of(settings), scaling(settings).coefficient
+    if record := settings["data.record"]:
+        return _plan_for_record(settings, record)
+    bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
-    observations, error = _observations(settings, bar), _error_model(settings, bar)
-    problem = Problem(observations, model, error, _likelihood(settings), _prior(settings, observations))
+    period = round(bar.material.repeat.length, 9) if bar.material.is_stack else math.inf
+    observations, error = _observations(settings, bar), _field(settings, period)
+    if settings.uses("model.dispersion_error", "fitted"):
+        error = WithDispersionError(error, long_wave(bar.material).speed, _band_edge(bar))
+    kernel_data = None
+    if settings["model.prior_centre"] == "mean_cell":
+        kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
+    # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
+    field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
+    prior = _prior(settings, _DISPERSION_ERRORS, kernel_data, field_data)
+    problem = Problem(observations, model, error, _likelihood(settings), prior)
     return Plan(problem, _sampling(settings), _prediction(settings, bar))
 
 
 def bar_of(settings: Settings) -> BarOnGrid:
     """Return the bar on which the model is trained."""
-    scale, is_random = scaling(settings), settings["bar.microstructure"] == "random"
+    scale, is_random = _bar_scaling(settings), settings["bar.microstructure"] == "random"
     disorder = settings["bar.disorder"] if is_random else 0.0
     material = Material(*scale.layers, disorder=disorder, is_stack=len(scale.layers[0]) > LONGEST_CELL)
-    grid = Grid(*map(settings.number, ("bar.length", "grid.dx", "grid.dt", "grid.horizon")))
-    return BarOnGrid(material, settings["bar.seed"] if is_random else 0, grid, scale.time)
+    return BarOnGrid(material, settings["bar.seed"] if is_random else 0, _grid(settings), scale.time)
+
+
+def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
+    grid, band_edge = _grid(settings), math.pi / record.cell
+    observations, error = (
+        RecordedObservations.of(grid, record.training, record.rough_dispersion),
+        _field(settings),
+    )
+    if settings.uses("model.dispersion_error", "fitted"):
+        error = WithDispersionError(error, record.speed, band_edge, knows_speed=False)
+    model = shared_model(grid, settings["model.degree"], None, (record.top * grid.horizon / 9.6) ** 2)
+    prior = _prior(settings, _OF_A_RECORD, observations, FieldData(observations, band_edge))
+    options = PredictionOptions(
+        highest_frequency=1.3 * record.top,
+        highest_wavenumber=min(1.5 * band_edge, math.pi / grid.dx),
+        members=settings["prediction.members"],
+        seed=settings["sampler.seed"],
+        scales=record.scales,
+        held_back=HeldBack(RecordedObservations.of(grid, record.held_back), record.noise),
+    )
+    problem = Problem(observations, model, error, _likelihood(settings), prior)
+    return Plan(problem, _sampling(settings), options, record_curves(record))
+
+
+def _bar_scaling(settings: Settings) -> Scaling:
+    if not isinstance(scale := scaling(settings), Scaling):
+        raise SettingsError("This needs a bar whose layers are known, and data.file names a wave record.")
+    return scale
+
+
+def _grid(settings: Settings) -> Grid:
+    return Grid(*map(settings.number, ("bar.length", "grid.dx", "grid.dt", "grid.horizon")))
 
 
 def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
@@ -64,18 +111,13 @@ def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
     )
 
 
-def _error_model(settings: Settings, bar: BarOnGrid) -> ErrorModel:
+def _field(settings: Settings, period: float = math.inf) -> ErrorModel:
     if settings["model.error"] == "additive":
         return AdditiveNoise()
     l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
-    field: ErrorModel
     if settings["model.embedding"] == "series":
-        field = SeriesField(l_gp, round(bar.material.repeat.length, 9) if bar.material.is_stack else math.inf)
-    else:
-        field = WholeField() if l_gp is None else EmbeddedField(l_gp, settings["model.kl_energy"])
-    if settings["model.dispersion_error"] == "none":
-        return field
-    return WithDispersionError(field, long_wave(bar.material).speed, _band_edge(bar))
+        return SeriesField(l_gp, period)
+    return WholeField() if l_gp is None else EmbeddedField(l_gp, settings["model.kl_energy"])
 
 
 def _likelihood(settings: Settings) -> Likelihood:
@@ -88,28 +130,26 @@ def _likelihood(settings: Settings) -> Likelihood:
     return replace(likelihood, automatic=True) if epsilon == "auto" else replace(likelihood, epsilon=epsilon)
 
 
-def _prior(settings: Settings, observations: SimulatedObservations) -> Prior:
-    bar, kernel_data, field_data = observations.bar, None, None
+def _prior(
+    settings: Settings,
+    dispersion_errors: tuple[float, float],
+    kernel_data: Observations | None,
+    field_data: FieldData,
+) -> Prior:
     bounds: list[Any] = []
     if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
         bounds.append(("sigma_gp", *settings["model.sigma_bounds"]))
     if settings.uses("model.dispersion_error", "fitted"):
-        bounds.append(("sigma_dispersion", *np.log(_DISPERSION_ERRORS)))
-    if settings.uses("model.l_gp", "infer"):
+        bounds.append(("sigma_dispersion", *np.log(dispersion_errors)))
+    if infers := settings.uses("model.l_gp", "infer"):
         bounds.append(("l_gp", *np.log(settings.number("model.l_gp_bounds"))))
-        if settings["model.rules"] > 1:
-            # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
-            field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
-    if settings["model.prior_centre"] == "mean_cell":
-        kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
-    sd, regularisation = settings["model.prior_sd"], settings["model.regularisation"]
     return Prior(
-        sd,
-        regularisation,
+        settings["model.prior_sd"],
+        settings["model.regularisation"],
         tuple(bounds),
         settings.uses("model.sigma_bounds", "matched"),
         kernel_data,
-        field_data,
+        field_data if infers and settings["model.rules"] > 1 else None,
     )
 
 
@@ -148,6 +188,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
         highest_wavenumber=2 * _band_edge(bar),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
+        scales=scales_of(settings),
         bar=bar,
         corrector=settings["prediction.corrector"],
         averages=averages,

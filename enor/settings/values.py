@@ -12,13 +12,14 @@ from typing import Any
 
 import tomli_w
 
-from enor.data.tables import read_table_file
 from enor.errors import SettingsError
 from enor.settings.consistency import check_consistency
 from enor.settings.declaration import PARAMETERS, applies
+from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, merged, with_files_read
 from enor.settings.kinds import as_text
 from enor.settings.migration import migrated
-from enor.settings.scaling import Scaling, scaling_of
+from enor.settings.scaling import RecordScaling, Scaling, scales_of, scaling_of
+from enor.units import Scales
 
 _MAX_FILE_BYTES = 5_000_000
 _PRESETS = files("enor_assets") / "presets"
@@ -51,9 +52,14 @@ class Settings(Mapping[str, Any]):
 
     def __init__(self, changes: Mapping[str, Any] | None = None, *, preset: str = "default") -> None:
         values = {key: parameter.default for key, parameter in PARAMETERS.items()}
-        values |= converted(preset_changes(preset)) | migrated(with_table_read(converted(changes or {})))
+        own = with_files_read(merged({}, migrated(converted(changes or {}))))
+        values |= (
+            (RECORD_DEFAULTS if own.get("data.record") else {}) | converted(preset_changes(preset)) | own
+        )
+        self._scaling = RecordScaling(values["data.record"]) if values["data.record"] else scaling_of(values)
+        if isinstance(l_gp := values["model.l_gp"], str) and l_gp not in ("auto", "infer"):
+            values |= converted({"model.l_gp": scaled("model.l_gp", l_gp, scales_of(values), 1, 0)})
         self._values, self._hash = values, None
-        self._scaling = scaling_of(values)
         track = values["prediction.track_length"] * self._scaling.length
         check_consistency(values | self._scaling.automatic(values), track, self._scaling.layer_size)
 
@@ -86,7 +92,10 @@ class Settings(Mapping[str, Any]):
         >>> enor.Settings().replace({"bar": {"e2": 0.16}})["bar.e2"]
         0.16
         """
-        return Settings(self._values | with_table_read(converted(changes)))
+        changes = converted(changes)
+        if not self["data.record"] and (changes.get("data.record") or changes.get("data.file")):
+            changes = record_defaults(self) | changes
+        return Settings(merged(self._values, changes))
 
     def number(self, key: str) -> Any:
         """Return a setting's value, with "auto" worked out for this bar.
@@ -129,7 +138,7 @@ class Settings(Mapping[str, Any]):
         ['[bar]', 'microstructure = "periodic"']
         """
         sections: dict[str, dict[str, Any]] = {}
-        for key, value in self.items():
+        for key, value in stored_values(self).items():
             section, name = key.split(".")
             sections.setdefault(section, {})[name] = value
         return tomli_w.dumps(sections)
@@ -156,21 +165,31 @@ class Settings(Mapping[str, Any]):
         return f"Settings({changes!r})"
 
 
-def scaling(settings: Settings) -> Scaling:
+def scaling(settings: Settings) -> Scaling | RecordScaling:
     return settings._scaling
 
 
-def with_table_read(changes: dict[str, Any]) -> dict[str, Any]:
-    """Add a table's rows from its file, if the changes name a table and not its rows too."""
-    if not changes.get("bar.table") or "bar.layers" in changes:
-        return changes
-    table = read_table_file(Path(changes["bar.table"]))
-    return changes | {"bar.layers": table.rows, "bar.layer_units": table.units}
+def stored_values(settings: Settings) -> dict[str, Any]:
+    """Return the values as TOML and JSON can hold them."""
+    return dict(settings) | {"data.record": str(settings["data.record"])}
+
+
+def record_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the changes that come with a record: its own defaults, for settings that are still at the bars'."""
+    return {key: value for key, value in RECORD_DEFAULTS.items() if values[key] == PARAMETERS[key].default}
+
+
+def scaled(name: str, text: str, scales: Scales, length: int, time: int, bare: float = 1.0) -> float:
+    """Read a quantity as `Scales.read` does. A refusal starts with its `name`."""
+    try:
+        return scales.read(text, length, time, bare)
+    except ValueError as error:
+        raise SettingsError(f"{name}: {error}") from None
 
 
 def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
     """Return the keys that make two settings give different runs."""
-    differing = [key for key in first if first[key] != second[key] and key != "bar.table"]
+    differing = [key for key in first if first[key] != second[key] and key not in OF_READING]
     return [key for key in differing if applies(key, first)]
 
 
@@ -178,12 +197,20 @@ def departures_from(preset: str, settings: Settings) -> dict[str, str]:
     """Return the settings that differ from a preset, as text."""
     base = _preset(preset)
     return {
-        key: as_text(value) for key, value in settings.items() if value != base[key] and key != "bar.table"
+        key: as_text(value) for key, value in settings.items() if value != base[key] and key not in OF_READING
     }
 
 
 def nearest_preset(settings: Settings) -> str:
-    return min(preset_names(), key=lambda name: len(departures_from(name, settings)))
+    def distance(name: str) -> int:
+        base = (
+            Settings({"data.record": settings["data.record"]}, preset=name)
+            if settings["data.record"]
+            else _preset(name)
+        )
+        return sum(value != base[key] for key, value in settings.items() if key not in OF_READING)
+
+    return min(preset_names(), key=distance)
 
 
 def preset_names() -> list[str]:
@@ -201,7 +228,7 @@ def preset_description(name: str) -> str:
 
 
 def read_changes(path: Path) -> dict[str, Any]:
-    """Return the settings that a TOML file names. A table's path is relative to the file."""
+    """Return the settings that a TOML file names. Paths are relative to the file."""
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_FILE_BYTES + 1)
@@ -213,10 +240,7 @@ def read_changes(path: Path) -> dict[str, Any]:
         changes = _flattened(tomllib.loads(re.sub(r"\r\n?", "\n", _decoded(content))))
     except (ValueError, RecursionError) as error:
         raise SettingsError(f"{path} is not valid TOML: {error}.{_hint(content)}") from None
-    if isinstance(table := changes.get("bar.table"), str) and table and not changes.get("bar.layers"):
-        changes["bar.table"] = str(path.parent / table)
-        changes.pop("bar.layers", None)
-    return changes
+    return found_from(path.parent, changes)
 
 
 def _decoded(content: bytes) -> str:

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from typing import Any
 
 from enor.errors import EnorError
-from enor_app.cli import report, reproduce, resume, run, serve, settings, simulate, sweep
+from enor_app.cli import export, predict, report, reproduce, resume, run, serve, settings, simulate, sweep
 
 REFUSED, INTERRUPTED = 2, 130
 
@@ -22,7 +22,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=version("enor"))
     commands = top.add_subparsers(required=True, metavar="COMMAND")
-    for command in (serve, run, resume, sweep, simulate, reproduce, report, settings):
+    for command in (serve, run, resume, sweep, export, predict, simulate, reproduce, report, settings):
         command.add_to(commands)
     return top
 

@@ -12,11 +12,12 @@ from enor.errors import EnorError, SettingsError
 from enor.settings import (
     Settings,
     converted,
+    merged,
     migrated,
     preset_changes,
     preset_names,
     read_changes,
-    with_table_read,
+    what_was_read,
 )
 from enor_app.reporting.descriptions import main_choices
 from enor_app.reporting.file_names import file_name
@@ -81,12 +82,19 @@ def settings_from(options: argparse.Namespace) -> Settings:
     changes: dict[str, Any] = {}
     for kind, text in options.sources:
         if kind == "file":
-            changes |= migrated(with_table_read(converted(read_changes(Path(text)))))
+            changes = merged(changes, migrated(converted(read_changes(Path(text)))))
         elif kind == "preset":
             changes |= preset_changes(text)
         else:
             key, equals, value = text.partition("=")
             if not equals:
                 raise SettingsError(f"--set needs KEY=VALUE, as in --set model.l_gp=2.5, not {text!r}.")
-            changes |= with_table_read(converted({key.strip(): value.strip().strip("\"'")}))
-    return Settings(changes)
+            changes = merged(changes, converted({key.strip(): value.strip().strip("\"'")}))
+    settings = Settings(changes)
+    describe(settings)
+    return settings
+
+
+def describe(settings: Settings) -> None:
+    for sentence in what_was_read(settings):
+        print(sentence, file=sys.stderr)

@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from enor_app.cli.options import describe
+
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("report", help="a run or a sweep as one page that opens offline")
@@ -21,6 +23,7 @@ def execute(options: argparse.Namespace) -> int:
     folder = options.folder
     require_new_file(options.out)
     result = load_sweep(folder) if is_sweep(folder) else load_run(folder)
+    describe(result.settings)
     title = read_labels(folder).title or folder.resolve().name
     write_whole(options.out, report_html(result, title).encode(errors="replace"))
     print(f"Wrote {options.out}.")

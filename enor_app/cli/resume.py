@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from enor_app.cli.options import add_worker_options
+from enor_app.cli.options import add_worker_options, describe
 
 
 def add_to(commands: Any) -> None:
@@ -23,5 +23,8 @@ def execute(options: argparse.Namespace) -> int:
         from enor_app.cli.terminal import follow_and_report, report
 
         if (run := finished_run(options.folder, options.draws)) is not None:
+            describe(run.settings)
             return report(run)
-        return follow_and_report(resume_job(options.folder, pool, options.draws))
+        job = resume_job(options.folder, pool, options.draws)
+        describe(job.settings)
+        return follow_and_report(job)

@@ -29,8 +29,8 @@ def execute(options: argparse.Namespace) -> int:
     with WorkerPool(options.workers, options.scheduler) as pool:
         # Imported while the workers start.
         from enor.jobs import Job
-        from enor_app.cli.terminal import describe, follow_and_report
+        from enor_app.cli.terminal import follow_and_report, warn
 
         job = Job.start(settings, out_folder(options, settings), pool)
-        describe(settings)
+        warn(settings)
         return follow_and_report(job)

@@ -30,9 +30,9 @@ def execute(options: argparse.Namespace) -> int:
     with WorkerPool(options.workers, options.scheduler) as pool:
         from enor.jobs import SweepJob
         from enor.results import sweep_values
-        from enor_app.cli.terminal import describe, follow_and_report
+        from enor_app.cli.terminal import follow_and_report, warn
 
         values = sweep_values(settings, options.l_gp)
         job = SweepJob(settings, values, out_folder(options, settings, is_sweep=True), pool)
-        describe(settings)
+        warn(settings)
         return follow_and_report(job)

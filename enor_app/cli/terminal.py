@@ -7,15 +7,12 @@ from collections.abc import Callable, Sequence
 from enor import wording
 from enor.jobs import AnyJob, follow
 from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
-from enor.settings import Settings, cautions, table_of
-from enor_app.reporting.descriptions import table_sentence
+from enor.settings import Settings, cautions
 
 _EXIT_CODES = {"finished": 0, "failed": 1, "stopped": 130}
 
 
-def describe(settings: Settings) -> None:
-    if settings["bar.microstructure"] == "table":
-        print(table_sentence(table_of(settings)), file=sys.stderr)
+def warn(settings: Settings) -> None:
     for caution in cautions(settings):
         print(f"Warning: {caution}", file=sys.stderr)
 
@@ -59,7 +56,7 @@ def report(run: Run) -> int:
         print(f"{trust.headline}. {trust.advice}")
     if summary["status"] == "finished":
         for label, value in wording.run_figures(summary).items():
-            print(f"  {label:<30}  {value}")
+            print(f"  {label:<33}  {value}")
     if note := wording.unstable_note(summary["unstable_realisations"], summary["realisations"]):
         print(note)
     print(f"The run is in {run.folder}.{_how_to_go_on(summary['status'])}")
@@ -77,12 +74,16 @@ def report_sweep(sweep: Sweep) -> int:
             wording.number(summary["r_hat_max"], ".3f"),
         )
         print(
-            f"{l_gp:9g} {summary['ln_sigma_gp']:8.3f} {crps:>8} {r_hat:>6}  {summary.get('trust') or wording.NO_VALUE}"
+            f"{wording.length(l_gp, summary):>9} {summary['ln_sigma_gp']:8.3f} {crps:>8} {r_hat:>6}  "
+            f"{summary.get('trust') or wording.NO_VALUE}"
         )
         if not summary["converged"]:
-            print(f"Warning: the run at l_gp = {l_gp:g} did not converge.", file=sys.stderr)
+            print(
+                f"Warning: the run at l_gp = {wording.length(l_gp, summary)} did not converge.",
+                file=sys.stderr,
+            )
     for advice in recommend_l_gp(sweep.scores):
-        print(f"{advice.purpose}: l_gp = {advice.l_gp:g}. {advice.reason}")
+        print(f"{advice.purpose}: l_gp = {wording.length(advice.l_gp, sweep.scores.attrs)}. {advice.reason}")
     print(f"The sweep is in {sweep.folder}.{_how_to_go_on(sweep.status)}")
     return _EXIT_CODES[sweep.status]
 

@@ -3,8 +3,17 @@
 import re
 from typing import Any
 
-from enor.data.tables import LayerTable
-from enor.settings import PARAMETERS, Settings, applies, as_text, departures_from, nearest_preset
+from enor.settings import (
+    PARAMETERS,
+    RECORD_DEFAULTS,
+    Settings,
+    applies,
+    as_text,
+    departures_from,
+    nearest_preset,
+    scales_of,
+)
+from enor.units import Scales
 
 _KEY = "|".join(map(re.escape, sorted(PARAMETERS, key=len, reverse=True)))
 
@@ -29,23 +38,29 @@ def brief(value: Any) -> str:
 def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
     """Name the bar, l_gp and the nearest preset."""
     bar, preset = settings["bar.microstructure"], nearest_preset(settings)
+    bar = "record" if settings["data.record"] else bar
     parts = [f"random D={settings['bar.disorder']:g}" if bar == "random" else bar]
+    l_gp, scales = settings["model.l_gp"], scales_of(settings)
+    l_gp = as_text(l_gp) if isinstance(l_gp, str) or scales == Scales() else scales.text(l_gp, 1, 0)
     if applies("model.l_gp", settings):
-        parts.append("sweep of l_gp" if is_sweep else f"l_gp {as_text(settings['model.l_gp'])}")
+        parts.append("sweep of l_gp" if is_sweep else f"l_gp {l_gp}")
     return parts + [preset] * (preset != "default")
 
 
 def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
     parts, changes = main_choices(settings, is_sweep), departures_from(nearest_preset(settings), settings)
-    told = ("bar.microstructure", "bar.disorder", "bar.layers", "bar.layer_units", "model.l_gp")
+    told = (
+        "bar.microstructure",
+        "bar.disorder",
+        "bar.layers",
+        "bar.layer_units",
+        "model.l_gp",
+        "data.record",
+    )
+    usual = RECORD_DEFAULTS if settings["data.record"] else {}
     others = [
-        f"{key}={brief(settings[key])}" for key in changes if key not in told and applies(key, settings)
+        f"{key}={brief(settings[key])}"
+        for key in changes
+        if key not in told and settings[key] != usual.get(key) and applies(key, settings)
     ]
     return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))
-
-
-def table_sentence(table: LayerTable) -> str:
-    """Say what one unit of the computation is, in the table's own terms."""
-    scales = ", ".join(f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items())
-    own = "" if all(table.units) else " Figures without a unit are in the table's own."
-    return f"The table has {len(table.rows)} layers. One unit of the plots is: {scales}.{own}"

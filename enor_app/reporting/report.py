@@ -8,7 +8,7 @@ from bokeh.resources import Resources
 from enor import plots, wording
 from enor.plots import Chart
 from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
-from enor.settings import Settings, departures_from
+from enor.settings import Settings, departures_from, what_was_read
 from enor_app.reporting.charts import run_traces
 from enor_app.reporting.markup import Html, asset, caption, joined, table, tag
 
@@ -47,10 +47,15 @@ def _run_parts(run: Run) -> list[Html]:
     parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice) for outcome in outcomes]
     parts.append(table(("Figure", "Value"), wording.run_figures(run.summary).items()))
     if data is not None:
-        charts = [plots.bar_chart(data), plots.kernel_chart(data), plots.group_velocity_chart(data)]
-        charts += [plots.measured_velocity_chart(data), plots.dispersion_chart(data)]
+        if "record" in data:
+            charts = [plots.record_chart(data), plots.spectrum_chart(data)]
+        else:
+            charts = [plots.bar_chart(data), plots.measured_velocity_chart(data)]
+        charts += [plots.kernel_chart(data), plots.group_velocity_chart(data), plots.dispersion_chart(data)]
         charts += [
-            plots.packet_chart(data, i)._replace(title=f"Packet, {label}")
+            plots.packet_chart(data, i)._replace(
+                title=f"{'Held back' if 'record' in data else 'Packet'}, {label}"
+            )
             for i, label in enumerate(plots.packet_labels(data))
         ]
         charts += [plots.load_scores_chart(data, data[[]], score) for score in ("crps", "coverage")]
@@ -79,25 +84,33 @@ def _sweep_parts(sweep: Sweep) -> list[Html]:
     if sweep.runs:
         figures = {l_gp: wording.run_figures(sweep.runs[l_gp].summary) for l_gp in sorted(sweep.runs)}
         headings: Sequence[str] = list(next(iter(figures.values())))
+        named = {l_gp: wording.length(l_gp, sweep.scores.attrs) for l_gp in figures}
+        advice = [(purpose, named[l_gp], why) for purpose, l_gp, why in recommend_l_gp(sweep.scores)]
         parts += [
-            table(("Purpose", "l_gp", "Why"), recommend_l_gp(sweep.scores), "prose"),
+            table(("Purpose", "l_gp", "Why"), advice, "prose"),
             gallery(
                 [
                     *(plots.score_chart(sweep.scores, sweep.values, which) for which in plots.SCORE_CHARTS),
                     plots.best_chart(sweep.scores, sweep.values),
                 ]
             ),
-            table(("l_gp", *headings), ([f"{l_gp:g}", *row.values()] for l_gp, row in figures.items())),
+            table(("l_gp", *headings), ([named[l_gp], *row.values()] for l_gp, row in figures.items())),
         ]
     return parts
 
 
 def _settings_parts(settings: Settings) -> list[Html]:
     changed = [(key, text[:200]) for key, text in departures_from("default", settings).items()]
-    whole = tag(
-        "details", tag("summary", "settings.toml"), tag("pre", settings.replace({"bar.table": ""}).to_toml())
+    without_paths = settings.replace(
+        {"bar.table": "", "data.file": (), "data.record": settings["data.record"]}
     )
+    read = (
+        [tag("h2", "What was read"), tag("p", " ".join(sentences))]
+        if (sentences := what_was_read(settings))
+        else []
+    )
+    whole = tag("details", tag("summary", "settings.toml"), tag("pre", without_paths.to_toml()))
     listed = (
         table(("Setting", "Value"), changed, "prose") if changed else tag("p", "All are at their defaults.")
     )
-    return [tag("h2", "Settings"), joined([listed, whole])]
+    return [*read, tag("h2", "Settings"), joined([listed, whole])]

@@ -4,6 +4,7 @@ import contextlib
 import secrets
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -40,6 +41,7 @@ class JobManager:
         # These mostly wait for the workers, where visitors take turns; so a whole class may have one each.
         self.waiting_threads = ThreadPoolExecutor(100, thread_name_prefix="enor-preview")
         self.shared_results, self.previews, self.pacing = CachingExecutor(), PreviewCache(), Pacing()
+        self.uploaded: deque[Any] = deque(maxlen=8)  # recent records, so that a page can be reloaded
 
     def job(self, key: str) -> AnyJob | None:
         job = self._jobs.get(key)

@@ -11,7 +11,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from enor.errors import EnorError, RunFolderError
-from enor.results import Run, Sweep, is_sweep, load_run, load_sweep, read_plan, read_settings
+from enor.results import (
+    Run,
+    Sweep,
+    is_sweep,
+    load_run,
+    load_sweep,
+    planned_settings,
+    read_plan,
+    read_settings,
+)
 from enor.results import folder as run_files
 from enor.settings import Settings
 from enor_app.reporting.descriptions import main_choices
@@ -170,7 +179,7 @@ def _read_entry(key: str, folder: Path, modified: float) -> Entry:
     known = key, folder, read_labels(folder), modified
     try:
         if is_sweep(folder):
-            return Entry(*known, plan := read_plan(folder), Settings(plan["settings"]))
+            return Entry(*known, plan := read_plan(folder), planned_settings(folder, plan))
         return Entry(*known, run_files.read_summary(folder), read_settings(folder))
     except EnorError as error:
         return Entry(*known, {}, None, str(error))

@@ -6,15 +6,27 @@ import zipfile
 from html import escape
 from typing import NamedTuple
 
-from enor.results import Run, Sweep
-from enor.results.folder import POSTERIOR, PREDICTIONS, SETTINGS, SUMMARY, SWEEP_PLAN, SWEEP_TABLE
+import xarray as xr
+
+from enor.data.drive import read_drive
+from enor.results import Run, Sweep, exported_files, prediction_for
+from enor.results.folder import (
+    POSTERIOR,
+    PREDICTIONS,
+    RECORD,
+    SETTINGS,
+    SUMMARY,
+    SWEEP_PLAN,
+    SWEEP_TABLE,
+    netcdf_bytes,
+)
 from enor.settings import Settings, applies, departures_from
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.report import report_html
 from enor_app.server.job_manager import JobManager
 
 _LONGEST_COMMAND = 1500
-_RESULTS = {SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS, SWEEP_PLAN, SWEEP_TABLE}
+_RESULTS = {SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS, RECORD, SWEEP_PLAN, SWEEP_TABLE}
 
 
 class Download(NamedTuple):
@@ -26,7 +38,7 @@ def command_for(preset: str, settings: Settings) -> str:
     words = ["--preset", preset] if preset != "default" else []
     for key, text in departures_from(preset, settings).items():
         words += ["--set", f"{key}={text}"] if applies(key, settings) else []
-    if sum(map(len, words)) > _LONGEST_COMMAND:
+    if sum(map(len, words)) > _LONGEST_COMMAND or settings["data.record"]:
         words = [SETTINGS]
     return shlex.join(["enor", "run", *words, "--out", "my-run"])
 
@@ -42,6 +54,23 @@ def archive(manager: JobManager, key: str, title: str) -> Download:
             if path.name in _RESULTS:
                 bundle.writestr(f"{stem}/{path.relative_to(folder).as_posix()}", path.read_bytes())
     return Download(f"{stem}.zip", packed.getvalue())
+
+
+def tables(run: Run, title: str) -> Download:
+    stem, packed = file_name(title, "-tables"), io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as bundle:
+        for name, content in exported_files(run).items():
+            bundle.writestr(f"{stem}/{name}", content)
+    return Download(f"{stem}.zip", packed.getvalue())
+
+
+def driven_waves(manager: JobManager, run: Run, name: str, content: bytes, until: str) -> xr.Dataset:
+    waves: xr.Dataset = manager.with_workers(prediction_for, run, read_drive(content, name), until)
+    return waves
+
+
+def waves_file(waves: xr.Dataset) -> Download:
+    return Download("prediction.nc", netcdf_bytes(waves))
 
 
 def report(manager: JobManager, result: Run | Sweep, title: str) -> Download:

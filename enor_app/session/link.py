@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from enor.errors import SettingsError
-from enor.settings import Settings, converted, departures_from
+from enor.settings import OF_READING, Settings, converted, departures_from
 
 _LONGEST_TABLE_TEXT, _MOST_TABLES = 2000, 100
 # Tables too long for an address stay here, and the address holds their digest.
@@ -30,6 +30,9 @@ def read_link(arguments: Mapping[str, str]) -> Link:
     texts = {key: text for key, text in arguments.items() if "." in key}
     if texts.pop("bar.table", None):
         problems.append("bar.table cannot be given in a link; upload the table.")
+    if texts.pop("data.file", None):
+        problems.append("data.file cannot be given in a link; upload the record.")
+    texts = {key: text for key, text in texts.items() if key not in OF_READING}
     if arguments.get("table") in _long_tables:
         texts["bar.layers"] = _long_tables[arguments["table"]]
     changes: dict[str, Any] = {}
@@ -37,7 +40,8 @@ def read_link(arguments: Mapping[str, str]) -> Link:
         try:
             changes |= converted({key: text})
         except SettingsError as error:
-            problems.append(str(error))
+            is_record = key == "data.record"
+            problems.append("This server no longer has its record; upload it." if is_record else str(error))
     if changes.get("bar.microstructure") == "table" and not changes.get("bar.layers"):
         del changes["bar.microstructure"]
         problems.append("It holds no layer table that this server knows; upload the table.")

@@ -1,6 +1,7 @@
 """What a visitor's controls lead to at once: a result that was sampled before, or else a preview."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -77,13 +78,17 @@ class LengthScan(_LatestWork):
     """The scores of previews and of sampled runs against l_gp, and the l_gp that the bar's waves show."""
 
     previews = param.Parameter(xr.Dataset())
+    sharp = param.Integer(doc="How many of the previews are final.")
     sampled = param.Parameter(xr.Dataset())
     field = param.Parameter(xr.Dataset())
 
     _subject: Settings | None = None
 
     def request(self, settings: Settings) -> None:
-        subject, empty = previewed(settings.replace({"model.l_gp": settings["bar.length"]})), xr.Dataset()
+        subject, empty = (
+            previewed(settings.replace({"model.l_gp": settings.number("bar.length")})),
+            xr.Dataset(),
+        )
         cleared = {} if subject == self._subject else dict.fromkeys(("previews", "sampled", "field"), empty)
         self._subject = subject
         self._begin(partial(self._results, settings, bool(cleared or not self.field)), **cleared)
@@ -97,8 +102,22 @@ class LengthScan(_LatestWork):
         yield {"sampled": sweep_scores(runs)}
         if not is_new:
             return
-        for l_gp in coarse_to_fine(sweep_values(settings)):
-            *_, done[l_gp] = manager.previews.of(settings.replace({"model.l_gp": l_gp}), map_)
-            if len(done) > self.previews.sizes.get("l_gp", 0):
-                yield {"previews": sweep_scores(done)}
+        lengths = coarse_to_fine(sweep_values(settings))
+        sharpening = {
+            l_gp: manager.previews.of(settings.replace({"model.l_gp": l_gp}), map_) for l_gp in lengths
+        }
+
+        def with_bands(l_gp: float) -> Preview:
+            return next(each for each in sharpening[l_gp] if each.summary["realisations"])
+
+        # Coarse points first. Their costly step takes one worker, so after the first, two go at a time.
+        done[lengths[0]] = with_bands(lengths[0])
+        with ThreadPoolExecutor(2) as threads:
+            for l_gp, preview in zip(lengths[1:], threads.map(with_bands, lengths[1:]), strict=True):
+                done[l_gp] = preview
+                if len(done) % 4 == 1:
+                    yield {"previews": sweep_scores(done), "sharp": 0}
+        for count, l_gp in enumerate(lengths, 1):
+            *_, done[l_gp] = done[l_gp], *sharpening[l_gp]
+            yield {"previews": sweep_scores(done), "sharp": count}
         yield {"field": field_preview(settings, map_)}

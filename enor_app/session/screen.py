@@ -9,6 +9,7 @@ from enor.plots import EMPTY
 from enor.previews import previewed
 from enor.results import Preview, Run, uses_recipe
 from enor.settings import Settings, differences
+from enor.units import Scales
 from enor_app.server.job_manager import JobManager
 from enor_app.session.form import Form
 from enor_app.session.previewer import Previewer
@@ -48,6 +49,11 @@ class Screen(param.Parameterized):
         return not self.follows_controls and self.tracker.busy
 
     @property
+    def has_published(self) -> bool:
+        """Whether the published method is another than the one on screen. It has no way to learn from a record."""
+        return uses_recipe(self.settings) and not self.settings["data.record"]
+
+    @property
     def why_empty(self) -> str:
         if self.data:
             return ""
@@ -55,6 +61,8 @@ class Screen(param.Parameterized):
         return (
             "Nothing to show: see the message above."
             if ended or self.previewer.problem
+            else "Fitting the record…"
+            if self.form.settings["data.record"]
             else "Simulating the bar…"
         )
 
@@ -92,6 +100,12 @@ class Screen(param.Parameterized):
     def _with_outline(self, data: xr.Dataset, settings: Settings) -> dict[str, Any]:
         if settings is not self._subject and (subject := previewed(settings)) != self._subject:
             self._subject, self._earlier, self._banded = subject, self._banded or self._earlier, EMPTY
+        if any(
+            each and Scales.of(each.attrs) != Scales.of(data.attrs)
+            for each in (self._earlier, self._banded)
+            if data
+        ):
+            self._earlier = self._banded = EMPTY  # an outline in other units would mislead
         if "kernel_band" not in data:
             return {"data": data, "before": self._banded or self._earlier}
         self._banded = data
@@ -99,9 +113,7 @@ class Screen(param.Parameterized):
 
     @param.depends("shows_published", watch=True)
     def _request_published(self) -> None:
-        wanted = (
-            published_method(self.settings) if self.shows_published and uses_recipe(self.settings) else None
-        )
+        wanted = published_method(self.settings) if self.shows_published and self.has_published else None
         if wanted != self._published_subject:
             self._published_subject = wanted
             assign(self, published=EMPTY)

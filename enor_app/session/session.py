@@ -20,6 +20,7 @@ from enor_app.session.link import query_string, read_link
 from enor_app.session.run_tracker import RunTracker
 from enor_app.session.scheduler import Scheduler, sentence_for
 from enor_app.session.screen import Screen
+from enor_app.session.uploads import Uploads
 
 TABS = ("Overview", "Waves", "Diagnostics", "Fit", "l_gp", "Runs", "Learn")
 
@@ -45,11 +46,17 @@ class Session(param.Parameterized):
         link = read_link(arguments)
         self._linked = {name: arguments.get(name) for name in ("run", "sweep")}
         has_settings = bool(link.changes) or "preset" in arguments or "controls" in arguments
+        if self._linked["run"] and "data.record" in arguments and "data.record" not in link.changes:
+            link, has_settings = (
+                link._replace(changes={}, problems=[]),
+                False,
+            )  # the run's folder has the record
         is_bare = not has_settings and not any(self._linked.values())
         self.form = Form(RECIPE, first_screen()) if is_bare else Form(link.preset, link.changes)
         self.tracker, self.sweep = (
             RunTracker(manager, visitor, self.scheduler, kind) for kind in (Run, Sweep)
         )
+        self.uploads = Uploads(manager, self.scheduler, self.form)
         self.screen = Screen(manager, visitor, self.scheduler, self.form, self.tracker)
         self.bar = LatestResult(self.scheduler, manager.background_threads, bar_preview)
         self.form.param.watch(lambda event: self.bar.request(event.new), "settings")
@@ -66,7 +73,7 @@ class Session(param.Parameterized):
 
     @property
     def problem(self) -> str:
-        sources = self.form.problem, self.tracker.problem, self.sweep.problem
+        sources = self.uploads.problem, self.form.problem, self.tracker.problem, self.sweep.problem
         return (
             self.in_words(next(filter(None, sources), "")) or self.notice or self.in_words(self.bar.problem)
         )
@@ -96,10 +103,12 @@ class Session(param.Parameterized):
         self.form.enter(changes)
 
     def clear_problems(self) -> None:
-        self.notice = self.tracker.problem = self.sweep.problem = ""
+        self.notice = self.tracker.problem = self.sweep.problem = self.uploads.problem = ""
 
     def restore_settings(self) -> None:
         if self.tracker.result is not None:
+            if self.departures:
+                self.uploads.forget()
             self.form.adopt(self.tracker.result.settings)
             self.screen.show_tracked(keep_outline=True)
 

@@ -1,12 +1,14 @@
 """One control for each declared setting, generated from its kind, label and help."""
 
+import contextlib
 import math
 from typing import Any
 
 import panel_material_ui as mui
 
 from enor.results import PAPER_DIVISORS
-from enor.settings import PARAMETERS, Choice, applies, as_text
+from enor.settings import OF_READING, PARAMETERS, Choice, applies, as_text, scales_of
+from enor.units import Scales
 from enor_app.session.session import Session
 from enor_app.views.parts import View, box, redraws, row
 
@@ -48,7 +50,7 @@ class Control(View):
     def _state(self) -> dict[str, Any]:
         entries, key = self.form.entries, self._key
         fault = {} if isinstance(PARAMETERS[key], Choice) else {"error_state": key in self.form.faults}
-        return {"value": entries[key], "disabled": not applies(key, entries), **fault}
+        return {"value": entries[key], "disabled": not (key in OF_READING or applies(key, entries)), **fault}
 
     def _show_more(self) -> None:
         pass
@@ -78,7 +80,7 @@ class SliderControl(Control):
 
 
 class CorrelationLengthControl(Control):
-    """Adds a slider from L/256 to 2L."""
+    """Adds a slider from L/256 to 2L. The box is in the units of the plots, where the setting is in the model's."""
 
     def build(self) -> None:
         super().build()
@@ -87,12 +89,35 @@ class CorrelationLengthControl(Control):
             label="l_gp", options=self._options(), value=self._nearest(), marks=True,
             sizing_mode="stretch_width", margin=(0, 8), size="small",
         )  # fmt: skip
-        self._slider.param.watch(lambda event: self._enter(as_text(self._length / event.new)), "value")
+        self._slider.param.watch(lambda event: self._set(as_text(self._length / event.new)), "value")
         self._infer = mui.Checkbox(label="Infer", size="small", margin=0, width=84)
         self._infer.param.watch(
-            lambda event: self._enter("infer" if event.new else as_text(self._number)), "value"
+            lambda event: self._set("infer" if event.new else as_text(self._number)), "value"
         )
         self.layout = box("stack", self._slider, row("stack", self._entry, self._infer))
+
+    def _state(self) -> dict[str, Any]:
+        state, (factor, unit) = super()._state(), self._scales.shown(1, 0)
+        if (
+            factor != 1
+            and self._key not in self.form.faults
+            and not isinstance(l_gp := self.form.settings[self._key], str)
+        ):
+            state["value"] = f"{float(f'{l_gp * factor:.4g}'):g}"
+        return state | {"label": f"l_gp in {unit}" if unit else PARAMETERS[self._key].label}
+
+    def _enter(self, text: str) -> None:
+        if (factor := self._scales.shown(1, 0)[0]) != 1:
+            with contextlib.suppress(ValueError):  # a word, or a mistake that the form will name
+                text = as_text(self._scales.read(text, 1, 0, bare=factor))
+        self._set(text)
+
+    def _set(self, text: str) -> None:
+        super()._enter(text)
+
+    @property
+    def _scales(self) -> Scales:
+        return scales_of(self.form.settings)
 
     def _show_more(self) -> None:
         l_gp, disabled = self.form.settings.number(self._key), self._entry.disabled
@@ -104,7 +129,7 @@ class CorrelationLengthControl(Control):
 
     @property
     def _length(self) -> float:
-        return float(self.form.settings["bar.length"])
+        return float(self.form.settings.number("bar.length"))
 
     def _options(self) -> dict[str, float]:
         """Label the slider's stops. The one nearest to a freely entered value says what was entered."""
@@ -112,7 +137,8 @@ class CorrelationLengthControl(Control):
         for divisor in _DIVISORS:
             name, value = {0.5: "2L", 1: "L"}.get(divisor, f"L/{divisor}"), self._length / divisor
             free = divisor == self._nearest() and not math.isclose(self._number, value)
-            labels[f"{self._number:g}, near {name}" if free else f"{name} = {value:.3g}"] = divisor
+            shown = self._scales.text(self._number, 1, 0, 4) if free else self._scales.text(value, 1, 0)
+            labels[f"{shown}, near {name}" if free else f"{name} = {shown}"] = divisor
         return labels
 
     def _nearest(self) -> float:

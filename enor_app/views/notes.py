@@ -20,7 +20,7 @@ class Notes(View):
 
     @redraws(
         "form.problem", "form.settings", "tracker.problem", "session.sweep.problem", "session.bar.problem",
-        "session.notice", "session.working",
+        "session.notice", "session.working", "session.uploads.problem", "session.uploads.busy",
     )  # fmt: skip
     def _show_messages(self) -> None:
         session, problem = self.session, self.session.problem
@@ -29,7 +29,11 @@ class Notes(View):
         )
         notes = [tag("p", problem, role="alert", class_="problem")] if problem else []
         notes += [tag("p", text, class_="banner") for text in warnings if text and text != problem]
-        notes += [tag("p", "Working on it…", class_="banner task floating")] if session.working else []
+        notes += (
+            [tag("p", "Working on it…", class_="banner task floating")]
+            if session.working or session.uploads.busy
+            else []
+        )
         put(self._messages, joined(notes))
 
     @redraws("session.task", "session.tab")

@@ -1,6 +1,7 @@
 """The first screen: the four live plots, the bar, and the words that they use."""
 
 import panel_material_ui as mui
+import param
 
 from enor.plots import (
     LOG_POSTERIOR,
@@ -14,6 +15,7 @@ from enor.plots import (
 from enor_app.reporting.charts import labels_for, run_traces
 from enor_app.reporting.glossary import glossary
 from enor_app.views.card import Card
+from enor_app.views.own_data import WhatWasRead
 from enor_app.views.parts import View, box, html, redraws
 from enor_app.views.pickers import Picker
 
@@ -31,13 +33,20 @@ class Overview(View):
         self._bar, self._traces = Card(session, "bar", kind="strip"), Card(session, "traces", [self.traced])
         self._kernel, self._velocity = Card(session, "kernel"), Card(session, "group_velocity")
         self._packet = Card(session, "packet", [self.frequency])
+        self._read = WhatWasRead(session)
         cards = box("cards", self._packet, self._velocity, self._kernel, self._traces)
-        self.layout = box("stack", self._bar, cards, html(glossary(), css_classes=["last"]))
+        self.layout = box("stack", self._bar, self._read, cards, html(glossary(), css_classes=["last"]))
+
+    @param.depends("active", watch=True)
+    def _share_activity(self) -> None:
+        self._read.active = self.active
 
     @redraws("session.bar.value")
     def _show_bar(self) -> None:
         if (bar := self.session.bar.value) is not None:
-            self._bar.plot(bar_chart(bar))
+            self._bar.layout.visible = "record" not in bar
+            if self._bar.layout.visible:
+                self._bar.plot(bar_chart(bar))
 
     @redraws(*_RESULTS, "frequency.picked", "screen.previewer.problem")
     def _show_packet(self) -> None:

@@ -16,7 +16,8 @@ class Picker(pn.viewable.Viewer):
 
     def __init__(self, label: str, width: int = 150, *, slim: bool = False, first: int = 0) -> None:
         super().__init__()
-        self._first, self._wanted, self._choice = first, "", _NOTHING
+        self._first, self._wanted, self._choice, self._least_width = first, "", _NOTHING, width
+        self._label = label
         self._menu = mui.Select(
             label=label, options=[_NOTHING], disabled=True, size="small", margin=0, width=width,
             sx=_SLIM if slim else {},
@@ -35,7 +36,9 @@ class Picker(pn.viewable.Viewer):
             same_place = menu.options.index(menu.value) if len(labels) == len(menu.options) else self._first
             usual = labels[min(same_place, len(labels) - 1)]
             self._choice = next(label for label in (self._wanted, menu.value, usual) if label in labels)
-            menu.param.update(options=labels, value=self._choice, disabled=False)
+            width = max(self._least_width, min(40 + 7 * max(map(len, labels)), 170))
+            name = "Held back" if labels[0].startswith("Window") else self._label
+            menu.param.update(options=labels, value=self._choice, disabled=False, width=width, label=name)
             self._wanted = "" if self._choice == self._wanted else self._wanted
         return labels.index(menu.value) if menu.value in labels else 0
 

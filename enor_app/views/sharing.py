@@ -26,11 +26,15 @@ class Sharing(View):
         self._files.offer(
             Action("Settings (TOML)", lambda: session.download(downloads.settings_file, form.settings)),
             Action("Report (HTML)", self._report, run is not None and not self.screen.is_live),
+            Action("Tables (CSV)", self._tables, run is not None and run.summary["status"] == "finished"),
             Action("Run (zip)", self._archive, run is not None),
         )
 
     def _report(self) -> None:
         self.session.download(downloads.report, self.session.manager, self.screen.run, self._title())
+
+    def _tables(self) -> None:
+        self.session.download(downloads.tables, self.screen.run, self._title())
 
     def _archive(self) -> None:
         self.session.download(downloads.archive, self.session.manager, self.screen.key, self._title())

@@ -4,11 +4,11 @@ from typing import Any
 
 import panel_material_ui as mui
 
-from enor.settings import PARAMETERS, SECTIONS, preset_description, preset_names
+from enor.settings import OF_READING, PARAMETERS, SECTIONS, preset_description, preset_names, scales_of
 from enor_app.reporting.markup import caption, tag
 from enor_app.session.run_tracker import RunTracker
 from enor_app.views.controls import COMPACT, Control, control_for
-from enor_app.views.layer_table import LayerTableView
+from enor_app.views.own_data import OwnData
 from enor_app.views.parts import WIDE, View, box, html, redraws, row
 from enor_app.views.sharing import Sharing
 
@@ -23,7 +23,7 @@ _IN_VIEW = {
     ],
 }
 _STATE = "controllable", "waiting", "paused", "others_waiting", "key"
-_BY_UPLOAD = ("bar.table", "bar.layers", "bar.layer_units")
+_BY_UPLOAD = (*OF_READING, "bar.layers", "bar.layer_units", "data.record")
 _PLAIN_ACCORDION = {
     "& .MuiAccordionSummary-root, & .MuiAccordionDetails-root": {"padding": 0},
     "& .MuiAccordionSummary-root": {"minHeight": "36px"},
@@ -52,7 +52,7 @@ class Sidebar(View):
         )  # fmt: skip
         self._preset.param.watch(self._choose_preset, "value")
         self._preset_note, self._length_note = html(), html()
-        self._advanced, self._sharing, self._table = box("stack fields"), box(""), box("stack", visible=False)
+        self._advanced, self._sharing = box("stack fields"), box("")
         self.folds = mui.Accordion(
             ("Advanced", self._advanced),
             ("Save and share", self._sharing),
@@ -61,10 +61,10 @@ class Sidebar(View):
             **WIDE,
         )
         buttons = row("equal", self._run, self._pause, self._stop, margin=(0, 0, 6, 0))
-        error, (heading, microstructure, *bar), sampler = (self._section(*each) for each in _IN_VIEW.items())
+        error, bar, sampler = (self._section(*each) for each in _IN_VIEW.items())
         self.layout = box(
             "stack fields sidebar", buttons, self._preset, self._preset_note, *error, self._length_note,
-            heading, microstructure, self._table, *bar, *sampler, self.folds,
+            *bar, html(tag("h3", "Your own data", class_="heading")), OwnData(session), *sampler, self.folds,
         )  # fmt: skip
 
     @redraws(
@@ -80,27 +80,22 @@ class Sidebar(View):
         self._pause.param.update(label="Resume" if going.paused else "Pause", disabled=not can_pause)
         self._stop.disabled = not going.controllable
 
-    @redraws("form.preset", "form.entries")
+    @redraws("form.preset", "form.entries", "form.settings")
     def _show_form(self) -> None:
         form = self.form
         self._preset.value = form.preset
         self._preset_note.object = str(caption(preset_description(form.preset)))
-        note = (
-            f"l_gp is how far the error stays alike. L is the bar's length, {form.settings['bar.length']:g}."
-        )
+        length = scales_of(form.settings).text(form.settings.number("bar.length"), 1, 0, 4)
+        note = f"l_gp is how far the error stays alike. L is the bar's length, {length}."
         self._length_note.object = str(caption(note))
-        self._table.visible = form.entries["bar.microstructure"] == "table"
-        if self._table.visible and not self._table:
-            self._table.append(LayerTableView(self.session))
 
     @redraws("folds.active")
     def _fill_folds(self) -> None:
         if 0 in self.folds.active and not self._advanced:
             rest = [key for key in PARAMETERS if key not in self._controls and key not in _BY_UPLOAD]
             for name, section in SECTIONS.items():
-                self._advanced.extend(
-                    self._section(section.title, [[key] for key in rest if key.startswith(f"{name}.")])
-                )
+                if rows := [[key] for key in rest if key.startswith(f"{name}.")]:
+                    self._advanced.extend(self._section(section.title, rows))
         if 1 in self.folds.active and not self._sharing:
             self._sharing.append(Sharing(self.session))
 

@@ -22,6 +22,7 @@ _HELP = {
     "ESS": "The effective number of independent draws, for the worst parameter. It should reach 400.",
 }
 _WHAT_IS_SHOWN = "Blue: a learnt model's forecast of waves in a layered bar. Orange: the exact answer."
+_OF_A_RECORD = "Blue: a learnt model's forecast of the recorded waves. Orange: the record."
 _SHOWN = [
     f"screen.{name}"
     for name in ("run", "follows_controls", "previewer.result", "previewer.busy", "published_previewer.busy")
@@ -43,12 +44,12 @@ class StatusLine(View):
             margin=0,
         )
         self._switch.param.watch(lambda event: self.screen.param.update(shows_published=event.new), "value")
-        about = html(tag("p", _WHAT_IS_SHOWN, class_="words"), css_classes=["grow"])
+        self._about = html(css_classes=["grow"])
         run, learn = (
             button("Run", session.start, "main phone"),
             button("Learn more", lambda: session.param.update(tab="Learn")),
         )
-        last = row("wrap", about, run, self._actions.layout, learn, self._switch)
+        last = row("wrap", self._about, run, self._actions.layout, learn, self._switch)
         panel = box("panel status", row("wrap", self._words, self._figures), self._second, last, self._bar)
         self.layout = box("", panel, Notes(session))
 
@@ -82,7 +83,9 @@ class StatusLine(View):
     )
     def _show_actions(self) -> None:
         self._actions.offer(*self._next_steps())
-        self._switch.visible = uses_recipe(self.screen.settings)
+        about = _OF_A_RECORD if self.screen.settings["data.record"] else _WHAT_IS_SHOWN
+        self._about.object = str(tag("p", about, class_="words"))
+        self._switch.visible = self.screen.has_published
 
     def _going(self) -> RunTracker | None:
         """Return the work that the first line tells of."""

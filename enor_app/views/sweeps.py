@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import panel_material_ui as mui
 
@@ -21,7 +22,8 @@ from enor.plots import (
 )
 from enor.results import PAPER_DIVISORS, Sweep, recommend_l_gp, run_folder, sweep_differences, sweep_values
 from enor.results.folder import SWEEP_TABLE
-from enor.settings import as_text
+from enor.settings import as_text, scaled, scales_of
+from enor.units import Scales
 from enor_app.reporting.markup import tag
 from enor_app.session import downloads
 from enor_app.views.card import Card
@@ -43,6 +45,7 @@ _CURVES: dict[str, Callable[..., Chart]] = {
 class SweepView(View):
     def build(self) -> None:
         session, self.sweep, self._usual = self.session, self.session.sweep, ""
+        self._exact: dict[str, float] = {}
         self._values = mui.TextInput(label="Values of l_gp", css_classes=["grow"], **COMPACT)
         self._start = mui.Button(
             label="Sweep", variant="contained", margin=0, on_click=lambda _: self._sweep()
@@ -71,10 +74,14 @@ class SweepView(View):
 
     @redraws("form.settings", "sweep.key")
     def _suggest_values(self) -> None:
-        length, sweep = self.form.settings["bar.length"], self.sweep.result
-        usual = ", ".join(
-            map(as_text, sweep.values[::-1] if sweep else [length / each for each in PAPER_DIVISORS])
-        )
+        length, sweep = self.form.settings.number("bar.length"), self.sweep.result
+        lengths = sweep.values[::-1] if sweep else [length / each for each in PAPER_DIVISORS]
+        scales = scales_of(self.form.settings)
+        # Rounded for reading; a value that is left as it stands is swept exactly.
+        self._exact = {
+            as_text(each) if scales == Scales() else scales.text(each, 1, 0): each for each in lengths
+        }
+        usual = ", ".join(self._exact)
         if usual != self._usual:
             self._values.value = self._usual = usual
 
@@ -92,7 +99,11 @@ class SweepView(View):
         if tracker.job is not None:
             yield f"{tracker.progress.stage.label}; time left {wording.duration(tracker.progress.seconds_left)}."
         yield "Another process is making the rest." if tracker.elsewhere else sweep.error or ""
-        if unsettled := [f"{l_gp:g}" for l_gp, run in sweep.runs.items() if not run.summary["converged"]]:
+        if unsettled := [
+            wording.length(l_gp, run.summary)
+            for l_gp, run in sweep.runs.items()
+            if not run.summary["converged"]
+        ]:
             yield f"The chains disagree at l_gp = {', '.join(unsettled)}: raise the draws."
         if keys := sweep_differences(sweep.settings, self.form.settings):
             yield f"This sweep differs from the controls in {', '.join(keys[:3])}."
@@ -118,13 +129,14 @@ class SweepView(View):
         self._results.visible = sweep is not None and len(sweep.runs) > 1
         if not self._results.visible:
             return
+        self._velocity.layout.visible = not sweep.settings["data.record"]
         self._velocity.plot(score_chart(sweep.scores, sweep.values, "velocity_error"), self.sweep.key)
         self._best.plot(best_chart(sweep.scores, sweep.values), self.sweep.key)
         self._advice[:] = [
             row(
                 "wrap",
                 html(tag("p", tag("b", f"{purpose}: "), reason, class_="note"), css_classes=["grow"]),
-                button(f"Adopt {l_gp:g}", partial(self._adopt, l_gp)),
+                button(f"Adopt {wording.length(l_gp, sweep.scores.attrs)}", partial(self._adopt, l_gp)),
             )
             for purpose, l_gp, reason in recommend_l_gp(
                 sweep.scores, self.packet.follow(packet_labels(sweep.scores))
@@ -136,11 +148,14 @@ class SweepView(View):
         sweep = self.sweep.result
         if sweep is None or len(sweep.runs) < 2:
             return
-        runs = {f"{l_gp:g}": sweep.runs[l_gp] for l_gp in sorted(sweep.runs, reverse=True)}
+        runs = {
+            wording.length(l_gp, sweep.scores.attrs): sweep.runs[l_gp]
+            for l_gp in sorted(sweep.runs, reverse=True)
+        }
         packets, left = packet_labels(sweep.scores), self.left.chosen(list(runs))
         right, curve = (
             self.right.chosen([name for name in runs if name != left]),
-            self.curve.chosen([*_CURVES, *packets]),
+            self.curve.chosen([*list(_CURVES)[bool(sweep.settings["data.record"]) :], *packets]),
         )
         for card, side in zip(self._sides, (left, right), strict=True):
             data = runs[side].predictions or EMPTY
@@ -153,7 +168,11 @@ class SweepView(View):
     def _sweep(self) -> None:
         session, settings = self.session, self.form.settings
         try:
-            values, session.notice = sweep_values(settings, self._values.value), ""
+            typed: Any = self._values.value
+            if (scales := scales_of(settings)) != Scales():
+                texts, bare = filter(None, map(str.strip, typed.split(","))), scales.shown(1, 0)[0]
+                typed = [self._exact.get(text) or scaled("l_gp", text, scales, 1, 0, bare) for text in texts]
+            values, session.notice = sweep_values(settings, typed), ""
         except EnorError as error:
             session.notice = session.in_words(
                 str(error).replace("--l-gp, the sweep's values,", "The values of l_gp")

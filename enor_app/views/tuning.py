@@ -4,6 +4,7 @@ import math
 
 from enor.plots import Marks, field_chart, l_gp_chart, preview_score_chart
 from enor.results import PAPER_DIVISORS
+from enor.settings import scales_of
 from enor_app.reporting.markup import tag
 from enor_app.session.previewer import LengthScan
 from enor_app.views.card import Card
@@ -31,7 +32,7 @@ class Tuning(View):
         else:
             self.scan.request(self.form.settings)
 
-    @redraws("scan.previews", "scan.sampled", "scan.field", "scan.problem", "form.settings")
+    @redraws("scan.previews", "scan.sharp", "scan.sampled", "scan.field", "scan.problem", "form.settings")
     def _show_scores(self) -> None:
         scan, settings, planned = self.scan, self.form.settings, self._planned()
         current = settings.number("model.l_gp")
@@ -43,6 +44,7 @@ class Tuning(View):
             message = "" if count and settings["model.error"] != "additive" else problem or "Previewing…"
             card.plot(preview_score_chart(scan.sampled, planned, name, marks), message=message)
         words = f"Lines join {count} of {len(planned)} previews, and dots are sampled runs. Click a plot to set l_gp."
+        words += " They are coarse, and sharpen one by one." * (scan.sharp < len(planned))
         self._note.object = str(tag("p", problem or words, class_="caption"))
 
     @redraws("scan.field", "scan.problem")
@@ -52,10 +54,11 @@ class Tuning(View):
             card.plot(chart(self.scan.field), message=self.session.in_words(waiting))
 
     def _planned(self) -> tuple[float, ...]:
-        return tuple(self.form.settings["bar.length"] / divisor for divisor in PAPER_DIVISORS[::-1])
+        return tuple(self.form.settings.number("bar.length") / divisor for divisor in PAPER_DIVISORS[::-1])
 
     def _choose(self, l_gp: float | None) -> None:
         if l_gp and l_gp > 0:
+            l_gp /= scales_of(self.form.settings).shown(1, 0)[0]
             known = [
                 *self._planned(),
                 *(self.scan.sampled["l_gp"].values.tolist() if self.scan.sampled else []),

@@ -22,6 +22,7 @@ BENCHMARKS = {
     "classroom": classroom.thirty_visitors,
     "closed-pages": classroom.closed_pages,
     "inference": runs.inference,
+    "records": runs.records,
     "sweep": runs.sweep,
 }
 

@@ -15,6 +15,7 @@ from enor import Settings
 from enor.execution import WorkerPool
 from enor.jobs import Job, Stage
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
+from tests.references.records import lattice
 
 
 class Outcome(NamedTuple):
@@ -112,3 +113,16 @@ def preview():
         others = (settings.replace({"model.l_gp": l_gp}) for l_gp in (0.3, 2.5, 20))
         units = ratio(lambda others=others: seconds(lambda: enor.preview(next(others))), baseline, 3)
         yield row(f"`enor.preview` at a new l_gp, `{preset}`", units, "{:.1f} B")
+
+
+def records():
+    with tempfile.TemporaryDirectory() as folder:
+        for positions, times in ((500, 2000), (1000, 10_000)):
+            path = Path(folder) / f"{times}.nc"
+            lattice(positions, times, times // 100, 1.5).with_noise(0.005).record.to_netcdf(
+                path, engine="h5netcdf"
+            )
+            what = f"`enor run` on a record of {positions:,} × {times:,}"
+            outcome, timed = _timed(what, f"run --set data.file={path}")
+            yield timed
+            yield row("its peak memory", outcome.gigabytes, "{:.2f} GB")

@@ -11,8 +11,8 @@ _FIGURE = "const figure = [...Bokeh.documents[0]._all_models.values()].findLast(
 _FINGERPRINT = f"""name => {{
     {_FIGURE}
     let sum = 0
-    for (const renderer of figure?.renderers ?? [])
-        for (const value of renderer.data_source.data.y ?? []) sum += Math.abs(value) || 0
+    for (const {{data_source: {{data}}}} of figure?.renderers ?? [])
+        for (const value of data.y ?? data.left ?? []) sum += Math.abs(value) || 0
     return sum
 }}"""
 # Bokeh's own bbox is right even when the axis is lost, so it is compared with the axis's element.
@@ -51,6 +51,13 @@ class Dashboard:
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
+
+    def upload(self, label, *files):
+        with self.page.expect_file_chooser() as dialog:
+            self.button(label).press("Enter")
+        dialog.value.set_files(
+            [{"name": name, "mimeType": "text/plain", "buffer": each} for name, each in files]
+        )
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()

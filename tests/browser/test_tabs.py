@@ -159,15 +159,11 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
 def test_an_uploaded_table_is_shown_as_read(server, open_page):
     page = open_page(server.url("enor_app?preset=quick"))
     page.choose("Microstructure", "table")
-    expect(page.text("aluminium-brass.csv")).to_be_visible()
+    expect(page.text("What was read from aluminium-brass.csv")).to_be_visible()
 
     def upload(name, content):
-        page.enter(
-            "Correlation length", str(len(content) % 50 + 1)
-        )  # an upload right after a change must arrive
-        with page.page.expect_file_chooser() as dialog:
-            page.button("Upload a table").press("Enter")
-        dialog.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+        page.enter("l_gp in mm", str(len(content) % 50 + 1))  # an upload right after a change must arrive
+        page.upload("Table or log…", (name, content))
 
     upload("huge.csv", b"1,1\n" * 6_000_000)
     expect(page.page.get_by_role("alert")).to_contain_text("huge.csv is larger than")
@@ -177,6 +173,10 @@ def test_an_uploaded_table_is_shown_as_read(server, open_page):
     expect(page.page.get_by_role("alert")).to_contain_text("<b>stiff</b>")
     upload("mine.csv", "Thickness (mm);E [GPa]\r\n0,5;70\r\n1,25;30\r\n0,5;45\r\n".encode("utf-16"))
     expect(page.page.get_by_role("row", name="1.25 30 1")).to_be_visible()
+    page.upload("Table or log…", ("odd.csv", b"thickness (mm),E (GPa),<i>w</i>\n1,70,3\n2,30,9\n"))
+    expect(page.page.get_by_role("alert")).to_contain_text("this may be the density")
+    page.enter("Columns", "density: <i>w</i>")
+    expect(page.text('"<i>w</i>" is the density, with no unit')).to_be_visible()
     page.page.reload()
     expect(page.page.get_by_role("columnheader", name="Modulus (GPa)")).to_be_visible()
 

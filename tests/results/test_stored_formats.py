@@ -14,10 +14,10 @@ from enor.results import load_sweep
 from enor_app.reporting.report import report_html
 
 SWEEP = Path(__file__).parent / "stored" / "format-1"
-each_format = pytest.mark.parametrize("folder", [SWEEP / "l_gp_2", SWEEP.parent / "format-2"])
+OF_BARS, RECORD = [SWEEP / "l_gp_2", SWEEP.parent / "format-2"], SWEEP.parent / "format-3"
 
 
-@each_format
+@pytest.mark.parametrize("folder", OF_BARS)
 def test_a_stored_run_opens_whole(folder):
     run = enor.load_run(folder)
     assert run.summary == json.loads((folder / "summary.json").read_text())
@@ -33,11 +33,18 @@ def test_a_stored_run_opens_whole(folder):
     )
 
 
+def test_a_stored_run_on_a_record_opens_whole():
+    run = enor.load_run(RECORD)
+    assert run.summary == json.loads((RECORD / "summary.json").read_text())
+    xr.testing.assert_identical(run.predictions, xr.load_dataset(RECORD / "predictions.nc"))
+    assert "48 positions" in report_html(run, "old")
+
+
 def test_a_stored_sweep_opens():
     assert load_sweep(SWEEP).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
 
 
-@each_format
+@pytest.mark.parametrize("folder", [*OF_BARS, RECORD])
 def test_a_stored_run_can_be_extended(folder, pool, tmp_path):
     before = enor.load_run(folder).draws["posterior"]["ln_sigma_gp"]
     job = Job.resume(shutil.copytree(folder, tmp_path / "run"), pool, draws=30)

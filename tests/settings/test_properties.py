@@ -7,7 +7,7 @@ from hypothesis import settings as options
 from hypothesis import strategies as st
 
 from enor import Settings, SettingsError
-from enor.settings import PARAMETERS, preset_names
+from enor.settings import OF_READING, PARAMETERS, preset_names
 from enor.settings.kinds import Choice, Count, Numbers, Real
 from enor_app.session.link import query_string, read_link
 
@@ -31,7 +31,11 @@ def values_of(parameter):
     return st.one_of(numbers, *map(st.just, parameter.words))
 
 
-KEYS = [key for key, kind in PARAMETERS.items() if isinstance(kind, Choice | Count | Real | Numbers)]
+KEYS = [
+    key
+    for key, kind in PARAMETERS.items()
+    if isinstance(kind, Choice | Count | Real | Numbers) and key not in OF_READING
+]
 entries = st.sampled_from(KEYS).flatmap(lambda key: st.tuples(st.just(key), values_of(PARAMETERS[key])))
 rows = st.lists(st.tuples(*[st.floats(0.1, 1000)] * 3), max_size=3)
 
@@ -57,6 +61,6 @@ def test_any_value_gives_settings_that_can_be_stored_or_a_refusal(key, value):
     try:
         settings = Settings({key: value})
     except SettingsError as refusal:
-        assert key in str(refusal) or "limit" in str(refusal) or "table" in str(refusal)
+        assert any(words in str(refusal) for words in (key, "limit", "table", "wave record"))
     else:
         assert Settings(tomllib.loads(settings.to_toml())) == settings

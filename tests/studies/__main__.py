@@ -4,7 +4,7 @@ import sys
 
 from enor.execution import WorkerPool
 from enor.jobs import Job
-from tests.studies import convergence, forecasts, known_l_gp, materials, previews
+from tests.studies import convergence, forecasts, known_l_gp, materials, previews, records
 
 STUDIES = {
     "random-bars": forecasts.random_bars,
@@ -15,6 +15,7 @@ STUDIES = {
     "known-l-gp": known_l_gp.recovered,
     "materials": materials.limits,
     "previews": previews.against_runs,
+    "records": records.table,
     "seeds": convergence.seeds,
     "recipe-chains": convergence.recipe_chains,
     "hard-posteriors": convergence.hard_posteriors,

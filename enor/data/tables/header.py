@@ -1,71 +1,87 @@
-"""Finding the header among the rows, and the columns that it names."""
+"""Finding the header among the rows, and what each of its headings names."""
 
-import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from enor.data.tables.cells import Row, listed, quoted, refusal
 from enor.data.tables.limits import MAX_HEADER_ROW, MAX_HEADINGS
 from enor.data.tables.numerals import is_number
-from enor.data.tables.units import DENSITY, KNOWN_UNITS, MODULUS, QUANTITIES, THICKNESS, folded, unit_symbol
+from enor.data.tables.units import BOTTOM, DENSITY, MODULUS, QUANTITIES, SPEED, THICKNESS, TOP, unit_size
 from enor.errors import SettingsError
+from enor.units import folded
+
+Chosen = Mapping[int, str]  # the headings that the user has set, by quantity; "none" leaves one out
+NONE_CHOSEN: Chosen = MappingProxyType({})
 
 _NAMES = (
-    r"(?:layer ?|ply ?)?thickness(?:,? [thdl]| ?\([thd]\))?",
-    r"(?:(?:young ?s?|elastic|e)[ -]?)?modulus(?: of elasticity)?(?:,? e| ?\(e\))?|e",
-    r"(?:mass ?)?density(?:,? (?:rho|ρ)| ?\((?:rho|ρ)\))?|rho|ρ",
+    r"(?:layer ?|ply ?|bed ?|cured ply )?(?:thickness|thick|thk)(?:,? [thdl]| ?\([thd]\)| per ply)?|dicke|dz",
+    r"(?:(?:young ?s?|elastic|tensile|e)[ -]?)?modul(?:us)?(?: of elasticity)?(?:,? e| ?\(e\))?|e[s1x]?|e11",
+    r"(?:mass ?|bulk ?)?density(?:,? (?:rho|ρ)| ?\((?:rho|ρ)\))?|rho ?[bz]?|ρ|dichte",
+    r"(?:(?:p[ -]?)?wave ?|sound ?|sonic ?|longitudinal ?|p[ -])?(?:velocity|speed)(?: of sound)?|v ?[pl]",
+    r"(?:depth )?(?:top|from)(?: depth)?|depth|dept",
+    r"(?:depth )?(?:bottom|base|to)(?: depth)?",
+    r"(?:(?:number|no\.?|n|#)(?: of)? ?)?(?:plies|repeats|repetitions)|(?:ply |layer )?count|quantity|qty",
 )
-_HEADINGS = [re.compile(rf"(?:{name})\b[ ,:/]*(?:in (?=.))?(.*)") for name in _NAMES]
-_BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
+_HEADINGS = [re.compile(rf"({name})\b[ ,:/]*(?:in (?=.))?(.*)") for name in _NAMES]
+_SYMBOL = re.compile(r"([thdlvc])\b[ ,:/]*(?:in (?=.))?(.*)")  # only its unit says what it stands for
+_SPECIFIC_GRAVITY = re.compile(r"(?:specific gravity|relative density|s\.? ?g\.?)(?: ?[(\[]-[)\]])?")
+BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _LONGEST_HEADING = 80
 _EXPECTED = (
-    "A table has one layer a row, under the headings thickness, modulus (or E, Young's modulus) "
-    "and optionally density (or rho)."
+    "A table has one layer a row, under headings such as thickness, modulus and density. "
+    "bar.columns can name others."
 )
 
 
 class Heading(NamedTuple):
     quantity: int
     unit: str  # as spelt
+    is_vague: bool = False  # a letter such as e or t, which gives way to any other heading
 
 
-class Column(NamedTuple):
-    position: int
-    heading: str
-    unit: str
-
-
-def parse_heading(cell: str) -> Heading | None:
+def parse_heading(cell: str, chosen: Chosen = NONE_CHOSEN) -> Heading | None:
     if not cell or len(cell) > _LONGEST_HEADING:
         return None
-    text = folded(cell.replace("_", " "))
-    for quantity, pattern in enumerate(_HEADINGS):
-        if match := pattern.fullmatch(text):
-            rest = match[1]
-            # Other words make it another column, as in "thickness tolerance".
-            if _BRACKETED.fullmatch(rest) or unit_symbol(quantity, rest) is not None:
-                return Heading(quantity, rest)
-    return None
+    text = _plain(cell)
+    for quantity, choice in chosen.items():
+        if _plain(choice) == text or _name(choice) in (text, _name(cell)):
+            return Heading(quantity, "".join((BRACKETED.findall(choice) or BRACKETED.findall(cell))[-1:]))
+    heading = _by_name(text)
+    return None if heading is None or heading.quantity in chosen else heading
 
 
-def positions(row: Row) -> dict[int, int]:
+def parse_choice(text: str) -> dict[int, str]:
+    """Read `bar.columns`, as in `thickness: h; density: none`."""
+    before, *parts = re.split(rf"(?:^|[;,])\s*({'|'.join(QUANTITIES)})\s*[:=]", text, flags=re.IGNORECASE)
+    headings = [part.strip(" ;,") for part in parts[1::2]]
+    if before.strip() or not all(headings):
+        raise SettingsError(
+            f"bar.columns must give headings for some of {', '.join(QUANTITIES)}, as in "
+            f'"thickness: h; density: none", not {quoted(text)}.'
+        )
+    return {QUANTITIES.index(name.lower()): each for name, each in zip(parts[::2], headings, strict=True)}
+
+
+def positions(row: Row, chosen: Chosen = NONE_CHOSEN) -> dict[int, int]:
     """Return where the row names each quantity."""
     filled = [(i, cell) for i, cell in enumerate(row.uncommented().cells) if cell]
     if len(filled) > MAX_HEADINGS:
         return {}
-    return {heading.quantity: i for i, cell in filled if (heading := parse_heading(cell))}
+    return {heading.quantity: i for i, cell in filled if (heading := parse_heading(cell, chosen))}
 
 
-def is_header(row: Row) -> bool:
-    return {THICKNESS, MODULUS} <= positions(row).keys()
+def is_header(row: Row, chosen: Chosen = NONE_CHOSEN) -> bool:
+    named = positions(row, chosen).keys()
+    return bool(named & {THICKNESS, TOP, BOTTOM} and named & {MODULUS, SPEED})
 
 
-def find_header(rows: Sequence[Row]) -> Row | None:
+def find_header(rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) -> Row | None:
     """Return the last header above the numbers, since a title may list the quantities too."""
     found = None
     for row in rows:
-        if is_header(row):
+        if is_header(row, chosen):
             if found is None or found.is_comment or not row.is_comment:
                 found = row
         elif found and not row.is_comment and sum(map(is_number, row.cells)) > 1:
@@ -73,73 +89,48 @@ def find_header(rows: Sequence[Row]) -> Row | None:
     return found
 
 
-def no_header(source: str, rows: Sequence[Row]) -> SettingsError:
+def transposed(rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) -> tuple[Row, list[Row]] | None:
+    """Return the header and the layers of a table that has one layer a column, if this is one."""
+    rows = [row for row in rows if not row.is_comment and sum(map(bool, row.cells)) > 1]
+    if len(rows) > MAX_HEADINGS:
+        return None
+    width = max((len(row.cells) for row in rows), default=0)
+    columns = [Row(i + 1, [row.cell(i) for row in rows]) for i in range(width)]
+    columns = [column for column in columns if any(column.cells)]
+    header = find_header(columns[:3], chosen)
+    return None if header is None else (header, columns[columns.index(header) + 1 :])
+
+
+def no_header(source: str, rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) -> SettingsError:
     """Return the refusal, which points at the row that comes nearest to a header."""
-    near = [row for row in rows if positions(row) and not any(map(is_number, row.cells))]
+    near = [row for row in rows if positions(row, chosen) and not any(map(is_number, row.cells))]
     if not near:
         return SettingsError(f"{source} has no header in its first {MAX_HEADER_ROW:,} rows. {_EXPECTED}")
-    row = max(near, key=lambda row: len(positions(row)))
-    missing = QUANTITIES[MODULUS if THICKNESS in positions(row) else THICKNESS]
+    row = max(near, key=lambda row: len(positions(row, chosen)))
+    missing = QUANTITIES[MODULUS if positions(row, chosen).keys() & {THICKNESS, TOP} else THICKNESS]
     headings = listed([cell for cell in row.cells if cell])
     return refusal(source, row.number, f"no {missing} column among {headings}. {_EXPECTED}")
 
 
-def named_columns(source: str, header: Row) -> dict[int, Column]:
-    """Return the column of each quantity, in the order of `QUANTITIES`."""
-    columns: dict[int, Column] = {}
-    for position, cell in enumerate(header.cells):
-        if heading := parse_heading(cell):
-            quantity = heading.quantity
-            if quantity in columns:
-                both = f"{quoted(columns[quantity].heading)} and {quoted(cell)}"
-                problem = f"there are two {QUANTITIES[quantity]} columns, {both}. Keep one."
-                raise refusal(source, header.number, problem)
-            unit = _known_unit(source, header.number, cell, quantity, heading.unit)
-            columns[quantity] = Column(position, cell, unit)
-    if DENSITY not in columns:
-        # Density is optional, so a heading that is nearly right would be dropped unnoticed.
-        for cell in filter(_resembles_density, header.cells):
-            problem = (
-                "this may be the density, but its heading is not understood. Head it density or "
-                f"rho, with one of {', '.join(KNOWN_UNITS[DENSITY])} in brackets, or remove it."
-            )
-            raise refusal(source, header.number, problem, cell)
-    return dict(sorted(columns.items()))
+def _by_name(text: str) -> Heading | None:
+    if _SPECIFIC_GRAVITY.fullmatch(text):
+        return Heading(DENSITY, "g/cm3")
+    for quantity, pattern in enumerate(_HEADINGS):
+        if match := pattern.fullmatch(text):
+            name, rest = match.groups()
+            # Other words make it another column, as in "thickness tolerance".
+            if BRACKETED.fullmatch(rest) or unit_size(quantity, rest) is not None:
+                return Heading(quantity, rest, len(name) < 3 and not unit_size(quantity, rest))
+    if match := _SYMBOL.fullmatch(text):
+        quantity = SPEED if match[1] in "vc" else THICKNESS
+        if unit_size(quantity, match[2]) or (match[1] in "th" and not match[2]):
+            return Heading(quantity, match[2], is_vague=True)
+    return None
 
 
-def with_units_row(source: str, columns: dict[int, Column], row: Row) -> dict[int, Column] | None:
-    """Return the columns with this row's units, or None if it is not a row of units."""
-    cells = {q: row.uncommented().cell(column.position) for q, column in columns.items()}
-    if any(map(is_number, cells.values())) or not any(
-        unit_symbol(q, cell) or (_BRACKETED.fullmatch(cell) and not row.is_comment)
-        for q, cell in cells.items()
-    ):
-        return None
-    merged = {}
-    for quantity, column in columns.items():
-        unit = _known_unit(source, row.number, column.heading, quantity, cells[quantity])
-        if unit and column.unit and unit != column.unit:
-            problem = f"the unit is {unit} here but {column.unit} in the header. Keep one."
-            raise refusal(source, row.number, problem, column.heading)
-        merged[quantity] = column._replace(unit=unit or column.unit)
-    return merged
+def _plain(cell: str) -> str:
+    return folded(cell.replace("_", " "))
 
 
-def _known_unit(source: str, row: int, heading: str, quantity: int, spelling: str) -> str:
-    unit = unit_symbol(quantity, spelling)
-    if unit is None:
-        problem = (
-            f"{quoted(spelling.strip('()[]{}'))} is not a known unit of {QUANTITIES[quantity]}. "
-            f"Use one of {', '.join(KNOWN_UNITS[quantity])}, or none."
-        )
-        raise refusal(source, row, problem, heading)
-    return unit
-
-
-def _resembles_density(cell: str) -> bool:
-    text = folded(cell[:_LONGEST_HEADING])
-    return any(unit_symbol(DENSITY, unit) for unit in _BRACKETED.findall(text)) or any(
-        word in ("rho", "ρ", "dens", "dichte")
-        or (word.startswith("d") and difflib.get_close_matches(word, ["density"], cutoff=0.75))
-        for word in re.findall(r"[^\W\d_]+", text)
-    )
+def _name(cell: str) -> str:
+    return _plain(BRACKETED.sub("", cell))

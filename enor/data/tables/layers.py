@@ -5,56 +5,69 @@ import re
 from collections.abc import Iterable
 
 from enor.data.tables.cells import Row, Unusable, listed, quoted, refusal
-from enor.data.tables.header import Column, is_header, named_columns, with_units_row
-from enor.data.tables.limits import LARGEST, MAX_LAYERS, SMALLEST
-from enor.data.tables.numerals import is_number, readings
+from enor.data.tables.columns import (
+    Column,
+    named_columns,
+    require_no_doubt,
+    with_unit_columns,
+    with_units_row,
+)
+from enor.data.tables.conversion import as_layers
+from enor.data.tables.header import Chosen, is_header
+from enor.data.tables.limits import MAX_LAYERS
+from enor.data.tables.numerals import is_number
 from enor.data.tables.table import LayerTable
 from enor.data.tables.units import DENSITY
+from enor.data.tables.values import column_values
 from enor.data.tables.widths import check_widths
 
+TRANSPOSED = "It has one layer a column, so rows and columns were swapped."
 _ROWS_WITH_UNITS = 20  # comments and rules may stand between the header and its units
 _RULE = re.compile(r"[\s:+|]*+[-=_]{3}[-=_\s:+|]*|```")
-_TOTAL = re.compile(
-    r"(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|overall|mean|average|avg|[Σ∑])"
-    r"(?: (?:thickness|length|stack|laminate|of .*layers))?\W*(?:[(\[].*)?",
+_SUMMARY_WORD = (
+    r"(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|overall|effective|(?:weighted )?(?:mean|average|avg)|[Σ∑])"
+)
+_SUMMARY = re.compile(
+    rf"{_SUMMARY_WORD}(?:\W+(?:and |or )?{_SUMMARY_WORD})*"
+    r"(?: (?:thickness|length|stack|laminate|values?|properties|of .*layers))?\W*(?:[(\[].*)?",
     re.IGNORECASE,
 )
 
 
 def build_table(
-    source: str, header: Row, rows: Iterable[Row], notes: list[str], separator: str = ""
+    source: str, header: Row, rows: Iterable[Row], notes: list[str], chosen: Chosen, separator: str = ""
 ) -> LayerTable:
     """Make the table from the `rows` under the header that are not empty. A workbook has no `separator`."""
-    header = header.uncommented()
-    notes = [*notes, f"The header is in row {header.number}."]
-    columns, layers = _layer_rows(source, header, rows, notes)
-    used = {column.position for column in columns.values()}
+    header, notes = header.uncommented(), [*notes, f"The header is in row {header.number}."]
+    columns, layers = _layer_rows(source, header, rows, notes, chosen)
     if separator:
-        check_widths(source, header, layers, used, separator)
-    values = _values(source, list(columns.values()), layers, separator, notes)
-    _check_last_is_no_sum(source, layers[-1], values)
+        check_widths(source, header, layers, {column.position for column in columns.values()}, separator)
+    columns = with_unit_columns(source, columns, header, layers)
+    values = column_values(source, columns, layers, separator, notes)
+    require_no_doubt(source, columns, header, layers, chosen)
+    table, units = as_layers(source, columns, layers, values, notes)
+    _check_last_is_no_summary(source, layers, table)
 
+    used = {place for column in columns.values() for place in (column.position, column.unit_position)}
     if ignored := [cell for i, cell in enumerate(header.cells) if cell and i not in used]:
         notes.append(f"Ignored columns: {listed(ignored)}.")
-    if any(cell and not header.cell(i) for row in layers for i, cell in enumerate(row.cells)):
+    if any(
+        cell and not header.cell(i) and i not in used for row in layers for i, cell in enumerate(row.cells)
+    ):
         notes.append("Cells without a heading were ignored.")
     if DENSITY not in columns:
         notes.append("There is no density column, so all layers have the same density.")
-    units = [*(column.unit for column in columns.values()), ""]
-    return LayerTable(
-        tuple((row[0], row[1], row[2] if DENSITY in columns else 1.0) for row in values),
-        (units[0], units[1], units[2]),
-        tuple(notes),
-    )
+    return LayerTable(table, units, tuple(notes))
 
 
 def _layer_rows(
-    source: str, header: Row, rows: Iterable[Row], notes: list[str]
+    source: str, header: Row, rows: Iterable[Row], notes: list[str], chosen: Chosen
 ) -> tuple[dict[int, Column], list[Row]]:
-    """Return the rows that must each be a layer, and the columns with their final units."""
-    columns = named_columns(source, header)
+    """Return the rows that must each be a layer, and the columns with the units of any row of them."""
+    columns = named_columns(source, header, chosen)
     layers: list[Row] = []
     footer: list[Row] = []
+    summaries: list[str] = []
     comments = 0
     previous = header.number
     for index, row in enumerate(rows):
@@ -66,15 +79,16 @@ def _layer_rows(
         elif row.is_comment:
             _check_comment(source, row, columns)
             comments += 1
+        elif layers and _SUMMARY.fullmatch(_label(row)[:80]):
+            summaries.append(f"{quoted(_label(row))} in row {row.number} is a summary, and was left out.")
         elif not _RULE.fullmatch("".join(row.cells)):
             wordy = not any(isinstance(cell, Unusable) or is_number(cell) for cell in row.cells)
-            if wordy and is_header(row):
+            if wordy and is_header(row, chosen):
                 problem = "a second header starts here. Keep one table, with one header."
                 raise refusal(source, row.number, problem)
             if wordy and layers and (after_gap or footer) and _is_prose(row, columns):
                 footer.append(row)
             else:
-                _check_label(source, row)
                 layers += [*footer, row]  # text between layers is no footer, and is refused later
                 footer = []
         if len(layers) + len(footer) > MAX_LAYERS:
@@ -87,6 +101,10 @@ def _layer_rows(
         hint = " Rows that start with # are comments." if comments else ""
         problem = f"there are no layers under this header. Add one row for each layer.{hint}"
         raise refusal(source, header.number, problem)
+    if _SUMMARY.fullmatch(label := _label(layers[0])[:80]):
+        problem = f"{quoted(label)} marks a summary, not a layer. Remove the row or the label."
+        raise refusal(source, layers[0].number, problem)
+    notes += summaries[:3] + [f"So were {len(summaries) - 3:,} more."] * (len(summaries) > 3)
     if comments:
         notes.append(f"Comment rows skipped under the header: {comments:,}.")
     if footer:
@@ -111,78 +129,31 @@ def _check_comment(source: str, row: Row, columns: dict[int, Column]) -> None:
         raise refusal(source, row.number, problem)
 
 
-def _check_label(source: str, row: Row) -> None:
-    label = next((cell for cell in row.cells if cell and not is_number(cell)), "")
-    if _TOTAL.fullmatch(label[:80]):
-        problem = f"{quoted(label)} marks a summary, not a layer. Remove the row or the label."
-        raise refusal(source, row.number, problem)
+def _label(row: Row) -> str:
+    return next((cell for cell in row.cells if cell and not is_number(cell)), "")
 
 
-def _check_last_is_no_sum(source: str, last: Row, values: list[list[float]]) -> None:
-    if len(values) < 3 or any(cell and not is_number(cell) for cell in last.cells):
+def _check_last_is_no_summary(
+    source: str, rows: list[Row], layers: tuple[tuple[float, float, float], ...]
+) -> None:
+    """Ask about a last row that is as thick as all others together, and has their sum or mean in the rest."""
+    *above, (thickness, *properties) = layers
+    if len(above) < 2 or not math.isclose(math.fsum(layer[0] for layer in above), thickness, rel_tol=2e-3):
         return
-    if all(math.isclose(math.fsum(above), total) for *above, total in zip(*values, strict=True)):
+
+    def summarises(value: float, column: list[float]) -> bool:
+        weights = [layer[0] / thickness for layer in above]
+        mean = math.fsum(weight * each for weight, each in zip(weights, column, strict=True))
+        series = 1 / math.fsum(weight / each for weight, each in zip(weights, column, strict=True))
+        totals = (math.fsum(column), math.fsum(column) / len(column), mean, series)
+        return any(math.isclose(value, total, rel_tol=0.01) for total in totals)
+
+    columns = [[layer[i] for layer in above] for i in (1, 2)]
+    lost_label = bool(_label(rows[0])) and not _label(rows[-1])
+    is_new = tuple(properties) not in {layer[1:] for layer in above}
+    if lost_label or (is_new and all(map(summarises, properties, columns))):
         problem = (
-            "each value is the sum of those above it, as in a row of totals. "
-            "Remove the row or, if it is a layer, name its material in an extra column."
+            "is this a summary? It is as thick as all the layers above it together. "
+            "If so, label it Total. If it is a layer, give it a name, or split it into two rows."
         )
-        raise refusal(source, last.number, problem)
-
-
-def _values(
-    source: str, columns: list[Column], layers: list[Row], separator: str, notes: list[str]
-) -> list[list[float]]:
-    options = [[_readings(source, row, column) for column in columns] for row in layers]
-    # A number such as 0,5 or 1.25 can be read one way only, and settles those like 1,200.
-    marks = {mark for row in options for cell in row if len(cell) == 1 for mark in cell}
-    commas = any("," in row.cell(column.position) for row in layers for column in columns)
-    # Semicolons come from spreadsheets that write 7850 as 7.850.
-    if not marks and not commas and separator != ";":
-        marks = {"."}
-    if "," in marks:
-        notes.append(f"Numbers have decimal commas{' and points' if '.' in marks else ''}.")
-
-    values: list[list[float]] = []
-    settled = ""
-    for row, cells in zip(layers, options, strict=True):
-        values.append([])
-        for column, cell in zip(columns, cells, strict=True):
-            text = row.cell(column.position)
-            value = next(iter(cell.values()))
-            if len(set(cell.values())) > 1:
-                if len(marks) != 1:
-                    small, large = sorted(cell.values())
-                    problem = (
-                        f"{quoted(text)} may mean {small:g} or {large:g}, and the other numbers "
-                        f"do not settle which. Write {large:g}, or add a 0 to the decimals."
-                    )
-                    raise refusal(source, row.number, problem, column.heading)
-                value = cell[min(marks)]
-                settled = settled or f"{quoted(text)} in row {row.number} was read as {value:g}."
-            if not SMALLEST <= value <= LARGEST:
-                problem = (
-                    f"{quoted(text)} is out of range. "
-                    f"It must be a positive number, from {SMALLEST:g} to {LARGEST:g}."
-                )
-                raise refusal(source, row.number, problem, column.heading)
-            values[-1].append(value)
-    if settled:
-        notes.append(settled)
-    return values
-
-
-def _readings(source: str, row: Row, column: Column) -> dict[str, float]:
-    cell = row.cell(column.position)
-    if found := readings(cell.partition(" #")[0].rstrip() if " #" in cell else cell):
-        return found
-    if isinstance(cell, Unusable):
-        problem = f"the cell holds {cell}. It must be a positive number."
-    elif not cell:
-        problem = "the cell is empty. Every layer needs a positive number here."
-    else:
-        problem = f"{quoted(cell)} is not a number. It must be a positive number, such as 2.5."
-        if re.fullmatch(r"[\d.,]+\s*[^\W\d]\S*", cell[:40]):
-            problem += " Units go in the heading."
-    if not any(isinstance(cell, Unusable) or is_number(cell) for cell in row.cells):
-        problem += " A row that is not a layer must start with #."
-    raise refusal(source, row.number, problem, column.heading)
+        raise refusal(source, rows[-1].number, problem)

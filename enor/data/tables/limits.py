@@ -1,6 +1,7 @@
 """The sizes past which a table is refused."""
 
 MAX_TABLE_BYTES = 10_000_000
+MAX_LOG_BYTES = 100_000_000
 MAX_LAYERS = 20_000
 MAX_ROWS = 1_048_576  # empty ones included; a spreadsheet has no more
 MAX_LINE = 100_000  # characters

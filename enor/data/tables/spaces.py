@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from enor.data.tables.cells import COMMENT, Row
-from enor.data.tables.header import is_header, parse_heading, positions
+from enor.data.tables.header import Chosen, is_header, parse_heading, positions
 from enor.data.tables.limits import MAX_HEADER_ROW
 from enor.data.tables.numerals import is_number
-from enor.data.tables.units import unit_symbol
+from enor.data.tables.units import unit_size
 
 _WORD = re.compile(r'"[^"]*+"|[(\[][^()\[\]]*+[)\]](?!\S)|\S+')
 _ALIGNED = re.compile(r'"[^"]*+"|\S++(?:[ \xa0\u202f][^\s"]\S*+)*+')  # ends at two spaces or a tab
@@ -15,7 +15,7 @@ _LONGEST_HEADER = 2_000
 _MOST_WORDS = 7  # in one heading
 
 
-def spaced_rows(text: str) -> Iterator[Row]:
+def spaced_rows(text: str, chosen: Chosen) -> Iterator[Row]:
     lines = text.split("\n")
     header: Row | None = None
     header_line = ""
@@ -27,8 +27,8 @@ def spaced_rows(text: str) -> Iterator[Row]:
         if mark:
             line = " " * mark.end() + line[mark.end() :]  # keeps the alignment
         headings = None
-        if not in_layers and number <= MAX_HEADER_ROW and "thickness" in line.lower():
-            headings = _headings(line, lines[number : number + 20])
+        if not in_layers and number <= MAX_HEADER_ROW and re.search(r"[^\W\d]", line):
+            headings = _headings(line, lines[number : number + 20], chosen)
         if headings and (not mark or not header or header.is_comment):
             cells, header_line = headings, line
             header = Row(number, cells)
@@ -46,14 +46,14 @@ def _split(pattern: re.Pattern[str], line: str) -> list[str]:
     return [cell.strip('"').strip() for cell in pattern.findall(line)]
 
 
-def _headings(line: str, below: list[str]) -> list[str] | None:
+def _headings(line: str, below: list[str], chosen: Chosen) -> list[str] | None:
     """Return the split into headings that has as many of them as the first layer has cells."""
     if len(line) > _LONGEST_HEADER:
         return None
     words = _split(_WORD, line)
     # "layer thickness" is one column, or the layer's number and its thickness.
     splits = [_split(_ALIGNED, line), _joined(words, ()), _joined(words, ("layer", "ply"))]
-    splits = [cells for cells in splits if is_header(Row(0, cells))]
+    splits = [cells for cells in splits if is_header(Row(0, cells), chosen)]
     for other in below:
         cells = _split(_WORD, other[:_LONGEST_HEADER].partition(" #")[0])
         if not COMMENT.match(other) and sum(map(is_number, cells)) > 1:
@@ -112,9 +112,9 @@ def _placed(line: str, header_line: str, width: int) -> list[str] | None:
 
 def _units(words: list[str], header: Row) -> list[str] | None:
     """Return a row of units that leaves out the other columns."""
-    if len(words) > 3 or not any(unit_symbol(q, word) for q in range(3) for word in words):
+    if len(words) > 3 or not any(unit_size(q, word) for q in range(3) for word in words):
         return None
     cells = [""] * len(header.cells)
     for quantity, position in positions(header).items():
-        cells[position] = next((word for word in words if unit_symbol(quantity, word)), "")
+        cells[position] = next((word for word in words if unit_size(quantity, word)), "")
     return cells if sum(map(bool, cells)) == len(words) else None

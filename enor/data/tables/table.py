@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 from decimal import Context, Decimal, localcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from enor.data.tables.limits import LARGEST, MAX_LAYERS, SMALLEST
-from enor.data.tables.units import DENSITY, KNOWN_UNITS, MODULUS, QUANTITIES, THICKNESS
+from enor.data.tables.units import DENSITY, MODULUS, QUANTITIES, STORED_UNITS, THICKNESS, unit_size
 from enor.errors import SettingsError
 
 _MEAN_THICKNESS = Decimal("0.2")
@@ -26,6 +26,7 @@ class LayerTable:
     rows: tuple[tuple[float, float, float], ...]
     units: tuple[str, str, str] = ("", "", "")
     notes: tuple[str, ...] = field(default=(), compare=False)
+    log: Any = field(default=None, compare=False)  # the `WellLog`, if the layers are from one
 
     def __post_init__(self) -> None:
         # A table that is rebuilt from a stored run has not passed the reader's checks.
@@ -39,7 +40,7 @@ class LayerTable:
                 )
         if len(self.units) != 3:
             raise SettingsError("A table has three units: of thickness, modulus and density.")
-        for name, unit, known in zip(QUANTITIES, self.units, KNOWN_UNITS, strict=True):
+        for name, unit, known in zip(QUANTITIES, self.units, STORED_UNITS, strict=False):
             if unit and unit not in known:
                 raise SettingsError(f"The unit of {name} must be one of {', '.join(known)}.")
 
@@ -56,10 +57,7 @@ class LayerTable:
     def scales(self) -> dict[str, Scale]:
         """Return what 1 stands for in the computation. The frequency is angular."""
         own = [float(scale) for scale in _column_scales(self._decimals())]
-        si = [
-            scale * known.get(unit, 1.0)
-            for scale, known, unit in zip(own, KNOWN_UNITS, self.units, strict=True)
-        ]
+        si = [scale * (unit_size(quantity, self.units[quantity]) or 1) for quantity, scale in enumerate(own)]
         needs = {
             "length": ("m", [THICKNESS]),
             "density": ("kg/m3", [DENSITY]),

@@ -6,8 +6,8 @@ from itertools import takewhile
 
 from enor.data.tables.cells import COMMENT, Row
 from enor.data.tables.decoding import SAVE_AS, decode
-from enor.data.tables.header import find_header, no_header, positions
-from enor.data.tables.layers import build_table
+from enor.data.tables.header import NONE_CHOSEN, Chosen, find_header, no_header, positions, transposed
+from enor.data.tables.layers import TRANSPOSED, build_table
 from enor.data.tables.limits import MAX_HEADER_ROW, MAX_LINE, MAX_ROWS
 from enor.data.tables.numerals import is_number
 from enor.data.tables.spaces import spaced_rows
@@ -19,7 +19,7 @@ _PREVIEW_CHARACTERS = 200_000
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[\t;, ]*(?=\n)', re.IGNORECASE)
 
 
-def read_text(content: bytes, source: str) -> LayerTable:
+def read_text(content: bytes, source: str, chosen: Chosen) -> LayerTable:
     text, encoding = decode(content, source)
     if not text.strip():
         raise SettingsError(f"{source} is empty. A table needs a header and one row a layer.")
@@ -33,23 +33,32 @@ def read_text(content: bytes, source: str) -> LayerTable:
     declared = _DECLARED.match(text)
     previews = {
         separator: list(
-            takewhile(lambda row: row.number <= MAX_HEADER_ROW, _rows(text[:_PREVIEW_CHARACTERS], separator))
+            takewhile(
+                lambda row: row.number <= MAX_HEADER_ROW,
+                split_rows(text[:_PREVIEW_CHARACTERS], separator, chosen),
+            )
         )
         for separator in (declared[1] if declared else _SEPARATORS)
     }
-    headers = {key: header for key, rows in previews.items() if (header := find_header(rows))}
+    headers = {key: header for key, rows in previews.items() if (header := find_header(rows, chosen))}
     if not headers:
-        raise no_header(source, [row for rows in previews.values() for row in rows])
-    separator = max(headers, key=lambda key: _fit(headers[key], previews[key]))
+        for separator, preview in previews.items():
+            if transposed(preview, chosen) and (
+                turned := transposed(list(split_rows(text, separator)), chosen)
+            ):
+                notes = [f"Read as {encoding} text, separated by {_SEPARATORS[separator]}.", TRANSPOSED]
+                return build_table(f"{source}, transposed", *turned, notes, chosen, separator)
+        raise no_header(source, [row for rows in previews.values() for row in rows], chosen)
+    separator = max(headers, key=lambda key: _fit(headers[key], previews[key], chosen))
     header = headers[separator]
-    rows = (row for row in _rows(text, separator) if row.number > header.number)
+    rows = (row for row in split_rows(text, separator, chosen) if row.number > header.number)
     notes = [f"Read as {encoding} text, separated by {_SEPARATORS[separator]}."]
-    return build_table(source, header, rows, notes, separator)
+    return build_table(source, header, rows, notes, chosen, separator)
 
 
-def _fit(header: Row, rows: list[Row]) -> int:
+def _fit(header: Row, rows: list[Row], chosen: Chosen) -> int:
     """Count the rows that have numbers under the header. A title can pass for one, but has none."""
-    columns = positions(header).values()
+    columns = positions(header, chosen).values()
     return sum(
         all(is_number(row.cell(position)) for position in columns)
         for row in rows
@@ -57,8 +66,8 @@ def _fit(header: Row, rows: list[Row]) -> int:
     )
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    return spaced_rows(text) if separator == " " else _delimited_rows(text + "\n", separator)
+def split_rows(text: str, separator: str, chosen: Chosen = NONE_CHOSEN) -> Iterator[Row]:
+    return spaced_rows(text, chosen) if separator == " " else _delimited_rows(text + "\n", separator)
 
 
 def _delimited_rows(text: str, separator: str) -> Iterator[Row]:

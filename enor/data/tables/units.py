@@ -1,75 +1,33 @@
-"""The units that a heading may name, and their spellings."""
+"""The quantities that a table's columns can hold, and the units in which layers are stored."""
 
+import math
 import re
-import unicodedata
-from collections.abc import Mapping
-from types import MappingProxyType
 
-QUANTITIES = ("thickness", "modulus", "density")
-THICKNESS, MODULUS, DENSITY = range(3)
+from enor import units
 
-_INCH, _FOOT, _POUND = 0.0254, 0.3048, 0.45359237
-_PSI = _POUND * 9.80665 / _INCH**2
+QUANTITIES = ("thickness", "modulus", "density", "speed", "top", "bottom", "count")
+THICKNESS, MODULUS, DENSITY, SPEED, TOP, BOTTOM, COUNT = range(7)
+_SI = (units.LENGTH, units.PRESSURE, units.DENSITY, units.SPEED, units.LENGTH, units.LENGTH)
 
-KNOWN_UNITS: tuple[Mapping[str, float], ...] = (
-    MappingProxyType(
-        {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
-        | {"in": _INCH, "mil": _INCH / 1e3, "ft": _FOOT}
-    ),
-    MappingProxyType(
-        {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "TPa": 1e12}
-        | {"psi": _PSI, "ksi": _PSI * 1e3, "Msi": _PSI * 1e6}
-    ),
-    MappingProxyType(
-        {"kg/m3": 1.0, "g/cm3": 1e3, "kg/mm3": 1e9, "t/mm3": 1e12}
-        | {"lb/in3": _POUND / _INCH**3, "lb/ft3": _POUND / _FOOT**3}
-    ),
+# Layers keep a unit of these lists, as `bar.layer_units`. Any other is converted to the first.
+STORED_UNITS = (
+    ("m", "cm", "mm", "um", "nm", "in", "mil", "ft"),
+    ("Pa", "kPa", "MPa", "GPa", "TPa", "psi", "ksi", "Msi"),
+    ("kg/m3", "g/cm3", "kg/mm3", "t/mm3", "lb/in3", "lb/ft3"),
 )
-
-_OTHER_SPELLINGS = {
-    "m": "metre metres meter meters",
-    "cm": "centimetre centimetres centimeter centimeters",
-    "mm": "millimetre millimetres millimeter millimeters",
-    "um": "μm micron microns micrometre micrometres micrometer micrometers",
-    "nm": "nanometre nanometres nanometer nanometers",
-    "in": "inch inches",
-    "mil": "mils thou",
-    "ft": "foot feet",
-    "Pa": "N/m2",
-    "kPa": "kN/m2",
-    "MPa": "N/mm2 MN/m2",
-    "GPa": "kN/mm2 GN/m2",
-    "psi": "lbf/in2",
-    "Msi": "Mpsi",
-    "g/cm3": "g/cc g/ml kg/l kg/dm3 t/m3 Mg/m3",
-    "t/mm3": "tonne/mm3",
-    "lb/in3": "lbm/in3",
-    "lb/ft3": "lbm/ft3 pcf",
-}
+_NO_UNIT = re.compile(r"[\s()\[\]{}/._−–-]*")
 
 
-def folded(text: str) -> str:
-    """Return the text without differences of case, Unicode form, spacing and apostrophes."""
-    text = unicodedata.normalize("NFKC", text).casefold().replace("´", "")
-    return " ".join(re.sub("['’‘`ʼ\u0301\u200b\ufeff]", "", text).split())
+def unit_size(quantity: int, spelling: str) -> float | None:
+    """Return the unit in SI: 0 if the text names no unit, and None if it names none of this quantity."""
+    if _NO_UNIT.fullmatch(spelling):
+        return 0.0
+    return None if quantity == COUNT else units.in_si(spelling, _SI[quantity])
 
 
-def _key(spelling: str) -> str:
-    """Return one spelling for `kg/m³`, `[kg m^-3]` and `kg_per_m3`."""
-    return re.sub(r"per|[\s()\[\]{}/^*·⋅._−–-]", "", folded(spelling))
-
-
-_SYMBOLS = tuple(
-    {
-        _key(spelling): symbol
-        for symbol in units
-        for spelling in (symbol, *_OTHER_SPELLINGS.get(symbol, "").split())
-    }
-    | {"": ""}  # "(-)" marks a pure number
-    for units in KNOWN_UNITS
-)
-
-
-def unit_symbol(quantity: int, spelling: str) -> str | None:
-    """Return the canonical symbol: "" if the text names no unit, None if it names an unknown one."""
-    return _SYMBOLS[quantity].get(_key(spelling)) if len(spelling) < 40 else None
+def stored_unit(quantity: int, size: float) -> tuple[str, float]:
+    """Return the unit in which to store values that have a unit of this size, and that unit's own size."""
+    for symbol in STORED_UNITS[quantity] if size else ():
+        if math.isclose(unit_size(quantity, symbol) or 0, size):
+            return symbol, size
+    return (STORED_UNITS[quantity][0], 1.0) if size else ("", 0.0)

@@ -11,8 +11,8 @@ from typing import Any
 
 from enor.data.tables.cells import Row, Stored, Unusable, quoted
 from enor.data.tables.decoding import SAVE_AS
-from enor.data.tables.header import find_header, no_header
-from enor.data.tables.layers import build_table
+from enor.data.tables.header import Chosen, find_header, no_header, transposed
+from enor.data.tables.layers import TRANSPOSED, build_table
 from enor.data.tables.limits import MAX_HEADER_ROW, MAX_ROWS
 from enor.data.tables.table import LayerTable
 from enor.errors import SettingsError
@@ -24,12 +24,12 @@ _MAX_CELLS = 10_000_000  # with the empty ones left of a row's last cell
 _UNCALCULATED = Unusable("a formula with no saved result (open and save it in a spreadsheet)")
 
 
-def read_workbook(content: bytes, source: str) -> LayerTable:
+def read_workbook(content: bytes, source: str, chosen: Chosen) -> LayerTable:
     with warnings.catch_warnings():
         # It warns of styles and extensions that it drops, none of which hold values.
         warnings.filterwarnings("ignore", module="openpyxl")
         sheets = _Workbook(content, source).sheets
-        found = []
+        found: list[tuple[str, Row, Iterator[Row], list[str]]] = []
         seen: list[Row] = []
         for title, rows in sheets:
             top = []
@@ -37,19 +37,21 @@ def read_workbook(content: bytes, source: str) -> LayerTable:
                 top.append(row)
                 if row.number >= MAX_HEADER_ROW:
                     break
-            if header := find_header(top):
-                found.append((title, header, chain(top[top.index(header) + 1 :], rows)))
+            if header := find_header(top, chosen):
+                found.append((title, header, chain(top[top.index(header) + 1 :], rows), []))
+            elif turned := transposed(top, chosen):
+                found.append((title, turned[0], chain(turned[1]), [TRANSPOSED]))
             seen += top
         if not found:
-            raise no_header(source, seen)
+            raise no_header(source, seen, chosen)
         if len(found) > 1:
             raise SettingsError(
                 f"{source} has layer tables on the sheets {quoted(found[0][0])} and "
                 f"{quoted(found[1][0])}. Keep one, or save it as a file of its own."
             )
-        title, header, below = found[0]
-        notes = [f"Read from the sheet {quoted(title)} of a workbook."]
-        return build_table(f"{source}, sheet {quoted(title)}", header, below, notes)
+        title, header, below, how = found[0]
+        notes = [f"Read from the sheet {quoted(title)} of a workbook.", *how]
+        return build_table(f"{source}, sheet {quoted(title)}", header, below, notes, chosen)
 
 
 class _Workbook:

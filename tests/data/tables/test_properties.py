@@ -113,7 +113,7 @@ PIECES = st.binary(max_size=4) | st.sampled_from(
 )
 EDITS = st.lists(st.tuples(st.integers(0, 9999), st.integers(0, 6), PIECES), min_size=1, max_size=4)
 TEXTS = [
-    *example_tables().values(),
+    *(content for name, content in example_tables().items() if name.endswith(".csv")),
     b"# name  thickness  E\n        mm  GPa\nmild steel  1,5  200\n",
     "thickness;E\n0,5;1.200\n".encode("utf-16"),
 ]

@@ -51,6 +51,17 @@ def short(value):
         "| thickness (mm) | E (GPa) | rho (kg/m3) |\n|---|---|---|\n|1.5|200|7850|\n|.25|3.5|1200|",
         (TOP.replace("m3", "m³") + BODY).encode("cp850"),
         (TOP.replace("E", "Young’s modulus") + BODY).encode("mac-roman"),
+        "h [mm],Tensile modulus [GPa],bulk density [kg/m3]\n" + BODY,
+        "t (mm) Es (GPa) RHOB (kg/m3)\n1.5 200 7850\n0.25 3.5 1200\n",
+        "e,thickness,unit,E1,unit,rho,unit\n0.5,1.5,mm,200,GPa,7850,kg/m3\n0.6,250,µm,3500,MPa,1.2,g/cc\n".replace(
+            "e,t", "void ratio,t", 1
+        ),
+        "thickness (mm),e,Young's modulus (GPa),rho (kg/m3)\n1.5,0.5,200,7850\n0.25,0.6,3.5,1200\n",
+        "name," + TOP + "a,1.5,200,7850\nSubtotal,1.5,,\nb,0.25,3.5,1200\nSum / mean,1.75,172,6900\n",
+        "no. of plies,thickness per ply (mm),E (GPa),rho (kg/m3)\n12,0.125,200,7850\n1,0.25,3.5,1200\n",
+        "from (mm),to (mm),E (GPa),rho (kg/m3)\n-1,0.5,200,7850\n0.5,0.75,3.5,1200\n",
+        "A title\nproperty;unit;a;b\nthickness;mm;1,5;0,25\nE;GPa;200;3,5\ndensity;kg/m3;7850;1200\n",
+        workbook(list(zip(*SHEET, strict=True))),
         workbook([["About"]], [["Title"], [], *([None, None, *row] for row in SHEET)]),
         workbook([HEADER, ["1,5", " 200 ", "7.850"], [0.25, 3.5, 1200]]),
         edited(FORMULA, (b"<v />", b"<v>200</v>")),
@@ -69,6 +80,42 @@ def test_points_alone_are_decimal(separator):
     assert table == LayerTable(((1.2, 3.0, 1.0),))
 
 
+@pytest.mark.parametrize(
+    ("content", "si"),
+    [
+        ("thickness (km),E (10^6 psi),specific gravity\n2,1,3\n", (2000, 6894.757e6, 3000)),
+        ("thickness (Å),E (×10³ kN/cm²),rho (10^3 kg m-3)\n2,1,3\n", (2e-10, 1e10, 3000)),
+        ("thickness (yd),Vp (km/s),rho (g/cc)\n1,2,3\n", (0.9144, 1.2e10, 3000)),
+        (
+            "depth (ft),velocity (ft/s),density (lb/ft3)\n10,1e4,100\n10.5,1e4,100\n",
+            (0.1524, 1.488164e10, 1601.846),
+        ),
+    ],
+)
+def test_other_quantities_and_units(content, si):
+    scales = read(content).scales()
+    assert [0.2 * scales["length"].value, scales["modulus"].value, scales["density"].value] == pytest.approx(
+        si
+    )
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ("thickness: A (mm); modulus = b, density: none", LayerTable(((1, 2, 1),), ("mm", "GPa", ""))),
+        ("thickness: c; speed: A; density: rho", LayerTable(((3, 4, 4),))),
+    ],
+)
+def test_the_user_can_set_the_columns(columns, expected):
+    assert read_table(b"A,B (GPa),C,rho\n1,2,3,4\n", "t", columns) == expected
+
+
+@pytest.mark.parametrize(("columns", "message"), [("width: A", "must give"), ("density: Z", 'names "Z"')])
+def test_a_wrong_choice_of_columns_is_named(columns, message):
+    with pytest.raises(SettingsError, match=message):
+        read_table(b"thickness,E\n1,2\n", "t", columns)
+
+
 def test_a_workbooks_own_numbers_are_never_thousands():
     assert read(workbook([["thickness", "E"], [1.125, "0,5"]])).rows == ((1.125, 0.5, 1.0),)
 
@@ -79,6 +126,7 @@ def test_notes_say_how_the_file_was_read():
         "The header is in row 2.",
         "Numbers have decimal commas.",
         '"1.200" in row 3 was read as 1200.',
+        '"thickness (µm)" is the thickness, in um. "E" is the modulus, with no unit.',
         'Ignored columns: "name".',
         "There is no density column, so all layers have the same density.",
     )
@@ -101,7 +149,7 @@ def test_a_bad_value_is_refused_by_row_and_column(value):
         (TOP, "no layers"),
         ("thickness,E,Thickness (mm)\n1,2,3\n", "two thickness columns"),
         ("thickness (GPa),E\n1,2\n", 'column "thickness (GPa)": "gpa" is not a known unit'),
-        ("thickness,E\nmm,bar\n1,2\n", 'row 2, column "E": "bar" is not a known unit'),
+        ("thickness,E\nmm,kg\n1,2\n", 'row 2, column "E": "kg" is not a known unit'),
         (TOP + "m,GPa,\n" + BODY, "m here but mm in the header"),
         ("thickness,E,densty\n1,2,3\n", 'column "densty": this may be the density'),
         ("thickness;E\n1,200;3\n", "may mean 1.2 or 1200"),
@@ -119,8 +167,19 @@ def test_a_bad_value_is_refused_by_row_and_column(value):
         (TOP + BODY + "#N/A,2,3\n", 'row 4, column "thickness (mm)"'),
         ("id,thickness,E\n1,2,3\n#2,3,4\n", "may name a layer or start a comment"),
         (TOP + BODY + "\n" + TOP + BODY, "row 5: a second header"),
-        ("name,thickness,E\na,1,2\nTotal:,1,2\n", 'row 3: "Total:" marks a summary'),
-        (TOP + BODY + "1.75,203.5,9050\n", "row 4: each value is the sum"),
+        ("name,thickness,E\nTotal:,1,2\n", 'row 2: "Total:" marks a summary'),
+        ("name,thickness,E\na,1,10\nb,3,2\n,4,4\n", "row 4: is this a summary?"),
+        ("name,thickness,E\na,1,10\nb,3,2\nwhole plate,4,4\n", "row 4: is this a summary?"),
+        ("thickness,E,gamma\n1,2,18\n2,3,20\n", 'column "gamma": this may be the density'),
+        ("thickness,e,stiffness (MPa),rho\n1,0.7,9,2\n", 'this or "e" may be the modulus'),
+        ("thickness,E,plies\n1,2,8\n", "that of one ply, or of all?"),
+        ("thickness\tE\n1\t70.000\n2\t900\n", "may mean 70 or 70000"),
+        ("thickness\tE\trho (kg/m3)\n1\t70\t2.700\n", "may mean 2.7 or 2700"),
+        ("top,bottom,E\n0,1,5\n1.5,2,6\n", 'row 3, column "top": this layer does not meet'),
+        ("depth,E\n0,5\n1,6\n3,7\n", "not evenly spaced"),
+        ("thickness,unit,E\n1,mm,5\n1,,6\n", 'row 3, column "thickness": its unit is missing'),
+        ("thickness (9**9**9**9 m),E\n1,2\n", "not a known unit"),
+        (TOP + BODY + "1.75,203.5,9050\n", "row 4: is this a summary?"),
         (TOP + "x" * 10_000 + ",1,1\n", 'x…" is not a number'),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "Save the table as CSV"),
         (TOP + "1," * 50_001, "100,000 characters"),

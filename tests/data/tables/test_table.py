@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from enor.data.tables import KNOWN_UNITS, LayerTable, example_tables, read_table
+from enor.data.tables import LayerTable, example_tables, read_table
 from enor.errors import SettingsError
 
 # Mean thickness 2 mm, mean density (1·8000 + 3·4000)/4 = 5000, speeds 5000 and 1000 m/s.
@@ -40,8 +40,10 @@ def test_a_scale_that_lacks_a_unit_is_wholly_in_the_files_units():
 
 
 def test_imperial_units():
-    assert KNOWN_UNITS[1]["psi"] == pytest.approx(6894.757)
-    assert KNOWN_UNITS[2]["lb/ft3"] == pytest.approx(16.01846)
+    scales = LayerTable(((0.2, 1, 1),), ("mil", "Msi", "lb/ft3")).scales()
+    assert [scales[name].value for name in ("length", "modulus", "density")] == pytest.approx(
+        [2.54e-5, 6894.757e6, 16.01846]
+    )
 
 
 def test_the_extreme_values_rescale_to_finite_ones():
@@ -61,7 +63,7 @@ def test_a_table_made_directly_is_checked(arguments):
 
 
 def test_examples():
-    tables = {name: read_table(content, name) for name, content in example_tables().items()}
+    tables = {name: read_table(content, name) for name, content in example_tables().items() if "csv" in name}
     units = ("mm", "GPa", "kg/m3")
     assert tables == {
         "aluminium-brass.csv": LayerTable(((1, 70, 2700), (1, 100, 8500)), units),

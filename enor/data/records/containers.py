@@ -1,0 +1,191 @@
+"""The arrays in binary files. Nothing is unpickled, and no other file is opened."""
+
+import math
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import IO, Any
+
+import h5py
+import numpy as np
+import scipy.io
+
+from enor.arrays import Array
+from enor.data.records.axes import Variable
+from enor.data.sizes import MAX_RECORD_BYTES, require_size
+from enor.errors import SettingsError
+
+_MOST_ARRAYS = 10_000
+_PACKING = "_FillValue", "missing_value", "scale_factor", "add_offset"
+
+
+def hdf5_variables(file: h5py.File, source: str) -> list[Variable]:
+    """List the datasets of an HDF5 file, which includes netCDF-4 and MATLAB 7.3."""
+    found: list[Variable] = []
+
+    def take(path: str, item: Any) -> None:
+        if not isinstance(item, h5py.Dataset) or path.startswith("#") or item.shape is None:
+            return
+        require_self_contained(item, source)
+        if len(found) >= _MOST_ARRAYS:
+            raise SettingsError(f"{source} has more than the {_MOST_ARRAYS:,} arrays that a file may have.")
+        # netCDF stores a dimension that has no coordinate as an array of zeros.
+        is_placeholder = _text(item.attrs, "NAME").startswith("This is a netCDF dimension")
+        if item.dtype.kind not in "fiuc" or is_placeholder or _text(item.attrs, "MATLAB_class") == "char":
+            return
+        is_date = any(np.any(item.attrs.get(f"is_{kind}64", 0)) for kind in ("datetime", "timedelta"))
+        unit = "ns" if is_date else _text(item.attrs, "units", "unit", "Units", "Unit")
+        order = -1 if "MATLAB_class" in item.attrs else 1  # MATLAB stores columns first
+        found.append(
+            Variable(
+                path, _squeezed(item.shape)[::order], partial(_load, item, order), unit, _dimensions(item)
+            )
+        )
+
+    file.visititems(take)  # which follows no soft or external link
+    if not found:
+        raise SettingsError(f"{source} holds no arrays of numbers. Links to other files are not followed.")
+    return found
+
+
+def require_self_contained(item: h5py.Dataset, source: str) -> None:
+    if item.is_virtual or item.external:
+        raise SettingsError(f"{source} keeps data in other files, which are not read. Save it as one file.")
+    require_size(source, item.chunks or ())
+
+
+def netcdf3_variables(stream: IO[bytes]) -> list[Variable]:
+    file = scipy.io.netcdf_file(stream, mmap=False)
+    found = []
+    for name, item in file.variables.items():
+        attributes = {key: getattr(item, key) for key in _PACKING if hasattr(item, key)}
+        if item.data.dtype.kind in "fiu":
+            load, unit = partial(_unpacked, item.data, attributes), _text(vars(item), "units")
+            found.append(Variable(name, _squeezed(item.shape), load, unit, item.dimensions))
+    return found
+
+
+def numpy_variable(name: str, stream: IO[bytes], source: str) -> list[Variable]:
+    is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+    read_header = (
+        np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+    )
+    shape, _, dtype = read_header(stream)
+
+    def load() -> Array:
+        stream.seek(0)
+        return _as_numbers(np.lib.format.read_array(stream, allow_pickle=False))
+
+    if dtype.hasobject and name == "array":
+        raise SettingsError(
+            f"{source} holds Python objects, which are never unpickled. Save an array of numbers."
+        )
+    return [Variable(name, _squeezed(shape), load, "ns" * (dtype.kind in "mM"))] * (dtype.kind in "fiucmM")
+
+
+def archive_variables(archive: zipfile.ZipFile, source: str) -> list[Variable]:
+    names = [name for name in archive.namelist() if name.endswith(".npy")]
+    if not 0 < len(names) <= _MOST_ARRAYS:
+        raise SettingsError(
+            f"{source} is an archive or a workbook, but not NumPy's .npz. Save the record as CSV."
+        )
+    return [each for name in names for each in numpy_variable(name[:-4], archive.open(name), source)]
+
+
+def matlab_variables(stream: IO[bytes], source: str) -> list[Variable]:
+    for _, shape, _ in scipy.io.whosmat(stream):
+        require_size(source, shape)
+    if _unpacked_bytes(stream) > MAX_RECORD_BYTES:
+        raise SettingsError(f"{source} unpacks to more than {MAX_RECORD_BYTES // 10**6:,} MB.")
+    stream.seek(0)
+    return list(_fields("", scipy.io.loadmat(stream, simplify_cells=True)))
+
+
+def array_variables(data: Any) -> list[Variable]:
+    """List an `xarray.DataArray`, first, and its coordinates."""
+    arrays = [(str(data.name or "data"), data), *((str(name), each) for name, each in data.coords.items())]
+    return [
+        Variable(
+            name,
+            _squeezed(each.shape),
+            partial(_as_numbers, each),
+            "ns" if each.dtype.kind in "mM" else _text(each.attrs, "units", "unit"),
+            tuple(str(dimension) for dimension in each.dims if each.sizes[dimension] > 1),
+        )
+        for name, each in arrays
+        if each is data or each.ndim < 2
+    ]
+
+
+def _load(item: h5py.Dataset, order: int) -> Array:
+    values = _unpacked(item[()], {key: item.attrs[key] for key in _PACKING if key in item.attrs})
+    return values if order == 1 else values.T
+
+
+def _unpacked(values: Array, attributes: Mapping[str, Any]) -> Array:
+    values = np.asarray(values)
+    if (
+        missing := np.isin(
+            values, [np.ravel(attributes[key])[0] for key in _PACKING[:2] if key in attributes]
+        )
+    ).any():
+        values = np.where(missing, np.nan, values)
+    if "scale_factor" in attributes or "add_offset" in attributes:
+        values = values * np.float64(attributes.get("scale_factor", 1)) + attributes.get("add_offset", 0)
+    return values
+
+
+def _as_numbers(array: Any) -> Array:
+    values = np.asarray(array)
+    return values.astype(f"{values.dtype.kind}8[ns]").view(np.int64) if values.dtype.kind in "mM" else values
+
+
+def _dimensions(item: h5py.Dataset) -> tuple[str, ...]:
+    if "DIMENSION_LIST" in item.attrs and all(len(each) for each in item.dims):
+        names = [str(each[0].name).rpartition("/")[2] for each in item.dims]
+    elif item.is_scale:
+        names = [item.name.rpartition("/")[2]]
+    else:
+        names = (_text(item.attrs, "dims", "_dims") or _text(item.parent.attrs, "dims", "_dims")).split(",")
+    if len(names) != item.ndim or not all(names):
+        return ()
+    return tuple(name.strip() for name, size in zip(names, item.shape, strict=True) if size != 1)
+
+
+def _fields(prefix: str, structure: dict[str, Any]) -> Iterator[Variable]:
+    for name, value in structure.items():
+        if isinstance(value, dict):
+            yield from _fields(f"{prefix}{name}/", value)
+        elif isinstance(value, np.ndarray | float | int) and np.asarray(value).dtype.kind in "fiuc":
+            yield Variable(prefix + name, _squeezed(np.shape(value)), partial(np.asarray, value))
+
+
+def _unpacked_bytes(stream: IO[bytes]) -> float:
+    """Measure a MATLAB 5 file, whose header does not give the size of a structure."""
+    stream.seek(126)
+    layout, total = "<II" if stream.read(2) == b"IM" else ">II", 0
+    while len(tag := stream.read(8)) == 8:
+        kind, size = struct.unpack(layout, tag)
+        content, unpacker = stream.read(size), zlib.decompressobj()
+        for start in range(0, len(content), 2**16) if kind == 15 else ():
+            if (total := total + len(unpacker.decompress(content[start : start + 2**16]))) > MAX_RECORD_BYTES:
+                return math.inf
+    return total
+
+
+def _text(attributes: Mapping[str, Any], *names: str) -> str:
+    value = next((attributes[name] for name in names if name in attributes), "")
+    value = value[0] if isinstance(value, np.ndarray) and value.shape == (1,) else value
+    return (
+        value.decode(errors="replace")
+        if isinstance(value, bytes)
+        else value
+        if isinstance(value, str)
+        else ""
+    )
+
+
+def _squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(size for size in shape if size != 1)

@@ -1,0 +1,115 @@
+"""Reading wave records, whatever their format."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import IO, Any
+
+import h5py
+
+from enor.data.files import open_input, shown_name
+from enor.data.numeric_text import read_block
+from enor.data.records import containers
+from enor.data.records.axes import measurement
+from enor.data.records.preparation import prepare
+from enor.data.records.record import Hints, Measurement, WaveRecord
+from enor.data.records.storage import is_stored_record, stored_measurements
+from enor.data.records.text import text_variables
+from enor.data.sizes import MAX_RECORD_BYTES, MAX_RECORDS, require_size
+from enor.errors import SettingsError
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_FORMATS = "A record is netCDF, HDF5, .mat, .npz, .npy or text."
+
+
+def read_record_files(paths: Sequence[str], hints: Hints) -> WaveRecord:
+    found: list[Measurement] = []
+    for path in paths:
+        with open_input(Path(path), "wave record") as file:
+            found += read_measurements(file, path, hints)
+        _require_few(found)
+    return prepare(found)
+
+
+def read_record(contents: Sequence[tuple[str, bytes]], hints: Hints) -> WaveRecord:
+    """Read files that are given by name and content. The names are only for the messages."""
+    found: list[Measurement] = []
+    for name, content in contents:
+        found += read_measurements(io.BytesIO(content), name, hints)
+        _require_few(found)
+    return prepare(found)
+
+
+def record_from_arrays(data: Any, hints: Hints) -> WaveRecord:
+    arrays = list(data) if isinstance(data, list | tuple) else [data]
+    if not arrays or not all(hasattr(each, "coords") and hasattr(each, "dtype") for each in arrays):
+        kind = type(arrays[0] if arrays else data).__name__
+        raise SettingsError(
+            f"data must be an xarray.DataArray over x and time, or a list of them, not a {kind}."
+        )
+    found = []
+    for number, each in enumerate(arrays):
+        source, variables = f"data[{number}]" if len(arrays) > 1 else "data", containers.array_variables(each)
+        found.append(measurement(source, variables, hints._replace(variable=variables[0].path)))
+        _require_few(found)
+    return prepare(found)
+
+
+def example_record() -> tuple[str, bytes]:
+    entry = files("enor_assets") / "records" / "laser-scan.nc"
+    return entry.name, entry.read_bytes()
+
+
+def read_measurements(stream: IO[bytes], name: str, hints: Hints) -> list[Measurement]:
+    source = shown_name(name)
+    if stream.seek(0, io.SEEK_END) > MAX_RECORD_BYTES:
+        raise SettingsError(f"{source} is larger than a record may be ({MAX_RECORD_BYTES // 10**6:,} MB).")
+    stream.seek(0)
+    head = stream.read(520)
+    stream.seek(0)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return _by_format(stream, head, source, hints)
+    except SettingsError:
+        raise
+    except Exception:  # a damaged file makes these libraries raise nearly anything
+        raise SettingsError(f"{source} is damaged or cut short, and cannot be read.") from None
+
+
+def _by_format(stream: IO[bytes], head: bytes, source: str, hints: Hints) -> list[Measurement]:
+    notes: list[str] = []
+    if _HDF5 in (head[:8], head[512:]):
+        with h5py.File(stream, "r") as file:
+            variables = containers.hdf5_variables(file, source)
+            if is_stored_record(file):
+                return stored_measurements(variables, file, source)
+            return [measurement(source, variables, hints)]
+    if head.startswith((b"CDF\x01", b"CDF\x02")):
+        variables = containers.netcdf3_variables(stream)
+    elif head.startswith(b"\x93NUMPY"):
+        variables = containers.numpy_variable("array", stream, source)
+    elif head.startswith(b"PK"):
+        variables = containers.archive_variables(zipfile.ZipFile(stream), source)
+    elif head[126:128] in (b"IM", b"MI") and head[124:126] in (b"\0\1", b"\1\0"):
+        variables = containers.matlab_variables(stream, source)
+    elif head.startswith(b"MATLAB"):
+        raise EOFError
+    elif (
+        head.startswith((b"\x80", b"\x89", b"\x1f\x8b", b"%PDF", b"\xd0\xcf", b"\xff\xd8"))
+        or b"\0" * 4 in head
+    ):
+        raise SettingsError(f"{source} is not in a format that can be read. {_FORMATS}")
+    else:
+        block = read_block(stream.read(), source)
+        variables, notes = text_variables(block, source, hints.variable), block.notes
+    return [measurement(source, variables, hints, notes)]
+
+
+def _require_few(found: list[Measurement]) -> None:
+    if len(found) > MAX_RECORDS:
+        raise SettingsError(f"A run takes at most {MAX_RECORDS} records.")
+    require_size("The set of records", (sum(each.u.size for each in found),))

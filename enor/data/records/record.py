@@ -1,0 +1,101 @@
+"""A record as it was read, and as the model sees it."""
+
+import hashlib
+import weakref
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.units import Scales
+
+_known: weakref.WeakValueDictionary[str, "WaveRecord"] = weakref.WeakValueDictionary()
+
+
+class Hints(NamedTuple):
+    """What a user says of a file that does not settle it: the settings of `data`."""
+
+    variable: str = ""
+    dx: str = ""
+    dt: str = ""
+    time_axis: str = "auto"
+
+
+class Measurement(NamedTuple):
+    """One record as read. Its spacings are in SI, or else in the file's own numbers."""
+
+    source: str
+    u: Array  # (times, positions)
+    dx: float
+    dt: float
+    is_si: bool
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class WaveRecord:
+    """Smoothed windows of one or more records, in the model's units. As text it is its digest."""
+
+    training: Array  # (windows, steps, nodes), with a peak of 1
+    held_back: Array
+    dx: float
+    dt: float
+    scales: Scales
+    band: tuple[float, float]  # of the ω whose waves are strong enough to fix the kernel
+    top: float  # the highest ω that has any
+    cell: float  # half of the shortest wavelength that it has
+    noise: float  # the sd that is left after smoothing
+    rough_dispersion: Array  # k and ω, shape (2, points)
+    image: Array  # the first record, shape (times, positions)
+    image_extent: tuple[float, float]  # its length and its duration
+    held_back_times: Array  # the start and the end of each such window of the first record
+    spectrum: Array  # in decibels below the peak, shape (frequencies, wavenumbers)
+    spectrum_extent: tuple[float, float]  # its highest k and ω
+    notes: tuple[str, ...]
+    # What was read, or the stored file that holds it. It is kept for `record.nc` alone.
+    original: tuple[Measurement, ...] | Path = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        self.remember()
+
+    def remember(self) -> None:
+        """Let `known_record` find it, for as long as it lives."""
+        _known[self.digest] = self
+
+    @cached_property
+    def digest(self) -> str:
+        scales = [float(f"{value:.7g}") for value in (self.dx, self.dt, *self.scales)]
+        content = repr((scales, self.training.shape)).encode() + self.training.tobytes()
+        return hashlib.sha256(content + self.held_back.tobytes()).hexdigest()[:24]
+
+    @property
+    def length(self) -> float:
+        return round((self.training.shape[2] - 1) * self.dx, 9)
+
+    @property
+    def speed(self) -> float:
+        """Roughly the speed of its waves."""
+        return float(np.divide(*self.rough_dispersion[::-1, 1]))
+
+    def __str__(self) -> str:
+        return self.digest
+
+    def __repr__(self) -> str:
+        return repr(self.digest)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, WaveRecord) and other.digest == self.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"original": ()}
+
+
+def known_record(digest: str) -> WaveRecord | None:
+    """Return the record of this digest, if this process still holds it."""
+    return _known.get(digest)

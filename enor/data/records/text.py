@@ -1,0 +1,111 @@
+"""A record in a text file: wide, long, or a bare matrix."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from enor.arrays import Array
+from enor.data.numeric_text import Block
+from enor.data.records.axes import POSITION, TIME, Variable, axis_named
+from enor.data.sizes import FEWEST_POSITIONS, require_size
+from enor.data.tables.cells import listed
+from enor.errors import SettingsError
+
+_NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?"
+# 0.5, 0.5 mm, x=0.5mm or u(x=0.5); but not ch1 or x1, which count the sensors.
+_PLACE = re.compile(
+    rf"(?:\D*[=@] ?|(?:x|z|t|pos|position)(?:[ _:]|(?=\d+\.)))?({_NUMBER}) ?[(\[]?([^\W\d]*)[)\]]*", re.I
+)
+_OTHER = {POSITION: TIME, TIME: POSITION}
+
+
+def text_variables(block: Block, source: str, wanted: str) -> list[Variable]:
+    headings, values, _ = block
+    if values.shape[1] < FEWEST_POSITIONS and (columns := _long_columns(block)):
+        return _from_long(block, source, columns, wanted)
+    if len(headings) > 2 and not headings[0] and axis_named(headings[1]):  # pandas' running index
+        headings, values = headings[1:], values[:, 1:]
+    # The corner may name both axes, as in "time (s) \ x (mm)".
+    first, *second = map(
+        axis_named, re.split(r"\s*\\\s*|\s+/\s+|(?<=[)\]])/", headings[0] if headings else "")
+    )
+    if first is None and not _is_axis(values[1:, 0]):
+        places = _places(headings)
+        return [_variable("values", values), *([_variable(POSITION, *places)] if places else [])]
+    places = _places(headings[1:])
+    if not headings and _is_axis(values[0, 1:]):
+        places, values = (values[0, 1:], ""), values[1:]
+    kind, unit = first or (TIME, "")
+    if first is None and places and values.shape[1] > values.shape[0]:
+        kind = POSITION
+    if first is None:
+        block.notes.append(f"The first column is taken as the {kind}; a heading can say otherwise.")
+    found = [
+        _variable("values", values[:, 1:], "", (kind, _OTHER[kind])),
+        _variable(kind, values[:, 0], unit),
+    ]
+    if places:
+        found.append(
+            _variable(_OTHER[kind], places[0], places[1] or next((each[1] for each in second if each), ""))
+        )
+    return found
+
+
+def _variable(name: str, values: Array, unit: str = "", dimensions: tuple[str, ...] = ()) -> Variable:
+    return Variable(name, values.shape, partial(np.asarray, values), unit, dimensions)
+
+
+def _is_axis(values: Array) -> bool:
+    steps = np.diff(values)
+    return steps.size > 1 and bool(
+        np.mean(np.abs(steps - np.median(steps)) < 0.3 * abs(np.median(steps))) > 0.9
+    )
+
+
+def _places(headings: list[str]) -> tuple[Array, str] | None:
+    matches = [match for heading in headings if (match := _PLACE.fullmatch(heading[:80]))]
+    if not headings or len(matches) < len(headings) or len({match[2] for match in matches}) > 1:
+        return None
+    return np.array([float(match[1].replace(",", ".")) for match in matches]), matches[0][2]
+
+
+def _long_columns(block: Block) -> dict[str, tuple[int, str]] | None:
+    """Return the column and the unit of each axis, if the table has a row for each sample."""
+    if not block.headings and block.values.shape[1] == 3:
+        block.notes.append("The columns are taken as position, time and value; headings can say otherwise.")
+        return {POSITION: (0, ""), TIME: (1, "")}
+    named = [(i, axis) for i, heading in enumerate(block.headings) if (axis := axis_named(heading))]
+    columns = {kind: (i, unit) for i, (kind, unit) in reversed(named)}
+    return columns if len(columns) == 2 and len({kind for _, (kind, _) in named}) * 2 > len(named) else None
+
+
+def _from_long(block: Block, source: str, columns: dict[str, tuple[int, str]], wanted: str) -> list[Variable]:
+    values, axes = block.values, [columns[kind][0] for kind in (TIME, POSITION)]
+    headings = block.headings or [POSITION, TIME, "values"]
+    if not np.isfinite(values[:, axes]).all():
+        raise SettingsError(f"{source} has rows without a position or a time.")
+    (times, rows), (positions, places) = (np.unique(values[:, i], return_inverse=True) for i in axes)
+    require_size(source, (times.size, positions.size))
+    if np.unique(rows * positions.size + places).size < rows.size:
+        raise SettingsError(f"{source} has two rows for one position and time. Keep one record in a file.")
+    others = [
+        i for i, heading in enumerate(headings) if i not in axes and heading and not _is_axis(values[:, i])
+    ]
+    if not others:
+        raise SettingsError(f"{source} has no column of values among {listed(headings)}.")
+
+    def matrix(column: int) -> Array:
+        u = np.full((times.size, positions.size), np.nan)
+        u[rows, places] = values[:, column]
+        return u
+
+    def name(heading: str) -> str:
+        return wanted if wanted and heading.startswith(f"{wanted} ") else heading.replace("/", "∕")
+
+    shape = times.size, positions.size
+    return [
+        *(Variable(name(headings[i]), shape, partial(matrix, i), "", (TIME, POSITION)) for i in others),
+        _variable(TIME, times, columns[TIME][1]),
+        _variable(POSITION, positions, columns[POSITION][1]),
+    ]

@@ -1,0 +1,142 @@
+"""From a well log's curves to layers: which stretch is used, what is repaired, and what Backus averaging says."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from enor.arrays import Array
+from enor.data.tables.backus import TOLERANCE, backus_speed, highest_frequencies, in_blocks
+from enor.data.tables.header import Chosen
+from enor.data.tables.las import Curves, read_curves
+from enor.data.tables.table import LayerTable
+from enor.errors import SettingsError
+from enor.microscale.bar import Bar
+
+_BLOCKS = 100  # as many layers as the default bar has, so that it spans the whole stretch
+_FEWEST_ROWS, _LONGEST_SPIKE, _LONGEST_STEP = 10, 3, 1.5
+_SPEEDS, _DENSITIES = (200, 10_000), (500, 8000)  # beyond those of any rock
+_SPIKE_RATIO, _SPIKE_WINDOW = 2.0, 7
+_ROUND_LENGTHS = np.outer(10.0 ** np.arange(-3, 4), [1, 2, 5]).ravel()
+
+
+class WellLog(NamedTuple):
+    """What the page shows of a log. Depths are in its own unit, and lengths in metres."""
+
+    depth: Array
+    depth_unit: str
+    speed: Array  # as read, without values that no rock has
+    stretch: tuple[float, float]
+    block_speed: Array
+    backus_speed: float
+    lengths: Array  # of running averages
+    frequencies: Array  # in Hz, up to which each holds
+
+
+def read_log(content: bytes, source: str, chosen: Chosen, wanted: tuple[float, float] | None) -> LayerTable:
+    curves = read_curves(content, source, chosen)
+    depth, unit, notes = curves.depth, curves.depth_unit, curves.notes
+    density = np.ones(depth.size) if curves.density is None else curves.density
+    spikes = _spikes(curves.speed, _SPEEDS) | (curves.density is not None and _spikes(density, _DENSITIES))
+    is_present = np.isfinite(curves.speed * density)
+    rows = _stretch(curves, is_present & ~_long_runs(spikes), wanted, source)
+    good = rows[~spikes[rows]]
+    if good.size < _FEWEST_ROWS:
+        raise SettingsError(
+            f"{source} has fewer than {_FEWEST_ROWS} valid rows in a row, {_where(curves, rows)}."
+        )
+    slowness, density = (
+        np.interp(depth[rows], depth[good], each[good]) for each in (1 / curves.speed, density)
+    )
+    bar = Bar(np.gradient(depth[rows]) * curves.metres, density / slowness**2, density)
+
+    notes.append(f"The stretch used is {_where(curves, rows)}: {rows.size:,} of the {depth.size:,} rows.")
+    if rows.size < depth.size:
+        outside = np.ones(depth.size, bool)
+        outside[rows] = False
+        lacking = int((outside & (~is_present | spikes)).sum())
+        why = "bar.depth sets it" if wanted else "It is the longest without a gap"
+        notes.append(f"{why}. Of the {outside.sum():,} rows left out, {lacking:,} lack a valid value.")
+    if count := rows.size - good.size:
+        first = depth[rows[spikes[rows]][0]]
+        notes.append(f"Spikes replaced from their neighbours: {count:,} rows, the first at {first:g} {unit}.")
+    blocks = in_blocks(bar, _BLOCKS) if rows.size > _BLOCKS else bar
+    if blocks is not bar:
+        notes.append(f"The rows are Backus-averaged into {_BLOCKS} layers of {bar.length / _BLOCKS:.3g} m.")
+
+    shortest = max(3 * np.median(bar.thickness), bar.length / 600)
+    lengths = _ROUND_LENGTHS[(shortest < _ROUND_LENGTHS) & (bar.length / 2 > _ROUND_LENGTHS)][:6]
+    whole, *frequencies = highest_frequencies(bar, np.append(np.inf, lengths))
+    notes.append(
+        f"The Backus speed is {backus_speed(bar):,.0f} m/s. As one speed it holds up to {_hertz(whole)}."
+    )
+    if frequencies:
+        pairs = ", ".join(f"{m:g} m up to {_hertz(f)}" for m, f in zip(lengths, frequencies, strict=True))
+        notes.append(f"Averaging lengths that keep waves within {TOLERANCE:.0%}: {pairs}.")
+    log = WellLog(
+        depth, unit, np.where(curves.speed <= _SPEEDS[1], curves.speed, np.nan),
+        (float(depth[rows[0]]), float(depth[rows[-1]])), np.sqrt(blocks.modulus / blocks.density),
+        backus_speed(bar), lengths, np.array(frequencies),
+    )  # fmt: skip
+    # With no density, that of water stands in: it cancels from all speeds and times.
+    scale = 1000.0 if curves.density is None else 1.0
+    layers = np.column_stack([blocks.thickness, scale * blocks.modulus, scale * blocks.density])
+    rounded = tuple((float(f"{h:.8g}"), float(f"{e:.8g}"), float(f"{rho:.8g}")) for h, e, rho in layers)
+    return LayerTable(rounded, ("m", "Pa", "kg/m3"), tuple(notes), log)
+
+
+def _spikes(values: Array, possible: tuple[float, float]) -> Array:
+    """Mark values that no rock has, or that are far from those on both sides."""
+    marked, present = np.zeros(values.size, bool), np.isfinite(values)
+    own = values[present]
+    ratio = own / median_filter(own, _SPIKE_WINDOW, mode="mirror") if own.size else own
+    marked[present] = (
+        (own < possible[0]) | (own > possible[1]) | (np.abs(np.log(ratio)) > np.log(_SPIKE_RATIO))
+    )
+    return marked
+
+
+def _runs(mask: Array, breaks: Array | None = None) -> list[Array]:
+    """Return the rows of each unbroken run of True. `breaks[i]` parts row i from the next."""
+    rows = np.flatnonzero(mask)
+    is_end = (np.diff(rows) > 1) | (False if breaks is None else breaks[rows[:-1]])
+    return np.split(rows, np.flatnonzero(is_end) + 1) if rows.size else []
+
+
+def _long_runs(spikes: Array) -> Array:
+    """Mark spikes that last too long to be repaired, and so count as gaps."""
+    marked = np.zeros(spikes.size, bool)
+    for run in _runs(spikes):
+        marked[run] = run.size > _LONGEST_SPIKE
+    return marked
+
+
+def _stretch(curves: Curves, is_valid: Array, wanted: tuple[float, float] | None, source: str) -> Array:
+    depth, steps = curves.depth, np.diff(curves.depth)
+    inside = np.ones(depth.size, bool) if wanted is None else (wanted[0] <= depth) & (depth <= wanted[1])
+    # Missing rows are a gap too. The step may change along a log, so each is held against those near it.
+    jumps = steps > _LONGEST_STEP * median_filter(steps, 21, mode="mirror") if steps.size else steps > 0
+    runs = _runs(is_valid & inside, jumps)
+    if not runs:
+        within = "" if wanted is None else f" within bar.depth, {wanted[0]:g} to {wanted[1]:g},"
+        raise SettingsError(
+            f"{source} has no row{within} with a sonic value and a density that a rock could have. "
+            f"Its depths are {_where(curves, np.arange(depth.size))}. Check the units too."
+        )
+    longest = max(runs, key=lambda run: depth[run[-1]] - depth[run[0]])
+    if wanted is not None and len(runs) > 1:
+        raise SettingsError(
+            f"{source} has a gap {_where(curves, np.array([runs[0][-1], runs[1][0]]))}, within bar.depth. "
+            f"The longest part without one is {_where(curves, longest)}."
+        )
+    return longest
+
+
+def _where(curves: Curves, rows: Array) -> str:
+    if not rows.size:
+        return "missing"
+    return f"from {curves.depth[rows[0]]:g} to {curves.depth[rows[-1]]:g} {curves.depth_unit}"
+
+
+def _hertz(frequency: float) -> str:
+    return f"{float(f'{frequency:.2g}'):,g} Hz"

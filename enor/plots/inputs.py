@@ -1,0 +1,81 @@
+"""What a user brought: a wave record with its spectrum, and a well log."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from enor.plots import draw, style
+from enor.plots.bands import axis, banded, sentences, titled
+from enor.plots.chart import Chart
+from enor.plots.dispersion import guess_note
+from enor.plots.units import FREQUENCY, LENGTH, TIME, WAVENUMBER, labelled, takes_units
+
+_HELD_BACK = style.NOR._replace(label="Held back", width=1.5)
+_BAND = style.DNS._replace(label="The record's band", mark="dashed", width=1.2)
+_LOG = style.Look("Log", style.GREY, width=1)
+_USED = style.Look("Used", style.NOR.colour, "band", alpha=0.12)
+_BLOCKS = style.ENOR.mean._replace(label="Layers", width=1.5)
+_BACKUS = style.DNS._replace(label="Backus speed", mark="dashed")
+_DECIBELS, _MOST_POINTS = 50, 4000
+
+
+@takes_units
+def record_chart(data: xr.Dataset) -> Chart:
+    x, time, u = axis(data, "record_x"), axis(data, "record_time"), data["record"].values
+    limit, ends = float(np.quantile(np.abs(u), 0.995)) or 1.0, data["record_held_back"].values
+    outlines = [(x[[0, -1, -1, 0, 0]], each[[0, 0, 1, 1, 0]]) for each in ends]
+    across, along = (np.concatenate([np.append(each[i], np.nan) for each in outlines]) for i in (0, 1))
+    layers = [draw.image(x, time, u / limit, "RdBu_r", (-1, 1)), draw.line(_HELD_BACK, across, along)]
+    plot = draw.figure(layers, labelled("Position x", data, LENGTH), labelled("Time t", data, TIME))
+    return Chart("The record", [plot], "Red is positive and blue negative. A wave is a slanted stripe.")
+
+
+@takes_units
+def spectrum_chart(data: xr.Dataset) -> Chart:
+    k, omega = axis(data, "record_k"), axis(data, "record_omega")
+    layers = [
+        draw.image(k, omega, data["record_spectrum"].values, "gray_r", (-_DECIBELS, 10)),
+        draw.lines(_BAND, k[[0, -1]], np.repeat(data["record_band"].values[:, None], 2, axis=1)),
+        *banded(data.drop_vars("frequency_nor", errors="ignore"), "frequency", axis(data, "k"), "k"),
+    ]
+    labels = labelled("Wavenumber k", data, WAVENUMBER), labelled("Frequency ω", data, FREQUENCY)
+    plot = draw.figure(layers, *labels, hooks=[draw.held_by_first_layer])
+    caption = sentences(
+        "The learnt dispersion should follow the dark ridge.", guess_note(data, is_shaded=False)
+    )
+    return Chart(titled("Its spectrum", data), [plot], caption)
+
+
+def log_chart(log: Any) -> Chart:
+    """Draw a `WellLog`."""
+    every, (top, bottom) = log.depth.size // _MOST_POINTS + 1, log.stretch
+    depth, speed = log.depth[::every], log.speed[::every]
+    layers = [
+        draw.span(_USED, top, bottom),
+        draw.line(_LOG, depth, speed),
+        draw.stairs(_BLOCKS, np.linspace(top, bottom, log.block_speed.size + 1), log.block_speed),
+        draw.line(_BACKUS, np.array([top, bottom]), np.full(2, log.backus_speed)),
+        draw.corners(log.depth[[0, -1]], [log.backus_speed] * 2),
+    ]
+    plot = draw.figure(layers, f"Depth ({log.depth_unit})", "Speed (m/s)")
+    caption = (
+        f"Used: {top:g} to {bottom:g} {log.depth_unit}. Its Backus speed is {log.backus_speed:,.0f} m/s."
+    )
+    return Chart("The log", [plot], caption)
+
+
+def averaging_chart(log: Any) -> Chart:
+    look = style.ENOR.mean._replace(label="Longest average")
+    layers = [
+        draw.line(look, log.frequencies, log.lengths),
+        draw.line(look._replace(label="", mark="dot"), log.frequencies, log.lengths),
+        draw.readout("Hz", log.frequencies, log.lengths, {"Length (m)": log.lengths}),
+    ]
+    ticks: dict[str, Any] = {
+        "xticks": tuple((float(f), f"{float(f'{f:.2g}'):g}") for f in log.frequencies),
+        "yticks": tuple((float(m), f"{m:g}") for m in log.lengths),
+    }
+    plot = draw.figure(layers, "Highest frequency (Hz)", "Length (m)", logx=True, logy=True, **ticks)
+    caption = "A running Backus average of this length keeps transmitted and reflected waves within 10%."
+    return Chart("Which averaging length?", [plot], caption)

@@ -1,0 +1,22 @@
+"""What was read from a user's table, log or record, in sentences."""
+
+from enor.settings.scaling import scales_of, table_of
+from enor.settings.values import Settings
+
+
+def what_was_read(settings: Settings) -> list[str]:
+    """Return nothing for a built-in bar."""
+    scales = scales_of(settings)
+    unit = f"A plain 1 in a setting stands for {scales.text(1, 1, 0, 4)}, or {scales.text(1, 0, 1, 4)}."
+    if record := settings["data.record"]:
+        horizon = scales.text(settings.number("grid.horizon"), 1, 0)
+        return [*record.notes, f"Its horizon is {horizon}.", unit]
+    if settings["bar.microstructure"] != "table":
+        return []
+    table = table_of(settings)
+    if not scales.is_si:
+        own = ", ".join(
+            f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items()
+        )
+        unit = f"Not every column has a unit, so results are scaled. In the table's own units, 1 stands for: {own}."
+    return [*filter(None, [settings["bar.notes"]]), f"The table has {len(table.rows)} layers.", unit]

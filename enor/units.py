@@ -1,0 +1,150 @@
+"""Physical units: reading them through pint, and the scales between a user's units and the model's."""
+
+import itertools
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+LENGTH, TIME, SPEED, SLOWNESS, PRESSURE, DENSITY = "m", "s", "m/s", "s/m", "Pa", "kg/m**3"
+
+# Case is ignored, since tables and logs write MM and mpa. These words would then mislead pint.
+_WORDS = {
+    **{f"{prefix.lower()}{unit.lower()}": prefix + unit for prefix in ("", *"kMGT") for unit in ("Pa", "N")},
+    "msi": "Mpsi", "mpsi": "Mpsi", "mil": "thou", "mils": "thou", "f": "ft", "c": "cm", "k": "kg", "gm": "g",
+    "lbm": "lb", "pcf": "lb/ft**3", "usec": "us", "msec": "ms", "å": "angstrom", "mps": "m/s", "fps": "ft/s",
+}  # fmt: skip
+_MULTIPLIER = re.compile(r"[x×*]?\s*(?:1\s*[x×*]\s*)?(?:10\s*(?:\^|\*\*)\s*|1e)([+-]?\d\d?)|[x×*]?\s*1(0+)\b")
+_TERM = re.compile(r"([^\W\d_]+)(?:\s*(?:\^|\*\*)?\(?-?([1-3])\)?)?")
+_BETWEEN_TERMS = re.compile(r"[\s()\[\]{}/*·⋅._-]*")
+_QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
+_HERTZ = re.compile(r"([kmgt]?)(hz|rad/s)")
+_PREFIXES = dict(zip(range(-15, 13, 3), (*"fpnµm", "", *"kMGT"), strict=True))
+_LONGEST_UNIT, _MOST_TERMS = 40, 4
+
+
+def folded(text: str) -> str:
+    """Return the text without differences of case, Unicode form, spacing and apostrophes."""
+    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text)
+    text = unicodedata.normalize("NFKC", text).casefold().replace("´", "").replace("−", "-")
+    return " ".join(re.sub("['’‘`ʼ\u0301\u200b\ufeff]", "", text).split())
+
+
+@lru_cache(maxsize=4096)
+def in_si(spelling: str, si_unit: str) -> float | None:
+    """Return the size of a unit such as `kg·m⁻³`, `US/F` or `10^6 psi`, or None if it is none of this kind."""
+    text = re.sub(r"\bper\b", "/", folded(spelling[: _LONGEST_UNIT + 1]).replace("_", " ").replace("–", "-"))
+    text = re.sub(r"^(k?g)(?=c?m-?3|cc)", r"\1 ", text.strip("()[]{} ").replace("mg/m3", "t/m3"))
+    multiplier = 1.0
+    if match := _MULTIPLIER.match(text):
+        multiplier, text = 10.0 ** (int(match[1]) if match[1] else len(match[2])), text[match.end() :]
+    terms = _TERM.findall(text)
+    if not 0 < len(terms) <= _MOST_TERMS or not _BETWEEN_TERMS.fullmatch(_TERM.sub("", text)):
+        return None
+    # pint is given single words only: it would evaluate any arithmetic in a user's text.
+    units = [(_unit(word), int(power or 1)) for word, power in terms]
+    if len(spelling) > _LONGEST_UNIT or any(unit is None for unit, _ in units):
+        return None
+    # A heading such as density_kg_m3 does not say what is divided, but only one way fits.
+    for signs in itertools.product((1,), *[(-1, 1)] * (len(units) - 1)):
+        size: Any = math.prod(
+            (1.0 * unit) ** (sign * power) for sign, (unit, power) in zip(signs, units, strict=True)
+        )
+        if size.is_compatible_with(si_unit):
+            return float(f"{multiplier * size.to(si_unit).magnitude:.15g}")
+    return None
+
+
+def split_quantity(text: str) -> tuple[float, str] | None:
+    """Split `0.5 mm` into its number and its unit, which may be empty."""
+    match = _QUANTITY.fullmatch(text[:100])
+    return (float(match[1]), match[2]) if match else None
+
+
+class Scales(NamedTuple):
+    """What the model's units of length and time stand for: in SI, or else in the input's own numbers."""
+
+    length: float = 1.0
+    time: float = 1.0
+    is_si: bool = False
+
+    def factor(self, length: int, time: int) -> float:
+        """Return the model's unit of a quantity that has these powers of length and time."""
+        return self.length**length * self.time**time
+
+    def shown(self, length: int, time: int) -> tuple[float, str]:
+        """Return the same in a unit that people would choose, and that unit's name."""
+        factor = self.factor(length, time)
+        if not self.is_si:
+            return factor, ""
+        (metres, m), (seconds, s) = _with_prefix(self.length, "m", 3), _with_prefix(self.time, "s", 0)
+        size, name = {
+            (1, 0): (metres, m),
+            (0, 1): (seconds, s),
+            (0, -1): _with_prefix(factor, "rad/s", 12),
+            (1, -1): (1.0, "m/s"),
+            (-1, 0): (1 / metres, f"rad/{m}"),
+            (-1, -2): (1 / (metres * seconds**2), f"1/({m} {s}²)"),
+        }[length, time]
+        return factor / size, name
+
+    def text(self, value: float, length: int, time: int, digits: int = 3) -> str:
+        """Write a value that is in the model's units for people, as in `12.5 mm`."""
+        factor, name = self.shown(length, time)
+        return f"{float(f'{value * factor:.{digits}g}'):g} {name}".strip()
+
+    def read(self, text: str, length: int, time: int, bare: float = 1.0) -> float:
+        """Return a length, time or frequency such as `3 mm` or `50 kHz` in the model's units.
+
+        A number with no unit is divided by `bare`. Raises ValueError, with a sentence, for other text.
+        """
+        if (parts := split_quantity(text)) is None:
+            raise ValueError(f"{text[:40]!r} is not a number.")
+        number, unit = parts
+        if not unit:
+            return number / bare
+        if not self.is_si:
+            raise ValueError(f"{text[:40]!r} has a unit, but the input names none. Give a plain number.")
+        if time >= 0:
+            size = in_si(unit, TIME if time else LENGTH)
+        elif match := _HERTZ.fullmatch(folded(unit)):
+            size = 1e3 ** " kmgt".index(match[1] or " ") * (2 * math.pi if match[2] == "hz" else 1)
+        else:
+            size = None
+        if size is None:
+            raise ValueError(f"{unit[:40]!r} is not a unit of {('length', 'time', 'frequency')[time]}.")
+        return float(f"{number * size / self.factor(length, time):.12g}")
+
+    def as_attributes(self) -> dict[str, Any]:
+        """Return what a dataset of predictions stores, which is nothing for the model's own units."""
+        stored = {"scale_length": self.length, "scale_time": self.time, "scale_is_si": int(self.is_si)}
+        return {} if self == Scales() else stored
+
+    @classmethod
+    def of(cls, attributes: Any) -> "Scales":
+        length, time = (float(attributes.get(f"scale_{name}", 1)) for name in ("length", "time"))
+        return cls(length, time, bool(attributes.get("scale_is_si", 0)))
+
+
+def _with_prefix(scale: float, unit: str, highest: int) -> tuple[float, str]:
+    power = min(max(3 * math.floor(math.log10(scale) / 3 + 0.2), -15), highest)
+    return 10.0**power, _PREFIXES[power] + unit
+
+
+def _unit(word: str) -> Any:
+    import pint
+
+    try:
+        unit = _registry().parse_units(_WORDS.get(word, word))
+        # A temperature or a level in decibels cannot be multiplied.
+        return None if (1.0 * unit * unit).dimensionless else unit
+    except (pint.PintError, ValueError, AttributeError):
+        return None
+
+
+@cache
+def _registry() -> Any:
+    import pint  # takes a second, which a run without units should not pay
+
+    return pint.UnitRegistry()

@@ -1,0 +1,35 @@
+"""`enor export`"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from enor.errors import EnorError
+from enor_app.cli.options import describe
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("export", help="a run's draws, kernel and group velocity as CSV files")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run")
+    parser.add_argument("--out", required=True, type=Path, metavar="FOLDER", help="a new or empty folder")
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    run = one_run(options.folder)
+    folder = run.export(options.out)
+    print(f"Wrote {', '.join(sorted(path.name for path in folder.iterdir()))} in {folder}.")
+    return 0
+
+
+def one_run(folder: Path) -> Any:
+    """Load a run, and say what it was learnt from and whether to trust it."""
+    from enor.results import is_sweep, load_run, trust_verdict
+
+    if is_sweep(folder):
+        raise EnorError(f"{folder} is a sweep. Name the folder of one of its runs.")
+    run = load_run(folder)
+    describe(run.settings)
+    if trust := trust_verdict(run.summary):
+        print(f"{trust.headline}. {trust.advice}")
+    return run
