@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy.ndimage import gaussian_filter
 
 import enor
 from enor.data.records import Hints
@@ -56,6 +57,13 @@ def test_the_group_velocity_is_learnt_inside_its_band(name, noise, tolerance, fi
 def test_two_kinds_of_wave_at_once_are_not_trusted(finish):
     slow, fast = (lattice(300, 1200, period, 2.5).record.values for period in (40, 16))
     assert finish(settings_for(as_record(slow + fast, 1, 1))).summary["trust"] == "poor"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_smooth_noise_is_refused_as_no_wave(seed):
+    noise = gaussian_filter(np.random.default_rng(seed).standard_normal((900, 200)), (8, 1.5))
+    with pytest.raises(enor.SettingsError, match="does not look like waves"):
+        settings_for(as_record(noise, 1, 1))
 
 
 def test_a_tone_burst_is_right_within_its_band_and_a_guess_outside(finish):

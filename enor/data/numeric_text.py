@@ -10,15 +10,17 @@ import pandas as pd
 
 from enor.arrays import Array
 from enor.data.sizes import require_size
-from enor.data.tables.cells import COMMENT, quoted
+from enor.data.tables.cells import COMMENT, listed, quoted
 from enor.data.tables.decoding import decode
 from enor.data.tables.numerals import is_number, readings
 from enor.errors import SettingsError
 
 _SEPARATORS = "\t", ";", ",", "|", " "
-_LINES_LOOKED_AT = 300
+_LINES_LOOKED_AT, _ROWS_SAMPLED = 300, 50
+_MOST_NARROW = 12  # columns
 _MISSING = "", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "-nan"
 _WORD = re.compile(r'"[^"]*+"|\S++(?: [(\[][^()\[\]]*+[)\]])?')  # a unit in brackets stays with its name
+_UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?")
 _QUOTED_OR_PLAIN = r'(?:^|{0})\s*+("[^"]*+"|[^{0}]*+)'
 
 
@@ -29,46 +31,80 @@ class Block(NamedTuple):
 
 
 def read_block(content: bytes, source: str) -> Block:
-    """Read rows of equal length. Titles above them, comments and remarks below them are skipped."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(decode(content, source)[0].split("\n"), 1)
-        if _has_text(line)
-    ]
+    """Read rows of equal length. Titles, comments, closing remarks and columns of words are left out."""
+    text = decode(content, source)[0]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_text(line)]
     top = lines[:_LINES_LOOKED_AT]
     separator = max(_SEPARATORS, key=lambda each: _fit(top, each))
     if not _fit(top, separator)[0]:
-        raise SettingsError(f"{source} has no rows of numbers." if lines else f"{source} is empty.")
-    split = [_cells(line, separator) for _, line in top]
-    width = Counter(len(_filled(cells)) for cells in split if _is_data(cells)).most_common(1)[0][0]
-    first = next(i for i, cells in enumerate(split) if _is_data(cells) and len(cells) >= width > 0)
-    while not is_number(split[first][0]) and any(
-        is_number(cells[0]) for cells in split[first + 1 : first + 3]
-    ):
-        first += 1  # the positions of a wide table, beside a name or an empty corner
-    margin = 0 if any(cells[0] for cells in split[first:]) else min(_margin(cells) for cells in split[first:])
-    headings = _headings([line for _, line in top[max(first - 4, 0) : first]], separator, margin, width)
+        raise SettingsError(
+            f"{source} has no rows of two or more numbers." if lines else f"{source} is empty."
+        )
+    split = [[] if COMMENT.match(line) else _cells(line, separator) for _, line in top]
+    width = Counter(len(cells) for cells in split if _is_data(cells)).most_common(1)[0][0]
+    first = _first_row(split, width)
+    headings = _headings([line for _, line in top[max(first - 4, 0) : first]], separator, width)
+    sample = [cells for cells in split[first : first + _ROWS_SAMPLED] if len(cells) == width]
+    columns, notes = _numeric_columns(sample, headings)
 
     body = [(number, line) for number, line in lines[first:] if not COMMENT.match(line)]
-    while not any(map(is_number, _cells(body[-1][1], separator))) or _is_remark(body[-1][1], separator):
+    while _is_remark(body[-1][1], separator):
         body.pop()
     require_size(source, (len(body), width))
-    marks = {
-        mark
-        for cells in split[first : first + 50]
-        for cell in cells
-        if len(one := readings(cell)) == 1
-        for mark in one
-    }
-    has_commas = any("," in cell for cells in split[first : first + 50] for cell in cells)
-    decimal = "," if marks == {","} or (not marks and has_commas and separator == ";") else "."
-    values = _quickly([line for _, line in body], separator, decimal, width)
+    decimal = _decimal_mark([cells[i] for cells in sample for i in columns[:_ROWS_SAMPLED]], separator)
+    values = _quickly([line for _, line in body], separator, decimal, width, columns)
     if values is None:
         values = np.array(
-            [_row(source, number, _cells(line, separator), decimal, width) for number, line in body]
+            [_row(source, n, _cells(line, separator), decimal, width, columns) for n, line in body]
         )
-    notes = [f"The numbers are in lines {body[0][0]:,} to {body[-1][0]:,}."]
-    return Block(headings, values[:, margin:], notes + ["They have decimal commas."] * (decimal == ","))
+    notes += [f"The numbers are in lines {body[0][0]:,} to {body[-1][0]:,}."]
+    return Block(
+        headings and [headings[i] for i in columns],
+        values,
+        notes + ["They have decimal commas."] * (decimal == ","),
+    )
+
+
+def _first_row(split: list[list[str]], width: int) -> int:
+    """Return the first row of the block. One with a bad value belongs to it too, so that it is not lost unseen."""
+    first = next(i for i, cells in enumerate(split) if len(cells) == width and _is_data(cells))
+    half = sum(map(is_number, split[first])) / 2
+    while first and len(split[first - 1]) == width and sum(map(is_number, split[first - 1])) >= half:
+        first -= 1
+    # A wide table has its positions as headings, beside a name or an empty corner.
+    below = [cells for cells in split[first + 1 : first + 4] if len(cells) == width]
+    corner = next((i for i in range(width) if any(is_number(cells[i]) for cells in below)), 0)
+    is_wide = sum(map(is_number, split[first])) > _MOST_NARROW
+    return first + bool(
+        is_wide
+        and below
+        and split[first][corner].lower() not in _MISSING[1:]
+        and not is_number(split[first][corner])
+    )
+
+
+def _numeric_columns(sample: list[list[str]], headings: list[str]) -> tuple[list[int], list[str]]:
+    """Return the columns to read. One with no values stays, as a dead sensor, if it has a place among the others."""
+    cells = list(zip(*sample, strict=True))
+    numeric = [i for i, column in enumerate(cells) if any(map(is_number, column))]
+    wordy = {
+        i for i, column in enumerate(cells) if any(cell.lower() not in _MISSING for cell in column)
+    } - set(numeric)
+    kept = [
+        i
+        for i, column in enumerate(cells)
+        if i not in wordy and (any(column) or (headings[i] if headings else numeric[0] < i < numeric[-1]))
+    ]
+    names = [headings[i] if headings else f"number {i + 1}" for i in sorted(wordy)]
+    return kept, [f"Ignored columns: {listed(names)}."] * bool(names)
+
+
+def _decimal_mark(cells: list[str], separator: str) -> str:
+    marks = {mark for cell in cells if len(one := readings(cell)) == 1 for mark in one}
+    has_commas = any("," in cell for cell in cells)
+    if len(marks) > 1:
+        return ""  # both are decimal, and neither groups thousands
+    return "," if marks == {","} or (not marks and has_commas and separator == ";") else "."
 
 
 def _has_text(line: str) -> bool:
@@ -89,17 +125,14 @@ def _filled(cells: list[str]) -> list[str]:
     return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
 
 
-def _margin(cells: list[str]) -> int:
-    return next((i for i, cell in enumerate(cells) if cell), 0)
-
-
 def _is_data(cells: list[str]) -> bool:
     sample = [cell for cell in cells[:12] if cell.lower() not in _MISSING]
-    return len(cells) > 1 and bool(sample) and sum(map(is_number, sample)) > 0.7 * len(sample)
+    return sum(map(is_number, sample)) >= max(2, 0.6 * len(sample))
 
 
 def _is_remark(line: str, separator: str) -> bool:
-    return bool(re.match(r"\W*[^\W\d]{3}", line)) and not _is_data(_cells(line, separator))
+    cells = _cells(line, separator)
+    return not any(map(is_number, cells)) or (bool(re.match(r"\W*[^\W\d]{3}", line)) and not _is_data(cells))
 
 
 def _fit(lines: list[tuple[int, str]], separator: str) -> tuple[int, bool]:
@@ -107,49 +140,49 @@ def _fit(lines: list[tuple[int, str]], separator: str) -> tuple[int, bool]:
     return sum(_is_data(_cells(line[:400], separator)[:12]) for _, line in lines), separator != ","
 
 
-def _headings(above: list[str], separator: str, margin: int, width: int) -> list[str]:
+def _headings(above: list[str], separator: str, width: int) -> list[str]:
     """Return the nearest line that has a cell for each column, joined to any line of units."""
     rows = []
     for line in reversed(above):
         cells = _cells(line[mark.end() :] if (mark := COMMENT.match(line)) else line, separator)
-        if len(_filled(cells)) <= width <= len(cells) and sum(map(bool, cells)) >= max(width - margin - 1, 2):
-            rows.append(cells[margin:width])
-    if len(rows) > 1 and all(
-        re.fullmatch(r"[(\[].*|(?![txzuv]$)[^\W\d]{0,2}(?:/\w+)?", cell) for cell in rows[0]
-    ):
+        if len(_filled(cells)) <= width <= len(cells) and sum(map(bool, cells)) >= max(width // 2 - 1, 2):
+            rows.append(cells[:width])
+    if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[0])):
         return [
-            f"{name} ({unit.strip('()[]')})" if unit else name for unit, name in zip(*rows[:2], strict=True)
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") and "(" not in name else name
+            for unit, name in zip(*rows[:2], strict=True)
         ]
     return rows[0] if rows else []
 
 
-def _quickly(lines: list[str], separator: str, decimal: str, width: int) -> Array | None:
+def _quickly(lines: list[str], separator: str, decimal: str, width: int, columns: list[int]) -> Array | None:
     """Parse plain rows with pandas, or return None if any needs a closer look."""
-    if separator != " " and any(line.count(separator) != width - 1 for line in lines):
+    if not decimal or any(
+        (len(line.split()) if separator == " " else line.count(separator) + 1) != width for line in lines
+    ):
         return None
     try:
         frame = pd.read_csv(
             io.StringIO("\n".join(lines)), sep=r"\s+" if separator == " " else separator, decimal=decimal,
-            header=None, dtype=np.float64,
+            header=None, usecols=columns, dtype=np.float64,
         )  # fmt: skip
     except ValueError:
         return None
-    is_ragged = separator == " " and frame.iloc[:, -1].isna().any()
-    return None if is_ragged or frame.shape != (len(lines), width) else frame.to_numpy()
+    return frame.to_numpy() if len(frame) == len(lines) else None
 
 
-def _row(source: str, number: int, cells: list[str], decimal: str, width: int) -> Array:
-    if len(_filled(cells)) > width or len(cells) < width:
+def _row(source: str, number: int, cells: list[str], decimal: str, width: int, columns: list[int]) -> Array:
+    if len(_filled(cells)) > width or len(cells) <= columns[-1]:
         raise SettingsError(
             f"{source}, line {number}: it has {len(cells):,} values, and the other lines {width:,}."
             + " The file may be cut short." * (len(cells) < width)
         )
-    row = np.full(width, np.nan)
-    for column, cell in enumerate(cells[:width]):
-        if decimal in (value := readings(cell)):
-            row[column] = value[decimal]
-        elif cell.lower() not in _MISSING:
+    row = np.full(len(columns), np.nan)
+    for place, column in enumerate(columns):
+        if found := readings(cells[column]):
+            row[place] = found.get(decimal, min(found.values(), key=abs))
+        elif cells[column].lower() not in _MISSING:
             raise SettingsError(
-                f"{source}, line {number}, column {column + 1}: {quoted(cell)} is not a number."
+                f"{source}, line {number}, column {column + 1}: {quoted(cells[column])} is not a number."
             )
     return row

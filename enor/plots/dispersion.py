@@ -225,7 +225,7 @@ def guess_note(data: xr.Dataset, is_shaded: bool = True) -> str:
     low, high = (f"{float(f'{end:.2g}'):g}" for end in data["record_band"].values)
     shaded = " (grey)" * is_shaded
     band = f"ω = {low} to {high}{unit_of(data, FREQUENCY)}"
-    return f"Outside {band}{shaded} the record has no waves, and the kernel is a guess."
+    return f"Outside {band}{shaded} the record is too weak, and the kernel is a guess."
 
 
 def _short(value: float) -> str:

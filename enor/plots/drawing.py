@@ -29,7 +29,9 @@ class Drawing:
         if _option_ids(overlay) != self._options:
             return False
         for layer, element in zip(self._layers, overlay, strict=True):
-            layer.handles["source"].data = layer.get_data(element, {}, {})[0] | hover_columns(element)
+            # An image takes its colours from the style anew.
+            style = dict(layer.style[layer.cyclic_index]) if isinstance(element, hv.Image) else {}
+            layer.handles["source"].data = layer.get_data(element, {}, style)[0] | hover_columns(element)
         return True
 
     def reset_zoom(self) -> None:

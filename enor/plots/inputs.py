@@ -73,7 +73,7 @@ def averaging_chart(log: Any) -> Chart:
         draw.readout("Hz", log.frequencies, log.lengths, {"Length (m)": log.lengths}),
     ]
     ticks: dict[str, Any] = {
-        "xticks": tuple((float(f), f"{float(f'{f:.2g}'):g}") for f in log.frequencies),
+        "xticks": tuple((float(f), f"{float(f'{f:.2g}'):g}") for f in np.unique(log.frequencies)),
         "yticks": tuple((float(m), f"{m:g}") for m in log.lengths),
     }
     plot = draw.figure(layers, "Highest frequency (Hz)", "Length (m)", logx=True, logy=True, **ticks)

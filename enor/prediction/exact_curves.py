@@ -79,6 +79,9 @@ def dispersion_curves(material: Material) -> xr.Dataset:
         with np.errstate(invalid="ignore"):
             trapped = exact.localisation_length * exact.wavenumber < 2 * np.pi * _WAVELENGTHS_TO_PROPAGATE
         trapped &= exact.omega > 0.1 * stop
+        trapped |= (
+            velocity > 1.5 * velocity[0]
+        )  # k(ω) of a stack that repeats stands still in its narrow gaps
         velocity = np.where(np.cumsum(trapped) > 0, np.nan, velocity)
     return xr.Dataset(
         {

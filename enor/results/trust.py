@@ -51,6 +51,7 @@ def judge_trust(predictions: xr.Dataset, on_other_bars: bool) -> tuple[str, str]
         scores("relative_crps", 0),
         scores("coverage", _NOMINAL_COVERAGE),
     )
+    ideal_crps = np.minimum(ideal_crps, 1)  # predicting zero is always possible
     unstable, omega = float(predictions["packet_unstable"] / predictions["packet_tried"]), omega[judged]
     named = [Scales.of(predictions.attrs).text(each, 0, -1) for each in omega]
     is_disordered = f"{name}_ideal_coverage" in predictions
@@ -75,7 +76,7 @@ def judge_trust(predictions: xr.Dataset, on_other_bars: bool) -> tuple[str, str]
     best = f" (best possible: {ideal_crps[crps.argmax()]:.2f})" if is_disordered else ""
     return "good", (
         f"{where} the relative CRPS is at most {crps.max():.2f}{best}, "
-        f"and the 95% band covers at least {coverage.min():.0%}."
+        f"and the 95% band covers at least {coverage.min():.0%}{', which is on the narrow side' * bool(coverage.min() < 0.8)}."
     )
 
 

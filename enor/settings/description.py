@@ -7,10 +7,12 @@ from enor.settings.values import Settings
 def what_was_read(settings: Settings) -> list[str]:
     """Return nothing for a built-in bar."""
     scales = scales_of(settings)
-    unit = f"A plain 1 in a setting stands for {scales.text(1, 1, 0, 4)}, or {scales.text(1, 0, 1, 4)}."
+    unit = (
+        f"Settings without a unit count in steps of {scales.text(1, 1, 0, 4)}, or {scales.text(1, 0, 1, 4)}."
+    )
     if record := settings["data.record"]:
         horizon = scales.text(settings.number("grid.horizon"), 1, 0)
-        return [*record.notes, f"Its horizon is {horizon}.", unit]
+        return [*record.notes, f"Points interact up to {horizon} apart.", unit]
     if settings["bar.microstructure"] != "table":
         return []
     table = table_of(settings)

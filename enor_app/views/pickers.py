@@ -36,9 +36,16 @@ class Picker(pn.viewable.Viewer):
             same_place = menu.options.index(menu.value) if len(labels) == len(menu.options) else self._first
             usual = labels[min(same_place, len(labels) - 1)]
             self._choice = next(label for label in (self._wanted, menu.value, usual) if label in labels)
-            width = max(self._least_width, min(40 + 7 * max(map(len, labels)), 170))
+            width = max(self._least_width, min(48 + 8 * max(map(len, labels)), 180))
             name = "Held back" if labels[0].startswith("Window") else self._label
-            menu.param.update(options=labels, value=self._choice, disabled=False, width=width, label=name)
+            menu.param.update(
+                options=labels,
+                value=self._choice,
+                disabled=False,
+                width=width,
+                label=name,
+                sx=menu.sx | {"width": width},
+            )
             self._wanted = "" if self._choice == self._wanted else self._wanted
         return labels.index(menu.value) if menu.value in labels else 0
 

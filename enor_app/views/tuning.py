@@ -44,8 +44,9 @@ class Tuning(View):
             message = "" if count and settings["model.error"] != "additive" else problem or "Previewing…"
             card.plot(preview_score_chart(scan.sampled, planned, name, marks), message=message)
         words = f"Lines join {count} of {len(planned)} previews, and dots are sampled runs. Click a plot to set l_gp."
-        words += " They are coarse, and sharpen one by one." * (scan.sharp < len(planned))
-        self._note.object = str(tag("p", problem or words, class_="caption"))
+        words += " The previews are coarse, and sharpen one by one." * (scan.sharp < len(planned))
+        shown = "" if problem or not scan.field else scan.field.attrs["l_gp_note"]
+        self._note.object = str(tag("p", tag("b", shown), " ", problem or words, class_="caption"))
 
     @redraws("scan.field", "scan.problem")
     def _show_field(self) -> None:

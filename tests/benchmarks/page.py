@@ -64,7 +64,7 @@ def waits():
             page.tab("l_gp")
             page.text("Lines join 9 of 9").wait_for(timeout=120_000)
             nine = (time.perf_counter() - began) / unit
-            page.text("They are coarse").wait_for(state="hidden", timeout=120_000)
+            page.text("previews are coarse").wait_for(state="hidden", timeout=120_000)
             note = f"sharp {(time.perf_counter() - began) / unit:.1f} B"
             yield row(f"`{preset}`: the l_gp tab opened, to nine points", nine, "{:.1f} B", note)
             page.page.close()

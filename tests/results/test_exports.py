@@ -100,6 +100,8 @@ def test_a_drive_in_units_moves_the_bar_by_its_integral(laminate, tmp_path):
         ("t,v,w\n0,1,2\n1,2,3\n", "3 columns"),
         ("t,displacement\n0,1\n1,2\n", "is not one"),
         ("t (mm),v\n0,1\n1,2\n", "not a unit of time"),
+        ("t (us),v\nabout 0,1\n1,2\n2,0\n", "line 2, column 1"),
+        ("t (us),v\nn/a,1\n1,2\n2,0\n", "each with a time and a velocity"),
         ("0,1\n2,2\n1,3\n", "times that rise"),
         ("0,1\n1,nan\n2,0\n", "each with a time and a velocity"),
     ],

@@ -18,7 +18,7 @@ _LONGEST_PIECE = 2**23  # samples in one transform
 _TAPER = 0.3
 _ABOVE_NOISE, _BELOW_PEAK = 25, 3e-3  # in power: what a frequency's strongest wave must reach
 _NEAR_NYQUIST = 0.8 * np.pi
-_ALIASED_SHARE = 0.1
+_ALIASED_SHARE, _ON_THE_RIDGE = 0.1, 0.42  # shares of the energy
 
 
 class Spectrum(NamedTuple):
@@ -68,6 +68,14 @@ def band_of(spectrum: Spectrum, source: str) -> Band:
     rate = uniform_filter1d(strength * omega**2, 3) * clear
     peak = int(np.where(ridge > 0, rate, 1e-6 * rate).argmax())
     loud = clear & (rate > _BELOW_PEAK * rate[peak])
+    nearby = np.abs(k - ridge[loud, None]) <= 2.5 * k[1] + 0.15 * ridge[loud, None]
+    if (
+        np.average((power[loud] * nearby).sum(axis=1) / power[loud].sum(axis=1), weights=rate[loud])
+        < _ON_THE_RIDGE
+    ):
+        raise SettingsError(
+            f"{source} does not look like waves: a frequency has no wavelength of its own. It may show diffusion, or noise."
+        )
     if rate[omega > _NEAR_NYQUIST].sum() > _ALIASED_SHARE / 2 * rate.sum():
         raise SettingsError(
             f"{source} is aliased in time: its waves have under three samples to a period. Sample it faster."

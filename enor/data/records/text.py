@@ -10,6 +10,7 @@ from enor.data.numeric_text import Block
 from enor.data.records.axes import POSITION, TIME, Variable, axis_named
 from enor.data.sizes import FEWEST_POSITIONS, require_size
 from enor.data.tables.cells import listed
+from enor.data.tables.header import BRACKETED
 from enor.errors import SettingsError
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?"
@@ -24,6 +25,11 @@ def text_variables(block: Block, source: str, wanted: str) -> list[Variable]:
     headings, values, _ = block
     if values.shape[1] < FEWEST_POSITIONS and (columns := _long_columns(block)):
         return _from_long(block, source, columns, wanted)
+    if values.shape[1] < FEWEST_POSITIONS:
+        raise SettingsError(
+            f"{source} has {values.shape[1]} columns of numbers{f', {listed(headings)}' * bool(headings)}. A record "
+            f"has a column for each of at least {FEWEST_POSITIONS} positions, or columns headed x, time and a value."
+        )
     if len(headings) > 2 and not headings[0] and axis_named(headings[1]):  # pandas' running index
         headings, values = headings[1:], values[:, 1:]
     # The corner may name both axes, as in "time (s) \ x (mm)".
@@ -37,6 +43,12 @@ def text_variables(block: Block, source: str, wanted: str) -> list[Variable]:
     if not headings and _is_axis(values[0, 1:]):
         places, values = (values[0, 1:], ""), values[1:]
     kind, unit = first or (TIME, "")
+    if (
+        first is None
+        and headings
+        and (named := axis_named("t " + "".join(BRACKETED.findall(headings[0])[:1])))
+    ):
+        unit = named[1]
     if first is None and places and values.shape[1] > values.shape[0]:
         kind = POSITION
     if first is None:

@@ -23,8 +23,8 @@ from enor.units import folded
 _UNIT_COLUMN = re.compile(r"(?:.*[ _])?(?:units?|uom|einheit)(?:\.\d)?")
 # Numbers under such a heading are plainly not densities.
 _NO_DENSITY = re.compile(
-    r"#|°|\b(?:id|no|nr|n|i|index|number|layers?|ply|bed|unit|name|material|label|notes?|nu|ν|poissons?|angle|"
-    r"orientation|tolerance|temperature|void|e|g|shear|strength|vs|porosity|cost|price|year|depth|top|bottom)\b"
+    r"[#°]|^(?:id|no|nr|n|i|e|g|nu|ν|vs)\b\W*(?:[(\[].*)?$|\b(?:index|number|layers?|ply|bed|unit|name|material|label|"
+    r"notes?|poissons?|angle|orientation|tolerance|temperature|void|shear|strength|porosity|cost|price|year|depth)\b"
 )
 
 

@@ -67,8 +67,9 @@ def read_log(content: bytes, source: str, chosen: Chosen, wanted: tuple[float, f
     shortest = max(3 * np.median(bar.thickness), bar.length / 600)
     lengths = _ROUND_LENGTHS[(shortest < _ROUND_LENGTHS) & (bar.length / 2 > _ROUND_LENGTHS)][:6]
     whole, *frequencies = highest_frequencies(bar, np.append(np.inf, lengths))
-    notes.append(
-        f"The Backus speed is {backus_speed(bar):,.0f} m/s. As one speed it holds up to {_hertz(whole)}."
+    notes.insert(
+        0,
+        f"The Backus speed is {backus_speed(bar):,.0f} m/s: one average speed for the whole stretch, which holds up to {_hertz(whole)}.",
     )
     if frequencies:
         pairs = ", ".join(f"{m:g} m up to {_hertz(f)}" for m, f in zip(lengths, frequencies, strict=True))

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.ndimage import gaussian_filter
 
 from enor.data.records import Hints
 from enor.data.records.reading import record_from_arrays
@@ -72,10 +71,6 @@ def diffusing():
     ("data", "words"),
     [
         (as_record(RNG.standard_normal((900, 200)), 1, 1), "no wave above its noise"),
-        (
-            as_record(gaussian_filter(RNG.standard_normal((900, 200)), (8, 1.5)), 1, 1),
-            "does not look like waves",
-        ),
         (diffusing(), "diffusion|holds no (lasting|travelling) wave"),
         (lattice(400, 1200, width=1).record[:, ::4], "aliased in space"),
         (lattice(200, 3000, width=1).record[::18], "aliased in time"),

@@ -81,6 +81,9 @@ FORMS = {
     "wide with numbered channels": (wide(heading="ch{}"), Hints(dx="0.05 cm")),
     "bare": (saved(lambda to: np.savetxt(to, U.T, header="velocity")), STEPS),
     "long": (long(index=False), Hints()),
+    "wide with both decimal marks": (wide(sep=";").replace(b".", b",", 500), Hints()),
+    "long with words beside it": (long(index=False).replace(b"\n", b",ok\n"), Hints()),
+    "wide with an unknown corner": (wide("Tiempo (us)"), Hints()),
     "long with an index": (long(), Hints()),
 }
 
@@ -123,7 +126,7 @@ def zipped(name, content):
     ("content", "words"),
     [
         (b"", "is empty"),
-        (b"Dear all,\nthe scan is attached.\n", "no rows of numbers"),
+        (b"Dear all,\nthe scan is attached.\n", "no rows of two or more numbers"),
         (pickle.dumps(U), "not in a format"),
         (saved(lambda to: np.save(to, np.array([{}, {}]))), "never unpickled"),
         (saved(lambda to: np.save(to, U + 0j)), "must hold real numbers"),
