@@ -16,6 +16,8 @@ from enor.data.records import Hints
 from enor.data.records.reading import record_from_arrays
 from enor.execution import map_here
 from enor.jobs import Job, SweepJob
+from enor.jobs.replay import partway
+from enor.plots import group_velocity_chart
 from enor.previews import field_preview
 from enor.results import exported_files, load_sweep
 from enor_app.reporting.report import report_html
@@ -112,6 +114,15 @@ def test_plots_and_reports_are_in_the_records_units(run):
         words in page for words in ("The record", "Its spectrum", "200 positions", "Held back, Window 1")
     )
     assert "chain.nc" not in page
+
+
+def test_a_replay_keeps_the_records_band(run):
+    assert "guess" in group_velocity_chart(partway(run, 0.8).predictions).caption
+
+
+def test_additive_noise_can_be_fitted_to_a_record_too(run, finish):
+    other = finish(run.settings.replace({"model.error": "additive"}))
+    assert velocity_table(other)["mean"][0] == pytest.approx(5000, rel=0.02)
 
 
 def test_previews_sweeps_and_an_inferred_l_gp(run, pool, finish, tmp_path):

@@ -74,9 +74,10 @@ def judge_trust(predictions: xr.Dataset, on_other_bars: bool) -> tuple[str, str]
     if reason := shortfall(_GRADES["good"]):
         return "doubtful", reason
     best = f" (best possible: {ideal_crps[crps.argmax()]:.2f})" if is_disordered else ""
+    narrow = ", which is too little" * bool(coverage.min() < 0.8)
     return "good", (
         f"{where} the relative CRPS is at most {crps.max():.2f}{best}, "
-        f"and the 95% band covers at least {coverage.min():.0%}{', which is on the narrow side' * bool(coverage.min() < 0.8)}."
+        f"and the 95% band covers at least {coverage.min():.0%}{narrow}."
     )
 
 

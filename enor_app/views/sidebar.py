@@ -86,7 +86,10 @@ class Sidebar(View):
         self._preset.value = form.preset
         self._preset_note.object = str(caption(preset_description(form.preset)))
         length = scales_of(form.settings).text(form.settings.number("bar.length"), 1, 0, 4)
-        note = f"A short l_gp lets the model's error change from layer to layer; a long one shifts the whole bar, of length L = {length}."
+        note = (
+            "A short l_gp lets the model's error change from layer to layer; "
+            f"a long one shifts the whole bar, of length L = {length}."
+        )
         self._length_note.object = str(caption(note))
 
     @redraws("folds.active")

@@ -21,8 +21,8 @@ _HELP = {
     "R̂": "How far the chains disagree, for the worst parameter. It should end at or below 1.01.",
     "ESS": "The effective number of independent draws, for the worst parameter. It should reach 400.",
 }
-_WHAT_IS_SHOWN = "A learnt model forecasts waves in a layered bar (blue), against the exact answer (orange)."
-_OF_A_RECORD = "A learnt model forecasts the recorded waves (blue), against the record itself (orange)."
+_WHAT_IS_SHOWN = "A learnt model's forecast of waves in a layered bar is blue; the truth is orange."
+_OF_A_RECORD = "A learnt model's forecast of the recorded waves is blue; the record is orange."
 _SHOWN = [
     f"screen.{name}"
     for name in ("run", "follows_controls", "previewer.result", "previewer.busy", "published_previewer.busy")

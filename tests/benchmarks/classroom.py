@@ -22,7 +22,8 @@ async def _student(server, number, waits, openings):
     began = time.perf_counter()
     visitor = await Visitor().open(server.url(f"enor_app?{query}"))
     openings.append(time.perf_counter() - began)
-    await asyncio.sleep(3)
+    while not visitor.has_plot("bar"):
+        await asyncio.sleep(0.5)
     visitor.press("Run")
     while not visitor.has_ended:
         assert visitor.problems == [] and "Failed" not in visitor.statuses, visitor.problems

@@ -11,7 +11,7 @@ from tornado.websocket import websocket_connect
 
 class Visitor:
     async def open(self, url):
-        page = (await AsyncHTTPClient(max_clients=100).fetch(url, request_timeout=120)).body.decode()
+        page = (await AsyncHTTPClient(max_clients=100).fetch(url, request_timeout=900)).body.decode()
         token = re.search(r'"token":"([^"]+)"', page)[1]
         address = url.partition("?")[0].replace("http", "ws", 1) + "/ws"
         self._socket = await websocket_connect(

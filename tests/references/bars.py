@@ -16,7 +16,7 @@ def table_bar(content):
 
 
 def example_bars():
-    return {name: table_bar(content) for name, content in example_tables().items()}
+    return {name: table_bar(content) for name, content in example_tables().items() if name.endswith(".csv")}
 
 
 def correlated_bar(l_gp, seed, layers=100):

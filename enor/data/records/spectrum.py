@@ -74,7 +74,8 @@ def band_of(spectrum: Spectrum, source: str) -> Band:
         < _ON_THE_RIDGE
     ):
         raise SettingsError(
-            f"{source} does not look like waves: a frequency has no wavelength of its own. It may show diffusion, or noise."
+            f"{source} does not look like waves: a frequency has no wavelength of its own. "
+            "It may show diffusion, or noise."
         )
     if rate[omega > _NEAR_NYQUIST].sum() > _ALIASED_SHARE / 2 * rate.sum():
         raise SettingsError(

@@ -69,7 +69,8 @@ def read_log(content: bytes, source: str, chosen: Chosen, wanted: tuple[float, f
     whole, *frequencies = highest_frequencies(bar, np.append(np.inf, lengths))
     notes.insert(
         0,
-        f"The Backus speed is {backus_speed(bar):,.0f} m/s: one average speed for the whole stretch, which holds up to {_hertz(whole)}.",
+        f"The Backus speed is {backus_speed(bar):,.0f} m/s: one average speed for the whole stretch, "
+        f"which holds up to {_hertz(whole)}.",
     )
     if frequencies:
         pairs = ", ".join(f"{m:g} m up to {_hertz(f)}" for m, f in zip(lengths, frequencies, strict=True))
