@@ -48,7 +48,9 @@ class BarOnGrid:
         thickness, modulus, density = (
             rows[first:] + rows[:first] for rows in (material.thickness, material.modulus, material.density)
         )
-        return replace(self, material=Material(thickness, modulus, density, is_stack=True))
+        return replace(
+            self, material=replace(material, thickness=thickness, modulus=modulus, density=density)
+        )
 
     def observe(
         self, load: Load, nodes: Array, steps: Array, averages: int = 0, ticks: int = TICKS_PER_LAYER

@@ -42,6 +42,7 @@ class Material:
     density: tuple[float, ...]
     disorder: float = 0.0
     is_stack: bool = False  # too many layers to a repeat for a wave to feel the period
+    pairs_neighbours: bool = False  # whether a stack's mean cell has the contrast between layers that touch
 
     @property
     def is_periodic(self) -> bool:
@@ -57,12 +58,20 @@ class Material:
         rows = self.repeat
         if not self.is_stack:
             return rows
-        halves = np.array_split(np.argsort(-rows.impedance, kind="stable"), 2)
+        halves, count = np.array_split(np.argsort(-rows.impedance, kind="stable"), 2), rows.thickness.size
+        if self.pairs_neighbours:
+            # A slow drift disperses no wave as a cell does. Each layer is in two pairs, so c₀ stays exact.
+            own, following = np.arange(count), np.roll(np.arange(count), -1)
+            is_harder = rows.impedance >= rows.impedance[following]
+            halves, count = (
+                [np.where(is_harder, own, following), np.where(is_harder, following, own)],
+                2 * count,
+            )
         length, compliance, mass = (
             np.array([(rows.thickness * values)[half].sum() for half in halves])
             for values in (1, 1 / rows.modulus, rows.density)
         )
-        return Bar(length * 2 / len(self.thickness), length / compliance, mass / length)
+        return Bar(length * 2 / count, length / compliance, mass / length)
 
     def bar(self, length: float, seed: int = 0) -> Bar:
         """Cut a bar. A longer bar of the same seed starts with the same layers."""

@@ -9,11 +9,14 @@ from enor.inference.field_inference import FieldPosterior
 from enor.model.grid import Grid
 from enor.units import Scales
 
+_UNSCALED = Scales()
 _OPEN = 0.2  # an end of the prior's range is open if the density there is this share of the peak
 _FAINTEST_FIELD, _FAINTEST_IN_A_RECORD = 0.005, 0.015  # smoothing a record leaves about 0.01
 
 
-def field_curves(field: FieldPosterior, grid: Grid, bar: BarOnGrid | None, scales: Scales) -> xr.Dataset:
+def field_curves(
+    field: FieldPosterior, grid: Grid, bar: BarOnGrid | None, scales: Scales = _UNSCALED
+) -> xr.Dataset:
     """Return the relative compliance with its 95% band on the interior, and the density of ln l_gp.
 
     On a known bar the curves are averaged twice over a cell, since the waves do not show single layers.

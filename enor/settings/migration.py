@@ -5,7 +5,7 @@ from typing import Any
 
 from enor.settings.declaration import PARAMETERS, applies
 from enor.settings.inputs import with_files_read
-from enor.settings.scaling import scaling_of
+from enor.settings.scaling import LONGEST_CELL, scaling_of
 
 _ADDED_IN_FORMAT_2 = {
     "model.embedding", "model.dispersion_error", "model.prior_centre", "model.rules",
@@ -30,5 +30,6 @@ def migrated(values: Mapping[str, Any]) -> dict[str, Any]:
     values = with_files_read(dict(values))
     whole = {key: PARAMETERS[key].default for key in PARAMETERS} | values
     scale, infers = scaling_of(whole), whole["model.l_gp"] == "infer" and applies("model.l_gp", whole)
-    differs = infers or scale.automatic(whole) != scale.automatic(whole | {"model.rules": 1})
+    is_stack = len(scale.layers[0]) > LONGEST_CELL
+    differs = infers or is_stack or scale.automatic(whole) != scale.automatic(whole | {"model.rules": 1})
     return dict(values) | ({"model.rules": 1} if differs else {})

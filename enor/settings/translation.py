@@ -62,7 +62,10 @@ def bar_of(settings: Settings) -> BarOnGrid:
     """Return the bar on which the model is trained."""
     scale, is_random = _bar_scaling(settings), settings["bar.microstructure"] == "random"
     disorder = settings["bar.disorder"] if is_random else 0.0
-    material = Material(*scale.layers, disorder=disorder, is_stack=len(scale.layers[0]) > LONGEST_CELL)
+    is_stack = len(scale.layers[0]) > LONGEST_CELL
+    material = Material(
+        *scale.layers, disorder, is_stack, pairs_neighbours=is_stack and settings["model.rules"] > 1
+    )
     return BarOnGrid(material, settings["bar.seed"] if is_random else 0, _grid(settings), scale.time)
 
 

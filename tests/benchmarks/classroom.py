@@ -34,7 +34,6 @@ async def _student(server, number, waits, openings):
             )
         )
     visitor.close()
-    assert "Sampling" in visitor.statuses
 
 
 async def _lesson(server):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from enor.microscale.bar import PAPER_MATERIAL
+from enor.microscale.bar import PAPER_MATERIAL, Material
 
 RANDOM = replace(PAPER_MATERIAL, disorder=0.5)
 
@@ -31,3 +31,13 @@ def test_a_longer_bar_of_the_same_seed_starts_alike():
 
 def test_random_thicknesses_are_uniform_within_the_disorder():
     assert stats.kstest(RANDOM.bar(2000).thickness[:-1], stats.uniform(0.1, 0.2).cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("count", [10, 11])
+def test_a_drifting_stacks_mean_cell_keeps_its_speed_and_has_the_contrast_of_neighbours(count):
+    compliance = 1 + 0.1 * np.minimum(np.arange(count), count - np.arange(count))
+    cell = Material(
+        (0.2,) * count, tuple(1 / compliance), (1.0,) * count, 0, True, pairs_neighbours=True
+    ).mean_cell
+    assert (cell.length, np.mean(1 / cell.modulus)) == pytest.approx((0.4, compliance.mean()))
+    assert np.ptp(1 / cell.modulus) == pytest.approx(0.1 * 10 / count)

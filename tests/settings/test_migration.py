@@ -30,3 +30,8 @@ def test_a_stored_inferred_l_gp_is_still_sampled_with_the_rest():
 
 def test_settings_whose_run_is_the_same_need_no_old_rules():
     assert of_format_1({})["model.rules"] == 2
+
+
+def test_a_stored_long_table_keeps_its_mean_cell():
+    layers = [(1, 1 + i % 5 + i / 20, 1) for i in range(20)]
+    assert of_format_1({"bar.microstructure": "table", "bar.layers": layers})["model.rules"] == 1
