@@ -46,7 +46,9 @@ class Job:
     @classmethod
     def start(cls, settings: Settings, folder: Path | None, pool: WorkerPool) -> "Job":
         require_resolvable(settings)
-        lock = None if folder is None else files.claim_new(folder, settings)
+        lock = (
+            None if folder is None else files.claim_new(folder, settings.to_toml(), settings["data.record"])
+        )
         return cls(Run(folder, settings, {}), lock, pool)
 
     @classmethod

@@ -4,10 +4,9 @@ from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
 from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
-from enor.results.exports import exported_files, prediction_for
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
-from enor.results.run import Run, load_run, read_settings
+from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
 from enor.results.scores_by_l_gp import sweep_scores
 from enor.results.sweep import (
     PAPER_DIVISORS,

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,34 +13,23 @@ from enor.arrays import Array
 from enor.data.drive import Drive, drive_from, read_drive_file
 from enor.errors import RunFolderError, SettingsError
 from enor.execution import Mapper
-from enor.inference.draws import draw_count
 from enor.prediction.driven_end import driven_waves
-from enor.settings import Settings, scaled, scales_of, what_was_read
-from enor.settings.translation import plan_for
+from enor.prediction.predictor import Predictor
 
 _KERNELS = 400  # draws behind the mean group velocity
 
 
-class _Run(Protocol):
-    @property
-    def summary(self) -> Mapping[str, Any]: ...
-    @property
-    def settings(self) -> Settings: ...
-    @property
-    def draws(self) -> xr.DataTree | None: ...
-    @property
-    def predictions(self) -> xr.Dataset | None: ...
-
-
-def exported_files(run: _Run) -> dict[str, bytes]:
+def export_tables(
+    predictor: Predictor, draws: xr.DataTree, data: xr.Dataset | None, about_run: Mapping[str, Any]
+) -> dict[str, bytes]:
     """Return each file's content by its name.
 
     A `mean` is that of the kernels alone, which is what another solver needs. The bands have the model error too.
     """
-    draws, data, scales = _draws_of(run), run.predictions, scales_of(run.settings)
+    scales = predictor.options.scales
     if data is None or "group_velocity_band" not in data or data.attrs.get("from_burn_in"):
         raise RunFolderError("The run has no bands to export. Let it finish, or resume it.")
-    posterior, model = draws["posterior"].dataset, plan_for(run.settings).problem.model
+    posterior, model = draws["posterior"].dataset, predictor.problem.model
     coefficients = posterior["C"].values.reshape(-1, model.degree + 1)
     weights, omega = coefficients @ model.basis, data["omega"].values
     speeds = [
@@ -73,8 +62,7 @@ def exported_files(run: _Run) -> dict[str, bytes]:
         "dt": model.grid.dt * scales.time,
         "horizon": model.grid.horizon * scales.length,
         "long_wave_speed": model.long_wave_of(weights.mean(axis=0)).speed * scales.factor(1, -1),
-        **{key: run.summary.get(key) for key in ("converged", "trust", "trust_reason")},
-        "input": what_was_read(run.settings),
+        **about_run,
     }
     contents = {
         name: pd.DataFrame(columns).to_csv(index=False, float_format="%.12g", lineterminator="\n")
@@ -84,18 +72,23 @@ def exported_files(run: _Run) -> dict[str, bytes]:
     return {name: text.encode() for name, text in contents.items()}
 
 
-def prediction_for(run: _Run, drive: Any, until: float | str, map_: Mapper) -> xr.Dataset:
+def waves_in_units(
+    predictor: Predictor, draws: xr.DataTree, drive: Any, until: float | str, map_: Mapper
+) -> xr.Dataset:
     """Return the waves of a drive, which is a path, an array or a `Drive`."""
-    draws, scales = _draws_of(run), scales_of(run.settings)
+    scales = predictor.options.scales
     if not isinstance(drive, Drive):
         drive = read_drive_file(Path(drive)) if isinstance(drive, str | Path) else drive_from(drive)
     if drive.has_time_unit and not scales.is_si:
         raise SettingsError(
             "The drive's times have a unit, but the run's input names none. Give plain numbers."
         )
-    end = scaled("The last time", str(until), scales, 0, 1, bare=scales.time)
+    try:
+        end = scales.read(str(until), 0, 1, bare=scales.time)
+    except ValueError as error:
+        raise SettingsError(f"The last time: {error}") from None
     own = drive._replace(times=tuple(t / scales.time for t in drive.times))
-    waves = driven_waves(plan_for(run.settings).predictor, draws, own, end, map_)
+    waves = driven_waves(predictor, draws, own, end, map_)
 
     # The model is linear, so only the time over which the velocity is summed needs its scale.
     for name in ("u", "mean", "q025", "q975"):
@@ -104,10 +97,4 @@ def prediction_for(run: _Run, drive: Any, until: float | str, map_: Mapper) -> x
     if scales.is_si:
         for key, variable in waves.variables.items():
             variable.attrs["units"] = "s" if key == "time" else "m"
-    return waves.assign_attrs(trust=str(run.summary.get("trust")), drive=" ".join(drive.notes))
-
-
-def _draws_of(run: _Run) -> xr.DataTree:
-    if run.draws is None or draw_count(run.draws) == 0:
-        raise RunFolderError("The run has no draws from after its burn-in. Let it finish, or resume it.")
-    return run.draws
+    return waves.assign_attrs(drive=" ".join(drive.notes))

@@ -10,9 +10,8 @@ from typing import Any
 import xarray as xr
 from filelock import BaseFileLock, FileLock, Timeout
 
+from enor.data.records import RECORD_FILE, WaveRecord
 from enor.errors import RunFolderError
-from enor.settings import Settings
-from enor.settings.inputs import RECORD_FILE
 
 FORMAT_VERSION = 3
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
@@ -24,22 +23,22 @@ _COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
 
 
-def claim_new(folder: Path, settings: Settings) -> BaseFileLock:
-    """Take a new or empty folder by writing the settings into it."""
+def claim_new(folder: Path, settings_text: str, record: WaveRecord | str) -> BaseFileLock:
+    """Take a new or empty folder by writing the settings, and any record, into it."""
     require_empty(folder)
     lock = claim(folder)
     try:
         require_empty(folder)
-        write_whole(folder / SETTINGS, settings.to_toml().encode())
-        write_record(folder, settings)
+        write_whole(folder / SETTINGS, settings_text.encode())
+        write_record(folder, record)
     except RunFolderError:
         lock.release()
         raise
     return lock
 
 
-def write_record(folder: Path, settings: Settings) -> None:
-    if record := settings["data.record"]:
+def write_record(folder: Path, record: WaveRecord | str) -> None:
+    if isinstance(record, WaveRecord):
         from enor.data.records.storage import record_bytes
 
         write_whole(folder / RECORD, record_bytes(record))

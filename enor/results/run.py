@@ -9,12 +9,12 @@ from typing import Any
 import xarray as xr
 
 from enor.errors import EnorError, RunFolderError, SettingsError
-from enor.execution import map_here
+from enor.execution import Mapper, map_here
 from enor.inference.draws import draw_count
 from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
-from enor.results.exports import exported_files, prediction_for
+from enor.results.exports import export_tables, waves_in_units
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
 from enor.settings.translation import plan_for
@@ -99,9 +99,7 @@ class Run:
         >>> run.packet(1.5)["packet_mean"].dims
         ('packet', 'x')
         """
-        if self.draws is None or draw_count(self.draws) == 0:
-            raise self._no_draws()
-        packet = packet_at(plan_for(self.settings).predictor, self.draws, omega, map_here)
+        packet = packet_at(plan_for(self.settings).predictor, _kept_draws(self), omega, map_here)
         return packet.assign_attrs(error=self.settings["model.error"])
 
     def export(self, folder: str | Path) -> Path:
@@ -189,7 +187,7 @@ class Run:
         """
         stopped = {"status": "stopped"} if self.summary["status"] == "running" else {}
         stored = replace(self, folder=Path(folder), summary=self.summary | stopped)
-        lock = files.claim_new(Path(folder), self.settings)
+        lock = files.claim_new(Path(folder), self.settings.to_toml(), self.settings["data.record"])
         try:
             write_results(stored)
         finally:
@@ -238,6 +236,23 @@ def load_run(folder: str | Path) -> Run:
     if predictions is not None and summary["format_version"] < 3:
         predictions = predictions.assign_attrs(scales_of(settings).as_attributes())
     return Run(folder, settings, summary, draws, predictions)
+
+
+def exported_files(run: Run) -> dict[str, bytes]:
+    about = {key: run.summary.get(key) for key in ("converged", "trust", "trust_reason")}
+    about["input"] = what_was_read(run.settings)
+    return export_tables(plan_for(run.settings).predictor, _kept_draws(run), run.predictions, about)
+
+
+def prediction_for(run: Run, drive: Any, until: float | str, map_: Mapper) -> xr.Dataset:
+    waves = waves_in_units(plan_for(run.settings).predictor, _kept_draws(run), drive, until, map_)
+    return waves.assign_attrs(trust=str(run.summary.get("trust")))
+
+
+def _kept_draws(run: Run) -> xr.DataTree:
+    if run.draws is None or draw_count(run.draws) == 0:
+        raise run._no_draws()
+    return run.draws
 
 
 def load_unfinished(folder: Path) -> Run:

@@ -186,7 +186,7 @@ def write_plan(sweep: Sweep) -> None:
         "settings": stored_values(sweep.settings),
     }
     if not (sweep.folder / files.RECORD).exists():
-        files.write_record(sweep.folder, sweep.settings)
+        files.write_record(sweep.folder, sweep.settings["data.record"])
     files.write_json(sweep.folder / files.SWEEP_PLAN, plan)
     files.write_whole(sweep.folder / files.SWEEP_TABLE, sweep.to_csv().encode())
 

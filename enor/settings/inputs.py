@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from enor.data.records import Hints, known_record
+from enor.data.records import RECORD_FILE, Hints, known_record
 from enor.data.tables import LayerTable, read_table_file
 from enor.errors import SettingsError
 from enor.settings.declaration import PARAMETERS
 
-RECORD_FILE = "record.nc"
 PATHS = "bar.table", "data.file"
 TABLE_HINTS, RECORD_HINTS = ("bar.columns", "bar.depth"), tuple(f"data.{name}" for name in Hints._fields)
 OF_READING = (*PATHS, *TABLE_HINTS, *RECORD_HINTS, "bar.notes")  # once a file is read, these change nothing

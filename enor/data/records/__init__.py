@@ -6,4 +6,6 @@ cuts the windows that a model is fitted to. They are imported on use, since they
 
 from enor.data.records.record import Hints, WaveRecord, known_record
 
-__all__ = ["Hints", "WaveRecord", "known_record"]
+RECORD_FILE = "record.nc"  # in the folder of a run
+
+__all__ = ["RECORD_FILE", "Hints", "WaveRecord", "known_record"]
