@@ -60,7 +60,7 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     yield State(Stage.FITTING, predictions)
     nor = fit_nor(problem, tasks.map)
     predictions.add_nor_curves(nor)
-    trace = Trace(problem, sampling, nor)
+    trace = Trace(problem, sampling, nor, stored_draws)
 
     # Ours, if l_gp is to be inferred: find the bar's own field, and go on at the median of its l_gp.
     field = None
@@ -78,9 +78,9 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     # Step 2a: build a cheap coarse level under that posterior: by default ours, or else the paper's.
     levels = build_levels(posterior, sampling, tasks.map, field)
 
-    # Step 2b: sample by multilevel delayed acceptance.
+    # Step 2b: sample by multilevel delayed acceptance, until the chains have converged.
     # Step 3, meanwhile: push the draws forward, each with a fresh realisation of the error.
-    for _ in sample_chains(levels, trace, tasks, stored_draws):
+    for _ in sample_chains(levels, trace, tasks):
         predictions.start_new_members(trace)
         yield State(
             Stage.BURN_IN if trace.length < trace.tune else Stage.SAMPLING, predictions, trace, levels

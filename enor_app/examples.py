@@ -3,6 +3,7 @@
 import shutil
 import sys
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,11 +14,15 @@ from enor.settings import Settings
 from enor_app.server.run_store import EXAMPLES, Labels, write_labels
 
 _KEPT_MEMBERS = 24  # of the stored ensembles; bands and scores are those of all
-_RECIPES = {
+_RECIPES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "periodic": ("The periodic bar", "default", {}),
     "random": ("A random bar", "default", {"bar.microstructure": "random"}),
     "additive": ("BNOR on the periodic bar", "default", {"model.error": "additive"}),
-    "single": ("A single-level chain that has not mixed", "default", {"sampler.method": "single"}),
+    "single": (
+        "A single-level chain that has not mixed",
+        "default",
+        {"sampler.method": "single", "sampler.draws": 400},
+    ),
     "long-range-random": (
         "The long-range recipe on a random bar",
         "long-range",

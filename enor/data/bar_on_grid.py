@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +11,8 @@ import scipy.sparse
 from enor.arrays import Array
 from enor.caching import cached
 from enor.microscale.bar import Bar, Material
-from enor.microscale.dns import TICKS_PER_LAYER, simulate
-from enor.microscale.loads import Load, Source
+from enor.microscale.dns import TICKS_PER_LAYER, simulate, simulate_each
+from enor.microscale.loads import Load, Packet, Source
 from enor.model.grid import Grid
 
 _POINTS_PER_NODE = 2
@@ -60,6 +61,14 @@ class BarOnGrid:
             return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, ticks)
         x, matrix = _averaging(self, nodes, averages, driven=not isinstance(load, Source))
         return simulate(self.layers(), load, x, steps, self.grid.dt, ticks) @ matrix.T
+
+    def observe_each(
+        self, loads: Sequence[Packet], nodes: Array, steps: Array, averages: int, ticks: int
+    ) -> Array:
+        """Do as `observe` does for several packets at a few nodes, from one simulation."""
+        x, matrix = _averaging(self, nodes, averages, driven=True) if averages else (self.grid.x[nodes], None)
+        waves = simulate_each(self.layers(), loads, x, steps, self.grid.dt, ticks)
+        return waves if matrix is None else np.array([u @ matrix.T for u in waves])
 
     def observe_force(self, source: Source, averages: int) -> Array:
         """Return the profile of a body force at each node, averaged over one cell so many times."""

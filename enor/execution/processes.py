@@ -3,8 +3,10 @@
 import contextlib
 import gc
 import importlib
+import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,11 +19,27 @@ import psutil
 from enor.errors import EnorError
 
 _ATTEMPTS = 3
+_LIBRARY = "enor.warm_up"  # imports all that tasks need
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 # loky would take a worker's cache, which has its own bound, for a leak, and restart the worker.
 _ENVIRONMENT = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+
+
+_start_method: str | None = None  # loky's own, which unlike Python's never runs the user's script again
+
+
+def share_imports() -> None:
+    """Have workers copied from one process that has done the imports. Only for a program of our own."""
+    global _start_method
+    if sys.platform == "linux":  # macOS's libraries do not survive a fork, and Windows has none
+        from multiprocessing import forkserver
+
+        os.environ.update(_ENVIRONMENT)
+        multiprocessing.set_forkserver_preload([_LIBRARY])
+        forkserver.ensure_running()
+        _start_method = "forkserver"
 
 
 class Processes:
@@ -31,6 +49,9 @@ class Processes:
         self.slots = slots or loky.cpu_count()
         self._niceness, self._closed = niceness, False
         self._executors = [self._new_executor() for _ in range(self.slots)]
+        if _start_method is None:
+            for executor in self._executors:
+                executor.submit(_import_library)
 
     def run(self, slot: int, task: Callable[[], Any]) -> Any:
         for _ in range(_ATTEMPTS):
@@ -48,11 +69,13 @@ class Processes:
             executor.shutdown(wait=True, kill_workers=True)
 
     def _new_executor(self) -> Any:
-        executor = loky.ProcessPoolExecutor(
-            1, initializer=_prepare_worker, initargs=(os.getpid(), self._niceness), env=_ENVIRONMENT
+        return loky.ProcessPoolExecutor(
+            1,
+            context=multiprocessing.get_context(_start_method) if _start_method else None,
+            initializer=_prepare_worker,
+            initargs=(os.getpid(), self._niceness),
+            env=_ENVIRONMENT,
         )
-        executor.submit(_import_library)
-        return executor
 
 
 def _prepare_worker(parent: int, niceness: int) -> None:
@@ -74,4 +97,4 @@ def _exit_with(parent_id: int) -> None:
 
 def _import_library() -> None:
     """Import what tasks need at once, so that it overlaps with the parent's own imports."""
-    importlib.import_module("enor.warm_up")
+    importlib.import_module(_LIBRARY)

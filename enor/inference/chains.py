@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import xarray as xr
-
 from enor.execution import TaskQueue, Timed, timed
 from enor.inference.draws import draw_count
 from enor.inference.inferred_length import LengthSampler
@@ -18,25 +16,27 @@ from enor.inference.trace import Trace
 _TASK_SECONDS = 0.2
 
 
-def sample_chains(
-    levels: Levels, trace: Trace, tasks: TaskQueue, stored: xr.DataTree | None
-) -> Iterator[None]:
+def sample_chains(levels: Levels, trace: Trace, tasks: TaskQueue) -> Iterator[None]:
     """Fill `trace` with draws, and yield whenever a task has ended.
 
-    `stored` are the draws of an earlier attempt. Its burn-in is made again, for the tuning.
+    If the trace has an earlier attempt's draws, the burn-in is made again for the tuning alone.
     """
-    options = trace.options
+    options, stored = trace.options, draw_count(trace.stored)
     sampler = _sampler(levels, options)
     states = tasks.map(sampler.start, range(options.chains))
     for draw in sampler.adaptation_points:
         yield from _advance(sampler, states, trace, tasks, draw)
         sampler, states = tasks.call(sampler.adapted, states, trace.so_far)
     yield from _advance(sampler, states, trace, tasks, options.tune)
-    if stored is not None and draw_count(stored):
-        trace.adopt(stored)
+    if stored:
+        trace.adopt_kept()
         states = [tasks.call(sampler.skip, *chain) for chain in zip(states, trace.kept, strict=True)]
         yield
-    yield from _advance(sampler, states, trace, tasks, trace.total)
+    for count in (count for count in options.checks if count >= stored):
+        yield from _advance(sampler, states, trace, tasks, options.tune + count)
+        if count < options.draws and trace.has_converged:
+            trace.total = trace.length
+            break
 
 
 def _sampler(levels: Levels, options: SamplerOptions) -> Any:

@@ -45,6 +45,16 @@ def diagnose(reported: Array, sampled: Array) -> Diagnostics:
     return Diagnostics(*(finite_or_none(value) for value in (r_hat, ess, multivariate_ess(sampled))))
 
 
+def has_converged(reported: Array) -> bool:
+    """Tell what `diagnose` would, sooner."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        statistics, axes = arviz_statistics(), {"chain_axis": 0, "draw_axis": 1}
+        return bool(
+            statistics.rhat(reported, **axes).max() <= R_HAT_LIMIT
+            and statistics.ess(reported, **axes).min() >= ESS_NEEDED
+        )
+
+
 def multivariate_ess(draws: Array) -> float:
     """Return n (|Λ| / |Σ|)^(1/p) of Vats, Flegal and Jones (2019), for (chains, draws, p).
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import irfftn, rfftn
-from scipy.signal import fftconvolve
 
 from enor.arrays import Array
 from enor.errors import CalibrationError
@@ -118,6 +117,8 @@ def independent_count(residuals: Array) -> float:
 
 def _prior_root(cosines: Array, spacing: float, l_gp: float) -> Array:
     """Return a square root of the amplitudes' covariance, for a field of unit variance."""
+    from scipy.signal import fftconvolve  # half a second that most runs need not spend
+
     points = cosines.shape[1]
     analysis = cosines * np.r_[1, np.full(points - 2, 2.0), 1] / (points - 1)
     correlation = np.exp(-spacing / l_gp * np.abs(np.arange(1 - points, points)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from enor.arrays import Array
+from enor.inference.direct_step import DirectStep
 from enor.inference.options import SamplerOptions
 from enor.inference.posterior import FinePosterior
 from enor.inference.quadratic_level import QuadraticLevel, refit
@@ -33,7 +34,8 @@ class MultilevelSampler:
 
     @property
     def hierarchy(self) -> Hierarchy:
-        return Hierarchy((self.coarse, self.fine), (self.options.subchain,))
+        steps = 1 if self.options.base == "direct" else self.options.subchain
+        return Hierarchy((self.coarse, self.fine), (steps,))
 
     def start(self, chain: int) -> ChainState:
         rng = generator(self.options.seed, Stream.CHAIN, chain)
@@ -64,9 +66,13 @@ class MultilevelSampler:
         tuning = state.tuning
         if isinstance(tuning.base, RandomWalk):
             tuning = replace(tuning, base=replace(tuning.base, axes=self.coarse.confined_axes))
+        elif isinstance(tuning.base, DirectStep):
+            tuning = replace(tuning, base=DirectStep(self.coarse))
         return with_new_coarse_levels(self.hierarchy, replace(state, tuning=tuning))
 
     def _base_step(self, rng: np.random.Generator) -> BaseStep:
+        if self.options.base == "direct":
+            return DirectStep(self.coarse)
         if self.options.base == "random_walk":
             return RandomWalk(self.coarse.confined_axes)
         return DEMetropolisZ.around(self.coarse.centre, self.coarse.confined_axes, rng)

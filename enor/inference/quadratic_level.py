@@ -32,6 +32,11 @@ class QuadraticLevel:
     def whitening(self) -> Array:
         return np.linalg.inv(self.axes)
 
+    @cached_property
+    def peak(self) -> Array:
+        """Where the density would be highest without the bounds."""
+        return self.centre + self.slope @ self.axes
+
     def whiten(self, theta: Array) -> Array:
         return (theta - self.centre) @ self.whitening
 
@@ -49,10 +54,9 @@ class QuadraticLevel:
     @cached_property
     def confined_axes(self) -> Array:
         """The `axes`, made narrower where the bounds confine a parameter."""
-        peak = self.centre + self.slope @ self.axes
         variance = np.square(self.axes).sum(axis=0)
         # Pressed against a bound, a parameter falls off exponentially at this rate.
-        pressure = np.abs(peak - self.box.clip(peak)) / variance
+        pressure = np.abs(self.peak - self.box.clip(self.peak)) / variance
         confinement = self.axes * np.hypot(pressure, 1 / self.box.uniform_sd)
         precision = np.eye(len(self.axes)) + confinement @ confinement.T
         return np.linalg.solve(np.linalg.cholesky(precision), self.axes)

@@ -4,19 +4,26 @@ import numpy as np
 import xarray as xr
 
 from enor.arrays import Array
+from enor.inference.diagnostics import has_converged
 from enor.inference.draws import draw_count, thetas
 from enor.inference.options import SamplerOptions
 from enor.inference.posterior import PriorDensity
 from enor.mlda.chain import Draws
 from enor.problem import Problem
 
+_USUAL_DRAWS = 250  # by which most runs have converged
+
 
 class Trace:
     """The draws of all chains. Chains run unevenly, so only those that all have reached are reported."""
 
-    def __init__(self, problem: Problem, options: SamplerOptions, nor: Array) -> None:
+    def __init__(
+        self, problem: Problem, options: SamplerOptions, nor: Array, stored: xr.DataTree | None = None
+    ) -> None:
         self._problem, self._nor, self.options = problem, nor, options
-        self.tune, self.total = options.tune, options.tune + options.draws
+        self.stored = stored  # the draws of an earlier attempt
+        self.tune = options.tune
+        self.total = options.tune + options.draws  # lowered if the chains converge sooner
         self.lengths = np.zeros(options.chains, dtype=int)
         self.seconds_per_draw: float | None = None
         shape = (options.chains, self.total)
@@ -33,8 +40,10 @@ class Trace:
         self.lengths[chain], latest = stretch.stop, seconds / len(new.x)
         self.seconds_per_draw = 0.8 * (self.seconds_per_draw or latest) + 0.2 * latest
 
-    def adopt(self, stored: xr.DataTree) -> None:
-        """Take over the kept draws of an earlier attempt, after the burn-in has been made again."""
+    def adopt_kept(self) -> None:
+        """Take over the stored draws, after the burn-in has been made again."""
+        stored = self.stored
+        assert stored is not None
         count, statistics = (min(draw_count(stored), self.total - self.tune), stored["sample_stats"].dataset)
         stretch = slice(self.tune, self.tune + count)
         self.draws.x[:, stretch] = thetas(self._problem, stored)[:, :count]
@@ -49,6 +58,18 @@ class Trace:
     @property
     def length(self) -> int:
         return int(self.lengths.min())
+
+    @property
+    def expected_total(self) -> int:
+        """A guess at where the chains will end, for showing progress."""
+        if self.options.stop == "draws":
+            return self.total
+        return min(self.total, max(self.tune + _USUAL_DRAWS, round(1.1 * self.length)))
+
+    @property
+    def has_converged(self) -> bool:
+        posterior, _ = self._groups("", slice(self.tune, self.length))
+        return has_converged(np.dstack([values.values for values in posterior.data_vars.values()]))
 
     @property
     def kept(self) -> Array:
@@ -70,10 +91,22 @@ class Trace:
         groups = {"constant_data": self._with_model(xr.Dataset() if constants is None else constants, prior)}
         kept = slice(self.tune, max(self.length, self.tune))
         for prefix, stretch in (("", kept), ("warmup_", slice(min(self.length, self.tune)))):
-            groups[f"{prefix}posterior"], groups[f"{prefix}sample_stats"] = self._groups(stretch)
+            groups[f"{prefix}posterior"], groups[f"{prefix}sample_stats"] = self._groups(prefix, stretch)
         return xr.DataTree.from_dict(groups)
 
-    def _groups(self, stretch: slice) -> tuple[xr.Dataset, xr.Dataset]:
+    def _groups(self, prefix: str, stretch: slice) -> tuple[xr.Dataset, xr.Dataset]:
+        """Stored draws stay as they are: made again on another processor, they would come out otherwise."""
+        groups = self._made_here(stretch)
+        for name, group in zip(("posterior", "sample_stats"), groups, strict=True):
+            if self.stored is not None:
+                earlier = self.stored[prefix + name].dataset
+                count = min(earlier.sizes["draw"], group.sizes["draw"])
+                for key in group.data_vars.keys() & earlier.data_vars.keys():
+                    group[key] = group[key].copy()
+                    group[key].values[:, :count] = earlier[key].values[:, :count]
+        return groups
+
+    def _made_here(self, stretch: slice) -> tuple[xr.Dataset, xr.Dataset]:
         theta, free, per_draw = self.draws.x[:, stretch], self._nor.size, ("chain", "draw")
         coords = {"chain": np.arange(theta.shape[0]), "draw": np.arange(theta.shape[1])}
         matrix, offset = self._problem.model.elimination

@@ -20,7 +20,7 @@ from enor.jobs.progress import CHAIN_STAGES, Progress, ProgressMeter
 from enor.jobs.recorder import Recorder
 from enor.results import folder as files
 from enor.results.run import Run, load_unfinished, read_settings
-from enor.settings import Settings, differences, require_resolvable, table_of
+from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
 from enor.settings.translation import bar_of, plan_for
 from enor.stages import Stage
 from enor.warm_up import is_compiled, warm_up_tasks
@@ -151,7 +151,8 @@ class Job:
 def start_or_resume(settings: Settings, folder: Path | None, pool: WorkerPool) -> Job:
     if folder is None or files.is_empty(folder):
         return Job.start(settings, folder, pool)
-    if keys := differences(read_settings(folder), settings):
+    stored = read_settings(folder)
+    if keys := differences(stored, settings.replace(earlier_defaults_in(stored, settings))):
         raise RunFolderError(f"{folder} holds a run with another {keys[0]}. Choose a new or empty folder.")
     return Job.resume(folder, pool)
 
@@ -202,7 +203,7 @@ def _to_resume(folder: Path, draws: int | None) -> Run:
             f"sampler.draws must be at least the {kept} that the run has, not {settings['sampler.draws']}."
         )
     for key in differences(_made_with(run.draws, settings), settings):
-        if key != "sampler.draws" and not key.startswith("prediction."):
+        if key not in ("sampler.draws", "sampler.stop") and not key.startswith("prediction."):
             raise RunFolderError(
                 f"{key} in {folder / files.SETTINGS} is no longer what the draws were made with. "
                 "Change it back, or start a new run from that file."

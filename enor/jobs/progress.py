@@ -54,7 +54,10 @@ class ProgressMeter:
         stage, predictions, trace, _ = state
         assert predictions is not None and trace is not None
         done = np.array([trace.lengths.sum(), len(predictions.members)])
-        whole = np.array([trace.lengths.size * trace.total, predictions.options.members])
+        whole = np.array([trace.lengths.size * trace.expected_total, predictions.options.members])
         fraction = _CHAINS_FROM + (_CHAINS_TO - _CHAINS_FROM) * float(done.sum() / whole.sum())
-        work_left = (whole - done) @ [trace.seconds_per_draw or 0, predictions.seconds_per_member]
+        work_left = np.maximum(whole - done, 0) @ [
+            trace.seconds_per_draw or 0,
+            predictions.seconds_per_member,
+        ]
         return Progress(stage, fraction, float(work_left / self._tasks.share_of(trace.lengths.size)) or None)

@@ -50,7 +50,8 @@ class Recorder:
     def __init__(self, earlier: Run, problem: Problem, constants: xr.Dataset, tasks: TaskQueue) -> None:
         self.run = self._written = earlier
         self._problem, self._constants, self._tasks = problem, constants, tasks
-        self._state, self._stored = State(Stage.SIMULATING), draw_count(earlier.draws)
+        self._state = State(Stage.SIMULATING)
+        self._stored = draw_count(earlier.draws, "warmup_posterior") + draw_count(earlier.draws)
         self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
         self._draws, self._predictions = earlier.draws, earlier.predictions
@@ -65,6 +66,7 @@ class Recorder:
         self._saving = _Throttle(4.0, self._save_draws, least_cost=0.1)
         self._saving_all = _Throttle(10.0, self._save, least_cost=0.4)
         self.publish(self._state, force=True)
+        self._saving.run(True, 1)  # nothing to write, but a short run is then spared an early save
 
     def publish(self, state: State, *, force: bool = False, save: bool = True) -> None:
         """Bring `run` and its folder up to date with `state`, as far as there is time, or with `force`."""
@@ -130,7 +132,7 @@ class Recorder:
 
     def _update_draws(self) -> None:
         _, _, trace, levels = self._state
-        if trace and (self._stored == 0 or trace.length >= trace.tune + self._stored):
+        if trace and trace.length >= self._stored:
             self._draws = trace.as_tree(levels.stored_prior if levels else None, self._constants)
         self._posterior_figures = posterior_figures(self._problem, self._draws, self._diagnostics)
 

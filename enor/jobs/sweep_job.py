@@ -26,7 +26,7 @@ from enor.results.sweep import (
     sweep_values,
     write_plan,
 )
-from enor.settings import Settings, require_resolvable
+from enor.settings import Settings, earlier_defaults_in, require_resolvable
 from enor.stages import Stage
 
 
@@ -97,6 +97,7 @@ class SweepJob:
         try:
             if is_sweep(folder):
                 earlier = load_sweep(folder)
+                self.settings = self.settings.replace(earlier_defaults_in(earlier.settings, self.settings))
                 if keys := sweep_differences(earlier.settings, self.settings):
                     raise RunFolderError(
                         f"{folder} holds a sweep with another {keys[0]}. Choose a new or empty folder."

@@ -65,6 +65,7 @@ def frequency_scale(material: Material) -> float:
     return band_stop(material) / band_stop(PAPER_MATERIAL)
 
 
+@lru_cache(maxsize=64)
 def long_wave(material: Material) -> LongWave:
     """Return c₀ and R, from the series k = ω/c₀ + aω³ + …, where R = −6ac₀².
 

@@ -1,10 +1,11 @@
 """Proposals for the coarsest level.
 
-Delayed acceptance needs a reversible subchain. So a base step is immutable, its increments are
-symmetric and independent of the current point, and it adapts only by being replaced.
+Delayed acceptance needs a reversible subchain. So a base step is immutable, and adapts only by being
+replaced. A Metropolis step's increments are symmetric and independent of the current point.
 """
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -75,4 +76,14 @@ class DEMetropolisZ:
         return DEMetropolisZ(history, _tuned_scale(self.scale, acceptance, len(path), iteration))
 
 
-BaseStep = RandomWalk | DEMetropolisZ
+class ReversibleStep(ABC):
+    """A move that is itself reversible under the coarsest density, and so is never rejected there."""
+
+    @abstractmethod
+    def move(self, rng: np.random.Generator, x: Array) -> Array: ...
+
+    def adapted(self, path: Array, acceptance: float, iteration: int) -> "ReversibleStep":
+        return self
+
+
+BaseStep = RandomWalk | DEMetropolisZ | ReversibleStep

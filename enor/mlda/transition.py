@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 
 from enor.arrays import Array
-from enor.mlda.base_steps import BaseStep
+from enor.mlda.base_steps import BaseStep, ReversibleStep
 
 LogDensity = Callable[[Array], float]
 
@@ -113,6 +113,11 @@ def metropolis_walk(
 
 
 def _walk(rng: np.random.Generator, density: LogDensity, base: BaseStep, start: Position, count: int) -> Walk:
+    if isinstance(base, ReversibleStep):
+        path = [start.x]
+        for _ in range(count):
+            path.append(base.move(rng, path[-1]))
+        return Walk(np.array(path[1:]), _evaluate(density, path[-1]), count)
     plan = (start.x, start.log_densities[0], base.increments(rng, count), -rng.standard_exponential(count))
     return density.walk(*plan) if isinstance(density, WalksItself) else metropolis_walk(density, *plan)
 

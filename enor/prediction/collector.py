@@ -35,7 +35,7 @@ class PredictionCollector:
         self.members: dict[int, Member] = {}
         self.burn_in_members: dict[int, Member] = {}  # they give first bands, until there are others
         self.seconds_per_member = 0.0
-        self._asked, self._burn_in_asked = 0, False
+        self._asked, self._span, self._burn_in_asked = 0, 0, False
 
     def add_exact_curves(self, given: xr.Dataset) -> None:
         self.known = known_curves(self._predictor, given, self._tasks.map)
@@ -57,7 +57,11 @@ class PredictionCollector:
             latest = [unpack(x[i % len(x), trace.length - 1]) for i in range(_BURN_IN_MEMBERS)]
             self._start(self._predictor.curves, latest, into=self.burn_in_members)
 
-        chain, draw = self.options.member_places(len(x), trace.options.draws)
+        # The chains will be at least this long.
+        draws = next(count for count in trace.options.checks if count >= trace.length - trace.tune)
+        if (span := self.options.member_span(len(x), draws)) != self._span:
+            self._span, self._asked = span, 0
+        chain, draw = self.options.member_places(len(x), draws)
         ready = int(np.searchsorted(draw, trace.length - trace.tune))
         ready -= 0 if ready == draw.size else ready % _MEMBERS_PER_TASK
         new = [unpack(x[chain[i], trace.tune + draw[i]]) for i in range(self._asked, ready)]
@@ -124,9 +128,11 @@ class PredictionCollector:
         into: dict[int, Member] | None = None,
     ) -> None:
         """Have `predict` add its curves to one member for each draw, counted from `first`."""
-        members = self.members if into is None else into
+        members, span = self.members if into is None else into, self._span
 
         def take(outcome: Timed) -> None:
+            if into is None and span != self._span:
+                return  # these members are being made anew
             members.update({i: members.get(i, {}) | curves for i, curves in outcome.result.items()})
             self.seconds_per_member = outcome.seconds / len(outcome.result)
 

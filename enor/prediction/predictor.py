@@ -44,6 +44,7 @@ class PredictionOptions:
     track: Track | None = None
     held_back: HeldBack | None = None
     stratified: bool = False  # whether the members' ξ are a Latin hypercube, which steadies a small ensemble
+    first_stop: int | None = None  # the fewest draws a chain, if the chains stop on converging
     scales: Scales = Scales()  # noqa: RUF009  (immutable)
 
     @property
@@ -54,12 +55,27 @@ class PredictionOptions:
     def wavenumbers(self) -> Array:
         return np.linspace(0, self.highest_wavenumber, 161)
 
+    def member_span(self, chains: int, draws: int) -> int:
+        """Return over how many of a chain's first draws the members are spread: more than half of them.
+
+        If the chains' length is not known beforehand, the span doubles, so that members are seldom made anew.
+        """
+        if self.first_stop is None:
+            return draws
+        span = self.first_stop
+        while 2 * span <= draws:
+            span *= 2
+        return draws if span * chains < self.members else min(span, draws)
+
     def member_places(self, chains: int, draws: int) -> tuple[Array, Array]:
         """Return the chain and the draw behind each member.
 
         They are evenly spaced and in order, so the live bands use members that the final ones keep.
         """
-        members, spacing = np.arange(self.members), draws / -(-self.members // chains)
+        members, spacing = (
+            np.arange(self.members),
+            self.member_span(chains, draws) / -(-self.members // chains),
+        )
         return members % chains, (members // chains * spacing).astype(int)
 
 

@@ -103,5 +103,5 @@ def _solver(track: Track) -> DrivenSolver:
     fastest = 12 * frequency_scale(bar.material)
     stride = max(1, int(2 * math.pi / (fastest * _SAMPLES_PER_PERIOD * grid.dt)))
     steps, left = np.arange(0, track.step, stride), np.arange(grid.bonds)
-    collar = [bar.observe(load, left, steps, track.averages, _TICKS_PER_LAYER) for load in track.loads]
-    return DrivenSolver(grid, np.array(collar, dtype=np.float32), stride)
+    collar = bar.observe_each(track.loads, left, steps, track.averages, _TICKS_PER_LAYER)
+    return DrivenSolver(grid, collar.astype(np.float32), stride)

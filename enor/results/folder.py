@@ -13,7 +13,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from enor.data.records import RECORD_FILE, WaveRecord
 from enor.errors import RunFolderError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 RECORD = RECORD_FILE

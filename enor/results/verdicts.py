@@ -9,7 +9,7 @@ import xarray as xr
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
 from enor.inference.error_size import NO_FIELD
 from enor.results.trust import judge_trust
-from enor.settings import PARAMETERS, Settings
+from enor.settings import PARAMETERS, Settings, applies
 from enor.settings.scaling import LONGEST_CELL
 
 GOOD = "Converged"
@@ -114,7 +114,7 @@ def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
     draws = 100 * math.ceil(settings["sampler.draws"] * min(max(wanted / ess, 2), 100) / 100)
     draws = min(draws, 100_000)
     advice, remedy = (f"Raise {_named('sampler.draws')} to about {draws}", (("sampler.draws", draws),))
-    if settings["sampler.subchain"] < 100:
+    if applies("sampler.subchain", settings) and settings["sampler.subchain"] < 100:
         advice += f", or {_named('sampler.subchain')} to 500"
     if settings.uses("sampler.coarse", "stepwise"):
         advice += f", or set {_named('sampler.coarse')} to quadratic"
@@ -136,7 +136,7 @@ def _stuck(acceptance: float, settings: Settings) -> Verdict:
             "The stepwise level sees almost none of the data's pull, so it proposes from the prior, which "
             f"is far wider than this posterior. Set {_named('sampler.coarse')} to quadratic, or use the paper preset."
         )
-    elif settings["sampler.subchain"] < 10:
+    elif applies("sampler.subchain", settings) and settings["sampler.subchain"] < 10:
         remedy, advice = ("sampler.subchain", 500), f"Raise {_named('sampler.subchain')} to 500."
     else:
         remedy = ("sampler.tune", tune)

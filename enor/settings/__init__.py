@@ -11,13 +11,14 @@ from enor.settings.inputs import (
     RECORD_DEFAULTS,
     RECORD_HINTS,
     TABLE_HINTS,
+    implied,
     merged,
     record_hints,
     table_hints,
     table_values,
 )
 from enor.settings.kinds import Choice, as_text
-from enor.settings.migration import migrated
+from enor.settings.migration import earlier_defaults_in, migrated
 from enor.settings.reference import reference_markdown
 from enor.settings.resolution import cautions, require_resolvable
 from enor.settings.scaling import scales_of, table_of
@@ -39,7 +40,8 @@ from enor.settings.values import (
 __all__ = [
     "OF_READING", "PARAMETERS", "PATHS", "RECORD_DEFAULTS", "RECORD_HINTS", "SECTIONS", "TABLE_HINTS",
     "Choice", "Settings", "applies",
-    "as_text", "cautions", "converted", "departures_from", "differences", "merged", "migrated", "nearest_preset",
+    "as_text", "cautions", "converted", "departures_from", "differences", "earlier_defaults_in", "implied", "merged",
+    "migrated", "nearest_preset",
     "preset_changes", "preset_description", "preset_names", "read_changes", "record_defaults", "record_hints",
     "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "stored_megabytes",
     "table_hints", "table_of", "table_values", "what_was_read",

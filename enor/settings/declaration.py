@@ -184,8 +184,8 @@ class SamplerSettings(Section):
         doc="The cheap density that screens proposals before the fine model sees them.",
     )
     base = Choice(
-        objects=["random_walk", "demetropolisz"], label="Base step",
-        doc="The Metropolis step that moves on the coarse level.",
+        objects=["direct", "random_walk", "demetropolisz"], label="Base step",
+        doc="One direct draw from the coarse level, or the Metropolis step of a subchain on it.",
     )
     prior_draws = Count(
         100, bounds=(4, 10_000), step=50, label="Prior draws N₀",
@@ -195,17 +195,21 @@ class SamplerSettings(Section):
         4, bounds=(2, 64), label="Chains",
         doc="Independent chains, started far apart; R̂ checks that they agree.",
     )
+    stop = Choice(
+        objects=["converged", "draws"], label="Stop at",
+        doc="The chains stop once R̂ and ESS are good enough, or at the number of draws. Setting that selects it.",
+    )
     draws = Count(
-        400, bounds=(10, 100_000), step=100, label="Draws",
-        doc="Draws kept from each chain after the burn-in.",
+        1000, bounds=(10, 100_000), step=100, label="Draws",
+        doc="Draws kept from each chain after the burn-in; the most, if the chains stop once converged.",
     )
     tune = Count(
-        60, bounds=(0, 100_000), step=20, label="Burn-in",
+        30, bounds=(0, 100_000), step=20, label="Burn-in",
         doc="Early draws of each chain that tune the sampler and are then set aside.",
     )
     subchain = Count(
         500, bounds=(1, 100_000), step=100, label="Subchain",
-        doc="Steps on the coarse level behind each proposal to the fine level.",
+        doc="Steps on the coarse level behind each proposal to the fine level. Setting it selects a random walk.",
     )
     seed = Count(
         0, bounds=_SEEDS, label="Sampler seed",
@@ -345,7 +349,8 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
     "training.duration": lambda s: "auto" in (s["training.window"], s["training.ramp_start"]),
     "model.l_gp_bounds": _has("model.l_gp", "infer"),
     "model.kl_energy": lambda s: _has("model.embedding", "midpoint")(s) and s["model.l_gp"] != "infer",
-    **dict.fromkeys(("sampler.base", "sampler.subchain"), _MULTILEVEL),
+    "sampler.base": _MULTILEVEL,
+    "sampler.subchain": _has("sampler.base", "random_walk", "demetropolisz"),
     "sampler.coarse": lambda s: _MULTILEVEL(s) and _EMBEDDED(s),
     "sampler.prior_draws": lambda s: (
         _has("sampler.coarse", "stepwise")(s) or _has("model.sigma_bounds", "matched")(s)

@@ -22,9 +22,17 @@ RECORD_DEFAULTS = {
 _LONGEST_NOTES = 4000
 
 
+def implied(earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the choices without which `changes` would not have their plain meaning."""
+    choices = {"sampler.stop": "draws"} if "sampler.draws" in changes else {}
+    if "sampler.subchain" in changes and earlier.get("sampler.base") == "direct":
+        choices["sampler.base"] = "random_walk"
+    return choices
+
+
 def merged(earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Put converted changes on top of others. A file that must be read again loses what was read from it."""
-    values = dict(earlier) | dict(changes)
+    values = dict(earlier) | implied(earlier, changes) | dict(changes)
 
     def is_stale(path: str, hints: tuple[str, ...], content: str) -> bool:
         is_new = path in changes or any(key in changes and changes[key] != earlier.get(key) for key in hints)

@@ -17,7 +17,26 @@ _ADDED_IN_FORMAT_3 = {
     "bar.notes",
     *(key for key in PARAMETERS if key.startswith("data.")),
 }
-_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3
+_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"}
+# What the presets had before format 4.
+_EARLIER_DEFAULTS = {
+    "sampler.base": ("random_walk",),
+    "sampler.stop": ("draws",),
+    "sampler.draws": (350, 400),
+    "sampler.tune": (60,),
+    "sampler.subchain": (300,),
+}
+
+
+def earlier_defaults_in(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the `stored` values that were defaults once, where `asked` has today's.
+
+    With them, a script that names its folder again still finds the run that it made there.
+    """
+    if stored["sampler.base"] == "direct":
+        return {}
+    keys = [key for key, values in _EARLIER_DEFAULTS.items() if stored[key] in values]
+    return {key: stored[key] for key in keys if asked[key] == PARAMETERS[key].default}
 
 
 def migrated(values: Mapping[str, Any]) -> dict[str, Any]:

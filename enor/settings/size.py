@@ -80,7 +80,7 @@ def _bond_updates(settings: Settings) -> float:
         * scale.length
         * scale.time
     )
-    coarse = 2e7 * draws * settings["sampler.subchain"] / 500
+    coarse = 2e7 * draws * settings["sampler.subchain"] * applies("sampler.subchain", settings) / 500
     return float((training + 0.25 * far + 0.5 * track) * horizon / (dx**2 * dt) + coarse)
 
 

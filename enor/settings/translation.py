@@ -84,6 +84,7 @@ def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
         highest_wavenumber=min(1.5 * band_edge, math.pi / grid.dx),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
+        first_stop=_first_stop(settings),
         scales=record.scales,
         held_back=HeldBack(RecordedObservations.of(grid, record.held_back), record.noise),
     )
@@ -168,6 +169,10 @@ def _sampling(settings: Settings) -> SamplerOptions:
     return options if applies("sampler.coarse", settings) else replace(options, coarse="quadratic")
 
 
+def _first_stop(settings: Settings) -> int | None:
+    return _sampling(settings).checks[0] if settings["sampler.stop"] == "converged" else None
+
+
 def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     grid, averages = bar.grid, _AVERAGES[settings["training.data"]]
     # The corrector undoes one average well. A second would leave short packets too weak.
@@ -191,6 +196,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
         highest_wavenumber=2 * _band_edge(bar),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
+        first_stop=_first_stop(settings),
         scales=scales_of(settings),
         bar=bar,
         corrector=settings["prediction.corrector"],

@@ -15,7 +15,7 @@ import tomli_w
 from enor.errors import SettingsError
 from enor.settings.consistency import check_consistency
 from enor.settings.declaration import PARAMETERS, applies
-from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, merged, with_files_read
+from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, implied, merged, with_files_read
 from enor.settings.kinds import as_text
 from enor.settings.migration import migrated
 from enor.settings.scaling import RecordScaling, Scaling, scales_of, scaling_of
@@ -53,9 +53,8 @@ class Settings(Mapping[str, Any]):
     def __init__(self, changes: Mapping[str, Any] | None = None, *, preset: str = "default") -> None:
         values = {key: parameter.default for key, parameter in PARAMETERS.items()}
         own = with_files_read(merged({}, migrated(converted(changes or {}))))
-        values |= (
-            (RECORD_DEFAULTS if own.get("data.record") else {}) | converted(preset_changes(preset)) | own
-        )
+        values |= (RECORD_DEFAULTS if own.get("data.record") else {}) | converted(preset_changes(preset))
+        values |= implied(values, own) | own
         self._scaling = RecordScaling(values["data.record"]) if values["data.record"] else scaling_of(values)
         if isinstance(l_gp := values["model.l_gp"], str) and l_gp not in ("auto", "infer"):
             values |= converted({"model.l_gp": scaled("model.l_gp", l_gp, scales_of(values), 1, 0)})
@@ -196,9 +195,9 @@ def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str
 def departures_from(preset: str, settings: Settings) -> dict[str, str]:
     """Return the settings that differ from a preset, as text."""
     base = _preset(preset)
-    return {
-        key: as_text(value) for key, value in settings.items() if value != base[key] and key not in OF_READING
-    }
+    changes = {key: value for key, value in settings.items() if value != base[key] and key not in OF_READING}
+    changes |= {key: settings[key] for key in implied(base, changes)}
+    return {key: as_text(value) for key, value in changes.items()}
 
 
 def nearest_preset(settings: Settings) -> str:

@@ -56,6 +56,10 @@ def program() -> None:
     gc.set_threshold(50_000)  # or a quarter of the start-up goes to collecting nothing
     if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
         sys.meta_path[:] = [_WithoutDask if each is PathFinder else each for each in sys.meta_path]
+        if sys.argv[1:2] in (["run"], ["resume"], ["sweep"], ["reproduce"]):
+            from enor.execution import share_imports
+
+            share_imports()
     code = main()
     gc.freeze()  # nor need anything be collected on the way out
     sys.exit(code)

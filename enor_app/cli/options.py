@@ -80,7 +80,10 @@ def out_folder(options: argparse.Namespace, settings: Settings, is_sweep: bool =
 
 def settings_from(options: argparse.Namespace) -> Settings:
     changes: dict[str, Any] = {}
+    typed: dict[str, Any] = {}  # by neighbouring --set options, whose order must not matter
     for kind, text in options.sources:
+        if kind in ("file", "preset"):
+            typed = {}
         if kind == "file":
             changes = merged(changes, migrated(converted(read_changes(Path(text)))))
         elif kind == "preset":
@@ -89,7 +92,8 @@ def settings_from(options: argparse.Namespace) -> Settings:
             key, equals, value = text.partition("=")
             if not equals:
                 raise SettingsError(f"--set needs KEY=VALUE, as in --set model.l_gp=2.5, not {text!r}.")
-            changes = merged(changes, converted({key.strip(): value.strip().strip("\"'")}))
+            typed |= converted({key.strip(): value.strip().strip("\"'")})
+            changes = merged(changes, typed)
     settings = Settings(changes)
     describe(settings)
     return settings

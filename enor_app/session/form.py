@@ -15,6 +15,7 @@ from enor.settings import (
     as_text,
     cautions,
     converted,
+    implied,
     nearest_preset,
     require_resolvable,
     table_values,
@@ -43,6 +44,7 @@ class Form(param.Parameterized):
         changes = {
             key: value for key, value in changes.items() if key not in PATHS
         }  # no visitor may name or learn one
+        changes = implied(self.values, changes) | changes
         texts = {key: as_text(value) for key, value in changes.items()}
         if any(
             texts.get(key, self.entries[key]) != self.entries[key] for key in ("bar.layers", "data.record")

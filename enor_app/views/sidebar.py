@@ -18,8 +18,9 @@ _IN_VIEW = {
     "The bar": [["bar.microstructure", "bar.seed"], ["bar.disorder"], ["bar.e2"]],
     "The sampler": [
         ["sampler.method", "sampler.coarse"],
-        ["sampler.chains", "sampler.draws"],
-        ["sampler.tune", "sampler.subchain"],
+        ["sampler.base", "sampler.subchain"],
+        ["sampler.chains", "sampler.tune"],
+        ["sampler.stop", "sampler.draws"],
     ],
 }
 _STATE = "controllable", "waiting", "paused", "others_waiting", "key"

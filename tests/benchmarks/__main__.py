@@ -14,6 +14,8 @@ BENCHMARKS = {
     "evaluation": solver.evaluation,
     "scaling": solver.scaling,
     "runs": runs.whole_runs,
+    "in-a-run": runs.evaluation_in_a_run,
+    "many-draws": runs.many_draws,
     "workers": runs.two_workers,
     "samplers": samplers.against_others,
     "page": page.waits,

@@ -8,12 +8,15 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import psutil
 
 import enor
 from enor import Settings
+from enor.algorithm import run_algorithm
 from enor.execution import WorkerPool
 from enor.jobs import Job, Stage
+from enor.settings.translation import plan_for
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
 from tests.references.records import lattice
 
@@ -22,6 +25,7 @@ class Outcome(NamedTuple):
     seconds: float
     gigabytes: float
     r_hat: float
+    draws: int
 
 
 def command(words, **environment):
@@ -34,12 +38,13 @@ def command(words, **environment):
         )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(True)]))
                 process.wait(0.25)
         taken = time.perf_counter() - began
         summaries = [json.loads(path.read_text()) for path in Path(folder).rglob("summary.json")]
     assert all(summary["status"] == "finished" for summary in summaries)
-    return Outcome(taken, peak / 1e9, max(summary["r_hat_max"] for summary in summaries))
+    worst = (max(summary[name] for summary in summaries) for name in ("r_hat_max", "draws"))
+    return Outcome(taken, peak / 1e9, *worst)
 
 
 def _timed(what, words, tries=1, **environment):
@@ -50,7 +55,7 @@ def _timed(what, words, tries=1, **environment):
         results.append((2 * outcome.seconds / (before + after), outcome))
         before = after
     units, outcome = sorted(results)[tries // 2]
-    note = f"{outcome.seconds:.1f} s, R̂ {outcome.r_hat:.3f}"
+    note = f"{outcome.seconds:.1f} s, R̂ {outcome.r_hat:.3f}, {outcome.draws} draws"
     return outcome, row(what, units, "{:.1f} B", note=note)
 
 
@@ -66,9 +71,27 @@ def whole_runs():
             peak = max(peak, outcome.gigabytes)
             yield line
     yield row("peak memory of a run, all processes", peak, "{:.2f} GB")
+
+
+def many_draws():
     few, many = (command(f"run --preset quick --set sampler.draws={draws}") for draws in (300, 3000))
     yield row("ten times the draws: time of a run", many.seconds / few.seconds, "{:.1f}×")
     yield row("ten times the draws: its memory", many.gigabytes / few.gigabytes, "{:.1f}×")
+
+
+def evaluation_in_a_run():
+    """All that a chain's task does for one draw, while both workers are busy."""
+    plan = plan_for(Settings({"sampler.draws": 100, "prediction.track_members": 0}))
+
+    def seconds_per_draw():
+        with pool.queue() as tasks:
+            states = run_algorithm(plan, tasks)
+            return np.median(
+                [state.trace.seconds_per_draw for state in states if state.stage is Stage.SAMPLING]
+            )
+
+    with WorkerPool(2) as pool:
+        yield row("one fine evaluation, inside a run", ratio(baseline, seconds_per_draw, 3), "B/{:.0f}")
 
 
 def _sampling_seconds(workers):

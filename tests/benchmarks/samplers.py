@@ -18,7 +18,7 @@ from tests.benchmarks.measuring import row
 
 SETTINGS = Settings()
 OPTIONS = plan_for(SETTINGS).sampling
-CHAINS, DRAWS = OPTIONS.chains, OPTIONS.draws
+CHAINS, DRAWS = OPTIONS.chains, 400
 
 
 def ours(levels):
@@ -70,14 +70,20 @@ def against_others():
         began = time.perf_counter()
         draws = np.array(sampler(levels, *options))
         taken = setup + time.perf_counter() - began
-        return float(arviz_statistics().ess(draws, chain_axis=0, draw_axis=1).min()) / taken
+        both = draws, np.square(draws - draws.mean(axis=(0, 1)))
+        return (
+            np.array([arviz_statistics().ess(each, chain_axis=0, draw_axis=1).min() for each in both]) / taken
+        )
 
     own = rate(ours)
-    yield row("ESS per second against PyMC's DEMetropolisZ", own / rate(pymc), "{:.0f}×")
-    best, subchain = max((rate(tinyda, subchain), subchain) for subchain in (40, 100, 250))
+    yield row("ESS per second against PyMC's DEMetropolisZ", (own / rate(pymc))[0], "{:.0f}×")
+    rates = {subchain: rate(tinyda, subchain) for subchain in (40, 100, 250)}
+    subchain = max(rates, key=lambda each: rates[each][0])
+    of_means, of_variances = own / np.max(list(rates.values()), axis=0)
     yield row(
         "the same against tinyDA",
-        own / best,
+        of_means,
         "{:.1f}×",
         note=f"its best subchain of 40, 100 and 250 was {subchain}",
     )
+    yield row("the same for the variances", of_variances, "{:.1f}×")

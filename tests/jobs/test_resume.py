@@ -134,3 +134,21 @@ def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path)
             kept.append(stored_draws(folder))
         assert_same(completed(Job.resume(folder, pool)), unbroken)
     assert any(0 < draws < 400 for draws in kept)
+
+
+@pytest.mark.parametrize("burn_in", [30, 12])
+def test_every_stored_draw_stays_even_if_this_machine_would_make_others(small_run, pool, tmp_path, burn_in):
+    folder = shutil.copytree(small_run.folder, tmp_path / "run")
+    stored = small_run.draws.copy(deep=True)
+    for name in ("posterior", "sample_stats"):
+        stored[f"warmup_{name}"] = stored[f"warmup_{name}"].isel(draw=slice(burn_in))
+        stored[name] = stored[name].isel(draw=slice(20 if burn_in == 30 else 0))
+    stored["warmup_posterior"]["C"].values[:] += 1e-3
+    stored["warmup_sample_stats"]["lp"].values[:] -= 1
+    stored["posterior"]["C"].values[..., -1] *= 1 + 1e-14
+    stored.to_netcdf(folder / "posterior.nc", engine="h5netcdf")
+    (job := Job.resume(folder, pool)).wait()
+    assert job.result.summary["draws"] == 60
+    for name in ("warmup_posterior", "warmup_sample_stats", "posterior", "sample_stats"):
+        before = stored[name].to_dataset()
+        xr.testing.assert_equal(job.result.draws[name].dataset.isel(draw=slice(before.sizes["draw"])), before)

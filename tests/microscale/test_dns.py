@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from enor.microscale.bar import PAPER_MATERIAL, Material
-from enor.microscale.dns import simulate
+from enor.microscale.dns import simulate, simulate_each
 from enor.microscale.loads import Packet, Ramp, Source
 from tests.references import transfer_matrix
 
@@ -67,3 +67,11 @@ def test_cutting_the_bar_behind_the_asked_positions_changes_nothing():
     bar, x, steps = MATERIALS["D=0.5"].bar(60), np.linspace(-30, 30, 601), np.arange(0, 2000, 7)
     whole = simulate(bar, Packet(3), x, steps, DT)
     np.testing.assert_allclose(simulate(bar, Packet(3), x[:10], steps, DT), whole[:, :10], atol=1e-14)
+
+
+@each_material
+def test_packets_from_one_simulation_are_those_of_one_each(material):
+    bar, x, steps = material.bar(20, 0), np.linspace(-10, -8.8, 5), np.arange(0, 2000, 7)
+    loads = [Packet(0.7), Packet(3.9, 0.8)]
+    each = [simulate(bar, load, x, steps, DT, 30) for load in loads]
+    assert relative_error(simulate_each(bar, loads, x, steps, DT, 30), np.array(each)) < 1e-5

@@ -77,6 +77,21 @@ def test_many_steps_at_once_agrees_with_the_plain_version_on_simulated_data():
     np.testing.assert_allclose(solver.misfit(members, 1.25).loss, plain, rtol=2e-3)
 
 
+def test_skipping_what_is_at_rest_changes_no_bit():
+    loads = {"sources": list(np.linspace(1, 2, 17)), "ramps": [2], "window": 2}
+    problem = problem_of(SMALL.replace({"bar.length": 120, "training": loads}))
+    waves, weights = problem.observations.waves(), problem.model.weights(first_guess(problem))
+    skipping, whole = (MultistepSolver(waves, 2, 4.3) for _ in range(2))
+    assert all(moves.max() > 3 for moves in skipping._first_moves)
+    whole._first_moves = [0 * moves for moves in whole._first_moves]
+    for size in (np.nan, 0.1):
+        members = [Operator(waves.grid, weights, np.cos(k * waves.grid.midpoints), size) for k in (1, 2)]
+        results = [solver.misfit(members, 1.25, np.array([30, 100])) for solver in (skipping, whole)]
+    assert np.isfinite(results[0].loss).all()
+    for ours, expected in zip(*results, strict=True):
+        np.testing.assert_array_equal(ours, expected)
+
+
 def test_the_same_source_runs_on_a_generic_processor():
     tests = [
         sys.executable,

@@ -10,11 +10,14 @@ import xarray as xr
 
 import enor
 from enor.jobs import Job
+from enor.jobs.job import start_or_resume
 from enor.results import load_sweep
 from enor_app.reporting.report import report_html
+from tests.references.problems import SMALL
 
 SWEEP = Path(__file__).parent / "stored" / "format-1"
-OF_BARS, RECORD = [SWEEP / "l_gp_2", SWEEP.parent / "format-2"], SWEEP.parent / "format-3"
+OF_BARS = [SWEEP / "l_gp_2", SWEEP.parent / "format-2", SWEEP.parent / "format-4"]
+RECORD = SWEEP.parent / "format-3"
 
 
 @pytest.mark.parametrize("folder", OF_BARS)
@@ -51,3 +54,18 @@ def test_a_stored_run_can_be_extended(folder, pool, tmp_path):
     job.wait()
     assert job.result.summary["draws"] == 30
     xr.testing.assert_equal(job.result.draws["posterior"]["ln_sigma_gp"][:, :20], before)
+
+
+@pytest.mark.parametrize("folder", [*OF_BARS[:2], RECORD])
+def test_an_earlier_run_keeps_its_sampler(folder):
+    settings = enor.load_run(folder).settings
+    assert (settings["sampler.base"], settings["sampler.stop"]) == ("random_walk", "draws")
+
+
+def test_a_script_finds_the_run_that_it_made_with_earlier_defaults(finish, pool):
+    asked = SMALL.replace({"sampler": {"draws": 1000, "stop": "converged"}})
+    earlier = finish(asked.replace({"sampler": {"draws": 350, "subchain": 300}}))
+    (job := start_or_resume(asked, earlier.folder, pool)).wait()
+    xr.testing.assert_equal(job.result.draws, earlier.draws)
+    with pytest.raises(enor.EnorError, match="another sampler"):
+        start_or_resume(asked.replace({"sampler.draws": 500}), earlier.folder, pool)

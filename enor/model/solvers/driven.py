@@ -35,7 +35,11 @@ class DrivenSolver:
     def solve(self, operator: Operator, step: int) -> Array:
         """Return u on the interior at `step`, shape (loads, interior nodes), for a stable operator."""
         bound, series = self._series_for(operator, step)
-        u = [_clenshaw(operator.stiffness, operator.diagonal, bound, terms) for terms in series]
+        drives_right = np.abs(series[..., self._grid.bonds :]).max(axis=(1, 2)) > _NEGLIGIBLE
+        u = [
+            _clenshaw(operator.stiffness, operator.diagonal, bound, *load)
+            for load in zip(series, drives_right, strict=True)
+        ]
         return np.array(u)[:, self._grid.interior]
 
     def solve_many(self, operator: Operator, step: int) -> Array:
@@ -67,7 +71,8 @@ class DrivenSolver:
         response, end = np.zeros((count, loads * nodes)), min(samples, -(-step // self._stride))
         for first in range(1, end, 1000):
             pushes = np.arange(first, min(first + 1000, end))
-            phase = np.outer(angle, step - pushes * self._stride) % (2 * np.pi)
+            turns = np.outer(angle / (2 * np.pi), step - pushes * self._stride)
+            phase = 2 * np.pi * (turns - np.rint(turns))
             pushed = self._collar[:, pushes].swapaxes(0, 1).reshape(pushes.size, -1)
             response += np.sin(phase.astype(pushed.dtype)) @ pushed
         series = dct(response * self._stride * dt**2 / np.sin(angle)[:, None], axis=0) / count
@@ -75,17 +80,17 @@ class DrivenSolver:
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})
-def _clenshaw(stiffness: Array, diagonal: Array, bound: float, terms: Array) -> Array:
+def _clenshaw(stiffness: Array, diagonal: Array, bound: float, terms: Array, drives_right: bool) -> Array:
     """Sum Tₖ(−2L/bound − 1) (the pull of a collar displaced by terms[k]), with the first term halved."""
     bonds, nodes = stiffness.shape
     current, previous = np.zeros(nodes), np.zeros(nodes)
     pull = np.zeros(_NODES_PER_PASS)
     end = nodes - bonds
     # Beyond `reach` the bar is still at rest.
-    reach = end if np.abs(terms[:, bonds:]).max() > _NEGLIGIBLE else bonds
+    reach = end if drives_right else bonds
     for k in range(len(terms) - 1, -1, -1):
-        current[:bonds] = -bound / 4 * terms[k, :bonds]
-        current[end:] = -bound / 4 * terms[k, bonds:]
+        for i in range(bonds):  # numba takes seconds to compile an assignment of slices
+            current[i], current[end + i] = -bound / 4 * terms[k, i], -bound / 4 * terms[k, bonds + i]
         stop = min(reach + bonds, end)
         share = 0.5 if k == 0 else 1.0
         for first in range(bonds, stop, _NODES_PER_PASS):

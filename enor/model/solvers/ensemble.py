@@ -11,7 +11,14 @@ from enor.arrays import Array
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.multistep import PAIRS, multistep_solve
-from enor.model.solvers.multistep_plan import LONG_TURN, StridePlan, extended, plan_strides, stride_length
+from enor.model.solvers.multistep_plan import (
+    LONG_TURN,
+    PRODUCTS,
+    StridePlan,
+    extended,
+    plan_strides,
+    stride_length,
+)
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.single_step import single_step_solve
 from enor.model.solvers.vector_code import aligned_zeros, register_lanes
@@ -98,6 +105,8 @@ class MultistepSolver(EnsembleSolver):
         self._collars = packing.into_lanes(np.moveaxis(collars, 2, 0), collar_rows)
         self._opening = packing.into_lanes(self._first_stride(plan, waves))
 
+        self._first_moves = [self._first_moves_of(group) for group in range(packing.groups)]
+
         a, b = np.array(PAIRS).T
         products = plan.between[:, a] * plan.between[:, b] * np.where(a == b, 1, 2)
         between = np.hstack([plan.between, products / max(members - 1, 1)])
@@ -111,6 +120,21 @@ class MultistepSolver(EnsembleSolver):
         )
         self._compiled = multistep_solve(packing.tile, min(lanes, register_lanes(np.float32)))
 
+    def _first_moves_of(self, group: int) -> Array:
+        """Return for each block the first stride's end by which anything but zeros can have reached it."""
+        packing, bonds, block = self._packing, self._packing.grid.bonds, self._packing.tile.nodes
+        sheets = self._data[group], self._opening[group], self._force[group][None]
+        moving = np.any([each.any(axis=(0, 2)) for each in sheets], axis=0)
+        collars = self._collars[group].any(axis=(0, 1, 3))
+        moving[:bonds] |= collars[:bonds]
+        moving[packing.grid.nodes - bonds :] |= collars[bonds:]
+        rows = np.arange(moving.size)
+        from_left = rows - np.maximum.accumulate(np.where(moving, rows, -(10**9)))
+        from_right = np.minimum.accumulate(np.where(moving, rows, 10**9)[::-1])[::-1] - rows
+        distance = np.minimum(from_left, from_right)[bonds:-bonds].reshape(-1, block).min(axis=1)
+        # A product reaches one horizon further, and through rounding all of a block.
+        return np.asarray(distance // (PRODUCTS * (bonds + block)) - 1, np.int64)
+
     def _first_stride(self, plan: StridePlan, waves: Waves) -> Array:
         before, now = waves.u[:, None, 0], waves.u[:, None, 1]
         pushes = plan.from_forcing @ waves.pulse[1 : 1 + plan.length] * self._time_scale
@@ -122,7 +146,7 @@ class MultistepSolver(EnsembleSolver):
 
     def _solve(self, operators: Array, group: int, wanted: tuple[Any, ...]) -> None:
         load = self._data[group], self._force[group], self._opening[group], self._collars[group]
-        self._compiled(operators, *load, *self._constants, *self._scratch, *wanted)
+        self._compiled(operators, *load, self._first_moves[group], *self._constants, *self._scratch, *wanted)
 
 
 class SolverChoice(NamedTuple):

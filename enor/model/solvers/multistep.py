@@ -37,6 +37,21 @@ def _derive_block(
 
 
 @intrinsic(prefer_literal=True)
+def _archive_block(typing_context: Any, lanes: Any, nodes: Any, addresses: Any, node_bytes: Any) -> Any:
+    """Copy a block's rows to the archive, `node_bytes` apart."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        code = VectorCode(builder, ir.FloatType(), lanes.literal_value)
+        sheet, archive = cgutils.unpack_tuple(builder, args[2])
+        for node in range(nodes.literal_value):
+            entry = code.rows(builder.add(archive, code.times(args[3], node)))
+            code.store(entry, 0, code.load(code.rows(sheet), node))
+        return context.get_dummy_value()
+
+    return types.void(lanes, nodes, addresses, node_bytes), generate
+
+
+@intrinsic(prefer_literal=True)
 def _stride_block(
     typing_context: Any, lanes: Any, nodes: Any, bonds: Any, push: Any, addresses: Any, node_bytes: Any
 ) -> Any:
@@ -108,7 +123,9 @@ def _fill_stride(typing_context: Any, width: Any, lanes: Any, gamma: Any, counts
                     start = code.multiply_add(code.spread(factors, i), moments[i], start)
                 return start
 
-            truth = code.load(code.rows(builder.add(data, builder.mul(loop.index, sheet))), 0)
+            own_data = code.rows(builder.add(data, builder.mul(loop.index, sheet)))
+            truth = code.load(own_data, 0)
+            code.prefetch(code.at(own_data, 2 * row))
             error = combination(builder.fneg(truth), range(6))
             first, second, third = (combination(code.row(None), range(i, 27, 3)) for i in (6, 7, 8))
             variance = builder.fadd(builder.fadd(first, second), third)
@@ -142,6 +159,7 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
         force: Array,  # (rows, lanes)
         opening: Array,  # (4, rows, lanes): the first stride's term for each power of A
         collars: Array,  # (1 + ends, 3, collar and padding, lanes), first for the opening
+        first_moves: Array,  # (blocks,): the first stride's end at which a block may not be at rest
         pushes: Array,  # (ends, 3)
         update: Array,  # (3,)
         between: Array,  # (stride length, 27): factors of the six means and 21 sums of products
@@ -158,8 +176,8 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
         members, blocks = packed.shape[:2]
         bonds, length = (packed.shape[2] - block) // 2, between.shape[0]
         node_bytes, forcing = archive.strides[1], address(force)
-        w1, w2 = work[0], work[1]
-        for end in range(pushes.shape[0]):
+        w1, w2, last_end = work[0], work[1], pushes.shape[0] - 1
+        for end in range(last_end + 1):
             for member in range(members):
                 u, velocity, weights = state[member, 0], state[member, 1], address(packed[member])
                 if end == 0:
@@ -169,9 +187,15 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
                     _set_collar(collars[1 + end, order], source, bonds, nodes)
                     entry = address(archive[end % 2, 0, member, order])
                     for index in range(blocks):
+                        # A block joins one stride early, and all take part in the first, to clear the scratch.
+                        if 0 < end < first_moves[index] - 1:
+                            continue
                         node, own = bonds + index * block, weights + index * packed.strides[1]
                         at, push = node * row_bytes, pushes[end, order]
-                        if order < 2:
+                        if order == 2 and end in (0, last_end):  # no update follows from these
+                            rows_to_archive = (address(w2) + at, entry + node * node_bytes)
+                            _archive_block(lanes, block, rows_to_archive, node_bytes)
+                        elif order < 2:
                             out = address(work) + order * work.strides[0] + at
                             rows = (own, entry + node * node_bytes, address(source) + at, forcing + at, out)
                             _derive_block(lanes, block, bonds, push, rows, node_bytes)
@@ -182,7 +206,7 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
                             )  # fmt: skip
                             _stride_block(lanes, block, bonds, push, places, node_bytes)
                 if end == 0:
-                    # The first stride has no past, so Horner's rule replaces the update just made.
+                    # The first stride has no past, so Horner's rule takes the update's place.
                     copy_rows(opening[3], w1)
                     for power in (2, 1, 0):
                         source = work[power % 2]
@@ -202,8 +226,12 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
             first = 2 + (end - 1) * length
             steps = min(length, data.shape[0] - first)
             counts = (members, steps, data.strides[0])
-            keeping = slot_of_step[first : first + steps].max() >= 0
+            keeping = False
+            for step in range(first, first + steps):
+                keeping |= slot_of_step[step] >= 0
             for node in range(bonds, nodes - bonds):
+                if end < first_moves[(node - bonds) // block]:
+                    continue
                 for lane in range(0, lanes, width):
                     entry = address(archive) + node * node_bytes + 4 * lane
                     parts = (
