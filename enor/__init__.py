@@ -5,6 +5,7 @@ to start reading.
 """
 
 from importlib import import_module
+from threading import RLock
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -46,12 +47,17 @@ _HOMES = {
     "load_run": "enor.results",
     "pymc_model": "enor.api",
 }
+_importing = RLock()
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'enor' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    with _importing:  # threads that import at once can each get half a module
+        value = getattr(import_module(_HOMES[name]), name)
+        if _HOMES[name] in ("enor.api", "enor.results"):
+            import_module("enor.results.folder").import_netcdf_libraries()
+    return value
 
 
 def __dir__() -> list[str]:

@@ -8,7 +8,8 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-_BUDGET_BYTES = 600_000_000  # enough for a class of thirty on different bars
+_LARGEST_BUDGET = 600_000_000  # bytes; enough for a class of thirty on different bars
+_OTHER_BYTES = 400_000_000  # that a worker needs beside its cache
 _LEAST_CHARGE = 100_000
 _FEWEST_KEPT = 8  # what one run needs stays, however large
 
@@ -17,6 +18,13 @@ Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 _store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 _guard = threading.Lock()
+_budget = _LARGEST_BUDGET
+
+
+def fit_within(memory_limit: int) -> None:
+    """Keep the whole process below 60% of its limit, where a Dask worker begins to spill; at 80% it pauses."""
+    global _budget
+    _budget = min(_LARGEST_BUDGET, max(int(0.6 * memory_limit) - _OTHER_BYTES, 0))
 
 
 class Recent(Generic[Key, Value]):
@@ -60,7 +68,7 @@ def _memoised(function: Function, owner: Callable[[], int]) -> Function:
         with _guard:
             _store[key] = result, max(_bytes_in(result), _LEAST_CHARGE)
             held = sum(size for _, size in _store.values())
-            while held > _BUDGET_BYTES and len(_store) > _FEWEST_KEPT:
+            while held > _budget and len(_store) > _FEWEST_KEPT:
                 held -= _store.popitem(last=False)[1][1]
         return result
 

@@ -1,8 +1,9 @@
 """Tiny tasks that make a worker compile, or load from its cache, all the code that a run needs."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,17 @@ from enor.problem import Parameters, Problem
 
 
 def is_compiled() -> bool:
-    return any(Path(cache_folder()).glob("vector_clenshaw*.nbi"))
+    if (folder := cache_folder()) is None:
+        _say_that_nothing_is_cached()
+    return folder is not None and any(Path(folder).glob("vector_clenshaw*.nbi"))
+
+
+@cache
+def _say_that_nothing_is_cached() -> None:
+    logging.getLogger(__name__).warning(
+        "ENOR cannot cache its compiled code, since neither its own folder nor your home can be written. "
+        "So every start is slower. Set NUMBA_CACHE_DIR to a folder that you can write."
+    )
 
 
 def warm_up_tasks() -> list[Callable[[], None]]:

@@ -3,19 +3,27 @@
 import gc
 import itertools
 import logging
+import sys
 from typing import Any
 
 import panel.io.document
 from tornado.websocket import WebSocketClosedError
 
+from enor.errors import EnorError
 from enor.results import arviz_statistics, folder
 from enor_app.server.job_manager import job_manager
+from enor_app.server.one_process import require_one_process
 from enor_app.server.origins import allow_both_loopback_names
 from enor_app.server.pacing import ArrivalQueue
 
 _QUIET_SECONDS_BEFORE_COLLECTING = 60
 _CLOSED_PAGES_PER_COLLECTION = 25
 _closed_pages = itertools.count(1)
+
+try:  # on import, since the hooks run only once the server has forked
+    require_one_process(sys.orig_argv)  # Bokeh hides sys.argv from this file
+except EnorError as error:
+    sys.exit(f"enor: {error}")
 
 
 def on_server_loaded(server_context: Any) -> None:

@@ -11,13 +11,12 @@ function announce() {
   document.body.append(banner)
 }
 
+// A proxy answers even while the server is away, and may serve the static files itself. So ask for the page:
+// the server's own answer to HEAD is 405, and starts no session.
 async function retry() {
-  try {
-    await fetch(new URL("static/js/bokeh.min.js", location.href), {method: "HEAD", cache: "no-store"})
-    if (!leaving) location.reload()
-  } catch {
-    setTimeout(retry, 2000)
-  }
+  const answer = await fetch(location.pathname, {method: "HEAD", cache: "no-store"}).catch(() => null)
+  if (!answer?.ok && answer?.status !== 405) setTimeout(retry, 2000)
+  else if (!leaving) location.reload()
 }
 
 setTimeout(() => { announce(); retry() }, 1000)

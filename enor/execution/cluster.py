@@ -1,18 +1,19 @@
 """Workers of a Dask cluster. Tasks carry all that they need, so the workers share no disk."""
 
-import importlib
 import logging
+import pickle
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+import cloudpickle
 
 from enor.errors import EnorError
+from enor.execution.remote import release
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 3, 20
+# Sent as text: a pickled function would crash a worker that has another Python, or no ENOR.
+_ASK = "__import__('importlib').import_module('enor.execution.remote').answer(wanted, task)"
 
 
 class Cluster:
@@ -41,14 +42,22 @@ class Cluster:
             raise
 
     def run(self, slot: int, task: Callable[[], Any]) -> Any:
+        """Every task checks the release, since workers may join at any time."""
+        names = {"wanted": release(), "task": cloudpickle.dumps(task)}
         try:
-            return self._client.submit(_on_one_thread, task, pure=False).result()
+            answer = self._client.submit(eval, _ASK, names, pure=False).result()
         except self._lost:
             raise EnorError("Several workers died on one task; they may be short of memory.") from None
-        except BaseException as error:
+        except BaseException as error:  # never the task's own, which comes within the answer
             if isinstance(error, CancelledError | OSError) or self._client.status != "running":
                 raise EnorError(f"The Dask scheduler at {self._address} was lost.") from None
+            if isinstance(error, ImportError | SyntaxError):
+                raise _refusal(f"cannot load it ({error})") from None
             raise
+        result, own_error = _outcome_of(*answer)
+        if own_error is not None:
+            raise own_error
+        return result
 
     def close(self) -> None:
         self._client.close()
@@ -64,25 +73,19 @@ class Cluster:
         return int(sum(self._client.nthreads().values()))
 
     def _require_same_release(self) -> None:
-        def installed() -> str:  # a local function travels by value, so it runs without ENOR
-            try:
-                return version("enor")
-            except PackageNotFoundError:
-                return "none"
-
-        if others := set(self._client.run(installed).values()) - {installed()}:
-            raise EnorError(
-                f"Every Dask worker needs ENOR {installed()}, but some have {', '.join(sorted(others))}."
-            )
+        for outcome in self._client.run(
+            eval, _ASK, {"wanted": release(), "task": None}, on_error="return"
+        ).values():
+            if isinstance(outcome, Exception):
+                raise _refusal(f"cannot load it ({outcome})")
+            _outcome_of(*outcome)
 
 
-def _on_one_thread(task: Callable[[], Any]) -> Any:
-    _limit_blas()
-    return task()
+def _outcome_of(found: str, outcome: bytes | None) -> Any:
+    if found != release():
+        raise _refusal(f"has {found}")
+    return outcome and pickle.loads(outcome)
 
 
-@cache
-def _limit_blas() -> None:
-    """Keep BLAS to one thread, as on local workers: on several it rounds differently, and changes draws."""
-    importlib.import_module("enor.warm_up")
-    threadpool_limits(1)
+def _refusal(what: str) -> EnorError:
+    return EnorError(f"Every Dask worker needs {release()}, but one {what}.")

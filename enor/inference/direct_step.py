@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from enor.arrays import Array
 from enor.inference.quadratic_level import QuadraticLevel
-from enor.mlda.base_steps import ReversibleStep
+from enor.mlda.base_steps import LogDensity, ReversibleStep, Walk
 
 # Between successive draws. It nearly doubles the ESS of a mean, and costs that of a variance a sixth.
 CORRELATION = -0.3
@@ -28,7 +28,13 @@ class DirectStep(ReversibleStep):
 
     level: QuadraticLevel
 
-    def move(self, rng: np.random.Generator, x: Array) -> Array:
+    def walk(
+        self, rng: np.random.Generator, density: LogDensity, x: Array, log_density: float, count: int
+    ) -> Walk:
+        path = np.array([x := self._moved(rng, x) for _ in range(count)])
+        return Walk(path, density(x), count)
+
+    def _moved(self, rng: np.random.Generator, x: Array) -> Array:
         level, bounded, (directions, root) = self.level, self._bounded, self._bounded_axes
         values = self._moved_within_bounds(rng, x[bounded])
         z = CORRELATION * (level.whiten(x) - level.slope) + _FRESH * rng.standard_normal(x.size)

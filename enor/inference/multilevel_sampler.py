@@ -10,12 +10,20 @@ from enor.inference.options import SamplerOptions
 from enor.inference.posterior import FinePosterior
 from enor.inference.quadratic_level import QuadraticLevel, refit
 from enor.mlda.base_steps import BaseStep, DEMetropolisZ, RandomWalk
-from enor.mlda.chain import ChainState, Draws, Tuning, advance, skip, start_chain, with_new_coarse_levels
+from enor.mlda.chain import (
+    FIRST_REACH,
+    ChainState,
+    Draws,
+    Tuning,
+    advance,
+    skip,
+    start_chain,
+    with_new_coarse_levels,
+)
 from enor.mlda.transition import Hierarchy
 from enor.seeds import Stream, generator
 
 START_DISPERSION = 3.0  # in posterior standard deviations, along every axis at once
-_FIRST_REACH = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +48,7 @@ class MultilevelSampler:
     def start(self, chain: int) -> ChainState:
         rng = generator(self.options.seed, Stream.CHAIN, chain)
         theta = over_dispersed(self.fine, self.coarse, rng)
-        return start_chain(self.hierarchy, Tuning(self._base_step(rng), reach=_FIRST_REACH), theta, rng)
+        return start_chain(self.hierarchy, Tuning(self._base_step(rng), reach=FIRST_REACH), theta, rng)
 
     def advance(self, state: ChainState, count: int, tune: bool) -> tuple[ChainState, Draws]:
         return advance(self.hierarchy, state, count, tune=tune)

@@ -25,7 +25,7 @@ def as_pymc_model(levels: Levels, coarse: bool) -> pm.Model:
     matrix, offset = kernel.elimination
     count = kernel.free_count
     coords = {"coefficient": range(kernel.degree + 1), "free_coefficient": range(count)}
-    with pm.Model(coords=coords) as model:
+    with pm.Model(coords=coords, model=None) as model:  # never a part of the caller's model
         free = pm.Normal("C_free", prior.nor, prior.sd, dims="free_coefficient", initval=mode[:count])
         pm.Deterministic("C", free @ matrix + offset, dims="coefficient")
         theta = [free]

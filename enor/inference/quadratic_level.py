@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.errors import CalibrationError
 from enor.execution import Mapper, map_here
 from enor.inference.minimise import Minimiser
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
-from enor.mlda.transition import Walk
+from enor.mlda.base_steps import Walk
 
 _NUDGE = 0.5  # in posterior standard deviations, so that float32's noise does not matter
 _TOLERANCE = 0.1  # in the log posterior
@@ -118,7 +118,7 @@ def refit(
     return QuadraticLevel(level.centre, (rotation @ whitening).T @ level.axes, new_slope, level.box)
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+@compiled(fastmath={"contract", "reassoc"})
 def _walk(
     x: Array,
     offset: Array,

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.optimize import brentq
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.microscale.bar import PAPER_MATERIAL, Bar, Material
 
 _SAMPLE_LAYERS = 2**18
@@ -150,7 +150,7 @@ def _local_slope(odd_curve: Array, spacing: float) -> Array:
     return np.maximum(np.correlate(padded, offsets / (spacing * offsets @ offsets), "valid"), 1e-12)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _carry_through_layers(
     cos: Array, sin: Array, impedance: Array, levels: Array
 ) -> tuple[Array, Array, Array]:

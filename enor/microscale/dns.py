@@ -9,11 +9,11 @@ are shifted in time by what that rounding took away, so the error is of second o
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy import fft
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.microscale.bar import Bar
 from enor.microscale.loads import Load, Packet, Source
 
@@ -103,7 +103,7 @@ def _at_ticks(bar: Bar, load: Load | _SuddenShift, x: Array, output_ticks: Array
     return u
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _march(
     left_share: Array,
     interfaces: Array,
@@ -167,7 +167,7 @@ def _march(
     return u
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _add_scaled(target: Array, values: Array, factor: float) -> None:
     for i in range(values.size):
         target[i] += factor * values[i]

@@ -6,7 +6,9 @@ replaced. A Metropolis step's increments are symmetric and independent of the cu
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,15 @@ _TARGET_ACCEPTANCE = 0.25
 _HISTORY_ROWS_PER_SUBCHAIN = 10
 _MAX_HISTORY = 2000
 _JITTER = 0.05  # in standard deviations of the history
+
+
+LogDensity = Callable[[Array], float]
+
+
+class Walk(NamedTuple):
+    path: Array  # the point after each step
+    log_density: float  # at the last one
+    accepted: int
 
 
 def _tuned_scale(scale: float, acceptance: float, steps: int, iteration: int) -> float:
@@ -45,11 +56,14 @@ class DEMetropolisZ:
 
     history: Array
     scale: float = 1.0
+    unit: Array | float = 1e-3  # the rough size of each parameter, for the least jitter
 
     @classmethod
-    def around(cls, x: Array, axes: Array, rng: np.random.Generator) -> "DEMetropolisZ":
+    def around(
+        cls, x: Array, axes: Array, rng: np.random.Generator, unit: Array | float = 1e-3
+    ) -> "DEMetropolisZ":
         """Start from an imagined history: a Gaussian cloud about `x`."""
-        return cls(x + rng.standard_normal((max(20, 10 * x.size), x.size)) @ axes)
+        return cls(x + rng.standard_normal((max(20, 10 * x.size), x.size)) @ axes, unit=unit)
 
     def increments(self, rng: np.random.Generator, count: int) -> Array:
         rows, size = self.history.shape
@@ -57,30 +71,40 @@ class DEMetropolisZ:
         second = (first + rng.integers(1, rows, size=count)) % rows
         # Jitter reaches the directions that the history does not span. Its floor frees a chain
         # whose history has collapsed onto one point.
-        spread = self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + 1e-3)
+        spread = self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + self.unit)
         # Only some steps get it, or it would swamp the narrow directions of a correlated target.
         jitter = _JITTER * spread * rng.standard_normal((count, size)) * (rng.random((count, 1)) < 0.2)
         return self.scale * 2.38 / np.sqrt(2 * size) * (self.history[first] - self.history[second] + jitter)
 
     def adapted(self, path: Array, acceptance: float, iteration: int) -> "DEMetropolisZ":
+        longer = self.remembering(path, iteration) if acceptance else self
+        return longer.rescaled(0 if longer is self else acceptance, len(path), iteration)
+
+    def rescaled(self, acceptance: float, steps: int, iteration: int) -> "DEMetropolisZ":
+        return replace(self, scale=_tuned_scale(self.scale, acceptance, steps, iteration))
+
+    def remembering(self, path: Array, iteration: int) -> "DEMetropolisZ":
         # Repeated points would make null increments, which are always accepted and so mislead the scale.
         moves = path[(path != np.vstack([self.history[-1], path[:-1]])).any(axis=1)]
-        if acceptance == 0 or len(moves) == 0:
-            return replace(self, scale=_tuned_scale(self.scale, 0, len(path), iteration))
+        if len(moves) == 0:
+            return self
         new = moves[:: -math.ceil(len(moves) / _HISTORY_ROWS_PER_SUBCHAIN)][::-1]
         # Forgetting one row for every two gained keeps the newer half, and so drops the transient.
         forgotten = (len(new) + iteration % 2) // 2
         history = np.vstack([self.history[forgotten:], new])
         if len(history) > max(_MAX_HISTORY, 20 * history.shape[1]):
             history = history[::2]
-        return DEMetropolisZ(history, _tuned_scale(self.scale, acceptance, len(path), iteration))
+        return replace(self, history=history)
 
 
 class ReversibleStep(ABC):
-    """A move that is itself reversible under the coarsest density, and so is never rejected there."""
+    """A step whose proposals depend on the current point, and which therefore takes its own subchain."""
 
     @abstractmethod
-    def move(self, rng: np.random.Generator, x: Array) -> Array: ...
+    def walk(
+        self, rng: np.random.Generator, density: LogDensity, x: Array, log_density: float, count: int
+    ) -> Walk:
+        """Take `count` steps that together are reversible under `density`."""
 
     def adapted(self, path: Array, acceptance: float, iteration: int) -> "ReversibleStep":
         return self

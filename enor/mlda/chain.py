@@ -10,6 +10,7 @@ from enor.arrays import Array
 from enor.mlda.base_steps import BaseStep
 from enor.mlda.transition import Hierarchy, Position, StepInfo, locate, step
 
+FIRST_REACH = 4
 _REACH_GROWTH, _REACH_CUT = 1.5, 0.5
 
 
@@ -55,6 +56,8 @@ def start_chain(hierarchy: Hierarchy, tuning: Tuning, x: Array, rng: np.random.G
 
 def checked_position(hierarchy: Hierarchy, x: Array) -> Position:
     position = locate(hierarchy.levels, x)
+    if position.log_densities[-1] == -math.inf:
+        raise ValueError("The fine level's density is zero or not finite at the chain's position.")
     if -math.inf in position.log_densities:
         level = position.log_densities.index(-math.inf)
         raise ValueError(

@@ -25,6 +25,9 @@ class Layout:
         self.size = int(ends[-1])
         self.surroundings = point
 
+    def fits(self, point: Point) -> bool:
+        return all(point[name].shape == shape for name, _, shape, _ in self._slots)
+
     def flatten(self, point: Point) -> Array:
         return np.concatenate([np.ravel(point[name]) for name, *_ in self._slots], dtype=np.float64)
 
@@ -34,40 +37,59 @@ class Layout:
 
 
 class ModelDensity:
-    def __init__(self, log_density: Any, fine: Model, layout: Layout) -> None:
-        self._function = fine.compile_fn(log_density, inputs=fine.value_vars, on_unused_input="ignore")
-        self._layout = layout
+    def __init__(self, log_density: Any, fine: Model, mode: Any = None) -> None:
+        self._names = [value.name for value in fine.value_vars]
+        self._function: Any = fine.compile_fn(
+            log_density, inputs=fine.value_vars, mode=mode, point_fn=False, on_unused_input="ignore"
+        )
 
-    def __call__(self, x: Array) -> float:
-        return float(self._function(self._layout.point(x)))
+    def __call__(self, layout: Layout, x: Array) -> float:
+        point = layout.point(x)
+        self._function.trust_input = True  # the layout has the types right; pickling forgets this
+        return float(self._function(*[point[name] for name in self._names]))
 
 
 def coarse_log_density(coarse: Model, fine: Model, label: str) -> Any:
     """Return the coarse model's log density as a graph on the fine model's value variables.
 
-    Variables that both models transform alike share their unconstrained value, so the coarse
-    level is positive wherever the fine one is, even if their bounds differ.
+    The models share the constrained values, so their priors, bounds and transforms may all differ.
     """
-    fine_variables = {rv.name: rv for rv in fine.free_RVs}
-    _require_same_variables(coarse, fine, label)
-    replacements, jacobians = {}, []
-    for coarse_rv in coarse.free_RVs:
-        rv = fine_variables[coarse_rv.name]
-        value, coarse_value = fine.rvs_to_values[rv], coarse.rvs_to_values[coarse_rv]
-        if coarse_value.name != value.name:
-            if coarse.rvs_to_transforms[coarse_rv] is not None:
-                raise ValueError(
-                    f"{label} bounds {rv.name!r} differently from the fine model. Give it the same kind "
-                    "of support, or none: a coarse level must be positive wherever the fine one is."
-                )
-            jacobian = fine.rvs_to_transforms[rv].log_jac_det(value, *rv.owner.inputs).sum()
-            value, jacobian = fine.replace_rvs_by_values([rv, jacobian])
-            jacobians.append(jacobian)
-        replacements[coarse_value] = value.astype(coarse_value.dtype)
-    return pt.add(graph_replace(coarse.logp(), replacements, strict=False), 0.0, *jacobians)
+    require_same_variables(coarse, fine, label)
+    own = [fine[rv.name] for rv in coarse.free_RVs]
+    jacobians = [
+        transform.log_jac_det(fine.rvs_to_values[rv], *rv.owner.inputs).sum()
+        for rv in own
+        if (transform := fine.rvs_to_transforms[rv]) is not None
+    ]
+    jacobian, *values = fine.replace_rvs_by_values([pt.add(0.0, 0.0, *jacobians), *own])
+    replacements: dict[Any, Any] = {}
+    for rv, value in zip(coarse.free_RVs, values, strict=True):
+        value = _as_type_of(rv, value)
+        if (transform := coarse.rvs_to_transforms[rv]) is not None:
+            # A bound may itself be an earlier variable of the model.
+            (forward,) = coarse.replace_rvs_by_values(
+                [transform.forward(given := rv.type(), *rv.owner.inputs)]
+            )
+            value = graph_replace(forward, replacements | {given: value}, strict=False)
+        replacements[coarse.rvs_to_values[rv]] = _as_type_of(coarse.rvs_to_values[rv], value)
+    return graph_replace(coarse.logp(jacobian=False), replacements, strict=False) + jacobian
 
 
-def _require_same_variables(coarse: Model, fine: Model, label: str) -> None:
+def in_words(model: Model, point: Point) -> str:
+    """Return the variables' constrained values at a point."""
+    values = model.replace_rvs_by_values(model.free_RVs)
+    function = model.compile_fn(
+        values, inputs=model.value_vars, mode="FAST_COMPILE", on_unused_input="ignore"
+    )
+    texts = (np.array2string(np.asarray(value), precision=4, threshold=6) for value in function(point))
+    return ", ".join(f"{rv.name} = {text}" for rv, text in zip(model.free_RVs, texts, strict=True))
+
+
+def _as_type_of(variable: Any, value: Any) -> Any:
+    return variable.type.filter_variable(value.astype(variable.dtype))
+
+
+def require_same_variables(coarse: Model, fine: Model, label: str) -> None:
     if not isinstance(coarse, Model):
         raise TypeError(f"{label} must be a pymc.Model, not {type(coarse).__name__}.")
     ours, theirs = _free_shapes(fine), _free_shapes(coarse)

@@ -1,7 +1,11 @@
 """`MLDA`: the multilevel kernel as a step method for `pymc.sample`."""
 
+import contextlib
+import math
 import numbers
+import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,13 +16,20 @@ from pymc.util import get_random_generator, get_value_vars_from_user_vars
 from pymc.vartypes import continuous_types
 
 from enor.arrays import Array
-from enor.mlda.base_steps import DEMetropolisZ, RandomWalk
-from enor.mlda.chain import Tuning, checked_position, tuning_step
-from enor.mlda.pymc_levels import Layout, ModelDensity, Point, coarse_log_density
-from enor.mlda.transition import Hierarchy, Position, step
+from enor.mlda.chain import Tuning
+from enor.mlda.pymc3_keywords import translated
+from enor.mlda.pymc_levels import (
+    Layout,
+    ModelDensity,
+    Point,
+    coarse_log_density,
+    in_words,
+    require_same_variables,
+)
+from enor.mlda.self_tuning import Choices, SelfTuningChain
 
-_BASE_STEPS = ("demetropolisz", "random_walk")
-_FIRST_SCALE = 0.1
+_BASE_STEPS = ("jumps", "demetropolisz", "random_walk")
+_DRAWS_WATCHED, _FEWEST_MOVES = 100, 3  # with fewer moves in so many draws, a chain is said to be stuck
 
 
 @dataclass_state
@@ -29,6 +40,15 @@ class MLDAState(StepMethodState):
     tuning: Tuning | None
 
 
+class _AgreesWithAnyType(type):
+    def __ne__(cls, other: object) -> bool:
+        return False
+
+
+class _Accepted(np.bool_, metaclass=_AgreesWithAnyType):
+    """PyMC refuses steps that give one statistic two types, but its own steps give `accepted` both bool and float."""
+
+
 class MLDA(BlockedStep):
     """Multilevel delayed acceptance for the continuous variables of the model in context.
 
@@ -37,18 +57,25 @@ class MLDA(BlockedStep):
     vars : list of variables, optional
         The variables to sample; by default all continuous ones.
     coarse_models : list of pymc.Model
-        Cheaper models with the same free variables, coarsest first. They may be biased, but each
-        must have a positive density wherever the fine model has.
+        Cheaper models with the same free variables, coarsest first. Their priors and bounds may
+        differ from the fine model's. Where one is zero or NaN, the next finer one stands in for it.
     subchain : int or list of int, default 10
         Steps on a level behind each proposal to the next: one number, or one per coarse model.
-    base : {"demetropolisz", "random_walk"}
+    base : {"jumps", "demetropolisz", "random_walk"}
         The step on the coarsest level. "demetropolisz" learns scales and correlations while
-        tuning; "random_walk" learns one scale only.
+        tuning; "jumps" adds independent draws from a fit, as far as they pay; "random_walk"
+        learns no correlations.
     covariance : array of shape (n, n) or (n,), optional
         The first guess at the posterior's covariance in the unconstrained space, as a matrix or
-        its diagonal. A random walk keeps this shape.
+        its diagonal. A random walk keeps this shape. By default the scales are found by trial.
+    correct_coarse : bool, default True
+        Whether tuning fits a low-order term to the gap between each two levels' log densities, and adds it
+        to the coarser one. Without it, a coarse posterior a few sd away leaves the chains stuck.
     model, rng, blocked : optional
         As for any of PyMC's step methods.
+    **pymc3_keywords
+        `subsampling_rates`, `base_sampler`, `base_S`, `adaptive_error_model` and `mode`, as in PyMC 3.
+        Its other keywords are refused with advice.
 
     Examples
     --------
@@ -62,8 +89,9 @@ class MLDA(BlockedStep):
 
     name = "mlda"
     stats_dtypes_shapes: ClassVar[dict[str, Any]] = {  # type: ignore[misc]
-        "accepted": (bool, []),
+        "accepted": (_Accepted, []),
         "coarse_acceptance": (np.float64, []),
+        "coarse_failures": (np.int64, []),
         "lp": (np.float64, []),
     }
     _state_class = MLDAState
@@ -72,49 +100,60 @@ class MLDA(BlockedStep):
         self,
         vars: Any = None,
         *,
-        coarse_models: Sequence[Model],
+        coarse_models: Sequence[Model] = (),
         subchain: int | Sequence[int] = 10,
-        base: str = "demetropolisz",
+        base: str = "jumps",
         covariance: Array | None = None,
+        correct_coarse: bool = True,
         model: Model | None = None,
         rng: Any = None,
         blocked: bool = True,
+        **pymc3_keywords: Any,
     ) -> None:
-        fine = modelcontext(model)
+        self._fine = fine = modelcontext(model)
+        if isinstance(vars, list | tuple) and isinstance(vars[0], Model):  # PyMC 3 has them first
+            vars, coarse_models = None, vars
         if isinstance(coarse_models, Model) or len(coarse_models) == 0:
             raise ValueError("coarse_models must be a list of at least one pymc.Model, coarsest first.")
-        if base not in _BASE_STEPS:
+        given = translated(pymc3_keywords)
+        if (base := given.get("base", base)) not in _BASE_STEPS:
             raise ValueError(f"base must be one of {_BASE_STEPS}, not {base!r}.")
         self.vars = fine.continuous_value_vars if vars is None else get_value_vars_from_user_vars(vars, fine)
         if not self.vars or any(var.dtype not in continuous_types for var in self.vars):
             raise ValueError("MLDA samples continuous variables only.")
 
         self._layout = Layout([var.name for var in self.vars], fine.initial_point())
-        self._base, self._axes = base, _axes_of(covariance, self._layout.size)
-        subchains = _subchains(subchain, len(coarse_models))
-        graphs = [coarse_log_density(m, fine, f"coarse_models[{i}]") for i, m in enumerate(coarse_models)]
-        levels = tuple(ModelDensity(graph, fine, self._layout) for graph in [*graphs, fine.logp()])
-        self._hierarchy = Hierarchy(levels, subchains)
-        self._position: Position | None = None
+        self._choices = Choices(
+            _subchains(given.get("subchain", subchain), len(coarse_models)),
+            base,
+            _axes_of(given.get("covariance", covariance), self._layout.size),
+            bool(given.get("correct_coarse", correct_coarse)),
+        )
+        self._coarse = {f"coarse_models[{i}]": each for i, each in enumerate(coarse_models)}
+        graphs = [coarse_log_density(each, fine, label) for label, each in self._coarse.items()]
+        self._densities = [ModelDensity(graph, fine, given.get("mode")) for graph in [*graphs, fine.logp()]]
         self.rng = get_random_generator(rng)
-        self.tune = True
+        self.tune, self._stand_ins = True, 0
         self.tuning: Tuning | None = None
 
     def step(self, point: Point) -> tuple[Point, list[dict[str, Any]]]:
-        position = self._locate(point)
+        known = self._layout.surroundings
         if self.tuning is None:
-            self.tuning = self._first_tuning(position.x)
-        if self.tune:
-            position, self.tuning, info = tuning_step(self.rng, self._hierarchy, self.tuning, position)
-        else:
-            position, info = step(self.rng, self._hierarchy, self.tuning.base, position)
-        self._position = position
-        self._layout.surroundings = self._layout.point(position.x)
+            self._start_chain(point)
+        elif not all(np.array_equal(point[name], known[name]) for name in known):  # another step has moved it
+            self._move_to(point)
+        chain = self._chain
+        info, self.tuning = chain.draw(self.rng, self.tune), chain.tuning
+        self._layout.surroundings = self._layout.point(chain.position.x)
+        stand_ins = sum(level.stand_ins for level in chain.coarse_levels)
         statistics = {
             "accepted": bool(info.accepted[-1]),
             "coarse_acceptance": info.accepted[0] / info.proposed[0],
-            "lp": position.log_densities[-1],
+            "coarse_failures": stand_ins - self._stand_ins,
+            "lp": chain.position.log_densities[-1],
         }
+        self._stand_ins = stand_ins
+        self._warn_of_faults(statistics["accepted"])
         return _copied(self._layout.surroundings), [statistics]
 
     def set_rng(self, rng: Any) -> None:
@@ -127,25 +166,62 @@ class MLDA(BlockedStep):
         self.set_rng(rng)
 
     def reset_tuning(self) -> None:
-        self.tuning = self._position = None
+        self.tuning = None
 
     @staticmethod
     def competence(var: Any, has_grad: bool) -> Competence:
         return Competence.COMPATIBLE if var.dtype in continuous_types else Competence.INCOMPATIBLE
 
-    def _locate(self, point: Point) -> Position:
-        """Reuse the cached densities unless another step method has moved the point."""
-        known = self._layout.surroundings
-        if self._position is not None and all(np.array_equal(point[name], known[name]) for name in known):
-            return self._position
+    def _start_chain(self, point: Point) -> None:
+        if not self._layout.fits(point):
+            self._follow_resized_data(point)
+        levels = [partial(density, self._layout) for density in self._densities]
+        self._chain = SelfTuningChain(levels, self._choices)
+        self._stand_ins, self._moves, self._warned = 0, list[bool](), set[str]()
+        try:
+            self._move_to(point)
+        except Exception:
+            self._require_same_variables()  # the likeliest cause, in words
+            raise
+
+    def _follow_resized_data(self, point: Point) -> None:
+        self._require_same_variables()
+        if self._choices.axes is not None:
+            raise ValueError("MLDA's covariance no longer fits the resized variables. Build the step again.")
+        self._layout = Layout([var.name for var in self.vars], point)
+
+    def _require_same_variables(self) -> None:
+        for label, coarse in self._coarse.items():
+            require_same_variables(coarse, self._fine, f"MLDA's {label}")
+
+    def _move_to(self, point: Point) -> None:
         # In a worker `point` is shared memory, which will be overwritten.
         self._layout.surroundings = _copied(point)
-        return checked_position(self._hierarchy, self._layout.flatten(point))
+        self._chain.move_to(self._layout.flatten(point))
 
-    def _first_tuning(self, x: Array) -> Tuning:
-        if self._base == "random_walk":
-            return Tuning(RandomWalk(self._axes))
-        return Tuning(DEMetropolisZ.around(x, self._axes, self.rng))
+    def _warn_of_faults(self, moved: bool) -> None:
+        for label, level in zip(self._coarse, self._chain.coarse_levels, strict=True):
+            if level.first_fault and label not in self._warned:
+                x, value = level.first_fault
+                place = in_words(self._fine, self._layout.point(x))
+                self._warn_once(
+                    label,
+                    f"MLDA's {label} is {'zero' if value == -math.inf else 'NaN or infinite'} where the next finer "
+                    f"model is not, as at {place}. That model stands in for it there, which is "
+                    "right but slower; the statistic coarse_failures counts how often.",
+                )
+        self._moves = [] if self.tune else [*self._moves[1 - _DRAWS_WATCHED :], moved]
+        if len(self._moves) == _DRAWS_WATCHED and sum(self._moves) < _FEWEST_MOVES:
+            self._warn_once(
+                "stuck",
+                f"An MLDA chain hardly moves: it accepted {sum(self._moves)} of {_DRAWS_WATCHED} draws, so its "
+                "results are wrong. Tune for longer, shorten subchain, or use coarse models nearer the fine one.",
+            )
+
+    def _warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            warnings.warn(message, UserWarning, stacklevel=2)
 
 
 def _copied(point: Point) -> Point:
@@ -161,10 +237,11 @@ def _subchains(subchain: int | Sequence[int], levels: int) -> tuple[int, ...]:
     return tuple(map(int, lengths))
 
 
-def _axes_of(covariance: Array | None, size: int) -> Array:
+def _axes_of(covariance: Array | None, size: int) -> Array | None:
     if covariance is None:
-        return _FIRST_SCALE * np.eye(size)
+        return None
     matrix = np.diag(covariance) if np.ndim(covariance) == 1 else np.asarray(covariance)
-    if matrix.shape != (size, size) or np.linalg.eigvalsh(matrix).min() <= 0:
-        raise ValueError(f"covariance must be positive definite, of shape ({size}, {size}) or ({size},).")
-    return np.linalg.cholesky(matrix).T
+    if matrix.shape == (size, size) and np.isfinite(matrix).all():
+        with contextlib.suppress(np.linalg.LinAlgError):
+            return np.linalg.cholesky(matrix).T
+    raise ValueError(f"covariance must be positive definite, of shape ({size}, {size}) or ({size},).")

@@ -5,21 +5,12 @@ positive wherever the finest is. Good coarse levels only make the chain faster.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from enor.arrays import Array
-from enor.mlda.base_steps import BaseStep, ReversibleStep
-
-LogDensity = Callable[[Array], float]
-
-
-class Walk(NamedTuple):
-    path: Array  # the point after each step
-    log_density: float  # at the last one
-    accepted: int
+from enor.mlda.base_steps import BaseStep, LogDensity, ReversibleStep, Walk
 
 
 @runtime_checkable
@@ -43,7 +34,12 @@ class StepInfo(NamedTuple):
     proposed: Array  # per level; a subchain that did not move proposes nothing
     accepted: Array  # per level
     path: Array  # every point that the coarsest level visited
-    proposal: Position | None  # what the finest level judged
+    judged: list[Position]  # by any level above the coarsest, with the densities up to that level
+
+    @property
+    def proposal(self) -> Position | None:
+        """What the finest level judged."""
+        return self.judged[-1] if self.proposed[-1] else None
 
 
 def locate(levels: tuple[LogDensity, ...], x: Array) -> Position:
@@ -64,7 +60,7 @@ def step(
     levels, subchains = hierarchy
     proposed, accepted = np.zeros((2, len(levels)), dtype=np.int64)
     paths: list[Array] = []
-    judged: dict[int, Position] = {}
+    judged: list[Position] = []
 
     def run(level: int, current: Position, count: int) -> Position:
         """Take `count` steps on `level`; the result carries the densities up to that level."""
@@ -79,7 +75,7 @@ def step(
             if end is current:
                 continue
             proposal = Position(end.x, (*end.log_densities, _evaluate(levels[level], end.x)))
-            judged[level] = proposal
+            judged.append(proposal)
             proposed[level] += 1
             passes = -rng.standard_exponential() < log_acceptance_ratio(current, proposal, level)
             if passes or proposal.log_densities[level] > current.log_densities[level] + sure_gain:
@@ -87,9 +83,8 @@ def step(
                 current = proposal
         return current
 
-    finest = len(levels) - 1
-    new_position = run(finest, position, 1)
-    return new_position, StepInfo(proposed, accepted, np.concatenate(paths), judged.get(finest))
+    new_position = run(len(levels) - 1, position, 1)
+    return new_position, StepInfo(proposed, accepted, np.concatenate(paths), judged)
 
 
 def log_acceptance_ratio(current: Position, proposal: Position, level: int) -> float:
@@ -114,10 +109,7 @@ def metropolis_walk(
 
 def _walk(rng: np.random.Generator, density: LogDensity, base: BaseStep, start: Position, count: int) -> Walk:
     if isinstance(base, ReversibleStep):
-        path = [start.x]
-        for _ in range(count):
-            path.append(base.move(rng, path[-1]))
-        return Walk(np.array(path[1:]), _evaluate(density, path[-1]), count)
+        return base.walk(rng, density, start.x, start.log_densities[0], count)
     plan = (start.x, start.log_densities[0], base.increments(rng, count), -rng.standard_exponential(count))
     return density.walk(*plan) if isinstance(density, WalksItself) else metropolis_walk(density, *plan)
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 
 from enor.arrays import Array
 from enor.caching import cached
+from enor.compiling import compiled
 from enor.model.grid import Grid
 
 
@@ -69,7 +69,7 @@ def markov_field(grid: Grid, l_gp: float, noise: Array) -> Array:
     return _recur(np.atleast_2d(noise), memory).reshape(noise.shape)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _recur(noise: Array, memory: float) -> Array:
     field, fresh = noise.copy(), math.sqrt(1 - memory**2)
     for row in field:

@@ -2,10 +2,10 @@
 
 from functools import cached_property
 
-import numba
 import numpy as np
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.model.operator import Operator
 
 
@@ -35,7 +35,7 @@ class SeriesOperator(Operator):
         return _stiffness(self.weights, self._stretch[::2].copy())
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _stiffness(weights: Array, stretch: Array) -> Array:
     """Do what `Operator.stiffness` does, several times quicker, since each evaluation needs many."""
     stiffness = np.zeros((weights.size, stretch.size))

@@ -4,6 +4,8 @@ import contextlib
 import io
 import json
 import os
+import time
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 RECORD = RECORD_FILE
 SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
 _LOCK = ".lock"
+_PAUSES_FOR_READERS = (0.02, 0.1, 0.3, 1, 2)  # seconds
 _COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
 
@@ -109,7 +112,7 @@ def write_whole(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
-        partial.replace(path)
+        _replace(partial, path)
     except OSError as error:
         with contextlib.suppress(OSError):
             partial.unlink()
@@ -147,6 +150,17 @@ def read_netcdf(path: Path, needed: bool) -> Any:
         raise RunFolderError(f"The run in {path.parent} is damaged: {path.name} cannot be read.") from None
 
 
+def _replace(new: Path, path: Path) -> None:
+    """Windows refuses to replace a file while anyone reads it, be it a page or a virus scanner."""
+    for pause in _PAUSES_FOR_READERS:
+        with contextlib.suppress(PermissionError):
+            new.replace(path)
+            return
+        time.sleep(pause)
+    new.replace(path)
+
+
+@cache
 def import_netcdf_libraries() -> None:
     """Call before several threads use xarray: two that begin to import Dask at once can get half of it."""
     written = netcdf_bytes(xr.Dataset({"y": ("x", [0.0])}, {"x": [0.0]}))

@@ -9,6 +9,7 @@ from typing import Any
 
 from enor.errors import EnorError
 from enor_app.cli.options import add_scheduler_option
+from enor_app.server.one_process import require_one_process
 from enor_app.server.options import CAPS, OPTIONS, ServerOptions, flag, variable
 
 
@@ -36,8 +37,7 @@ def add_to(commands: Any) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    if any(flag.startswith("--num-procs") for flag in options.panel_flags):
-        raise EnorError("--num-procs is not supported: all visitors must share one server process.")
+    require_one_process(options.panel_flags)
     _require_free(options.address, options.port)
     if options.runs is not None and options.runs.exists() and not options.runs.is_dir():
         raise EnorError(f"--runs must be a folder, and {options.runs} is not one.")

@@ -8,7 +8,7 @@ import psutil
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
-from tests.benchmarks import classroom, page, runs, samplers, solver  # noqa: E402
+from tests.benchmarks import classroom, other_model, page, runs, samplers, solver  # noqa: E402
 
 BENCHMARKS = {
     "evaluation": solver.evaluation,
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "many-draws": runs.many_draws,
     "workers": runs.two_workers,
     "samplers": samplers.against_others,
+    "pde": other_model.against_tinyda,
     "page": page.waits,
     "preview": runs.preview,
     "dragging": classroom.dragging,

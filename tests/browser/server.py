@@ -11,11 +11,19 @@ import psutil
 
 
 class Server:
-    def __init__(self, folder, *flags, command=("enor_app.cli", "serve")):
+    def __init__(self, folder, *flags, command=("enor_app.cli", "serve"), prefix=""):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
-        self.folder = folder
-        self._command = [sys.executable, "-m", *command, *flags, "--port", str(self.port)]
+        self.folder, self.prefix = folder, prefix
+        self._command = [
+            sys.executable,
+            "-m",
+            *command,
+            *flags,
+            f"--prefix={prefix}",
+            "--port",
+            str(self.port),
+        ]
 
     def __enter__(self):
         self.start()
@@ -40,7 +48,7 @@ class Server:
         self.process.wait(60)
 
     def url(self, path, host="127.0.0.1"):
-        return f"http://{host}:{self.port}/{path}"
+        return f"http://{host}:{self.port}{self.prefix}/{path}"
 
     @property
     def log(self):

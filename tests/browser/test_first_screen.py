@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import enor
+from tests.browser.proxy import reverse_proxy
 
 LIVE_PLOTS = ("traces", "kernel", "group_velocity", "packet")
 
@@ -136,16 +137,19 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_
 
 
 @pytest.mark.slow
-def test_plain_panel_serve_and_a_dropped_connection(panel_server, open_page):
-    page = open_page(panel_server.url("enor_app?preset=quick&sampler.draws=20000"))
-    page.button("Run").click()
-    expect(page.status).to_contain_text("Sampling", timeout=100_000)
-    expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%")
-    panel_server.stop()
-    expect(page.page.get_by_text("connection to the server was lost")).to_be_visible()
-    panel_server.start()
-    expect(page.status).to_contain_text("draws of each chain are kept")
-    page.button("Resume run").click()
-    expect(page.status).to_contain_text("Sampling")
-    page.page.close()
-    page.complaints[:] = [text for text in page.complaints if "connect" not in text.lower()]
+def test_plain_panel_serve_behind_a_proxy_waits_out_a_restart(panel_server, open_page, tmp_path):
+    with reverse_proxy(tmp_path, panel_server.port) as port:
+        page = open_page(f"http://127.0.0.1:{port}/lab/enor_app?preset=quick&sampler.draws=20000")
+        page.button("Run").click()
+        expect(page.status).to_contain_text("Sampling", timeout=100_000)
+        expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%")
+        with page.page.expect_response(lambda response: response.status == 502):
+            panel_server.stop()
+        page.page.wait_for_event("response", lambda response: response.status == 502)
+        expect(page.page.get_by_text("connection to the server was lost")).to_be_visible()
+        panel_server.start()
+        expect(page.status).to_contain_text("draws of each chain are kept")
+        page.button("Resume run").click()
+        expect(page.status).to_contain_text("Sampling")
+        page.page.close()
+    page.complaints[:] = [text for text in page.complaints if not re.search("(?i)connect|502|405", text)]

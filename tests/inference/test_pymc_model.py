@@ -43,3 +43,11 @@ def test_sampling_it_with_pymc_agrees_with_a_run(finish):
 def test_an_unknown_level_is_refused():
     with pytest.raises(ValueError, match="coarse"):
         enor.pymc_model(SMALL, level="middle")
+
+
+def test_a_model_made_inside_another_is_no_part_of_it():
+    with pm.Model("outer") as outer:
+        pm.Normal("own")
+        made = [enor.pymc_model(SMALL) for _ in range(2)]
+    assert [rv.name for rv in outer.free_RVs] == ["outer::own"]
+    assert [rv.name for rv in made[1].free_RVs] == ["C_free", "ln_sigma_gp"]

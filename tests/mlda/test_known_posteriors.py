@@ -102,11 +102,11 @@ def test_a_subchain_that_does_not_move_costs_nothing_and_is_no_acceptance():
     assert draws.accepted.sum() == 0
 
 
-def test_a_start_that_a_level_rules_out_is_refused():
-    with pytest.raises(ValueError, match="level 0"):
-        start_chain(
-            hierarchy_of(skewed, 2), Tuning(RandomWalk(np.eye(2))), -np.ones(2), np.random.default_rng(0)
-        )
+@pytest.mark.parametrize(("fine", "blamed"), [(gaussian(0), "level 0"), (skewed(0), "fine level")])
+def test_a_start_that_a_level_rules_out_is_refused(fine, blamed):
+    hierarchy = Hierarchy((skewed(1), fine), (5,))
+    with pytest.raises(ValueError, match=blamed):
+        start_chain(hierarchy, Tuning(RandomWalk(np.eye(2))), -np.ones(2), np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("levels", [2, 3])

@@ -7,11 +7,11 @@ of about ω_max t / 2 terms: some 300 products with the operator where stepping 
 
 import math
 
-import numba
 import numpy as np
 from scipy.fft import dct
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.packing import Packing
@@ -79,7 +79,7 @@ class DrivenSolver:
         return np.ascontiguousarray(series.reshape(count, loads, nodes).swapaxes(0, 1))
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _clenshaw(stiffness: Array, diagonal: Array, bound: float, terms: Array, drives_right: bool) -> Array:
     """Sum Tₖ(−2L/bound − 1) (the pull of a collar displaced by terms[k]), with the first term halved."""
     bonds, nodes = stiffness.shape

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.model.solvers.vector_code import Tile, VectorCode, address, copy_rows, multiply_block
 
 PAIRS = [(a, b) for a in range(6) for b in range(a + 1)]
@@ -152,7 +152,7 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
     lanes, block = tile
     row_bytes = 4 * lanes
 
-    @numba.njit(cache=True, nogil=True)
+    @compiled()
     def solve(
         packed: Array,  # (members, blocks, window, block)
         data: Array,  # (steps, rows, lanes)
@@ -246,21 +246,21 @@ def multistep_solve(tile: Tile, width: int) -> Callable[..., None]:
     return solve
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _set_collar(collar: Array, sheet: Array, bonds: int, nodes: int) -> None:
     """Set the collar, and the padding too, since the last block may have run past the interior."""
     copy_rows(collar[:bonds], sheet[:bonds])
     copy_rows(collar[bonds:], sheet[nodes - bonds :])
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _add(first: Array, second: Array, out: Array) -> None:
     flat_first, flat_second, flat_out = first.reshape(-1), second.reshape(-1), out.reshape(-1)
     for i in range(flat_out.size):
         flat_out[i] = flat_first[i] + flat_second[i]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _keep(moments: Array, slots: Array, kept: Array, node: int) -> None:
     for step, slot in enumerate(slots):
         if slot >= 0:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-import numba
 import numpy as np
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.vector_code import aligned_zeros, choose_tile
@@ -68,7 +68,7 @@ class Packing:
 
 @cache
 def _midpoint_packer(block: int) -> Callable[..., None]:
-    @numba.njit(cache=True, nogil=True, fastmath={"contract"})
+    @compiled(fastmath={"contract"})
     def pack(stencils: Array, scales: Array, fields: Array, packed: Array) -> None:
         """Fill packed[member, block, row, node], the weight of window row `row` for `node`.
 
@@ -91,7 +91,7 @@ def _midpoint_packer(block: int) -> Callable[..., None]:
     return pack
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _pack_stiffness(stiffness: Array, factor: float, packed: Array) -> None:
     """Fill the same array from `stiffness[member, b − 1, i]`, which joins nodes i and i + b."""
     members, bonds, nodes = stiffness.shape

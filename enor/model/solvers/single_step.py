@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.model.solvers.vector_code import Tile, VectorCode, address, copy_rows
 
 
@@ -45,7 +45,7 @@ def single_step_solve(tile: Tile) -> Callable[..., None]:
     """Compile the solve, with the tile's shape as constants."""
     lanes, block = tile
 
-    @numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, error_model="numpy")
+    @compiled(fastmath={"contract", "reassoc"}, error_model="numpy")
     def solve(
         packed: Array,  # (members, blocks, window, block)
         data: Array,  # (steps, rows, lanes)
@@ -104,7 +104,7 @@ def single_step_solve(tile: Tile) -> Callable[..., None]:
     return solve
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+@compiled(fastmath={"contract"}, error_model="numpy")
 def _finish_moments(total: Array, squares: Array, members: int, gamma: float, loss: Array) -> None:
     """Turn the sums into mean error and standard deviation in place, and add each lane's loss."""
     real = total.dtype.type

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import cache
 
-import numba
 import numpy as np
 
 from enor.arrays import Array
+from enor.compiling import compiled
 from enor.model.solvers.vector_code import Tile, address, copy_rows, multiply_block
 
 _NEGLIGIBLE = 1e-9
@@ -16,7 +16,7 @@ _NEGLIGIBLE = 1e-9
 def vector_clenshaw(tile: Tile) -> Callable[..., None]:
     lanes, block = tile
 
-    @numba.njit(cache=True, nogil=True, fastmath=True)
+    @compiled(fastmath=True)
     def solve(packed: Array, collars: Array, b: Array, d: Array, nodes: int) -> None:
         """Run Reinsch's form of the recurrence, d ← A b − d and b ← d − b, for A = −4L/bound.
 
@@ -47,7 +47,7 @@ def vector_clenshaw(tile: Tile) -> Callable[..., None]:
     return solve
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _is_faint(row: Array) -> bool:
     loudest = 0.0
     for value in row:

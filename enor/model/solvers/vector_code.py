@@ -14,6 +14,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from enor.arrays import Array
+from enor.compiling import compiled
 
 CACHE_LINE = 64
 
@@ -157,18 +158,19 @@ def multiply_block(typing_context: Any, lanes: Any, nodes: Any, bonds: Any, push
     return types.void(lanes, nodes, bonds, push, addresses), generate
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def address(array: Array) -> int:
     return np.intp(array.ctypes.data)  # type: ignore[return-value]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def copy_rows(source: Array, target: Array) -> None:
     flat_source, flat_target = source.reshape(-1), target.reshape(-1)
     for i in range(flat_source.size):
         flat_target[i] = flat_source[i]
 
 
-def cache_folder() -> str:
-    """Return where numba keeps our compiled code: beside it, or with the user if that is read-only."""
-    return str(copy_rows.stats.cache_path)
+def cache_folder() -> str | None:
+    """Return where numba keeps our compiled code: beside it, or else with the user, or else nowhere."""
+    folder: str | None = copy_rows.stats.cache_path
+    return folder

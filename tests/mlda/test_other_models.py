@@ -1,0 +1,39 @@
+"""`enor.MLDA` with black-box likelihoods, against importance sampling."""
+
+import numpy as np
+import pymc as pm
+import pytest
+from arviz_stats.base import array_stats
+
+import enor
+from tests.references.monte_carlo import FEWEST_EFFECTIVE_DRAWS, Z_LIMIT
+from tests.references.other_models import MODELS
+
+CHEAP = ("consolidation", "saturation")
+# From `reference(100_000)`, which takes a minute: this posterior has a long, thin tail.
+GROUNDWATER = np.array([
+    [0.756, -0.360, 0.925, -0.582, 0.205, 0.409],
+    [0.069, 0.233, 0.152, 0.021, 0.243, 0.044],
+    [0.001, 0.004, 0.004, 0.0005, 0.006, 0.001],
+])  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "name", [name if name in CHEAP else pytest.param(name, marks=pytest.mark.slow) for name in MODELS]
+)
+def test_means_and_spreads_match_a_long_reference(name):
+    problem = MODELS[name]
+    *coarse, fine = map(problem.pymc_model, problem.resolutions)
+    step = enor.MLDA(coarse_models=coarse, subchain=problem.subchain, model=fine)
+    quiet = {"progressbar": False, "compute_convergence_checks": False}
+    draws, tune = (2500, 1000) if name == "groundwater" else (1200, 400)
+    x = (
+        pm.sample(draws, tune=tune, step=step, model=fine, chains=1, random_seed=1, **quiet)
+        .posterior["x"]
+        .values
+    )
+    mean, sd, error = GROUNDWATER if name == "groundwater" else problem.reference(5000)
+    axes = {"chain_axis": 0, "draw_axis": 1}
+    assert array_stats.ess(x, **axes).min() > FEWEST_EFFECTIVE_DRAWS and (error < 0.05 * sd).all()
+    assert (np.abs(x.mean(axis=(0, 1)) - mean) < Z_LIMIT * np.hypot(error, array_stats.mcse(x, **axes))).all()
+    np.testing.assert_allclose(x.std(axis=(0, 1)), sd, rtol=0.1)
