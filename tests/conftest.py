@@ -3,7 +3,7 @@ import os
 import pytest
 
 import enor
-from enor.execution import WorkerPool
+from enor.execution import WorkerPool, share_imports
 from enor.jobs import Job, SweepJob
 from tests.references.problems import SMALL
 
@@ -17,6 +17,12 @@ def pytest_collection_modifyitems(config, items):
         slow = [item for item in items if item.get_closest_marker("slow")]
         config.hook.pytest_deselected(items=slow)
         items[:] = [item for item in items if item not in slow]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_workers():
+    """Dozens of tests start workers. Those in other processes still start them as the library does."""
+    share_imports()
 
 
 @pytest.fixture(scope="session")

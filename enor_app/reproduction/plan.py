@@ -16,16 +16,14 @@ BARS = ("periodic", "random")
 LONG, USUAL, SHORT, SHORTEST = 40.0, 10.0, 0.625, 0.15625  # the l_gp of the paper's figures
 _MARK = "reproduction.json"
 _FEW_PREDICTIONS = {"prediction.members": 100, "prediction.track_members": 0}
+# Subchains that walk, as in the paper, and equally long chains, so that the samplers compare at equal cost.
+_CHAINS = {"sampler": {"base": "random_walk", "draws": 400, "tune": 60, "subchain": 500}}
 _RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "additive": ("default", {"model.error": "additive"}),
     "gamma-2": ("default", {"model.gamma": 2, "model.l_gp": LONG, "prediction.track_members": 0}),
     "single": ("default", {"sampler.method": "single"} | _FEW_PREDICTIONS),
     "paper": ("paper", _FEW_PREDICTIONS),
-    "paper-quadratic": (
-        "paper",
-        {"sampler": {"coarse": "quadratic", "base": "random_walk", "draws": 400, "tune": 60, "subchain": 500}}
-        | _FEW_PREDICTIONS,
-    ),
+    "paper-quadratic": ("paper", _CHAINS | {"sampler.coarse": "quadratic"} | _FEW_PREDICTIONS),
 }
 _REDUCED = {
     "bar.length": 8,
@@ -58,7 +56,8 @@ def jobs_left(folder: Path, reduced: bool, pool: WorkerPool) -> Iterator[tuple[s
     """Yield a name and a way to start it, for each part that is not finished."""
 
     def settings(bar: str, preset: str = "default", changes: dict[str, Any] | None = None) -> Settings:
-        made = Settings({"bar.microstructure": bar, **(changes or {})}, preset=preset)
+        made = Settings({"bar.microstructure": bar}, preset=preset).replace(_CHAINS if preset == "default" else {})
+        made = made.replace(changes or {})
         return made.replace(_REDUCED) if reduced else made
 
     for bar in BARS:

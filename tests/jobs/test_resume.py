@@ -100,7 +100,7 @@ def work_and_tell(folder, stage):
     """Saves at every chance, so that kills also land within writes."""
     throttled = recorder._Throttle.run
     recorder._Throttle.run = lambda self, force, runs: throttled(self, True, runs)
-    with WorkerPool(2) as pool:
+    with WorkerPool(1) as pool:
         job = start_or_resume(LONGER, folder, pool)
         while not job.wait(0.002):
             stage.value = list(Stage).index(job.progress.stage)
@@ -109,7 +109,6 @@ def work_and_tell(folder, stage):
 @pytest.mark.slow
 def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path):
     rng, context, kept = np.random.default_rng(0), multiprocessing.get_context("forkserver"), []
-    context.set_forkserver_preload([__name__])  # or most of the time would go to imports
     stages = [
         Stage.SIMULATING,
         Stage.FITTING,
