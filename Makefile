@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-INSTALL = $(BIN)/python -m pip install --quiet --constraint .ci/constraints.txt --editable
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint .ci/constraints.txt --editable
 
 .PHONY: serve test lint benchmark
 
@@ -9,7 +9,7 @@ serve: $(VENV)/.product
 	$(BIN)/enor serve --show $(ARGS)
 
 test: $(VENV)/.tools
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

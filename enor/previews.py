@@ -7,6 +7,7 @@ import xarray as xr
 from enor.data.simulation import simulate_load
 from enor.execution import Mapper
 from enor.inference.demonstration import DRAWS, SUBCHAIN, Demonstration, demonstrate
+from enor.inference.draws import draw_count
 from enor.inference.error_size import initial_posterior
 from enor.inference.field_inference import infer_field
 from enor.inference.inferred_length import at_median
@@ -66,6 +67,11 @@ def new_packet(settings: Settings, draws: xr.DataTree, omega: float, map_: Mappe
 def film(settings: Settings, draws: xr.DataTree | None, omega: float, map_: Mapper) -> xr.Dataset:
     frames = packet_film(plan_for(settings).predictor, draws, omega, map_)
     return frames.assign_attrs(error=settings["model.error"])
+
+
+def earliest_stop(settings: Settings, draws: xr.DataTree | None) -> int:
+    """Return how many draws a chain of this run will have, at least."""
+    return plan_for(settings).sampling.earliest_stop(draw_count(draws))
 
 
 def error_names(settings: Settings) -> list[str]:

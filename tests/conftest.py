@@ -13,6 +13,9 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if "periodic_run" in item.fixturenames or "periodic_run" in item.name:
+            item.add_marker("slow")  # so that one process makes the full-size run for all of them
     if not (config.getoption("--everything") or os.environ.get("CI")):
         slow = [item for item in items if item.get_closest_marker("slow")]
         config.hook.pytest_deselected(items=slow)
@@ -56,7 +59,11 @@ def periodic_run(finish):
 
 @pytest.fixture(scope="session")
 def random_run(finish):
-    return finish(enor.Settings({"bar.microstructure": "random", "bar.seed": 7, "sampler.seed": 3}))
+    return finish(
+        enor.Settings(
+            {"bar": {"microstructure": "random", "seed": 7}, "sampler.seed": 3, "prediction.track_members": 0}
+        )
+    )
 
 
 @pytest.fixture(scope="session")

@@ -56,6 +56,7 @@ def test_the_group_velocity_is_learnt_inside_its_band(name, noise, tolerance, fi
     assert run.summary["trust"] == "good", run.summary["trust_reason"]
 
 
+@pytest.mark.slow
 def test_two_kinds_of_wave_at_once_are_not_trusted(finish):
     slow, fast = (lattice(300, 1200, period, 2.5).record.values for period in (40, 16))
     assert finish(settings_for(as_record(slow + fast, 1, 1))).summary["trust"] == "poor"
@@ -68,6 +69,7 @@ def test_smooth_noise_is_refused_as_no_wave(seed):
         settings_for(as_record(noise, 1, 1))
 
 
+@pytest.mark.slow
 def test_a_tone_burst_is_right_within_its_band_and_a_guess_outside(finish):
     known = lattice(300, 900, 25, 8, carrier=1.2)
     run = finish(settings_for(known.record))
@@ -85,6 +87,7 @@ def test_a_tone_burst_is_right_within_its_band_and_a_guess_outside(finish):
     )
 
 
+@pytest.mark.slow
 def test_a_run_is_repeated_and_resumed_without_its_file(run, pool, tmp_path):
     job = Job.resume(shutil.copytree(run.folder, tmp_path / "run"), pool, draws=50)
     job.wait()

@@ -29,3 +29,7 @@ class SamplerOptions:
         while counts[-1] < self.draws:
             counts.append(counts[-1] + _CHECK_EVERY * max(1, counts[-1] // (6 * _CHECK_EVERY)))
         return [*counts[:-1], self.draws]
+
+    def earliest_stop(self, made: int) -> int:
+        """Return how long chains that have `made` so many kept draws will be, at least."""
+        return next((count for count in self.checks if count >= made), made)

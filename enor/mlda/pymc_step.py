@@ -73,7 +73,7 @@ class MLDA(BlockedStep):
         to the coarser one. Without it, a coarse posterior a few sd away leaves the chains stuck.
     model, rng, blocked : optional
         As for any of PyMC's step methods.
-    **pymc3_keywords
+    pymc3_keywords : optional
         `subsampling_rates`, `base_sampler`, `base_S`, `adaptive_error_model` and `mode`, as in PyMC 3.
         Its other keywords are refused with advice.
 

@@ -39,7 +39,7 @@ class StepInfo(NamedTuple):
     @property
     def proposal(self) -> Position | None:
         """What the finest level judged."""
-        return self.judged[-1] if self.proposed[-1] else None
+        return self.judged[-1] if self.judged and self.proposed[-1] else None
 
 
 def locate(levels: tuple[LogDensity, ...], x: Array) -> Position:

@@ -15,6 +15,7 @@ from bokeh.models.annotations.labels import Title
 from bokeh.models.annotations.legends import Legend, LegendItem
 
 from enor.errors import EnorError
+from enor.inference.draws import draw_count
 from enor.inference.options import SamplerOptions
 from enor.plots import diagnostics, dispersion
 from enor.plots.bands import axis
@@ -111,7 +112,9 @@ def _chart_of_draws(name: str, which: Any, draws: xr.DataTree | None, sampling: 
             f"A plot of {name} takes {needed or 'at least 1'} of the parameters, not {len(labels)}."
         )
     if name == "traces":
-        return trace_chart(draws, labels, sampling.chains, sampling.tune, sampling.draws)
+        return trace_chart(
+            draws, labels, sampling.chains, sampling.tune, sampling.earliest_stop(draw_count(draws))
+        )
     return (
         diagnostics.pair_chart(draws, *labels) if name == "pair" else _OF_ONE_PARAMETER[name](draws, *labels)
     )

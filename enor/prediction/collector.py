@@ -57,8 +57,7 @@ class PredictionCollector:
             latest = [unpack(x[i % len(x), trace.length - 1]) for i in range(_BURN_IN_MEMBERS)]
             self._start(self._predictor.curves, latest, into=self.burn_in_members)
 
-        # The chains will be at least this long.
-        draws = next(count for count in trace.options.checks if count >= trace.length - trace.tune)
+        draws = trace.options.earliest_stop(trace.length - trace.tune)
         if (span := self.options.member_span(len(x), draws)) != self._span:
             self._span, self._asked = span, 0
         chain, draw = self.options.member_places(len(x), draws)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from enor.plots import Chart, parameter_labels, trace_chart
-from enor.previews import error_names
+from enor.previews import earliest_stop, error_names
 from enor.settings import Settings
 
 
@@ -15,4 +15,6 @@ def labels_for(settings: Settings) -> list[str]:
 
 
 def run_traces(draws: xr.DataTree | None, settings: Settings, labels: Sequence[str]) -> Chart:
-    return trace_chart(draws, labels, *(settings[f"sampler.{name}"] for name in ("chains", "tune", "draws")))
+    return trace_chart(
+        draws, labels, settings["sampler.chains"], settings["sampler.tune"], earliest_stop(settings, draws)
+    )

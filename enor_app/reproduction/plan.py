@@ -56,7 +56,9 @@ def jobs_left(folder: Path, reduced: bool, pool: WorkerPool) -> Iterator[tuple[s
     """Yield a name and a way to start it, for each part that is not finished."""
 
     def settings(bar: str, preset: str = "default", changes: dict[str, Any] | None = None) -> Settings:
-        made = Settings({"bar.microstructure": bar}, preset=preset).replace(_CHAINS if preset == "default" else {})
+        made = Settings({"bar.microstructure": bar}, preset=preset).replace(
+            _CHAINS if preset == "default" else {}
+        )
         made = made.replace(changes or {})
         return made.replace(_REDUCED) if reduced else made
 

@@ -28,6 +28,12 @@ class Outcome(NamedTuple):
     draws: int
 
 
+def _resident(process):
+    """Workers share the pages of their imports, which Linux can count once."""
+    memory = process.memory_full_info()
+    return getattr(memory, "pss", memory.rss)
+
+
 def command(words, **environment):
     """From the process's start to its end, with the peak of all its processes' resident memory."""
     with tempfile.TemporaryDirectory() as folder:
@@ -38,8 +44,8 @@ def command(words, **environment):
         )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(True)]))
-                process.wait(0.25)
+                peak = max(peak, sum(_resident(each) for each in [process, *process.children(True)]))
+                process.wait(0.5)
         taken = time.perf_counter() - began
         summaries = [json.loads(path.read_text()) for path in Path(folder).rglob("summary.json")]
     assert all(summary["status"] == "finished" for summary in summaries)

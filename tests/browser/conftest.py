@@ -25,7 +25,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server")) as server:
+    with Server(tmp_path_factory.mktemp("server"), workers=1) as server:
         yield server
         assert "Traceback" not in server.log, server.log
 
@@ -35,7 +35,7 @@ def panel_server(tmp_path):
     import enor_app
 
     command = "panel", "serve", str(Path(enor_app.__file__).parent)
-    with Server(tmp_path, "--address", "127.0.0.1", command=command, prefix="/lab") as server:
+    with Server(tmp_path, "--address", "127.0.0.1", command=command, prefix="/lab", workers=1) as server:
         yield server
         assert "Traceback" not in server.log, server.log
 

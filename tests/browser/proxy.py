@@ -6,6 +6,7 @@ import re
 import shutil
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -19,28 +20,22 @@ def reverse_proxy(folder, server_port):
     nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
     if nginx is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs nginx")
-    # nginx takes over a socket that is named in its environment, so the port answers at once.
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        port, location = (
-            listener.getsockname()[1],
-            re.search(r"```nginx\n(.*?)```", MANUAL.read_text("utf-8"), re.S)[1].replace(
-                "5006", str(server_port)
-            ),
-        )
-        paths = "".join(
-            f"{kind}_temp_path .;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-        )
-        (folder / "nginx.conf").write_text(
-            "daemon off; master_process off; pid nginx.pid; events {} "
-            f"http {{ access_log access.log; proxy_max_temp_file_size 0; {paths} "
-            f"server {{ listen 127.0.0.1:{port}; {location} }} }}"
-        )
-        listener.setblocking(False)
-        command = [nginx, "-p", folder, "-c", "nginx.conf", "-e", "nginx.log"]
-        process = subprocess.Popen(
-            command, env={"NGINX": f"{listener.fileno()};"}, pass_fds=[listener.fileno()]
-        )
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    location = re.search(r"```nginx\n(.*?)```", MANUAL.read_text("utf-8"), re.S)[1].replace(
+        "5006", str(server_port)
+    )
+    paths = "".join(f"{kind}_temp_path .;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (folder / "nginx.conf").write_text(
+        "daemon off; master_process off; pid nginx.pid; events {} "
+        f"http {{ access_log access.log; proxy_max_temp_file_size 0; {paths} "
+        f"server {{ listen 127.0.0.1:{port}; {location} }} }}"
+    )
+    process = subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "nginx.log"])
     try:
+        while not (folder / "nginx.pid").exists():  # written once it listens
+            assert process.poll() is None, (folder / "nginx.log").read_text()
+            time.sleep(0.05)
         yield port
     finally:
         process.kill()

@@ -11,9 +11,10 @@ import psutil
 
 
 class Server:
-    def __init__(self, folder, *flags, command=("enor_app.cli", "serve"), prefix=""):
+    def __init__(self, folder, *flags, command=("enor_app.cli", "serve"), prefix="", workers=None):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
+        self._environment = {"ENOR_RUNS": "runs"} | ({"LOKY_MAX_CPU_COUNT": str(workers)} if workers else {})
         self.folder, self.prefix = folder, prefix
         self._command = [
             sys.executable,
@@ -35,7 +36,7 @@ class Server:
     def start(self):
         with (self.folder / "log").open("w") as log:
             self.process = psutil.Popen(
-                self._command, cwd=self.folder, stdout=log, stderr=log, env=os.environ | {"ENOR_RUNS": "runs"}
+                self._command, cwd=self.folder, stdout=log, stderr=log, env=os.environ | self._environment
             )
         while self.process.poll() is None:
             with contextlib.suppress(OSError), urllib.request.urlopen(self.url("static/js/bokeh.min.js")):

@@ -24,7 +24,8 @@ _CLICKABLE_BUT_NOT_REACHED = """() => {
 @pytest.mark.slow
 def test_the_tab_key_reaches_whatever_invites_a_click(server, open_page):
     page = open_page(server.url("enor_app?run=example:random"))
-    for section in "Advanced", "Save and share":
+    sections = "Advanced", "Save and share"
+    for section in sections:
         page.button(section).press("Enter")
     expect(page.button("Run (zip)")).to_be_enabled()
     for tab in TABS:
@@ -37,8 +38,11 @@ def test_the_tab_key_reaches_whatever_invites_a_click(server, open_page):
             if page.page.evaluate(_FOCUS_CAME_ROUND):
                 break
         assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == [], tab
+        for section in sections if tab == TABS[0] else ():  # they are the same beside every tab
+            page.button(section).press("Enter")
 
 
+@pytest.mark.slow
 def test_keys_zoom_pan_and_reset_a_plot(server, open_page):
     page = open_page(server.url("enor_app?run=example:random"))
     page.wait_for_change("packet", 0)

@@ -96,8 +96,16 @@ def test_an_example_replays_and_gives_its_plots_away(server, open_page):
     assert page.x_range("The bar")[1] < whole[1]
 
 
-def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, open_page):
-    page = open_page(server.url(SMALL_LINK + "&tab=l_gp"))
+def test_the_l_gp_tab_opens_on_curves_and_a_sweep_ends_on_a_recommendation(server, open_page):
+    page = open_page(server.url(SMALL_LINK + "&bar.microstructure=random&tab=l_gp"))
+    expect(page.text("Lines join 9 of 9")).to_be_visible()
+    expect(page.card("scan_packet_crps")).to_contain_text("Inferred, 90%")
+    expect(page.card("field")).to_contain_text("correlation with the true layers")
+    assert page.lost_axes() == []
+    box = page.box("scan_packet_crps")
+    page.page.mouse.click(box["right"] - 45, box["y"] + 40)
+    expect(page.field("Correlation length")).to_have_value("16")
+
     page.enter("Values of l_gp", "8, none")
     page.button("Sweep").click()
     expect(page.page.get_by_role("alert")).to_contain_text("The values of l_gp must be")
@@ -113,17 +121,6 @@ def test_a_sweep_ends_on_a_recommendation_that_can_be_adopted(server, open_page)
     page.page.get_by_role("button", name="Adopt").first.click()
     best = min(rows, key=lambda row: float(row["training_crps"]))
     expect(page.field("Correlation length")).to_have_value(f"{float(best['l_gp']):g}")
-
-
-def test_the_l_gp_tab_opens_on_curves_and_a_click_sets_l_gp(server, open_page):
-    page = open_page(server.url(SMALL_LINK + "&bar.microstructure=random&tab=l_gp"))
-    expect(page.text("Lines join 9 of 9")).to_be_visible()
-    expect(page.card("scan_packet_crps")).to_contain_text("Inferred, 90%")
-    expect(page.card("field")).to_contain_text("correlation with the true layers")
-    assert page.lost_axes() == []
-    box = page.box("scan_packet_crps")
-    page.page.mouse.click(box["right"] - 45, box["y"] + 40)
-    expect(page.field("Correlation length")).to_have_value("16")
 
 
 def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, small_run):
@@ -157,7 +154,9 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
 
 
 def test_an_uploaded_table_is_shown_as_read(server, open_page):
-    page = open_page(server.url("enor_app?preset=quick"))
+    page = open_page(
+        server.url("enor_app?preset=quick&training.sources=4&training.ramps=1&prediction.packets=1")
+    )
     page.choose("Microstructure", "table")
     expect(page.text("What was read from aluminium-brass.csv")).to_be_visible()
 
@@ -182,10 +181,11 @@ def test_an_uploaded_table_is_shown_as_read(server, open_page):
 
 
 def test_on_a_shared_server_a_link_gives_no_power(tmp_path, open_page):
-    with Server(tmp_path, "--shared", "--max-runs=1") as room:
+    with Server(tmp_path, "--shared", "--max-runs=1", workers=1) as room:
         owner = open_page(room.url(SMALL_LINK + "&sampler.draws=50000"))
         owner.button("Run").click()
         expect(owner.page).to_have_url(re.compile("run="))
+        owner.button("Pause").click()
         guest = open_page(owner.page.url)
         expect(guest.text("someone else's")).to_be_visible()
         expect(guest.button("Stop")).to_be_disabled()
@@ -218,9 +218,8 @@ def test_an_idle_page_hears_nothing_of_another_visitor(server, open_page):
     assert frames
 
 
-@pytest.mark.parametrize("width", [390, 1024])
-def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, open_page, width):
-    page = open_page(server.url("enor_app?theme=dark&run=example:random"), width=width, height=768)
+def test_every_tab_opens_from_the_keyboard_fits_the_window_and_keeps_its_axes(server, open_page):
+    page = open_page(server.url("enor_app?theme=dark&run=example:random"), width=390, height=768)
     page.page.get_by_role("tab", name=TABS[0]).focus()
     marks = (
         "The bar",
@@ -234,10 +233,13 @@ def test_every_tab_opens_from_the_keyboard_and_fits_the_window(server, open_page
     expect(page.button("Run").locator("visible=true").last).to_be_in_viewport()
     for mark in marks:
         expect(page.text(mark)).to_be_visible()
-        page.page.wait_for_timeout(500)
-        for canvas in page.page.locator("canvas").locator("visible=true").all():
-            box = canvas.bounding_box()
-            assert box["width"] > 280
-            assert box["x"] + box["width"] <= width
+        for width in 1024, 390:
+            page.page.set_viewport_size({"width": width, "height": 768})
+            page.page.wait_for_timeout(500)
+            assert page.lost_axes() == []
+            for canvas in page.page.locator("canvas").locator("visible=true").all():
+                box = canvas.bounding_box()
+                assert box["width"] > 280
+                assert box["x"] + box["width"] <= width
         page.page.keyboard.press("ArrowRight")
         page.page.keyboard.press("Enter")

@@ -6,9 +6,11 @@ from scipy.signal import lfilter
 import enor
 from enor.execution import WorkerPool
 from enor.inference.diagnostics import has_converged
+from enor.inference.multilevel_sampler import MultilevelSampler
 from enor.inference.options import SamplerOptions
 from enor.jobs import Job
 from enor.prediction.predictor import PredictionOptions
+from enor.previews import levels_of
 from tests.references.monte_carlo import Z_LIMIT
 from tests.references.problems import SMALL
 
@@ -78,3 +80,15 @@ def test_a_number_of_draws_or_a_subchain_means_what_it_says():
     ):
         assert (chosen["sampler.stop"], chosen["sampler.base"]) == ("draws", "random_walk")
     assert enor.Settings({"sampler.subchain": 7}, preset="paper")["sampler.base"] == "demetropolisz"
+
+
+def test_the_chains_start_far_apart(converged):
+    levels = levels_of(UNTIL_CONVERGED)
+    sampler = MultilevelSampler(levels.fine, SamplerOptions(), levels.coarse)
+    starts = np.array([sampler.start(chain).position.x[:23] for chain in range(4)])
+    spread = converged.draws["posterior"]["C"].values[..., :23].std(axis=(0, 1))
+    assert np.median(starts.std(axis=0, ddof=1) / spread) > 2
+
+
+def test_the_traces_fill_their_axis(converged):
+    assert converged.plot("traces", "C3").range(0)[1] == converged.summary["draws"]

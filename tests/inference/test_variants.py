@@ -32,6 +32,7 @@ def test_additive_noise_widens_the_push_forward_by_its_own_sd(finish):
     assert np.mean(pushed[2] - pushed[1]) < 0.1 * sd
 
 
+@pytest.mark.slow
 def test_draws_carry_the_interval_of_an_inferred_l_gp(finish, pool):
     settings = SMALL.replace(
         correlated_bar(0.6, 0, layers=40) | {"model.l_gp": "infer", "sampler.draws": 150}
@@ -52,6 +53,7 @@ def test_draws_carry_the_interval_of_an_inferred_l_gp(finish, pool):
     xr.testing.assert_identical(resumed.result.draws["posterior"].dataset, run.draws["posterior"].dataset)
 
 
+@pytest.mark.slow
 def test_under_the_first_rules_l_gp_mixes_within_its_bounds(finish):
     run = finish(
         SMALL.replace(

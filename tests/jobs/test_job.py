@@ -61,6 +61,7 @@ def test_a_run_stopped_at_once_opens(pool, tmp_path):
     assert verdict(enor.load_run(tmp_path)).headline == "Stopped"
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path):
     job = Job.start(ENDLESS, tmp_path, pool)
     wait_for_draws(job, 1)

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import enor
-from enor.execution import WorkerPool
+from enor.execution import WorkerPool, processes
 from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume
 from tests.references.problems import SMALL
 
@@ -100,6 +100,8 @@ def work_and_tell(folder, stage):
     """Saves at every chance, so that kills also land within writes."""
     throttled = recorder._Throttle.run
     recorder._Throttle.run = lambda self, force, runs: throttled(self, True, runs)
+    # Tasks run in this process, or most of the time would go to starting workers.
+    processes._start_method, processes.Processes.run = "forkserver", lambda self, slot, task: task()
     with WorkerPool(1) as pool:
         job = start_or_resume(LONGER, folder, pool)
         while not job.wait(0.002):

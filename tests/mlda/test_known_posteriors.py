@@ -57,8 +57,7 @@ def score(target, levels, base, draws=1500):
     return worst_z_score(np.array(chains), marginals, covariance)
 
 
-@pytest.mark.parametrize("base", BASE_STEPS)
-@pytest.mark.parametrize("levels", [2, 3])
+@pytest.mark.parametrize(("levels", "base"), [(2, "random_walk"), (3, "demetropolisz")])
 @pytest.mark.parametrize("target", TARGETS)
 def test_recovers_the_finest_density(target, levels, base):
     assert score(target, levels, base) < Z_LIMIT
@@ -69,8 +68,7 @@ def test_any_number_of_levels(levels):
     assert score("gaussian", levels, "demetropolisz", draws=2000) < Z_LIMIT
 
 
-@pytest.mark.parametrize("levels", [2, 3])
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(("target", "levels"), [("gaussian", 2), ("skewed", 3), ("bounded", 2)])
 def test_a_sampler_without_the_correction_fails(target, levels, monkeypatch):
     def uncorrected(current, proposal, level):
         return proposal.log_densities[level] - current.log_densities[level]

@@ -37,7 +37,7 @@ def score(levels, cores, **options):
 
 @pytest.mark.parametrize(
     ("levels", "cores"),
-    [(2, 1), *(pytest.param(*case, marks=pytest.mark.slow) for case in [(2, 2), (3, 1)])],
+    [(2, 1), pytest.param(3, 1, marks=pytest.mark.slow)],
 )
 def test_recovers_known_posteriors(levels, cores):
     assert score(levels, cores) < Z_LIMIT

@@ -92,6 +92,7 @@ def test_skipping_what_is_at_rest_changes_no_bit():
         np.testing.assert_array_equal(ours, expected)
 
 
+@pytest.mark.slow
 def test_the_same_source_runs_on_a_generic_processor():
     tests = [
         sys.executable,

@@ -62,6 +62,7 @@ def test_an_earlier_run_keeps_its_sampler(folder):
     assert (settings["sampler.base"], settings["sampler.stop"]) == ("random_walk", "draws")
 
 
+@pytest.mark.slow
 def test_a_script_finds_the_run_that_it_made_with_earlier_defaults(finish, pool):
     asked = SMALL.replace({"sampler": {"draws": 1000, "stop": "converged"}})
     earlier = finish(asked.replace({"sampler": {"draws": 350, "subchain": 300}}))
