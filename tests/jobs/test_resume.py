@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import shutil
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ import xarray as xr
 import enor
 from enor.execution import WorkerPool, processes
 from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume
+from enor.results import arviz_statistics
+from enor.results.folder import import_netcdf_libraries
 from tests.references.problems import SMALL
 
 LONGER = SMALL.replace({"sampler.draws": 400})
@@ -108,33 +111,36 @@ def work_and_tell(folder, stage):
             stage.value = list(Stage).index(job.progress.stage)
 
 
+def kill_ten_times(folder, seed):
+    """Runs in a process without threads, so that each attempt can be a fork with its imports done."""
+    import_netcdf_libraries()
+    arviz_statistics()
+    rng, context, kept = np.random.default_rng(seed), multiprocessing.get_context("fork"), []
+    set_up = Stage.SIMULATING, Stage.FITTING, Stage.EXPANDING, Stage.BURN_IN
+    for target in (*set_up, *[Stage.SAMPLING] * 5, Stage.MEASURING):
+        stage = context.Value("i", -1, lock=False)
+        process = context.Process(target=work_and_tell, args=(folder, stage))
+        process.start()
+        # While sampling, a kill waits for new draws on disk, so that each attempt builds on the last.
+        before = stored_draws(folder) if target is Stage.SAMPLING else -1
+        while stage.value < list(Stage).index(target) or stored_draws(folder) <= before < 400:
+            assert process.is_alive()
+            time.sleep(0.02)
+        time.sleep(rng.uniform(0, 0.1))
+        process.kill()
+        process.join()
+        kept.append(stored_draws(folder))
+    return kept
+
+
 @pytest.mark.slow
 def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path):
-    rng, context, kept = np.random.default_rng(0), multiprocessing.get_context("forkserver"), []
-    stages = [
-        Stage.SIMULATING,
-        Stage.FITTING,
-        Stage.EXPANDING,
-        Stage.BURN_IN,
-        *[Stage.SAMPLING] * 5,
-        Stage.MEASURING,
-    ]
-    for folder in (tmp_path / "first", tmp_path / "second"):
-        for target in stages:
-            stage = context.Value("i", -1, lock=False)
-            process = context.Process(target=work_and_tell, args=(folder, stage))
-            process.start()
-            # While sampling, a kill waits for new draws on disk, so that each attempt builds on the last.
-            before = stored_draws(folder) if target is Stage.SAMPLING else -1
-            while stage.value < list(Stage).index(target) or stored_draws(folder) <= before < 400:
-                assert process.is_alive()
-                time.sleep(0.005)
-            time.sleep(rng.uniform(0, 0.1))
-            process.kill()
-            process.join()
-            kept.append(stored_draws(folder))
+    folders = tmp_path / "first", tmp_path / "second"
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as killer:
+        kept = np.array(list(killer.map(kill_ten_times, folders, (0, 1))))
+    for folder in folders:
         assert_same(completed(Job.resume(folder, pool)), unbroken)
-    assert any(0 < draws < 400 for draws in kept)
+    assert ((kept > 0) & (kept < 400)).any()
 
 
 @pytest.mark.parametrize("burn_in", [30, 12])
