@@ -5,13 +5,19 @@ from tests.references.bars import correlated_bar, example_bars, random_bar
 
 
 def seeds(finish):
-    yield ["D", "seeds", "R̂", "ESS"]
+    yield ["D", "seeds", "R̂", "ESS", "draws"]
     for seed, disorder in enumerate((0.2, 0.5, 0.5, 0.7, 0.9), start=1):
         bar = {"microstructure": "random", "disorder": disorder, "seed": seed}
         summary = finish(
             Settings({"bar": bar, "sampler.seed": seed, "prediction": {"track_members": 0, "members": 8}})
         ).summary
-        yield [f"{disorder}", f"{seed}", f"{summary['r_hat_max']:.4f}", f"{summary['ess_bulk_min']:.0f}"]
+        yield [
+            f"{disorder}",
+            f"{seed}",
+            f"{summary['r_hat_max']:.4f}",
+            f"{summary['ess_bulk_min']:.0f}",
+            str(summary["draws"]),
+        ]
 
 
 def hard_posteriors(finish):
