@@ -112,6 +112,8 @@ def test_an_interrupted_run_keeps_its_draws_and_leaves_no_worker(how, status, se
         "--out",
         out,
     ]
+    # A shell's background jobs ignore Ctrl-C, and so would their children, unless there is a handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with psutil.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
         while not (
             (out / "summary.json").exists() and json.loads((out / "summary.json").read_text())["draws"]
