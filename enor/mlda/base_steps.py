@@ -8,6 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -69,12 +70,15 @@ class DEMetropolisZ:
         rows, size = self.history.shape
         first = rng.integers(rows, size=count)
         second = (first + rng.integers(1, rows, size=count)) % rows
-        # Jitter reaches the directions that the history does not span. Its floor frees a chain
-        # whose history has collapsed onto one point.
-        spread = self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + self.unit)
-        # Only some steps get it, or it would swamp the narrow directions of a correlated target.
-        jitter = _JITTER * spread * rng.standard_normal((count, size)) * (rng.random((count, 1)) < 0.2)
+        # Jitter reaches the directions that the history does not span. Only some steps get it,
+        # or it would swamp the narrow directions of a correlated target.
+        jitter = _JITTER * self._spread * rng.standard_normal((count, size)) * (rng.random((count, 1)) < 0.2)
         return self.scale * 2.38 / np.sqrt(2 * size) * (self.history[first] - self.history[second] + jitter)
+
+    @cached_property
+    def _spread(self) -> Array:
+        """Its floor frees a chain whose history has collapsed onto one point."""
+        return self.history.std(axis=0) + 1e-9 * (np.abs(self.history[-1]) + self.unit)
 
     def adapted(self, path: Array, acceptance: float, iteration: int) -> "DEMetropolisZ":
         longer = self.remembering(path, iteration) if acceptance else self

@@ -52,9 +52,9 @@ class CoarseLevel:
             x, own, finer = map(np.array, zip(*points, strict=True))
             self.correction = fit_correction(x, own, finer, constant_only)
 
-    def forget_points(self) -> None:
+    def forget(self) -> None:
         self._gaps.clear()
-        self._recorded = 0
+        self._recorded, self.correction = 0, None
 
     def check_next_failure(self) -> None:
         self._next_check = 0

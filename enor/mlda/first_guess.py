@@ -10,11 +10,20 @@ from enor.arrays import Array
 from enor.mlda.base_steps import LogDensity
 
 _FIRST_STEP, _TRIES, _LARGEST_FACTOR = 0.1, 40, 1000.0
-_MOST_CLIMBING_STEPS = 50
+_MOST_CLIMBS, _MOST_CLIMBING_STEPS, _LEAST_NEW_HEIGHT = 3, 40, 100
 
 
 def climb(density: LogDensity, x: Array) -> tuple[Array, Array]:
     """Return a point near the mode that is uphill from `x`, and rough axes of the covariance there."""
+    for _ in range(_MOST_CLIMBS):  # the scales at the foot may not suit the top
+        top, axes = _climb_once(density, x)
+        if not density(top) > density(x) + _LEAST_NEW_HEIGHT:
+            break
+        x = top
+    return top, axes
+
+
+def _climb_once(density: LogDensity, x: Array) -> tuple[Array, Array]:
     scales, floor = probe_scales(density, x), density(x)
 
     def loss(z: Array) -> float:

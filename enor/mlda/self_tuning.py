@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from enor.arrays import Array
-from enor.mlda.base_steps import DEMetropolisZ, LogDensity, RandomWalk
+from enor.mlda.base_steps import BaseStep, DEMetropolisZ, LogDensity, RandomWalk
 from enor.mlda.chain import FIRST_REACH, Tuning, tuning_step
 from enor.mlda.coarse_level import CoarseLevel
 from enor.mlda.correction import Correction
@@ -18,10 +18,10 @@ from enor.mlda.jumps import Jumps
 from enor.mlda.transition import Hierarchy, Position, StepInfo, locate, step
 
 _FIRST_REFIT, _REFIT_SPACING = 4, 1.3
-# Of the draws that begin with an extra, single step. It frees a chain from a tail that the coarse levels underrate.
-_SHORT_STEP_SHARE = 0.2
+# Of the draws that begin with a base step on the fine level. It frees a chain where the coarse levels are wrong.
+_FINE_STEP_SHARE = 0.15
 _FEWEST_TO_JUDGE = 10  # draws with one fit
-_TRIAL_DRAWS = 60  # of the tuning, by which a chain should have arrived and be moving
+_CHECKS = (40, 80, 120)  # the draws of the tuning by which a chain should have arrived and be moving
 _MOST_TO_CLIMB, _MOST_SEEDS = 40, 200  # parameters; points about the mode
 
 
@@ -53,28 +53,24 @@ class SelfTuningChain:
         self._successes: list[float] = []  # of each draw since the last refit
         self._tried: deque[_Tried] = deque(maxlen=3)
         self._trial: list[float] = []  # the fine log density at each draw
+        self._may_restart = choices.corrects
         self.tuning: Tuning | None = None
 
     def move_to(self, x: Array) -> None:
-        self.position: Position = locate(self._hierarchy.levels, x)
-        if self.position.log_densities[-1] == -math.inf:
+        if not math.isfinite(log_density := self._hierarchy.levels[-1](x)):
             raise ValueError(
                 "MLDA cannot start: the fine model's density is zero or NaN at the initial values. "
                 "Give others with initvals, or look at them with the model's debug()."
             )
-        if -math.inf in self.position.log_densities:
-            for level in self.coarse_levels:
-                level.check_next_failure()
-            self.position = locate(self._hierarchy.levels, x)
+        self._settle_at(x, log_density)
 
     def draw(self, rng: np.random.Generator, tune: bool) -> StepInfo:
         self.tuning = self.tuning or self._first_tuning(rng)
         if not tune:
             if self._successes or self._tried:
                 self._freeze()
-            if rng.random() < _SHORT_STEP_SHARE:
-                short = self._hierarchy._replace(subchains=(1,) * len(self.coarse_levels))
-                self.position, _ = step(rng, short, self.tuning.base, self.position)
+            if rng.random() < _FINE_STEP_SHARE:
+                self._step_on_fine_level(rng, self.tuning.base)
             self.position, info = step(rng, self._hierarchy, self.tuning.base, self.position)
             return info
         if self.tuning.iteration >= self._next_refit:
@@ -84,11 +80,25 @@ class SelfTuningChain:
         self._successes.append(share * info.accepted[-1])
         for x, log_densities in info.judged:
             self.coarse_levels[len(log_densities) - 2].record(x, *log_densities[-2:])
-        if len(self._trial) < _TRIAL_DRAWS:
+        if self._may_restart and len(self._trial) < _CHECKS[-1]:
             self._trial.append(self.position.log_densities[-1])
-            if len(self._trial) == _TRIAL_DRAWS and self._is_lost():
+            if len(self._trial) in _CHECKS and self._is_lost():
                 self._restart_at_mode(rng)
         return info
+
+    def _step_on_fine_level(self, rng: np.random.Generator, base: BaseStep) -> None:
+        here = Position(self.position.x, self.position.log_densities[-1:])
+        there, _ = step(rng, Hierarchy(self._hierarchy.levels[-1:], ()), base, here)
+        if there is not here:
+            self._settle_at(there.x, *there.log_densities)
+
+    def _settle_at(self, x: Array, fine_log_density: float) -> None:
+        coarse = self._hierarchy.levels[:-1]
+        if -math.inf in (log_densities := locate(coarse, x).log_densities):
+            for level in self.coarse_levels:
+                level.check_next_failure()
+            log_densities = locate(coarse, x).log_densities
+        self.position: Position = Position(x, (*log_densities, fine_log_density))
 
     def _freeze(self) -> None:
         """Keep the recent fit that served best. One that is untried might lead the subchains astray."""
@@ -110,16 +120,20 @@ class SelfTuningChain:
 
     def _is_lost(self) -> bool:
         """Tell whether the chain is still climbing or often rejected, as when a coarse level pulls it astray."""
-        size, rises = self.position.x.size, np.diff(self._trial[_TRIAL_DRAWS // 2 :])
-        can_restart = self._choices.corrects and size <= _MOST_TO_CLIMB
-        return bool(can_restart and (rises.sum() > 5 + size or np.mean(rises != 0) < 0.4))
+        size, (_, earlier, _, latest) = self.position.x.size, np.reshape(self._trial, (4, -1))
+        climbs = latest.mean() - earlier.mean() > 2 + math.sqrt(size)
+        moves = np.diff(self._trial[len(self._trial) // 2 :]) != 0
+        return bool(size <= _MOST_TO_CLIMB and (climbs or moves.mean() < 0.4))
 
     def _restart_at_mode(self, rng: np.random.Generator) -> None:
         """Climb the fine density alone, and fit the corrections anew to points about its top."""
-        with np.errstate(all="ignore"):
-            top, axes = climb(self._hierarchy.levels[-1], self.position.x)
+        coarsest, *_, fine = self._hierarchy.levels
         for level in self.coarse_levels:
-            level.forget_points()
+            level.forget()
+        with np.errstate(all="ignore"):
+            # The first steps may have leapt into a far valley, so the cheap level is also climbed from the start.
+            feet = self.position.x, *(climb(coarsest, x)[0] for x in (self._start, self.position.x))
+            top, axes = climb(fine, max(feet, key=lambda x: np.nan_to_num(fine(x), nan=-math.inf)))
         for z in rng.standard_normal((min(10 + 2 * top.size**2, _MOST_SEEDS), top.size)):
             x, log_densities = locate(self._hierarchy.levels, top + z @ axes)
             for index, level in enumerate(self.coarse_levels):
@@ -127,7 +141,8 @@ class SelfTuningChain:
         self.position = self.position._replace(x=top)
         self._refit()
         self._tried.clear()
-        self.tuning = replace(self._tuning_along(axes, rng), iteration=_TRIAL_DRAWS)
+        self._may_restart = False
+        self.tuning = replace(self._tuning_along(axes, rng), iteration=len(self._trial))
 
     def _refit(self) -> None:
         self._note_how_the_fit_served()
@@ -138,7 +153,8 @@ class SelfTuningChain:
         self.move_to(self.position.x)
 
     def _first_tuning(self, rng: np.random.Generator) -> Tuning:
-        x, axes = self.position.x, self._choices.axes
+        x = self._start = self.position.x
+        axes = self._choices.axes
         if axes is None:
             with np.errstate(all="ignore"):
                 axes = np.diag(probe_scales(self._hierarchy.levels[0], x))
