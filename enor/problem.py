@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -113,7 +114,7 @@ class Problem:
         value = self.likelihood.evaluate(self, theta, solver, NO_STEPS)[0]
         return value if math.isfinite(value) else -math.inf
 
-    @property
+    @cached_property
     def load_weights(self) -> Array:
         """The weight of each load. Relative ones leave a load of typical size 1, and so ε its meaning."""
         norms = self.observations.norms()

@@ -52,13 +52,19 @@ class DirectStep(ReversibleStep):
         """The whitened directions that change the bounded parameters, and a root of their covariance."""
         return np.linalg.qr(self.level.axes[:, self._bounded])
 
-    def _moved_within_bounds(self, rng: np.random.Generator, values: Array) -> Array:
-        box, root = self.level.box, self._bounded_axes[1]
-        lower, upper, peak = (each[self._bounded] for each in (box.lower, box.upper, self.level.peak))
+    @cached_property
+    def _conditionals(self) -> tuple[Array, Array, int]:
+        """The bounded parameters' precision, the sd of each given the others, and the sweeps that mix them."""
+        root = self._bounded_axes[1]
         precision = np.linalg.inv(root.T @ root)
         sds = np.diag(precision) ** -0.5
         coupling = np.abs(np.triu(precision * np.outer(sds, sds), 1)).max()
-        for _ in range(_SWEEPS_IF_COUPLED if coupling > _COUPLED else 1):
+        return precision, sds, _SWEEPS_IF_COUPLED if coupling > _COUPLED else 1
+
+    def _moved_within_bounds(self, rng: np.random.Generator, values: Array) -> Array:
+        box, (precision, sds, sweeps) = self.level.box, self._conditionals
+        lower, upper, peak = (each[self._bounded] for each in (box.lower, box.upper, self.level.peak))
+        for _ in range(sweeps):
             for i in rng.permutation(values.size):  # a fixed order would not be reversible
                 mean = values[i] - precision[i] @ (values - peak) * sds[i] ** 2
                 standard = (np.array([values[i], lower[i], upper[i]]) - mean) / sds[i]

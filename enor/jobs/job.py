@@ -118,6 +118,8 @@ class Job:
                 begins_stage = self._meter.note(state)
                 if state.stage in CHAIN_STAGES:
                     self._recorder.publish(state)
+                elif begins_stage and state.stage is Stage.MEASURING:
+                    self._recorder.publish_last_draws(state)
                 elif begins_stage:
                     self._recorder.publish(state, force=True, save=False)
                 if begins_stage and state.stage in (Stage.EXPANDING, Stage.MATCHING):

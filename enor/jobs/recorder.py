@@ -54,6 +54,10 @@ class Recorder:
         self._stored = draw_count(earlier.draws, "warmup_posterior") + draw_count(earlier.draws)
         self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
+        self._diagnosed: xr.DataTree | None = None
+        self._drawn: tuple[int, bool] | None = (
+            None  # the length of the draws, and whether they lack their prior
+        )
         self._draws, self._predictions = earlier.draws, earlier.predictions
         self._prediction_figures = prediction_figures(self._predictions)
         self._shown: tuple[xr.Dataset | None, bool, int] = (None, False, 0)
@@ -72,6 +76,14 @@ class Recorder:
         """Bring `run` and its folder up to date with `state`, as far as there is time, or with `force`."""
         self._state = state
         self._publish("running", None, force, save)
+
+    def publish_last_draws(self, state: State) -> None:
+        """Judge and save the whole chains while the workers are still busy, so that less is left for the end."""
+        self._state = state
+        self._update_draws()
+        self._update_diagnostics()
+        self._publish("running", None, force=False, save=False)
+        self._saving.run(True, 1)
 
     def end(self, status: str, error: str | None) -> None:
         self._publish(status, error, force=True, save=True)
@@ -132,12 +144,14 @@ class Recorder:
 
     def _update_draws(self) -> None:
         _, _, trace, levels = self._state
-        if trace and trace.length >= self._stored:
+        if trace and trace.length >= self._stored and self._drawn != (trace.length, levels is None):
+            self._drawn = trace.length, levels is None
             self._draws = trace.as_tree(levels.stored_prior if levels else None, self._constants)
         self._posterior_figures = posterior_figures(self._problem, self._draws, self._diagnostics)
 
     def _update_diagnostics(self) -> None:
-        self._diagnostics = diagnostics_of(self._problem, self._draws)
+        if self._draws is not self._diagnosed:
+            self._diagnosed, self._diagnostics = self._draws, diagnostics_of(self._problem, self._draws)
         self._posterior_figures |= self._diagnostics._asdict()
 
     def _update_predictions(self) -> None:

@@ -127,8 +127,12 @@ def _march(
     u = np.zeros((output_ticks.size, position.size))
     driven = drive.size > 0
     active = 1 if driven else interfaces.size
-    row = 0
-    for now in range(last_tick + 1):
+    # An interface can run ahead for as long as nothing from its neighbours reaches it. That is much quicker.
+    longest_stretch = last_tick if driven else 1
+    for i in range(1, interfaces.size):
+        longest_stretch = min(longest_stretch, max(interfaces[i] - interfaces[i - 1] - 1, 1))
+    row = now = 0
+    while True:
         shift = last_tick - now + 1
         while row < output_ticks.size and output_ticks[row] == now:
             for node in range(position.size):
@@ -138,32 +142,35 @@ def _march(
                     u[row, node] += weight * (drive[now] if driven and edge == 0 else value)
             row += 1
 
-        while active < interfaces.size and interfaces[active] <= now:
+        if row == output_ticks.size:
+            break
+
+        count = min(longest_stretch, output_ticks[row] - now)
+        while active < interfaces.size and interfaces[active] < now + count:
             active += 1
-        if driven:
-            rightward[shift] = drive[now] - leftward[now]
+        for tick in range(count if driven else 0):
+            rightward[shift - tick] = drive[now + tick] - leftward[now + tick]
         for i in range(1 if driven else 0, active):
             right, left = np.uint64(interfaces[i] + shift), np.uint64(interfaces[i] + now)
-            from_left, from_right = rightward[right], leftward[left]
-            next_from_left, next_from_right = rightward[right - _ONE], leftward[left + _ONE]
-            left_echo = (
-                from_left
-                + late[i] * (last_from_left[i] - from_left)
-                + early[i] * (next_from_left - from_left)
-            )
-            right_echo = (
-                from_right
-                + early[i] * (last_from_right[i] - from_right)
-                + late[i] * (next_from_right - from_right)
-            )
-            last_from_left[i], last_from_right[i] = from_left, from_right
-            share = interface_share[i]
-            rightward[right] = share * from_left + (1 - share) * right_echo
-            leftward[left] = (2 - share) * from_right + (share - 1) * left_echo
+            share, is_late, is_early = interface_share[i], late[i], early[i]
+            last_left, from_left = last_from_left[i], rightward[right]
+            last_right, from_right = last_from_right[i], leftward[left]
+            for _ in range(count):
+                next_left, next_right = rightward[right - _ONE], leftward[left + _ONE]
+                left_echo = from_left + is_late * (last_left - from_left) + is_early * (next_left - from_left)
+                right_echo = (
+                    from_right + is_early * (last_right - from_right) + is_late * (next_right - from_right)
+                )
+                rightward[right] = share * from_left + (1 - share) * right_echo
+                leftward[left] = (2 - share) * from_right + (share - 1) * left_echo
+                last_left, from_left, last_right, from_right = from_left, next_left, from_right, next_right
+                right, left = right - _ONE, left + _ONE
+            last_from_left[i], last_from_right[i] = last_left, last_right
 
         if now < impulse.size:
             _add_scaled(rightward[shift : shift + cells], gain, impulse[now])
             _add_scaled(leftward[now + 1 : now + 1 + cells], gain, impulse[now])
+        now += count
     return u
 
 

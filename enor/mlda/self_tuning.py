@@ -43,6 +43,8 @@ class _Tried(NamedTuple):
 class SelfTuningChain:
     """All that it learns is frozen at its first untuned draw."""
 
+    position: Position
+
     def __init__(self, densities: Sequence[LogDensity], choices: Choices) -> None:
         self.coarse_levels: list[CoarseLevel] = []
         finer = densities[-1]
@@ -98,7 +100,7 @@ class SelfTuningChain:
             for level in self.coarse_levels:
                 level.check_next_failure()
             log_densities = locate(coarse, x).log_densities
-        self.position: Position = Position(x, (*log_densities, fine_log_density))
+        self.position = Position(x, (*log_densities, fine_log_density))
 
     def _freeze(self) -> None:
         """Keep the recent fit that served best. One that is untried might lead the subchains astray."""

@@ -20,7 +20,7 @@ from enor.prediction.tracks import Track
 from enor.problem import Parameters
 
 _MEMBERS_PER_TASK = 8
-_BURN_IN_MEMBERS = 16
+_BURN_IN_MEMBERS = 8
 _DRAWS_BEFORE_FIRST_BANDS = 20
 _MEMBERS_WITHOUT_FIELD = 48  # their spread is tiny, so few will do
 

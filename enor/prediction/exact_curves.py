@@ -1,19 +1,23 @@
 """The curves that need no draws: a bar's layers, its field, its exact waves and the NOR kernel's."""
 
 import math
+import operator
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from enor.arrays import Array
 from enor.data.simulation import layer_arrays
-from enor.execution import Mapper, map_here
+from enor.execution import Mapper
 from enor.microscale.bar import Material
-from enor.microscale.dispersion import band_stop, exact_dispersion
+from enor.microscale.dispersion import Dispersion, band_stop, exact_dispersion
 from enor.prediction.bands import TRAINING, with_curves
 from enor.prediction.packets import PacketSet, packet_dns
 from enor.prediction.predictor import Member, Predictor
+from enor.prediction.record_curves import held_back_curves
 from enor.problem import Parameters
 from enor.seeds import Stream
 
@@ -26,9 +30,14 @@ _WAVELENGTHS_TO_PROPAGATE = 5
 def known_curves(predictor: Predictor, given: xr.Dataset, map_: Mapper) -> xr.Dataset:
     """Add to the `given` curves the bar's layers, its exact dispersion and the exact packets, if there are any."""
     problem, bar, packets = predictor.problem, predictor.options.bar, predictor.options.packets
-    parts = [given, *([packet_curves(packets, map_)] if packets else [])]
-    parts += [held_back.known_curves()] if (held_back := predictor.options.held_back) else []
-    parts += [bar_curves(predictor), *([dispersion_curves(bar.material)] if bar else [])]
+    tasks: list[Callable[[], Any]] = [partial(exact_dispersion, bar.material)] if bar else []
+    tasks += (
+        [partial(packet_dns, packets.bar, packets.step, load) for load in packets.loads] if packets else []
+    )
+    exact = map_(operator.call, tasks) if tasks else []
+    parts = [given, *([_packet_curves(packets, exact[-len(packets.loads) :])] if packets else [])]
+    parts += [held_back_curves(held_back)] if (held_back := predictor.options.held_back) else []
+    parts += [bar_curves(predictor), *([dispersion_curves(bar.material, exact[0])] if bar else [])]
     has_field = problem.error.noise_size(problem.model.grid) > 0
     return xr.merge(parts, combine_attrs="override").assign_attrs(
         predictor.options.scales.as_attributes(), error="embedded" if has_field else "additive"
@@ -72,8 +81,7 @@ def bar_curves(predictor: Predictor) -> xr.Dataset:
     return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
 
 
-def dispersion_curves(material: Material) -> xr.Dataset:
-    exact = exact_dispersion(material)
+def dispersion_curves(material: Material, exact: Dispersion) -> xr.Dataset:
     velocity, stop = exact.group_velocity, band_stop(material)
     if not material.is_periodic:
         with np.errstate(invalid="ignore"):
@@ -95,8 +103,12 @@ def dispersion_curves(material: Material) -> xr.Dataset:
     )
 
 
-def packet_curves(packets: PacketSet, map_: Mapper = map_here) -> xr.Dataset:
-    grid, dns = packets.bar.grid, map_(partial(packet_dns, packets.bar, packets.step), packets.loads)
+def packet_curves(packets: PacketSet) -> xr.Dataset:
+    return _packet_curves(packets, [packet_dns(packets.bar, packets.step, load) for load in packets.loads])
+
+
+def _packet_curves(packets: PacketSet, dns: list[Array]) -> xr.Dataset:
+    grid = packets.bar.grid
     return xr.Dataset(
         {"packet_dns": (("packet", "x"), np.array(dns)), "packet_time": packets.step * grid.dt},
         coords={

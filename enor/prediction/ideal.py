@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from enor.arrays import Array
+from enor.caching import cached
 from enor.prediction.packets import PacketSet
 from enor.prediction.scores import Ensemble, scores_of
 from enor.seeds import Stream, generator
@@ -17,6 +18,7 @@ MOST_MEMBERS = 100
 _TICKS_PER_LAYER = 30  # the bars are random anyway, so their phases need not be exact
 
 
+@cached  # a sweep's runs all ask for the same bars
 def packets_on_other_bars(packets: PacketSet, seed: int, indices: range) -> Array:
     """Return the exact packets on some other bars of the material, shape (bars, packets, nodes)."""
     grid, step = packets.bar.grid, np.array([packets.step])

@@ -22,9 +22,10 @@ from enor.model.dispersion_error import WithDispersionError
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
-from enor.prediction.held_back import HeldBack, record_curves
+from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
+from enor.prediction.record_curves import record_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
