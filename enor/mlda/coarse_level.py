@@ -40,8 +40,11 @@ class CoarseLevel:
     def record(self, x: Array, own: float, finer: float) -> None:
         """Keep a point at which both levels, as now corrected, have been evaluated."""
         stood_in = self.first_fault is not None and own == finer
-        if self.correction is not None and math.isfinite(own - finer) and not stood_in:
-            self._gaps.append((x, self.correction.undone(x, own), self._finer_correction.undone(x, finer)))
+        if self.correction is None or stood_in:
+            return
+        own, finer = self.correction.undone(x, own), self._finer_correction.undone(x, finer)
+        if math.isfinite(own - finer):
+            self._gaps.append((x, own, finer))
             self._recorded += 1
 
     def refit(self, constant_only: bool) -> None:

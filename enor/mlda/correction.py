@@ -14,6 +14,9 @@ _MOST_TERMS = 500  # with more parameters than this allows, the cubic terms go, 
 _TERM_SIZES = ((0.0, 0.0), (0.3, 0.0), (0.3, 0.03))
 _PENALTIES = np.geomspace(1e-8, 1e5, 27)
 _FACTORS = (0.2, 5.0)  # the least and the most by which the log density is multiplied
+_FAR, _FALL = 1.5, 4.0  # where the ceiling begins, in radii, and by how much it falls in each
+_POINTS_TO_KNOW_FAR = 15  # for each parameter
+_SMALL_MISFIT, _ERROR_LEFT_BY_FACTOR = 0.3, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,27 +33,39 @@ class Polynomial:
     cubic: Array | None  # shape (n², n)
     radius: float
 
-    def __call__(self, x: Array) -> float:
+    def value_and_distance(self, x: Array) -> tuple[float, float]:
+        """The distance from the centre is in radii."""
         z = (x - self.centre).dot(self.whitening)
-        inside = self.radius / max(math.sqrt(z.dot(z)), self.radius)
+        inside = 1 / max(distance := math.sqrt(z.dot(z)) / self.radius, 1)
         value = self.linear.dot(z) + z.dot(self.quadratic).dot(z) * inside * (2 - inside)
         if self.cubic is not None:
             value += self.cubic.dot(z).reshape(z.size, -1).dot(z).dot(z) * inside**2 * (3 - 2 * inside)
-        return float(value)
+        return float(value), distance
 
 
 class Correction(NamedTuple):
-    """A log density f becomes factor · f + constant + polynomial(x)."""
+    """A log density f becomes factor · f + constant + polynomial(x).
+
+    Far from all that was evaluated it stays below a falling ceiling, or a false peak could draw every subchain.
+    """
 
     constant: float = 0.0
     factor: float = 1.0
     polynomial: Polynomial | None = None
+    highest: float = math.inf  # of the finer level's values
 
     def applied(self, x: Array, value: float) -> float:
-        return self.factor * value + self.constant + (self.polynomial(x) if self.polynomial else 0)
+        added, ceiling = self._term_and_ceiling(x)
+        return min(self.factor * value + added, ceiling)
 
     def undone(self, x: Array, value: float) -> float:
-        return (value - self.applied(x, 0)) / self.factor
+        """Return NaN if the ceiling hides the original."""
+        added, ceiling = self._term_and_ceiling(x)
+        return (value - added) / self.factor if value < ceiling else math.nan
+
+    def _term_and_ceiling(self, x: Array) -> tuple[float, float]:
+        value, distance = self.polynomial.value_and_distance(x) if self.polynomial else (0, 0)
+        return self.constant + value, self.highest - _FALL * distance if distance > _FAR else math.inf
 
 
 def fit_correction(x: Array, coarse: Array, finer: Array, constant_only: bool = False) -> Correction:
@@ -60,8 +75,15 @@ def fit_correction(x: Array, coarse: Array, finer: Array, constant_only: bool = 
     """
     size, deficit = x.shape[1], finer.max() - finer
     weights = 1 / (1 + np.minimum(deficit / max(size + 5, np.median(deficit)), 1e6) ** 4)
-    weights /= weights.sum()
-    centre = weights @ x
+    first = _fit(x, coarse, finer, weights / weights.sum(), constant_only)
+    # Points that no polynomial follows would spoil the fit everywhere else, so they count less in a second one.
+    misfit = np.abs(list(map(first.applied, x, coarse)) - finer)
+    weights /= 1 + np.minimum(misfit / max(1.5 * np.median(misfit), _SMALL_MISFIT), 1e6) ** 2
+    return _fit(x, coarse, finer, weights / weights.sum(), constant_only)
+
+
+def _fit(x: Array, coarse: Array, finer: Array, weights: Array, constant_only: bool) -> Correction:
+    size, centre = x.shape[1], weights @ x
     sd = np.sqrt(weights @ np.square(x - centre))
     if constant_only or len(x) < 3 or not sd.all():
         return Correction(float(weights @ (finer - coarse)))
@@ -81,7 +103,10 @@ def fit_correction(x: Array, coarse: Array, finer: Array, constant_only: bool = 
     fits = [_ridge(with_own, finer - coarse, weights, np.append(sizes, 1)) for sizes in choices]
     best = min(range(len(fits)), key=lambda i: fits[i][0])
     fitted, factor = fits[best][1][:-1], 1 + fits[best][1][-1] / spread
-    if not _FACTORS[0] <= factor <= _FACTORS[1]:
+    error, plain = _ridge(features, finer - coarse, weights, choices[best])
+    if fits[best][0] > _ERROR_LEFT_BY_FACTOR * error:  # noise pulls a factor down, which flattens the tails
+        fitted, factor = plain, 1
+    elif not _FACTORS[0] <= factor <= _FACTORS[1]:
         factor = np.clip(factor, *_FACTORS)
         fitted = _ridge(features, finer - factor * coarse, weights, choices[best])[1]
 
@@ -91,7 +116,8 @@ def fit_correction(x: Array, coarse: Array, finer: Array, constant_only: bool = 
     cubic = tensors[2].reshape(-1, size) if best == 2 else None
     constant = weights @ (finer - factor * coarse - features @ fitted)
     polynomial = Polynomial(centre, whitening, tensors[0], tensors[1], cubic, radius)
-    return Correction(float(constant), float(factor), polynomial)
+    highest = finer.max() if len(x) >= _POINTS_TO_KNOW_FAR * size else math.inf
+    return Correction(float(constant), float(factor), polynomial, float(highest))
 
 
 def _terms(size: int) -> list[tuple[int, ...]]:

@@ -26,12 +26,9 @@ def test_means_and_spreads_match_a_long_reference(name):
     *coarse, fine = map(problem.pymc_model, problem.resolutions)
     step = enor.MLDA(coarse_models=coarse, subchain=problem.subchain, model=fine)
     quiet = {"progressbar": False, "compute_convergence_checks": False}
-    draws, tune = (2500, 1000) if name == "groundwater" else (1200, 400)
-    x = (
-        pm.sample(draws, tune=tune, step=step, model=fine, chains=1, random_seed=1, **quiet)
-        .posterior["x"]
-        .values
-    )
+    draws = 2000 if name == "groundwater" else 1200
+    result = pm.sample(draws, tune=400, step=step, model=fine, chains=1, random_seed=1, **quiet)
+    x = result.posterior["x"].values
     mean, sd, error = GROUNDWATER if name == "groundwater" else problem.reference(5000)
     axes = {"chain_axis": 0, "draw_axis": 1}
     assert array_stats.ess(x, **axes).min() > FEWEST_EFFECTIVE_DRAWS and (error < 0.05 * sd).all()

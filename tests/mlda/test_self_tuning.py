@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 from scipy import stats
 
+from enor.mlda.bend import fit_bend
 from enor.mlda.correction import fit_correction
 from enor.mlda.mixture import fit_mixture
 from enor.mlda.self_tuning import Choices, SelfTuningChain
@@ -107,3 +109,50 @@ def test_a_mixtures_draws_have_its_density():
         2 * np.pi * stats.norm([0, 5], [0.5, 4]).pdf(draws).prod(axis=1) / np.exp(fit.log_densities(draws))
     )
     assert len(fit.shares) > 3 and abs(z_score(ratios[None], 1)) < Z_LIMIT
+
+
+def parabolic_ridge(z):
+    return np.column_stack([z[:, 0], z[:, 0] + 0.2 * z[:, 0] ** 2 + 0.06 * z[:, 1]])
+
+
+def test_a_curved_ridge_is_straightened_and_a_straight_one_left_alone():
+    z, units = np.random.default_rng(0).standard_normal((1000, 2)), np.array([3e-11, 2e9])
+    points = parabolic_ridge(z) * units
+    bend = fit_bend(points)
+    np.testing.assert_allclose(bend.bent(bend.straightened(points)) / units, points / units, atol=1e-12)
+    before, after = (np.linalg.det(np.cov((each / units).T)) for each in (points, bend.straightened(points)))
+    assert after < before / 4
+    assert fit_bend(z @ [[1, 1], [0, 0.02]]) is None
+
+
+def test_a_thin_curved_ridge_is_sampled_right_and_quickly():
+    def standard(x):
+        return np.stack([x[..., 0], (x[..., 1] - x[..., 0] - 0.2 * x[..., 0] ** 2) / 0.06], axis=-1)
+
+    def ridge(x):
+        return -np.square(standard(x)).sum() / 2
+
+    draws, chain = sampled([lambda x: 0.9 * ridge(x), ridge], (0, 0))
+    assert chain.tuning.base.bend is not None
+    assert worst_z_score(standard(draws), [stats.norm()] * 2) < Z_LIMIT
+    assert array_stats.ess(draws, chain_axis=0, draw_axis=1).min() > 400
+
+
+def test_a_chain_leaves_a_false_peak_of_the_coarse_level():
+    def coarse(x):
+        return np.logaddexp(gaussian(0, 1)(x), 40 + gaussian(2.5, 0.3)(x) if frozen else -np.inf)
+
+    frozen = False
+    _, chain = sampled([coarse, gaussian(0, 1)], (0, 0), 1)
+    frozen, rng = True, np.random.default_rng(1)
+    chain.move_to(np.array([2.5, 2.5]))
+    places = [chain.draw(rng, tune=False) and chain.position.x[0] for _ in range(300)]
+    assert min(places) < -1
+
+
+def test_a_correction_makes_no_false_peak_far_from_its_points():
+    x = np.random.default_rng(0).standard_normal((200, 1))
+    coarse, fine = -np.tanh(x[:, 0] / 5) * 20, -(x[:, 0] ** 2) / 2
+    correction = fit_correction(x, coarse, fine + 0.2 * x[:, 0] ** 3)
+    far = [correction.applied(np.array([each]), -20) for each in (10.0, 100.0)]
+    assert far[1] < far[0] < (fine + 0.2 * x[:, 0] ** 3).max()
