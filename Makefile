@@ -9,7 +9,7 @@ serve: $(VENV)/.product
 	$(BIN)/enor serve --show $(ARGS)
 
 test: $(VENV)/.tools
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
@@ -32,5 +32,5 @@ $(VENV)/.product: pyproject.toml .ci/constraints.txt
 
 $(VENV)/.tools: $(VENV)/.product
 	$(INSTALL) '.[test,lint]'
-	command -v chromium || command -v chromium-browser || $(BIN)/playwright install chromium || true
+	command -v chromium-headless-shell || command -v chromium || command -v chromium-browser || $(BIN)/playwright install chromium || true
 	touch $@

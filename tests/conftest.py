@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -6,6 +7,8 @@ import enor
 from enor.execution import WorkerPool, share_imports
 from enor.jobs import Job, SweepJob
 from tests.references.problems import SMALL
+
+gc.set_threshold(50_000)  # with all our libraries loaded, each full collection takes a second
 
 
 def pytest_addoption(parser):

@@ -11,12 +11,14 @@ from importlib.metadata import version
 from typing import Any
 
 from enor.errors import EnorError
-from enor_app.cli import export, predict, report, reproduce, resume, run, serve, settings, simulate, sweep
 
 REFUSED, INTERRUPTED = 2, 130
 
 
 def parser() -> argparse.ArgumentParser:
+    # Not at the top, since `program` must come before NumPy.
+    from enor_app.cli import export, predict, report, reproduce, resume, run, serve, settings, simulate, sweep
+
     top = argparse.ArgumentParser(
         prog="enor", description="Learn a nonlocal model of a layered bar, with its model error."
     )
@@ -54,6 +56,7 @@ class _WithoutDask(PathFinder):
 
 def program() -> None:
     gc.set_threshold(50_000)  # or a quarter of the start-up goes to collecting nothing
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the workers' cores
     if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
         sys.meta_path[:] = [_WithoutDask if each is PathFinder else each for each in sys.meta_path]
         if sys.argv[1:2] in (["run"], ["resume"], ["sweep"], ["reproduce"]):

@@ -23,11 +23,17 @@ _LOST_AXES = """() => [...Bokeh.index.all_views()]
         const lost = width * height == 0 || Math.abs(width - axis.bbox.width) + Math.abs(height - axis.bbox.height) > 3
         return lost && `${plot.model.name}: ${axis.model.axis_label}`
     })).filter(Boolean)"""
+# A browser that draws no frames may never call itself idle.
+_UNTIL_IDLE = """async () => {
+    for (let i = 0; i < 20; i++)
+        await new Promise(done => requestAnimationFrame(() => requestIdleCallback(done, {timeout: 2000})))
+}"""
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 def launch(playwright):
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    names = "chromium-headless-shell", "chromium", "chromium-browser"  # the first is the lightest
+    path = next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
@@ -103,9 +109,7 @@ class Dashboard:
 
     def lost_axes(self):
         """Of the plots on screen, once the browser has nothing left to do."""
-        self.page.evaluate(
-            "async () => { for (let i = 0; i < 20; i++) await new Promise(requestIdleCallback) }"
-        )
+        self.page.evaluate(_UNTIL_IDLE)
         return self.page.evaluate(_LOST_AXES)
 
     def x_range(self, plot):

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 from playwright.sync_api import expect
 
@@ -21,25 +23,55 @@ _CLICKABLE_BUT_NOT_REACHED = """() => {
 }"""  # noqa: E501
 
 
+_MARKS = (
+    "The bar",
+    "Dispersion",
+    "What the data inform",
+    "The field alone",
+    "Lines join",
+    "Tick a run",
+    "Try this",
+)
+
+
+def assert_the_tab_key_reaches_whatever_invites_a_click(page):
+    page.page.evaluate("window.reached = []")
+    assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED)
+    for _ in range(500):
+        page.page.keyboard.press("Tab")
+        if page.page.evaluate(_FOCUS_CAME_ROUND):
+            break
+    assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == []
+
+
+def assert_the_plots_fit_and_keep_their_axes(page, width):
+    page.page.set_viewport_size({"width": width, "height": 768})
+    page.page.wait_for_timeout(500)
+    assert page.lost_axes() == []
+    canvases = page.page.locator("canvas").locator("visible=true")
+    for box in canvases.evaluate_all("all => all.map(each => each.getBoundingClientRect().toJSON())"):
+        assert box["width"] > 280
+        assert box["x"] + box["width"] <= width
+
+
 @pytest.mark.slow
-def test_the_tab_key_reaches_whatever_invites_a_click(server, open_page):
-    page = open_page(server.url("enor_app?run=example:random"))
+def test_every_tab_works_by_keyboard_on_a_phone_and_on_a_wide_screen(server, open_page):
+    page = open_page(server.url("enor_app?theme=dark&run=example:random"))
     sections = "Advanced", "Save and share"
     for section in sections:
         page.button(section).press("Enter")
     expect(page.button("Run (zip)")).to_be_enabled()
-    for tab in TABS:
-        page.tab(tab)
-        page.page.wait_for_timeout(3000)
-        page.page.evaluate("window.reached = []")
-        assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED)
-        for _ in range(500):
-            page.page.keyboard.press("Tab")
-            if page.page.evaluate(_FOCUS_CAME_ROUND):
-                break
-        assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == [], tab
+    for tab, mark, width in zip(TABS, _MARKS, itertools.cycle((1920, 1024, 1280))):
+        expect(page.text(mark)).to_be_visible()
+        assert_the_plots_fit_and_keep_their_axes(page, width)
+        assert_the_tab_key_reaches_whatever_invites_a_click(page)
         for section in sections if tab == TABS[0] else ():  # they are the same beside every tab
             page.button(section).press("Enter")
+        assert_the_plots_fit_and_keep_their_axes(page, 390)
+        expect(page.button("Run").locator("visible=true").last).to_be_in_viewport()
+        page.page.get_by_role("tab", name=tab, exact=True).focus()
+        page.page.keyboard.press("ArrowRight")
+        page.page.keyboard.press("Enter")
 
 
 @pytest.mark.slow

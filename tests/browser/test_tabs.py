@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from enor_app.session.link import query_string
-from enor_app.session.session import TABS
 from tests.browser.server import Server
 from tests.references.problems import SMALL
 
@@ -216,30 +215,3 @@ def test_an_idle_page_hears_nothing_of_another_visitor(server, open_page):
     idle.tab("Runs")
     expect(idle.text("Tick a run")).to_be_visible()
     assert frames
-
-
-def test_every_tab_opens_from_the_keyboard_fits_the_window_and_keeps_its_axes(server, open_page):
-    page = open_page(server.url("enor_app?theme=dark&run=example:random"), width=390, height=768)
-    page.page.get_by_role("tab", name=TABS[0]).focus()
-    marks = (
-        "The bar",
-        "Dispersion",
-        "What the data inform",
-        "The field alone",
-        "Lines join",
-        "Tick a run",
-        "Try this",
-    )
-    expect(page.button("Run").locator("visible=true").last).to_be_in_viewport()
-    for mark in marks:
-        expect(page.text(mark)).to_be_visible()
-        for width in 1024, 390:
-            page.page.set_viewport_size({"width": width, "height": 768})
-            page.page.wait_for_timeout(500)
-            assert page.lost_axes() == []
-            for canvas in page.page.locator("canvas").locator("visible=true").all():
-                box = canvas.bounding_box()
-                assert box["width"] > 280
-                assert box["x"] + box["width"] <= width
-        page.page.keyboard.press("ArrowRight")
-        page.page.keyboard.press("Enter")
