@@ -63,8 +63,8 @@ class MLDA(BlockedStep):
         Steps on a level behind each proposal to the next: one number, or one per coarse model.
     base : {"jumps", "demetropolisz", "random_walk"}
         The step on the coarsest level. "demetropolisz" learns scales and correlations while
-        tuning; "jumps" adds independent draws from a fit, as far as they pay; "random_walk"
-        learns no correlations.
+        tuning; "jumps" also straightens a curved ridge, and adds independent draws from a fit;
+        "random_walk" learns no correlations.
     covariance : array of shape (n, n) or (n,), optional
         The first guess at the posterior's covariance in the unconstrained space, as a matrix or
         its diagonal. A random walk keeps this shape. By default the scales are found by trial.

@@ -119,9 +119,8 @@ def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
     if settings.uses("sampler.coarse", "stepwise"):
         advice += f", or set {_named('sampler.coarse')} to quadratic"
     if r_hat > R_HAT_LIMIT:
-        return Verdict(
-            "warning", "Chains disagree", f"R̂ is {r_hat:.3f}, above {R_HAT_LIMIT}. {advice}.", remedy
-        )
+        size = f"{r_hat:.3f}, above" if round(r_hat, 3) > R_HAT_LIMIT else "just above"
+        return Verdict("warning", "Chains disagree", f"R̂ is {size} {R_HAT_LIMIT}. {advice}.", remedy)
     return Verdict(
         "warning", "Too few effective draws", f"ESS is {ess:.0f}, below {ESS_NEEDED}. {advice}.", remedy
     )

@@ -56,7 +56,8 @@ def tinyda(mean, covariance, subchain):
 
 
 def against_tinyda():
-    import tinyDA  # noqa: F401  (not to be timed)
+    import pymc  # noqa: F401  (not to be timed, and it sets its own log level)
+    import tinyDA  # noqa: F401
 
     logging.getLogger("pymc").setLevel(logging.ERROR)
     pooled = np.concatenate(ours(SUBCHAINS[0]))
