@@ -23,14 +23,19 @@ benchmark: $(VENV)/.tools
 	$(BIN)/python -m pip install --quiet --no-deps tinyDA==0.9.21
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
+define create_environment
+@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ENOR needs Python 3.11 or later: try make PYTHON=python3.13")'
+@echo "Installing into $(VENV); this takes a minute or two, once."
+test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+endef
+
 $(VENV)/.product: pyproject.toml .ci/constraints.txt
-	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ENOR needs Python 3.11 or later: try make PYTHON=python3.13")'
-	@echo "Installing into $(VENV); this takes a minute or two, once."
-	$(PYTHON) -m venv $(VENV)
+	$(create_environment)
 	$(INSTALL) .
 	touch $@
 
-$(VENV)/.tools: $(VENV)/.product
+$(VENV)/.tools: pyproject.toml .ci/constraints.txt
+	$(create_environment)
 	$(INSTALL) '.[test,lint]'
 	command -v chromium-headless-shell || command -v chromium || command -v chromium-browser || $(BIN)/playwright install chromium || true
-	touch $@
+	touch $@ $(VENV)/.product

@@ -26,11 +26,20 @@ function showWorkOnTabs(model, view) {
   })
 }
 
+// Bokeh may lay out a plot while its caption is being replaced. The plot is then too tall, and its axis is cut off.
+function refitPlots() {
+  for (const view of Bokeh.index.all_views()) {
+    const height = view.frame && view.el.clientHeight
+    if (height && Math.abs(height - view.canvas_view.bbox.height) > 2) view.compute_layout()
+  }
+}
+
 export function render({model, view}) {
   document.cookie = model.cookie
   model.on("address", () => history.replaceState(null, "", location.pathname + model.address))
   const acknowledge = () => requestAnimationFrame(() => { model.seen = model.sent })
   model.on("sent", acknowledge)
+  model.on("sent", () => setTimeout(refitPlots, 200))
   acknowledge()
   model.narrow = innerWidth < 600
   model.url = location.origin + location.pathname

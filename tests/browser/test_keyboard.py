@@ -39,8 +39,9 @@ def assert_the_tab_key_reaches_whatever_invites_a_click(page):
     assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED)
     for _ in range(500):
         page.page.keyboard.press("Tab")
-        if page.page.evaluate(_FOCUS_CAME_ROUND):
-            break
+        # A tab's parts arrive one by one, so one round need not pass them all.
+        if page.page.evaluate(_FOCUS_CAME_ROUND) and not page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED):
+            return
     assert page.page.evaluate(_CLICKABLE_BUT_NOT_REACHED) == []
 
 
