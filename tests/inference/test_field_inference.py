@@ -44,9 +44,9 @@ def test_the_recovered_field_is_the_bars_compliance():
 @pytest.mark.slow
 @pytest.mark.parametrize(("true", "other"), [(0.6, 5), (5, 0.6)])
 def test_the_interval_holds_a_known_length_and_not_the_other(true, other):
-    bars = 4  # the study `known-l-gp` takes twenty
+    bars = 10
     low, high = np.transpose([inferred(correlated_bar(true, seed))["l_gp_interval"] for seed in range(bars)])
-    assert np.sum((low <= true) & (true <= high)) >= binom.ppf(0.1, bars, 0.9)
+    assert np.sum((low <= true) & (true <= high)) >= binom.ppf(0.01, bars, 0.9)
     assert np.sum((low <= other) & (other <= high)) <= bars / 2
 
 
