@@ -102,7 +102,9 @@ def stored_draws(folder):
 def work_and_tell(folder, stage):
     """Saves the draws at every chance, so that kills also land within writes."""
     throttled = recorder._Throttle.run
-    recorder._Throttle.run = lambda self, force, runs: throttled(self, force or "draws" in self._action.__name__, runs)
+    recorder._Throttle.run = lambda self, force, runs: throttled(
+        self, force or "draws" in self._action.__name__, runs
+    )
     # Tasks run in this process, or most of the time would go to starting workers.
     processes._start_method, processes.Processes.run = "forkserver", lambda self, slot, task: task()
     with WorkerPool(1) as pool:
