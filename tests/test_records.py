@@ -128,6 +128,7 @@ def test_additive_noise_can_be_fitted_to_a_record_too(run, finish):
     assert velocity_table(other)["mean"][0] == pytest.approx(5000, rel=0.02)
 
 
+@pytest.mark.slow
 def test_previews_sweeps_and_an_inferred_l_gp(run, pool, finish, tmp_path):
     assert enor.preview(run.settings).summary["packet_relative_crps"] == pytest.approx(
         run.summary["packet_relative_crps"], rel=0.3

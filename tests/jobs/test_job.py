@@ -76,6 +76,7 @@ def test_a_dead_worker_is_replaced_and_changes_nothing(pool, small_run, tmp_path
     )
 
 
+@pytest.mark.slow
 def test_a_short_run_gets_its_turns_beside_an_endless_one(pool, finish, tmp_path):
     endless = Job.start(ENDLESS, tmp_path, pool)
     short = finish(SMALL.replace({"sampler.draws": 10, "sampler.tune": 0}))

@@ -81,6 +81,7 @@ def test_resuming_a_finished_run_notices_edited_settings_and_lost_predictions(co
     assert_same(enor.resume(copy), small_run)
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_leaves_the_run_resumable(pool, unbroken, tmp_path, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

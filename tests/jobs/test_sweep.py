@@ -30,6 +30,7 @@ def test_the_table_has_a_row_for_each_run(small_sweep):
         assert 0 < float(row["training_crps_error"]) < float(row["training_crps"])
 
 
+@pytest.mark.slow
 def test_adding_a_value_computes_only_that_value(small_sweep, pool, tmp_path):
     folder = shutil.copytree(small_sweep.folder, tmp_path / "sweep")
     written = {path: path.stat().st_mtime_ns for path in folder.glob("l_gp_*/*")}

@@ -9,7 +9,7 @@ import enor
 from tests.references.monte_carlo import FEWEST_EFFECTIVE_DRAWS, Z_LIMIT
 from tests.references.other_models import MODELS
 
-CHEAP = ("consolidation", "saturation")
+CHEAP = ("consolidation",)
 # From `reference(100_000)`, which takes a minute: this posterior has a long, thin tail.
 GROUNDWATER = np.array([
     [0.756, -0.360, 0.925, -0.582, 0.205, 0.409],

@@ -29,6 +29,7 @@ for command in sys.argv[1:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@pytest.mark.slow
 def test_each_size_past_its_limit_is_refused_by_name_under_a_cap_on_memory(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(5 << 30)
