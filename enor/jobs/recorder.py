@@ -55,9 +55,8 @@ class Recorder:
         self._began = time.monotonic() - earlier.summary.get("seconds", 0)
         self._diagnostics = Diagnostics()
         self._diagnosed: xr.DataTree | None = None
-        self._drawn: tuple[int, bool] | None = (
-            None  # the length of the draws, and whether they lack their prior
-        )
+        # The length of the published draws, and whether they lack their prior.
+        self._drawn: tuple[int, bool] | None = None
         self._draws, self._predictions = earlier.draws, earlier.predictions
         self._prediction_figures = prediction_figures(self._predictions)
         self._shown: tuple[xr.Dataset | None, bool, int] = (None, False, 0)
