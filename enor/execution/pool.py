@@ -16,6 +16,7 @@ from enor.execution.transfer import run_remotely
 
 MAX_WORKERS = 256
 _LARGEST_BATCH = 8
+_LARGEST_SPARE_BATCH = 2  # other work may have to wait for one such task
 
 
 # Applies a picklable function to each item, perhaps in other processes.
@@ -47,10 +48,11 @@ class _Task:
 
 
 class TaskQueue:
-    """One run's queue of tasks, served in order."""
+    """One run's queue of tasks, served in order. A spare one is served only while there is no other."""
 
-    def __init__(self, pool: "WorkerPool", is_brief: bool) -> None:
+    def __init__(self, pool: "WorkerPool", is_brief: bool, is_spare: bool) -> None:
         self._pool, self._is_brief = pool, is_brief
+        self.is_spare = is_spare
         self._waiting: deque[_Task] = deque()
         self._callbacks: dict[Future[Any], Callable[[Any], None]] = {}
         self.paused = self.closed = False
@@ -91,7 +93,8 @@ class TaskQueue:
         return self.submit(function, *arguments).result()
 
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        rounds = -(-len(items) // (self.workers * _LARGEST_BATCH))
+        largest = _LARGEST_SPARE_BATCH if self.is_spare else _LARGEST_BATCH
+        rounds = -(-len(items) // (self.workers * largest))
         size = -(-len(items) // (self.workers * rounds))
         batches = [self.submit(map_here, function, items[i : i + size]) for i in range(0, len(items), size)]
         return [result for batch in batches for result in batch.result()]
@@ -120,6 +123,11 @@ class TaskQueue:
             self.paused = paused
             self._pool._changed.notify_all()
 
+    def set_spare(self, is_spare: bool) -> None:
+        with self._pool._changed:
+            self.is_spare = is_spare
+            self._pool._changed.notify_all()
+
     def close(self) -> None:
         """Make waiting tasks fail with `Stopped`. Those already with a worker end normally."""
         with self._pool._changed:
@@ -127,6 +135,7 @@ class TaskQueue:
                 return
             self.closed = True
             self._pool._queues.remove(self)
+            self._pool._changed.notify_all()  # spare queues may now be served
         while self._waiting:
             self._waiting.popleft().future.set_exception(Stopped())
 
@@ -153,9 +162,9 @@ class WorkerPool:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def queue(self, is_brief: bool = False) -> TaskQueue:
+    def queue(self, is_brief: bool = False, is_spare: bool = False) -> TaskQueue:
         with self._changed:
-            self._queues.appendleft(queue := TaskQueue(self, is_brief))
+            self._queues.appendleft(queue := TaskQueue(self, is_brief, is_spare))
         return queue
 
     def close(self) -> None:
@@ -177,8 +186,9 @@ class WorkerPool:
     def _next_task(self) -> _Task | None:
         with self._changed:
             while not self._closed:
-                for queue in self._queues:
-                    if queue._waiting and not queue.paused:
+                going = [queue for queue in self._queues if not queue.paused]
+                for queue in [queue for queue in going if not queue.is_spare] or going:
+                    if queue._waiting:
                         self._queues.remove(queue)
                         self._queues.append(queue)
                         return queue._waiting.popleft()
