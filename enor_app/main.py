@@ -1,5 +1,5 @@
 """What `panel serve` runs for each visitor."""
 
-from enor_app.views.page import build_page
+from enor_app.connection import open_page
 
-build_page().servable()
+open_page()

@@ -17,7 +17,7 @@ from enor.data.records.reading import record_from_arrays
 from enor.execution import map_here
 from enor.jobs import Job, SweepJob
 from enor.jobs.replay import partway
-from enor.plots import group_velocity_chart
+from enor.plots import chart_of
 from enor.previews import field_preview
 from enor.results import exported_files, load_sweep
 from enor_app.reporting.report import report_html
@@ -120,7 +120,7 @@ def test_plots_and_reports_are_in_the_records_units(run):
 
 
 def test_a_replay_keeps_the_records_band(run):
-    assert "guess" in group_velocity_chart(partway(run, 0.8).predictions).caption
+    assert "guess" in chart_of("group_velocity", partway(run, 0.8).predictions).caption
 
 
 def test_additive_noise_can_be_fitted_to_a_record_too(run, finish):

@@ -5,7 +5,7 @@ function drawKey(context, look, x, y) {
   context.save()
   context.fillStyle = context.strokeStyle = look.colour
   context.lineWidth = 2
-  if (look.symbol) context.fillText(look.symbol, x + 2, y)
+  if (look.mark in SYMBOLS) context.fillText(SYMBOLS[look.mark], x + 2, y)
   else if (look.mark === "band") {
     context.globalAlpha = Math.min(1, 1.5 * look.alpha)
     context.fillRect(x, y - 5, 16, 10)
@@ -21,7 +21,7 @@ function paintSharply(figures) {
   const screens = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
   Object.defineProperty(window, "devicePixelRatio", {value: SCALE, configurable: true})
   try {
-    return figures.map((id) => Bokeh.index.find_one_by_id(id).export("png").canvas)
+    return figures.map((figure) => Bokeh.index.find_one(figure).export("png").canvas)
   } finally {
     Object.defineProperty(window, "devicePixelRatio", screens)
   }
@@ -36,7 +36,8 @@ function wrap(context, text, width) {
   return lines
 }
 
-function picture({title, caption, looks, figures, dark}) {
+function picture({chart: {title, caption, legend: looks}, figures}) {
+  const {color, backgroundColor} = getComputedStyle(document.body)
   const plots = paintSharply(figures), heights = plots.map((plot) => plot.height / SCALE)
   const width = plots[0].width / SCALE, canvas = document.createElement("canvas")
   const context = canvas.getContext("2d")
@@ -51,10 +52,10 @@ function picture({title, caption, looks, figures, dark}) {
   let y = (row + 1) * LINE
   canvas.width = SCALE * (width + 2 * MARGIN)
   canvas.height = SCALE * (heights.reduce((a, b) => a + b, y) + lines.length * LINE + 2 * MARGIN)
-  context.fillStyle = dark ? "#121212" : "#fff"
+  context.fillStyle = backgroundColor
   context.fillRect(0, 0, canvas.width, canvas.height)
   context.setTransform(SCALE, 0, 0, SCALE, SCALE * MARGIN, SCALE * MARGIN)
-  Object.assign(context, {fillStyle: dark ? "#fff" : "#000", font: "600 15px sans-serif", textBaseline: "middle"})
+  Object.assign(context, {fillStyle: color, font: "600 15px sans-serif", textBaseline: "middle"})
   context.fillText(title, 0, 8)
   context.font = "13px sans-serif"
   looks.forEach((look, i) => {

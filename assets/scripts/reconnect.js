@@ -1,6 +1,7 @@
 // The address holds the settings and the run, so a reload is all that a dropped connection needs.
 let leaving = false
 window.addEventListener("pagehide", () => { leaving = true })
+window.addEventListener("pageshow", (event) => event.persisted && location.reload())
 
 function announce() {
   const banner = document.createElement("div")
@@ -19,4 +20,9 @@ async function retry() {
   else if (!leaving) location.reload()
 }
 
-setTimeout(() => { announce(); retry() }, 1000)
+function reloadWhenBack() {
+  setTimeout(() => {
+    announce()
+    retry()
+  }, 1000)
+}

@@ -1,7 +1,6 @@
 """The layers that every prediction shares: its bands, its mean, the NOR curve and the truth."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,26 +8,11 @@ import xarray as xr
 from enor import wording
 from enor.arrays import Array
 from enor.plots import draw, style
+from enor.plots.chart import Axis, Layer
+from enor.plots.units import FREQUENCY, LENGTH, is_record, labelled
 
 EMPTY = xr.Dataset()
 _QUIET = 0.06  # share of the peak below which a wave counts as over
-
-
-class Beside(NamedTuple):
-    """Other results, whose 95% bands are drawn on the same axes."""
-
-    before: xr.Dataset = EMPTY
-    published: xr.Dataset = EMPTY
-
-
-def beside_layers(beside: Beside, name: str, along: str) -> list[Any]:
-    """Return the published method's band, to go behind the others, and the last result's outline."""
-    before, published = (values(data, f"{name}_band") for data in beside)
-    low, high = (None, None) if published is None else published[[0, -1]]
-    return [
-        draw.band(style.PUBLISHED, axis(beside.published, along), low, high),
-        draw.lines(style.BEFORE, axis(beside.before, along), None if before is None else before[[0, -1]]),
-    ]
 
 
 def titled(title: str, data: xr.Dataset) -> str:
@@ -50,27 +34,43 @@ def model_of(data: xr.Dataset) -> style.ModelLooks:
     return style.BNOR if data.attrs.get("error") == "additive" else style.ENOR
 
 
+def position_axis(data: xr.Dataset) -> Axis:
+    return Axis(labelled("Position x", data, LENGTH))
+
+
+def frequency_axis(data: xr.Dataset) -> Axis:
+    return Axis(labelled("Frequency ω", data, FREQUENCY))
+
+
+def signal_axis(data: xr.Dataset) -> Axis:
+    return Axis("Signal" if is_record(data) else "Displacement u")
+
+
 def banded(
     data: xr.Dataset, name: str, x: Array, x_label: str, truth: tuple[style.Look, str] | None = None
-) -> list[Any]:
+) -> list[Layer]:
     """Return the layers for the variables `name`_band, _mean and _nor, and their hover box."""
-    model, quantiles = model_of(data), values(data, f"{name}_band")
+    model = model_of(data)
+    quantiles = values(data, f"{name}_band")
     low95, low68, high68, high95 = [None] * 4 if quantiles is None else quantiles
-    curves = {model.mean: values(data, f"{name}_mean"), style.NOR: values(data, f"{name}_nor")}
+    mean = values(data, f"{name}_mean")
+    curves = {style.NOR: values(data, f"{name}_nor")}
     if truth is not None:
         curves[truth[0]] = values(data, truth[1])
-    whole = (y for y in reversed(curves.values()) if y is not None and np.isfinite(y).all())
-    columns = {look.label: y for look, y in reversed(curves.items())}
+    rows = {look.label: y for look, y in reversed(curves.items())} | {model.mean.label: mean}
+    unbroken = next((y for y in rows.values() if y is not None and np.isfinite(y).all()), 0 * x)
+    readout = draw.readout(x_label, x, unbroken, rows | {"95% from": low95, "95% to": high95})
     return [
-        draw.band(model.band_95, x, low95, high95),
-        draw.band(model.band_68, x, low68, high68),
+        draw.band(model.band_95, x, low95, high95)._replace(role="band"),
+        draw.band(model.band_68, x, low68, high68)._replace(role="spread"),
+        draw.line(model.mean, x, mean)._replace(role="mean"),
         *(draw.line(look, x, y) for look, y in curves.items()),
-        draw.readout(x_label, x, next(whole, 0 * x), columns | {"95% from": low95, "95% to": high95}),
+        readout._replace(role="spread"),
     ]
 
 
 def truth_look(data: xr.Dataset) -> style.Look:
-    return style.DNS._replace(label="Record") if data.attrs.get("source") == "record" else style.DNS
+    return style.DNS._replace(label="Record") if is_record(data) else style.DNS
 
 
 def only(data: xr.Dataset, *names: str) -> xr.Dataset:
@@ -79,7 +79,7 @@ def only(data: xr.Dataset, *names: str) -> xr.Dataset:
     return data[[name for name in wanted if name in data]]
 
 
-def frame_of(waves: Sequence[Array]) -> slice:
+def loud_stretch(waves: Sequence[Array]) -> slice:
     """Return the stretch in which any of the waves is loud; the last axis is position."""
     first, last = [], []
     for wave in waves:

@@ -6,8 +6,8 @@ import xarray as xr
 
 from enor.arrays import Array
 from enor.plots import draw, style
-from enor.plots.bands import frame_of, values
-from enor.plots.chart import Chart
+from enor.plots.bands import loud_stretch, values
+from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.units import FREQUENCY, KERNEL, LENGTH, SPEED, in_units, labelled
 
 _CURVES = {
@@ -42,12 +42,10 @@ def comparison_chart(runs: Sequence[tuple[str, xr.Dataset]], name: str, omega: f
         data = data[[f"{name}_band", f"{name}_mean", *([truth] if truth in data else [])]]
         if name == "packet":
             data = data.isel(packet=list(data["packet_nominal"].values).index(omega))
-            data = data.isel(x=frame_of([data["packet_band"].values, data["packet_dns"].values]))
-        look, x, (low, *_, high) = (
-            run_look(index, label),
-            data[dimension].values,
-            data[f"{name}_band"].values,
-        )
+            data = data.isel(x=loud_stretch([data["packet_band"].values, data["packet_dns"].values]))
+        look = run_look(index, label)
+        x = data[dimension].values
+        low, *_, high = data[f"{name}_band"].values
         bands.append(draw.band(look._replace(label="", mark="band", alpha=0.2), x, low, high))
         lines.append(draw.line(look, x, mean := data[f"{name}_mean"].values))
         if index == 0:
@@ -57,5 +55,6 @@ def comparison_chart(runs: Sequence[tuple[str, xr.Dataset]], name: str, omega: f
     exact_look = (style.DNS if name == "packet" else style.EXACT)._replace(width=1.2)
     layers = [draw.line(exact_look, *(truths[0] if truths else ())), *bands, *reversed(lines)]
     caption = "Means and 95% bands." + (" The exact curve is the first run's." if truths else "")
-    caption += " Their units differ, so each is in its model's own." * (len(labels) > 1)
-    return Chart(title, [draw.figure(layers, x_label, y_label)], caption)
+    if len(labels) > 1:
+        caption += " Their units differ, so each is in its model's own."
+    return Chart(title, [Plot(layers, Axis(x_label), Axis(y_label))], caption)

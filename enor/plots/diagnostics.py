@@ -1,21 +1,21 @@
 """What the draws say about the sampler: marginals, pairs, ranks, autocorrelation and acceptance."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from scipy.stats import rankdata
 
+from enor.arrays import Array
 from enor.inference.diagnostics import arviz_statistics
 from enor.inference.draws import draw_count
 from enor.plots import draw, style
-from enor.plots.chart import Chart
+from enor.plots.chart import Axis, Chart, Layer, Plot
 from enor.plots.parameters import labels_in, parameter_draws, prior_of
 from enor.plots.traces import chain_key
 
 FEWEST_DRAWS = 10
 DIAGNOSTICS_HEADINGS = ("Parameter", "Mean", "sd", "MCSE", "R̂", "Bulk ESS", "Tail ESS")
 _MOST_POINTS, _MOST_LAGS = 1600, 40
+_DENSITY = Axis("Density", from_zero=True)
 
 
 def has_draws(groups: xr.DataTree | None) -> bool:
@@ -59,9 +59,8 @@ def marginal_chart(groups: xr.DataTree, name: str) -> Chart:
     if name == "ln l_gp":
         low, middle, high = np.exp(np.quantile(draws, [0.025, 0.5, 0.975]))
         caption = f"l_gp = {middle:.3g}, with 95% of the draws between {low:.3g} and {high:.3g}."
-    return Chart(
-        "Posterior against prior", [draw.figure(layers, name, "Density", hooks=[draw.from_zero])], caption
-    )
+    plot = Plot(layers, Axis(name), _DENSITY)
+    return Chart("Posterior against prior", [plot], caption)
 
 
 def information_chart(groups: xr.DataTree) -> Chart:
@@ -77,8 +76,8 @@ def information_chart(groups: xr.DataTree) -> Chart:
         draw.line(style.ENOR.mean._replace(label="Posterior", mark="dot"), order, share),
         draw.readout("Combination", order, share, {"Width": share}),
     ]
-    plot = draw.figure(
-        layers, "Combination of the coefficients", "Width, over the prior's", hooks=[draw.from_zero]
+    plot = Plot(
+        layers, Axis("Combination of the coefficients"), Axis("Width, over the prior's", from_zero=True)
     )
     caption = f"{np.sum(share < 0.5)} of the {share.size} combinations are under half as wide as the prior."
     if share[0] < 0.5:
@@ -97,7 +96,7 @@ def pair_chart(groups: xr.DataTree, first: str, second: str) -> Chart:
         caption = (
             f"Correlation {np.corrcoef(x.ravel(), y.ravel())[0, 1]:.2f}. The chains should share one cloud."
         )
-    plot = draw.figure(layers, first, second, hooks=[draw.hover_on_points])
+    plot = Plot(layers, Axis(first), Axis(second))
     return Chart("Pair plot", [plot], caption, chain_key(len(x)))
 
 
@@ -110,7 +109,7 @@ def rank_chart(groups: xr.DataTree, name: str) -> Chart:
         draw.line(style.GUIDE, edges, 1 + 0 * edges),
         _chain_readout("Rank", edges[1:] - 0.05, heights),
     ]
-    plot = draw.figure(layers, f"Rank of {name} among all draws", "Density", hooks=[draw.from_zero])
+    plot = Plot(layers, Axis(f"Rank of {name} among all draws"), _DENSITY)
     return Chart("Ranks", [plot], "Chains that agree are all level at 1.", chain_key(len(draws)))
 
 
@@ -120,7 +119,7 @@ def autocorrelation_chart(groups: xr.DataTree, name: str) -> Chart:
     lags = np.arange(curves.shape[1], dtype=float)
     layers = [draw.line(_bold(i), lags, row) for i, row in enumerate(curves)]
     layers += [draw.line(style.GUIDE, lags, 0 * lags), _chain_readout("Lag", lags, curves)]
-    plot = draw.figure(layers, "Lag, in draws", f"Autocorrelation of {name}")
+    plot = Plot(layers, Axis("Lag, in draws"), Axis(f"Autocorrelation of {name}"))
     return Chart(
         "Autocorrelation",
         [plot],
@@ -143,7 +142,7 @@ def acceptance_chart(groups: xr.DataTree, multilevel: bool) -> Chart:
         layers.append(draw.line(look, x, rate))
         means.append(f"{look.label.lower()} {kept.mean():.0%}")
     layers = [draw.span(style.BURN_IN, -tune, 0), *layers, draw.readout("Draw", x, rate, dict(columns))]
-    plot = draw.figure(layers, "Draw", "Acceptance", hooks=[draw.from_zero])
+    plot = Plot(layers, Axis("Draw"), Axis("Acceptance", from_zero=True))
     return Chart("Acceptance per level", [plot], f"After the burn-in: {', '.join(means)}.")
 
 
@@ -151,6 +150,6 @@ def _bold(chain: int) -> style.Look:
     return style.chain_look(chain)._replace(width=1.8)
 
 
-def _chain_readout(label: str, x: Any, rows: Any) -> Any:
+def _chain_readout(label: str, x: Array, rows: Array) -> Layer:
     columns = {style.chain_look(i).label: row for i, row in enumerate(rows[:8])}
     return draw.readout(label, x, np.nan_to_num(rows[0]), columns)

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, values
-from enor.plots.chart import Chart
+from enor.plots.bands import axis, position_axis, values
+from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.units import LENGTH, labelled, takes_units
 
 _INFERRED = style.ENOR.mean._replace(label="Inferred")
@@ -28,17 +28,12 @@ def field_chart(data: xr.Dataset) -> Chart:
     caption = "Where the bar is softer (above 1) or stiffer than its mean, found from the waves alone."
     if median is not None and true is not None and true.std() > 0.005:
         caption += f" Its correlation with the true layers is {np.corrcoef(median, true)[0, 1]:.2f}."
-    return Chart(
-        "The bar's own field",
-        [draw.figure(layers, labelled("Position x", data, LENGTH), "Relative compliance")],
-        caption,
-    )
+    plot = Plot(layers, position_axis(data), Axis("Relative compliance"))
+    return Chart("The bar's own field", [plot], caption)
 
 
 @takes_units
 def l_gp_chart(data: xr.Dataset) -> Chart:
-    if "l_gp_density" not in data:
-        return Chart("Inferred l_gp", [])
     l_gp, density = np.exp(axis(data, "ln_l_gp")), data["l_gp_density"].values
     low, high = data["l_gp_interval"].values
     inside = np.geomspace(low, high, 60)
@@ -57,12 +52,6 @@ def l_gp_chart(data: xr.Dataset) -> Chart:
         (value, f"{float(f'{value:.2g}'):g}")
         for value in 2.0 ** np.arange(np.ceil(np.log2(l_gp[0])), np.log2(l_gp[-1]))
     )
-    plot = draw.figure(
-        layers,
-        labelled("Correlation length l_gp", data, LENGTH),
-        "Density of ln l_gp",
-        logx=True,
-        xticks=ticks,
-        hooks=[draw.from_zero],
-    )
+    across = Axis(labelled("Correlation length l_gp", data, LENGTH), log=True, ticks=ticks)
+    plot = Plot(layers, across, Axis("Density of ln l_gp", from_zero=True))
     return Chart("Inferred l_gp", [plot], str(data.attrs["l_gp_note"]))

@@ -11,14 +11,16 @@ from enor.plots.bands import (
     banded,
     model_of,
     only,
+    position_axis,
     sentences,
+    signal_axis,
     titled,
     truth_look,
     unstable_note,
     values,
 )
-from enor.plots.chart import Chart
-from enor.plots.units import LENGTH, is_record, labelled, takes_units
+from enor.plots.chart import Axis, Chart, Plot
+from enor.plots.units import is_record, takes_units
 
 _TITLES = {
     "training": ("The whole uncertainty", "Posterior predictive: with the noise"),
@@ -51,11 +53,7 @@ def load_chart(
             "These bands come once there are draws." if source == "training" else "These bands come last."
         )
     layers = banded(shown, source, x, "x", (truth_look(data)._replace(width=1, alpha=0.8), "training_dns"))
-    plot = draw.figure(
-        [frame, *layers],
-        labelled("Position x", data, LENGTH),
-        "u − mean" if relative else "Signal" if is_record(data) else "Displacement u",
-    )
+    plot = Plot([frame, *layers], position_axis(data), Axis("u − mean") if relative else signal_axis(data))
     title = _TITLES[source][model_of(data) is style.BNOR]
     return Chart(titled(title, data), [plot], sentences(caption, unstable_note(data, source)))
 
@@ -80,14 +78,9 @@ def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
         layers.append(draw.line(look, x, columns[look.label]))
     ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
     layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
-    ticks = {"xticks": tuple(enumerate(map(short_label, labels))), "xrotation": 90} if labels else {}
-    plot = draw.figure(
-        layers,
-        "Window" if is_record(data) else "Load: sources by k, ramped waves by ω",
-        name,
-        hooks=[draw.from_zero],
-        **ticks,
-    )
+    x_label = "Window" if is_record(data) else "Load: sources by k, ramped waves by ω"
+    across = Axis(x_label, ticks=tuple(enumerate(map(short_label, labels))), upright_ticks=True)
+    plot = Plot(layers, across, Axis(name, from_zero=True))
     caption = "Lower is better." if score == "crps" else "The share of the true waves inside the 95% band."
     means = [f"{label} {np.nanmean(y):.3g}" for label, y in columns.items() if y is not None]
     return Chart(f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else ""))

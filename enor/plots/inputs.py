@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, sentences, titled
-from enor.plots.chart import Chart
+from enor.plots.bands import axis, banded, frequency_axis, position_axis, sentences, titled
+from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.dispersion import guess_note
-from enor.plots.units import FREQUENCY, LENGTH, TIME, WAVENUMBER, labelled, takes_units
+from enor.plots.units import TIME, WAVENUMBER, labelled, takes_units
 
 _HELD_BACK = style.NOR._replace(label="Held back", width=1.5)
 _BAND = style.DNS._replace(label="The record's band", mark="dashed", width=1.2)
@@ -26,8 +26,11 @@ def record_chart(data: xr.Dataset) -> Chart:
     limit, ends = float(np.quantile(np.abs(u), 0.995)) or 1.0, data["record_held_back"].values
     outlines = [(x[[0, -1, -1, 0, 0]], each[[0, 0, 1, 1, 0]]) for each in ends]
     across, along = (np.concatenate([np.append(each[i], np.nan) for each in outlines]) for i in (0, 1))
-    layers = [draw.image(x, time, u / limit, "RdBu_r", (-1, 1)), draw.line(_HELD_BACK, across, along)]
-    plot = draw.figure(layers, labelled("Position x", data, LENGTH), labelled("Time t", data, TIME))
+    layers = [
+        draw.image(x, time, u / limit, style.BLUE_TO_RED, (-1, 1)),
+        draw.line(_HELD_BACK, across, along),
+    ]
+    plot = Plot(layers, position_axis(data), Axis(labelled("Time t", data, TIME)))
     return Chart("The record", [plot], "Red is positive and blue negative. A wave is a slanted stripe.")
 
 
@@ -35,12 +38,11 @@ def record_chart(data: xr.Dataset) -> Chart:
 def spectrum_chart(data: xr.Dataset) -> Chart:
     k, omega = axis(data, "record_k"), axis(data, "record_omega")
     layers = [
-        draw.image(k, omega, data["record_spectrum"].values, "gray_r", (-_DECIBELS, 10)),
+        draw.image(k, omega, data["record_spectrum"].values, style.WHITE_TO_BLACK, (-_DECIBELS, 10)),
         draw.lines(_BAND, k[[0, -1]], np.repeat(data["record_band"].values[:, None], 2, axis=1)),
         *banded(data.drop_vars("frequency_nor", errors="ignore"), "frequency", axis(data, "k"), "k"),
     ]
-    labels = labelled("Wavenumber k", data, WAVENUMBER), labelled("Frequency ω", data, FREQUENCY)
-    plot = draw.figure(layers, *labels, hooks=[draw.held_by_first_layer])
+    plot = Plot(layers, Axis(labelled("Wavenumber k", data, WAVENUMBER)), frequency_axis(data), still=True)
     caption = sentences(
         "The learnt dispersion should follow the dark ridge.", guess_note(data, is_shaded=False)
     )
@@ -58,7 +60,7 @@ def log_chart(log: Any) -> Chart:
         draw.line(_BACKUS, np.array([top, bottom]), np.full(2, log.backus_speed)),
         draw.corners(log.depth[[0, -1]], [log.backus_speed] * 2),
     ]
-    plot = draw.figure(layers, f"Depth ({log.depth_unit})", "Speed (m/s)")
+    plot = Plot(layers, Axis(f"Depth ({log.depth_unit})"), Axis("Speed (m/s)"))
     caption = (
         f"Used: {top:g} to {bottom:g} {log.depth_unit}. Its Backus speed is {log.backus_speed:,.0f} m/s."
     )
@@ -72,10 +74,9 @@ def averaging_chart(log: Any) -> Chart:
         draw.line(look._replace(label="", mark="dot"), log.frequencies, log.lengths),
         draw.readout("Hz", log.frequencies, log.lengths, {"Length (m)": log.lengths}),
     ]
-    ticks: dict[str, Any] = {
-        "xticks": tuple((float(f), f"{float(f'{f:.2g}'):g}") for f in np.unique(log.frequencies)),
-        "yticks": tuple((float(m), f"{m:g}") for m in log.lengths),
-    }
-    plot = draw.figure(layers, "Highest frequency (Hz)", "Length (m)", logx=True, logy=True, **ticks)
+    frequencies = tuple((float(f), f"{float(f'{f:.2g}'):g}") for f in np.unique(log.frequencies))
+    lengths = tuple((float(m), f"{m:g}") for m in log.lengths)
+    across = Axis("Highest frequency (Hz)", log=True, ticks=frequencies)
+    plot = Plot(layers, across, Axis("Length (m)", log=True, ticks=lengths))
     caption = "A running Backus average of this length keeps transmitted and reflected waves within 10%."
     return Chart("Which averaging length?", [plot], caption)

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 GREY = "#8a8a8a"
 CHAIN_COLOURS = ("#aa4499", "#999933", "#33bbee", "#ee99aa", "#7a68d6", "#44aa99", "#ddaa33", "#a6761d")
 
@@ -41,6 +43,18 @@ BEFORE = Look("Before", GREY, "dashed", width=1.2)
 PUBLISHED = Look("Published", "#9467d8", "band", alpha=0.28)
 ONE_REALISATION = Look("A realisation", "#1f7fd1", "dotted", width=1.2)
 UNSEEN = Look("", GREY, alpha=0)  # only sets the axes
+
+
+def _palette(*colours: str) -> tuple[str, ...]:
+    """Blend the colours into the 64 steps of an image."""
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T
+    steps = np.linspace(0, len(colours) - 1, 64)
+    blended = np.rint([np.interp(steps, range(len(colours)), channel) for channel in channels])
+    return tuple("#" + step.astype(np.uint8).tobytes().hex() for step in blended.T)
+
+
+BLUE_TO_RED = _palette("#053061", "#4393c3", "#f7f7f7", "#d6604d", "#67001f")
+WHITE_TO_BLACK = _palette("#ffffff", "#000000")
 
 
 def series_look(index: int, label: str) -> Look:

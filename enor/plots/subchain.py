@@ -5,7 +5,7 @@ import numpy as np
 from enor.arrays import Array
 from enor.inference.demonstration import Demonstration
 from enor.plots import draw, style
-from enor.plots.chart import Chart
+from enor.plots.chart import Axis, Chart, Layer, Plot
 
 PHASES = 4  # half a subchain, the whole, its proposal, the verdict
 _CLOUD = style.Look("Coarse density", style.GREY, "dot", width=0.9, alpha=0.25)
@@ -17,7 +17,7 @@ _REJECTED = style.Look("Rejected", "#e04545", "cross", width=2.4)
 
 
 def chain_chart(
-    shown: Demonstration, multilevel: bool, moment: int, axes: tuple[int, int], labels: tuple[str, str]
+    shown: Demonstration, multilevel: bool, axes: tuple[int, int], labels: tuple[str, str], moment: int
 ) -> Chart:
     steps = shown.multilevel if multilevel else shown.single
     index, phase = divmod(moment, PHASES)
@@ -25,7 +25,7 @@ def chain_chart(
     path = step.path[: len(step.path) // 2] if phase == 0 else step.path
     draws = [steps[0].start, *(each.proposal if each.accepted else each.start for each in judged)]
 
-    def layer(look: style.Look, points: Array | list[Array]) -> object:
+    def layer(look: style.Look, points: Array | list[Array]) -> Layer:
         x, y = ([point[axis] for point in points] for axis in axes)
         return draw.line(look, np.array(x), np.array(y))
 
@@ -39,7 +39,7 @@ def chain_chart(
     ]
     key = [_HERE, _KEPT, *([_SUBCHAIN] if multilevel else []), _PROPOSAL, _REJECTED, _CLOUD]
     caption = f"Fine evaluations so far: {len(judged)}. Accepted: {sum(each.accepted for each in judged)}."
-    plot = draw.figure(layers, *labels, hooks=[draw.hover_on_points])
+    plot = Plot(layers, Axis(labels[0]), Axis(labels[1]))
     return Chart("MLDA" if multilevel else "One level, at equal cost", [plot], caption, key)
 
 

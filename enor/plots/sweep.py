@@ -1,7 +1,8 @@
 """A sweep's scores against l_gp."""
 
+import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,7 +10,7 @@ import xarray as xr
 from enor.arrays import Array
 from enor.plots import draw, style
 from enor.plots.bands import axis
-from enor.plots.chart import Chart
+from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.fit import short_label
 from enor.plots.packets import packet_labels
 from enor.plots.units import LENGTH, in_units, is_record, labelled, unit_of
@@ -95,7 +96,7 @@ def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: s
             l_gp, np.nanmean([y for y, _ in lines.values()], axis=0), unit_of(previews, LENGTH)
         )
     key = [*(lines if len(lines) > 1 else []), *([_SAMPLED] if points else []), _CURRENT]
-    plot = draw.figure(layers, labelled(_L_GP, previews, LENGTH), y_label, logx=True, xticks=_ticks(planned))
+    plot = Plot(layers, _l_gp_axis(labelled(_L_GP, previews, LENGTH), planned), Axis(y_label))
     return Chart(
         f"{_title(title, previews)} (previews)", [plot], caption, key + [_INFERRED] * bool(marks.interval)
     )
@@ -140,7 +141,7 @@ def against_l_gp(
     planned: tuple[float, ...],
     is_coverage: bool = False,
     x_label: str = _L_GP,
-) -> Any:
+) -> Plot:
     """Draw `curves`, each with its values and their errors, against l_gp."""
     anchor = next((np.nan_to_num(y) for y, _ in curves.values()), np.zeros(1))
     ends = np.array([planned[0] / 1.2, planned[-1] * 1.2])
@@ -153,7 +154,7 @@ def against_l_gp(
         layers += [draw.line(look, l_gp, y), dots, draw.whiskers(look, l_gp, y, error)]
     if curves:
         layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in curves.items()}))
-    return draw.figure(layers, x_label, y_label, logx=True, xticks=_ticks(planned))
+    return Plot(layers, _l_gp_axis(x_label, planned), Axis(y_label))
 
 
 def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
@@ -176,14 +177,11 @@ def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
         else "Sources by k, ramped waves by ω, and far packets"
     )
     labels = [*map(short_label, loads), *(label.replace(" ", "") for label in packets)]
-    ticks = {"xticks": tuple(enumerate(labels)), "xrotation": 90} if labels else {}
-    plot = draw.figure(
-        layers, x_label,
-        labelled("l_gp", scores, LENGTH),
-        logy=True, yticks=_ticks(planned), hooks=[draw.hover_on_points], **ticks,
-    )  # fmt: skip
+    across = Axis(x_label, ticks=tuple(enumerate(labels)), upright_ticks=True)
+    plot = Plot(layers, across, _l_gp_axis(labelled("l_gp", scores, LENGTH), planned))
     return Chart("Best l_gp for each wave", [plot], "A tie is a difference within its 95% Monte Carlo error.")
 
 
-def _ticks(values: tuple[float, ...]) -> tuple[tuple[float, str], ...]:
-    return tuple((value, f"{float(f'{value:.3g}'):g}") for value in values[:: -(-len(values) // 10)])
+def _l_gp_axis(label: str, planned: tuple[float, ...]) -> Axis:
+    marked = planned[:: math.ceil(len(planned) / 10)]
+    return Axis(label, log=True, ticks=tuple((value, f"{float(f'{value:.3g}'):g}") for value in marked))

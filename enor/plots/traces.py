@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-import holoviews as hv
 import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.chart import Chart
+from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.parameters import parameter_draws
 
 _MOST_POINTS = 700
@@ -24,15 +23,13 @@ def trace_chart(
     """Draw the paths so far, on axes for `tune` draws of burn-in and `total` more."""
     return Chart(
         "Traces",
-        [_trace(groups, name, chains, tune, total, x_axis=name == names[-1]) for name in names],
+        [_trace(groups, name, chains, tune, total) for name in names],
         "Each line is one chain. Chains that agree wander about the same level.",
         [*chain_key(chains), style.BURN_IN],
     )
 
 
-def _trace(
-    groups: xr.DataTree | None, name: str, chains: int, tune: int, total: int, *, x_axis: bool
-) -> hv.Overlay:
+def _trace(groups: xr.DataTree | None, name: str, chains: int, tune: int, total: int) -> Plot:
     paths = np.empty((chains, 0))
     if groups is not None:
         paths = np.hstack([parameter_draws(groups, name, "warmup_"), parameter_draws(groups, name)])
@@ -47,6 +44,4 @@ def _trace(
         *(draw.line(style.chain_look(i), x[: len(path)], path) for i, path in enumerate(paths)),
         draw.readout("Draw", x, middle, {style.chain_look(i).label: p for i, p in enumerate(paths[:8])}),
     ]
-    return draw.figure(
-        layers, "Draw", name, xaxis="bottom" if x_axis else None, yticks=3, hooks=[draw.aligned]
-    )
+    return Plot(layers, Axis("Draw"), Axis(name))

@@ -151,6 +151,10 @@ class Settings(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __eq__(self, other: object) -> bool:
+        # Far faster than a mapping's, and the page's caches compare settings all the time.
+        return self._values == other._values if isinstance(other, Settings) else super().__eq__(other)
+
     def __hash__(self) -> int:
         if self._hash is None:
             self._hash = hash(tuple(self._values.values()))

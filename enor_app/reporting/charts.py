@@ -1,10 +1,11 @@
 """What the plots of the draws need to know from a run's settings."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import xarray as xr
 
-from enor.plots import Chart, parameter_labels, trace_chart
+from enor.plots import parameter_labels
 from enor.previews import earliest_stop, error_names
 from enor.settings import Settings
 
@@ -14,7 +15,7 @@ def labels_for(settings: Settings) -> list[str]:
     return parameter_labels(error_names(settings), settings["model.degree"])
 
 
-def run_traces(draws: xr.DataTree | None, settings: Settings, labels: Sequence[str]) -> Chart:
-    return trace_chart(
-        draws, labels, settings["sampler.chains"], settings["sampler.tune"], earliest_stop(settings, draws)
-    )
+def trace_arguments(draws: xr.DataTree | None, settings: Settings, labels: Sequence[str]) -> tuple[Any, ...]:
+    """Return what the chart "traces" is drawn from."""
+    chains = settings["sampler.chains"]
+    return draws, tuple(labels), chains, settings["sampler.tune"], earliest_stop(settings, draws)

@@ -13,7 +13,6 @@ from enor.settings import (
     nearest_preset,
     scales_of,
 )
-from enor.units import Scales
 
 _KEY = "|".join(map(re.escape, sorted(PARAMETERS, key=len, reverse=True)))
 
@@ -35,15 +34,19 @@ def brief(value: Any) -> str:
     )
 
 
+def length_text(settings: Settings) -> str:
+    """Return l_gp in the units of the plots."""
+    l_gp = settings["model.l_gp"]
+    return l_gp if isinstance(l_gp, str) else scales_of(settings).text(l_gp, 1, 0)
+
+
 def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
     """Name the bar, l_gp and the nearest preset."""
     bar, preset = settings["bar.microstructure"], nearest_preset(settings)
     bar = "record" if settings["data.record"] else bar
     parts = [f"random D={settings['bar.disorder']:g}" if bar == "random" else bar]
-    l_gp, scales = settings["model.l_gp"], scales_of(settings)
-    l_gp = as_text(l_gp) if isinstance(l_gp, str) or scales == Scales() else scales.text(l_gp, 1, 0)
     if applies("model.l_gp", settings):
-        parts.append("sweep of l_gp" if is_sweep else f"l_gp {l_gp}")
+        parts.append("sweep of l_gp" if is_sweep else f"l_gp {length_text(settings)}")
     return parts + [preset] * (preset != "default")
 
 

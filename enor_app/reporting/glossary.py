@@ -1,6 +1,8 @@
 """The page's abbreviations, spelt out."""
 
-from enor_app.reporting.markup import Html, tag
+from markupsafe import Markup
+
+from enor_app.reporting.markup import tag
 
 _WORDS = {
     "DNS": "the exact simulation of every layer.",
@@ -12,7 +14,7 @@ _WORDS = {
 }
 
 
-def glossary() -> Html:
+def glossary() -> Markup:
     return tag(
         "p",
         *(tag("span", tag("b", word), f": {meaning} ") for word, meaning in _WORDS.items()),

@@ -1,85 +1,90 @@
 """A run or a sweep as one HTML file that needs no network."""
 
+import base64
+import json
 from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
 
-from bokeh.embed import components
-from bokeh.resources import Resources
+import xarray as xr
+from bokeh.settings import settings as bokeh_settings
+from markupsafe import Markup
 
 from enor import plots, wording
-from enor.plots import Chart
+from enor.plots import Chart, chart_of, frame_of
 from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, departures_from, what_was_read
-from enor_app.reporting.charts import run_traces
-from enor_app.reporting.markup import Html, asset, caption, joined, table, tag
-
-_CHART_HEIGHT = 270
+from enor_app.reporting.charts import trace_arguments
+from enor_app.reporting.markup import CHART_SCRIPTS, asset, group, joined, script_of, table, tag
 
 
-def report_html(result: Run | Sweep, title: str) -> str:
+def report_html(result: Run | Sweep, title: str, log: Any = None) -> str:
+    """Return the report. `log` is the `WellLog` behind the layers, if it is at hand."""
     parts = _sweep_parts(result) if isinstance(result, Sweep) else _run_parts(result)
+    if log is not None:
+        names = ["log", "averaging"] if log.lengths.size > 1 else ["log"]
+        parts += [tag("h2", "The well log"), gallery(chart_of(name, log) for name in names)]
     return page(title, [*parts, *_settings_parts(result.settings)])
 
 
-def page(title: str, parts: Iterable[Html]) -> str:
-    # Not `render_js`, which would add links to the scripts of any Panel component ever imported.
-    sources = [*Resources("inline", components=["bokeh"]).js_raw, asset("scripts/plot_keys.js")]
-    script = joined(tag("script", Html(code)) for code in sources)
-    style = tag("style", Html(asset("styles/text.css") + asset("styles/report.css")))
-    meta = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">')
-    head = tag("head", meta, tag("title", title), Html('<link rel="icon" href="data:,">'), style, script)
-    return "<!doctype html>" + tag("html", head, tag("body", tag("h1", title), *parts), lang="en")
+def page(title: str, parts: Iterable[Markup]) -> str:
+    folder = Path(bokeh_settings.bokehjs_path()) / "js"
+    sources = [(folder / f"{name}.min.js").read_text(encoding="utf-8") for name in ("bokeh", "bokeh-api")]
+    sources.append(script_of([*CHART_SCRIPTS, "report"]))
+    scripts = [tag("script", Markup(code)) for code in sources]
+    style = tag("style", Markup(asset("styles/text.css") + asset("styles/report.css")))
+    meta = Markup(
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    )
+    head = tag("head", meta, tag("title", title), Markup('<link rel="icon" href="data:,">'), style)
+    body = tag("body", tag("h1", title), *parts, *scripts)
+    return f"<!doctype html>{tag('html', head, body, lang='en')}"
 
 
-def gallery(charts: Iterable[Chart]) -> Html:
+def gallery(charts: Iterable[Chart]) -> Markup:
     figures = []
+    contents: dict[str, str] = {}
     for chart in charts:
-        drawn_plots = [plots.Drawing(plot, chart.title).figure for plot in chart.plots]
-        for plot in drawn_plots:
-            plot.update(sizing_mode="stretch_width", height=max(120, _CHART_HEIGHT // len(drawn_plots)))
-        script, places = components(drawn_plots)
-        drawn = Html(plots.legend(chart.looks) + "".join(places) + script)
-        figures.append(tag("figure", tag("h3", chart.title), drawn, caption(chart.caption)))
-    return tag("div", *figures, class_="gallery")
+        frame = frame_of(chart)
+        contents |= {name: base64.b64encode(part).decode() for name, part in frame.parts.items()}
+        places = group("legend"), group("plots"), tag("p", chart.caption, class_="caption")
+        figures.append(tag("figure", tag("h3", chart.title, class_="title"), *places, data_frame=frame.name))
+    data = tag("script", Markup(json.dumps(contents)), type="application/json", class_="parts")
+    return group("gallery", *figures, data)
 
 
-def _run_parts(run: Run) -> list[Html]:
-    outcomes, data = filter(None, (verdict(run), trust_verdict(run.summary))), run.predictions
+def _run_parts(run: Run) -> list[Markup]:
+    outcomes = filter(None, (verdict(run), trust_verdict(run.summary)))
     parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice) for outcome in outcomes]
     parts.append(table(("Figure", "Value"), wording.run_figures(run.summary).items()))
-    if data is not None:
-        if "record" in data:
-            charts = [plots.record_chart(data), plots.spectrum_chart(data)]
-        else:
-            charts = [plots.bar_chart(data), plots.measured_velocity_chart(data)]
-        charts += [plots.kernel_chart(data), plots.group_velocity_chart(data), plots.dispersion_chart(data)]
-        charts += [
-            plots.packet_chart(data, i)._replace(
-                title=f"{'Held back' if 'record' in data else 'Packet'}, {label}"
-            )
-            for i, label in enumerate(plots.packet_labels(data))
-        ]
-        charts += [plots.load_scores_chart(data, data[[]], score) for score in ("crps", "coverage")]
-        charts += [plots.field_chart(data)] if "compliance_median" in data else []
-        parts += [tag("h2", "Predictions"), gallery(charts)]
+    if run.predictions is not None:
+        parts += [tag("h2", "Predictions"), gallery(_prediction_charts(run.predictions))]
     if (draws := run.draws) is not None and plots.has_draws(draws):
         names = plots.labels_in(draws)
         charts = [
-            run_traces(draws, run.settings, names[:3]),
-            *(plots.marginal_chart(draws, name) for name in names if name.startswith("ln ")),
+            chart_of("traces", *trace_arguments(draws, run.settings, names[:3])),
+            *(chart_of("marginal", draws, name) for name in names if name.startswith("ln ")),
+            chart_of("ranks", draws, names[0]),
+            chart_of("acceptance", draws, run.settings["sampler.method"] == "mlda"),
         ]
-        charts += [
-            plots.rank_chart(draws, names[0]),
-            plots.acceptance_chart(draws, run.settings["sampler.method"] == "mlda"),
-        ]
-        parts += [
-            tag("h2", "The sampler"),
-            gallery(charts),
-            table(plots.DIAGNOSTICS_HEADINGS, plots.diagnostics_rows(draws)),
-        ]
+        diagnostics = table(plots.DIAGNOSTICS_HEADINGS, plots.diagnostics_rows(draws))
+        parts += [tag("h2", "The sampler"), gallery(charts), diagnostics]
     return parts
 
 
-def _sweep_parts(sweep: Sweep) -> list[Html]:
+def _prediction_charts(data: xr.Dataset) -> list[Chart]:
+    names = ["record", "spectrum"] if "record" in data else ["bar", "measured_velocity"]
+    charts = [chart_of(name, data) for name in (*names, "kernel", "group_velocity", "dispersion")]
+    kind = "Held back" if "record" in data else "Packet"
+    for packet, label in enumerate(plots.packet_labels(data)):
+        charts.append(chart_of("packet", data, packet)._replace(title=f"{kind}, {label}"))
+    charts += [chart_of("load_scores", data, plots.EMPTY, score) for score in ("crps", "coverage")]
+    if "compliance_median" in data:
+        charts.append(chart_of("field", data))
+    return charts
+
+
+def _sweep_parts(sweep: Sweep) -> list[Markup]:
     parts = [tag("p", f"{len(sweep.runs)} of {len(sweep.values)} runs are finished. {sweep.error or ''}")]
     if sweep.runs:
         figures = {l_gp: wording.run_figures(sweep.runs[l_gp].summary) for l_gp in sorted(sweep.runs)}
@@ -90,8 +95,8 @@ def _sweep_parts(sweep: Sweep) -> list[Html]:
             table(("Purpose", "l_gp", "Why"), advice, "prose"),
             gallery(
                 [
-                    *(plots.score_chart(sweep.scores, sweep.values, which) for which in plots.SCORE_CHARTS),
-                    plots.best_chart(sweep.scores, sweep.values),
+                    *(chart_of("score", sweep.scores, sweep.values, which) for which in plots.SCORE_CHARTS),
+                    chart_of("best", sweep.scores, sweep.values),
                 ]
             ),
             table(("l_gp", *headings), ([named[l_gp], *row.values()] for l_gp, row in figures.items())),
@@ -99,7 +104,7 @@ def _sweep_parts(sweep: Sweep) -> list[Html]:
     return parts
 
 
-def _settings_parts(settings: Settings) -> list[Html]:
+def _settings_parts(settings: Settings) -> list[Markup]:
     changed = [(key, text[:200]) for key, text in departures_from("default", settings).items()]
     without_paths = settings.replace(
         {"bar.table": "", "data.file": (), "data.record": settings["data.record"]}

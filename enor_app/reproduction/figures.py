@@ -3,23 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from enor.plots import (
-    SOURCES,
-    Chart,
-    against_l_gp,
-    best_chart,
-    dispersion_chart,
-    kernel_chart,
-    labels_in,
-    load_chart,
-    marginal_chart,
-    measured_velocity_chart,
-    packet_chart,
-    packet_labels,
-    pair_chart,
-    style,
-)
-from enor_app.reporting.charts import run_traces
+from enor.plots import SOURCES, Chart, against_l_gp, chart_of, labels_in, packet_labels, style
+from enor.results import Run
+from enor_app.reporting.charts import trace_arguments
 from enor_app.reproduction.comparison import RAMP, SOURCE, TABLE_1
 from enor_app.reproduction.plan import LONG, SHORT, SHORTEST, Results
 
@@ -33,36 +19,36 @@ def figures(bar: str, results: Results) -> dict[str, list[Chart]]:
     loads = {label: list(at[LONG]["load"].values).index(label) for label in (SOURCE, RAMP)}
     models = {"ENOR": at[LONG], "BNOR": runs["additive"].predictions or xr.Dataset()}
     return {
-        "Single-level traces": [run_traces(runs["single"].draws, runs["single"].settings, names)],
+        "Single-level traces": [_traces(runs["single"], names)],
         "MLDA traces and densities": [
-            run_traces(paper, runs["paper"].settings, names),
-            *(_about(marginal_chart(paper, name), name) for name in names),
-            *(pair_chart(paper, names[1], name) for name in names[::2]),
+            _traces(runs["paper"], names),
+            *(_about(chart_of("marginal", paper, name), name) for name in names),
+            *(chart_of("pair", paper, names[1], name) for name in names[::2]),
         ],
-        "Kernel": [_about(kernel_chart(at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)],
+        "Kernel": [_about(chart_of("kernel", at[l_gp]), f"l_gp {l_gp:g}") for l_gp in (LONG, SHORTEST)],
         "Group velocity and dispersion": [
-            _about(chart(at[l_gp]), f"l_gp {l_gp:g}")
-            for chart in (measured_velocity_chart, dispersion_chart)
+            _about(chart_of(name, at[l_gp]), f"l_gp {l_gp:g}")
+            for name in ("measured_velocity", "dispersion")
             for l_gp in (LONG, SHORT)
         ],
         "Training loads": [
-            load_chart(at[l_gp], load)._replace(title=f"{label}, l_gp {l_gp:g}")
+            chart_of("training", at[l_gp], load)._replace(title=f"{label}, l_gp {l_gp:g}")
             for label, load in loads.items()
             for l_gp in (LONG, SHORTEST)
         ],
         "Wave packets": [
-            _about(packet_chart(at[l_gp], packet), f"{label}, l_gp {l_gp:g}")
+            _about(chart_of("packet", at[l_gp], packet), f"{label}, l_gp {l_gp:g}")
             for packet, label in enumerate(packet_labels(at[LONG]))
             for l_gp in (LONG, SHORTEST)
         ],
-        "The best l_gp": [_table_1_chart(bar, results), best_chart(sweep.scores, sweep.values)],
+        "The best l_gp": [_table_1_chart(bar, results), chart_of("best", sweep.scores, sweep.values)],
         "ENOR against BNOR": [
-            _about(load_chart(models[model], load, source), f"{model}, {label}")
+            _about(chart_of("training", models[model], load, source), f"{model}, {label}")
             for model, source in (("ENOR", SOURCES[0]), ("BNOR", SOURCES[2]), ("BNOR", SOURCES[0]))
             for label, load in loads.items()
         ],
         "Sources of uncertainty": [
-            _about(load_chart(at[LONG], load, source, relative=True), label)
+            _about(chart_of("training", at[LONG], load, source, relative=True), label)
             for source in SOURCES
             for label, load in loads.items()
         ],
@@ -80,6 +66,10 @@ def _table_1_chart(bar: str, results: Results) -> Chart:
         style.PRIOR._replace(label="Paper"): (np.array([TABLE_1[bar][value] for value in l_gp]), 0 * l_gp),
     }
     return Chart("Table 1", [against_l_gp(l_gp, curves, "Training CRPS", results.sweep.values)])
+
+
+def _traces(run: Run, names: list[str]) -> Chart:
+    return chart_of("traces", *trace_arguments(run.draws, run.settings, names))
 
 
 def _about(chart: Chart, subject: str) -> Chart:

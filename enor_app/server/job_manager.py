@@ -1,51 +1,67 @@
 """The running jobs, and who may do what to which run."""
 
-import contextlib
 import secrets
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from enor.errors import EnorError
-from enor.execution import Stopped, WorkerPool
-from enor.jobs import AnyJob, Job, SweepJob, resume_job, warm_up_tasks
-from enor.results import Run, Sweep, run_folder, sweep_differences
+from enor.execution import WorkerPool
+from enor.jobs import AnyJob, Job, SweepJob, resume_job
+from enor.results import Run, Sweep, sweep_differences
 from enor.settings import Settings, differences
-from enor_app.server.caching_executor import CachingExecutor
 from enor_app.server.caps import require_free_place, require_room
 from enor_app.server.options import ServerOptions
-from enor_app.server.pacing import Pacing
-from enor_app.server.preview_cache import PreviewCache, first_screen
-from enor_app.server.run_store import EXAMPLE, Entry, RunStore
+from enor_app.server.run_store import EXAMPLE, Entry, RunStore, fingerprint
 
-T = TypeVar("T")
-_WORKER_NICENESS = 5  # the page comes first
+Method = TypeVar("Method", bound=Callable[..., Any])
 _LONGEST_TITLE = 120
 _WITH_L_GP = {"model.l_gp", "model.l_gp_bounds", "model.kl_energy"}
 
 
+def _one_at_a_time(change: Method) -> Method:
+    @wraps(change)
+    def guarded(manager: "JobManager", *arguments: Any, **options: Any) -> Any:
+        with manager._changing:
+            if manager._is_closed:
+                raise EnorError("The server is shutting down.")
+            return change(manager, *arguments, **options)
+
+    return cast(Method, guarded)
+
+
 class JobManager:
-    """All jobs of one server. Methods that change anything may be slow, so pages call them on `change_thread`."""
+    """All jobs of one server. Any thread may call its methods."""
 
     def __init__(self, options: ServerOptions, pool: WorkerPool) -> None:
-        self.options, self.pool, self.store = options, pool, RunStore(options.runs.resolve())
+        self.options = options
+        self.pool = pool
+        self.store = RunStore(options.runs.resolve())
         self._jobs: dict[str, AnyJob] = {}
         self._followers: dict[str, set[str]] = {}  # who is waiting for each job
-        self.change_thread = ThreadPoolExecutor(1, thread_name_prefix="enor-change")
-        self.background_threads = ThreadPoolExecutor(8, thread_name_prefix="enor-background")
-        # These mostly wait for the workers, where visitors take turns; so a whole class may have one each.
-        self.waiting_threads = ThreadPoolExecutor(100, thread_name_prefix="enor-preview")
-        self.shared_results, self.previews, self.pacing = CachingExecutor(), PreviewCache(), Pacing()
-        self.uploaded: deque[Any] = deque(maxlen=8)  # recent records, so that a page can be reloaded
+        self._changing = threading.Lock()
+        self._is_closed = False
 
     def job(self, key: str) -> AnyJob | None:
         job = self._jobs.get(key)
-        return job if job and job.active else None
+        if job and not job.active:
+            self.store.refresh(key)  # its summary has changed
+            if self._changing.acquire(blocking=False):  # or else a later call forgets it
+                if self._jobs.get(key) is job:
+                    del self._jobs[key], self._followers[key]
+                self._changing.release()
+            return None
+        return job
+
+    def followed_by(self, visitor: str) -> list[str]:
+        """Return the keys of the jobs that the visitor has started or joined, and that are still going."""
+        return [key for key in list(self._jobs) if self.job(key) and visitor in self._followers.get(key, ())]
+
+    def watchers(self) -> int:
+        """Return how many visitors are waiting for jobs."""
+        return sum(map(len, list(self._followers.values())))
 
     def others_waiting(self, visitor: str, key: str) -> int:
         followers = self._followers.get(key, set())
@@ -71,67 +87,65 @@ class JobManager:
             if not (self.options.shared and entry.labels.owners) or visitor in entry.labels.owners
         ]
 
-    def sampled(self, visitor: str, settings: Settings) -> str | None:
-        """Return the key of a finished run of these settings, alone or in a sweep, that the visitor can list."""
-        runs = self._finished_runs(visitor, settings)
-        return next(
-            (key for key, own in runs if not differences(own, settings) and self._is_whole(key)), None
-        )
+    def sampled(self, visitor: str, settings: Settings) -> tuple[str, Run] | None:
+        """Return a finished run of these settings, alone or in a sweep, that the visitor can list; and its key."""
+        return next(self._finished(self.entries(visitor), settings), None)
 
-    def sampled_lengths(self, visitor: str, settings: Settings) -> dict[float, str]:
-        """Return the keys of such runs that differ from the settings in a fixed l_gp alone."""
-        runs = reversed(list(self._finished_runs(visitor, settings)))
-        fixed = ((key, own.number("model.l_gp")) for key, own in runs if own["model.l_gp"] != "infer")
-        return {l_gp: key for key, l_gp in fixed if self._is_whole(key)}
+    def sampled_lengths(self, visitor: str, settings: Settings) -> dict[float, tuple[str, Run]]:
+        """Return such runs that differ from the settings in a fixed l_gp alone."""
+        found = {}
+        for entry in reversed(self.entries(visitor)):
+            own = entry.settings
+            if (
+                own is None
+                or set(differences(settings, own)) - _WITH_L_GP
+                or sweep_differences(own, settings)
+            ):
+                continue
+            for key in entry.finished.values():
+                if (run := self._whole_run(key)) and run.settings["model.l_gp"] != "infer":
+                    found[run.settings.number("model.l_gp")] = key, run
+        return found
 
+    @_one_at_a_time
     def start(self, visitor: str, settings: Settings, reuse: bool = False) -> str:
         """Start a run, or join one of the same settings that is going; on a shared server, also a finished one."""
         for key, job in list(self._jobs.items()):
             if isinstance(job, Job) and self._can_join(key) and not differences(job.settings, settings):
                 return self._join(visitor, key)
-        for entry in self.store.entries() if reuse or self.options.shared else []:
-            done = entry.summary.get("status") == "finished" and not entry.is_sweep
-            if (
-                done
-                and entry.settings
-                and not differences(entry.settings, settings)
-                and self._is_whole(entry.key)
-            ):
-                return self._join(visitor, entry.key) if entry.labels.owners else entry.key
+        if reuse or self.options.shared:
+            single_runs = [entry for entry in self.store.entries(fresh=True) if not entry.is_sweep]
+            for key, _ in self._finished(single_runs, settings):
+                return self._join(visitor, key) if self.store.labels(key).owners else key
         require_free_place(self.options, self.store, visitor)
         self._require_room(settings)
         key = _new_key()
         return self._register(visitor, key, Job.start(settings, self.store.root / key, self.pool))
 
-    def sweep(self, visitor: str, settings: Settings, values: Sequence[float], earlier: str | None) -> str:
-        """Start a sweep, or add to the visitor's `earlier` sweep if that has the same settings."""
+    @_one_at_a_time
+    def sweep(self, visitor: str, settings: Settings, values: Sequence[float], earlier: str = "") -> str:
+        """Sweep just these values. If they include all of the visitor's `earlier` sweep, that one grows."""
         for key, job in list(self._jobs.items()):
             same = isinstance(job, SweepJob) and set(job.result.values) == set(values)
             if same and self._can_join(key) and not sweep_differences(job.settings, settings):
                 return self._join(visitor, key)
         # The stored examples keep only part of their ensembles.
-        keys = {
-            l_gp: key
-            for l_gp, key in self.sampled_lengths(visitor, settings).items()
-            if not key.startswith(EXAMPLE)
+        finished = {
+            l_gp: run
+            for l_gp, (key, run) in self.sampled_lengths(visitor, settings).items()
+            if not key.startswith(EXAMPLE) and run.settings["model.l_gp"] == l_gp
         }
-        runs = {l_gp: self.store.load_run(keys[l_gp]) for l_gp in values if l_gp in keys}
-        finished = {l_gp: run for l_gp, run in runs.items() if run.settings["model.l_gp"] == l_gp}
-        for entry in self.store.entries():
-            own = entry.key == earlier and self.owns(visitor, entry.key) and not self.job(entry.key)
-            if own and entry.settings and not sweep_differences(entry.settings, settings):
-                self._require_room(settings, len({*values, *entry.summary["l_gp"]}))
-                key = self._for_one(visitor, entry.key)
-                return self._register(
-                    visitor, key, SweepJob(settings, values, self.store.folder(key), self.pool, finished)
-                )
-        require_free_place(self.options, self.store, visitor)
         self._require_room(settings, len(values))
-        key = _new_key("sweep-")
+        if self._can_grow(visitor, earlier, settings, values):
+            key = self._for_one(visitor, earlier)
+        else:
+            require_free_place(self.options, self.store, visitor)
+            key = _new_key("sweep-")
         return self._register(
             visitor, key, SweepJob(settings, values, self.store.root / key, self.pool, finished)
         )
 
+    @_one_at_a_time
     def resume(self, visitor: str, key: str, draws: int | None = None) -> str:
         self._require_owner(visitor, key)
         if self.job(key):
@@ -142,6 +156,7 @@ class JobManager:
         key = key if draws is None else self._for_one(visitor, key)
         return self._register(visitor, key, resume_job(self.store.folder(key), self.pool, draws))
 
+    @_one_at_a_time
     def set_paused(self, visitor: str, key: str, paused: bool) -> str:
         self._require_owner(visitor, key)
         if self.others_waiting(visitor, key):
@@ -151,6 +166,7 @@ class JobManager:
             job.set_paused(paused)
         return key
 
+    @_one_at_a_time
     def stop(self, visitor: str, key: str) -> str:
         """Stop a job. If others wait for it, it goes on, and the visitor keeps a stopped copy."""
         self._require_owner(visitor, key)
@@ -163,6 +179,7 @@ class JobManager:
         job.stop()
         return key
 
+    @_one_at_a_time
     def rename(self, visitor: str, key: str, title: str) -> None:
         self._require_owner(visitor, key)
         if not 0 < len(title := title.strip()) <= _LONGEST_TITLE or not title.isprintable():
@@ -172,6 +189,7 @@ class JobManager:
         else:
             self.store.set_title(key, title)
 
+    @_one_at_a_time
     def delete(self, visitor: str, key: str) -> None:
         self._require_owner(visitor, key)
         if visitor in self._followers.get(key, ()) and self.job(key):
@@ -181,43 +199,33 @@ class JobManager:
         else:
             self.store.delete(key)
 
-    def on_a_worker(self, function: Callable[..., T], *arguments: Any) -> T:
-        with self.pool.queue() as tasks:
-            result: T = tasks.call(function, *arguments)
-        return result
-
-    def with_workers(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Call a function whose last argument maps its tasks over the workers."""
-        with self.pool.queue() as tasks:
-            return function(*arguments, tasks.map)
-
-    def warm_up(self) -> None:
-        with contextlib.suppress(Stopped), self.pool.queue(is_brief=True) as tasks:
-            for future in [tasks.submit(task) for task in warm_up_tasks() * tasks.workers]:
-                future.exception()
-            # So that a visitor's first move of l_gp need not wait for the kernel's fit.
-            for _ in self.previews.of(first_screen(), tasks.map):
-                pass
-
     def stop_all(self) -> None:
         """Leave every run on disk as stopped, with its draws."""
-        self.change_thread.shutdown(cancel_futures=True)
-        for job in self._jobs.values():
-            job.stop()
-        for job in self._jobs.values():
-            job.wait()
+        with self._changing:
+            self._is_closed = True
+            for job in self._jobs.values():
+                job.stop()
+            for job in self._jobs.values():
+                job.wait()
 
-    def _finished_runs(self, visitor: str, like: Settings) -> Iterator[tuple[str, Settings]]:
-        """List the runs that may be finished, and that differ from `like` in l_gp at most."""
-        for entry in self.entries(visitor):
-            own = entry.settings
-            if own is None or set(differences(like, own)) - _WITH_L_GP or sweep_differences(own, like):
-                continue
-            if entry.is_sweep:
-                for l_gp in entry.summary["l_gp"]:
-                    yield run_folder(Path(entry.key), l_gp).as_posix(), own.replace({"model.l_gp": l_gp})
-            elif entry.summary["status"] == "finished":
-                yield entry.key, own
+    def _finished(self, entries: list[Entry], settings: Settings) -> Iterator[tuple[str, Run]]:
+        wanted = fingerprint(settings)
+        for entry in entries:
+            if (key := entry.finished.get(wanted)) and (run := self._whole_run(key)):
+                yield key, run
+
+    def _whole_run(self, key: str) -> Run | None:
+        try:
+            run = None if self.job(key) else self.store.load(key)
+        except EnorError:
+            return None
+        return run if isinstance(run, Run) and run.summary["status"] == "finished" else None
+
+    def _can_grow(self, visitor: str, key: str, settings: Settings, values: Sequence[float]) -> bool:
+        entry = next((entry for entry in self.store.entries() if entry.key == key), None)
+        if not (entry and entry.settings and entry.is_sweep and self.owns(visitor, key)) or self.job(key):
+            return False
+        return set(entry.summary["l_gp"]) <= set(values) and not sweep_differences(entry.settings, settings)
 
     def _can_join(self, key: str) -> bool:
         return self.job(key) is not None and not self.is_stopping(key)
@@ -232,9 +240,9 @@ class JobManager:
         return key
 
     def _register(self, visitor: str, key: str, job: AnyJob) -> str:
-        going = {name: other for name, other in self._jobs.items() if other.active}
-        self._followers = {name: self._followers[name] for name in going} | {key: {visitor}}
-        self._jobs = going | {key: job}
+        self._followers[key] = {visitor}
+        self._jobs[key] = job
+        self.store.refresh(key)
         if visitor not in self.store.labels(key).owners:
             self.store.set_owner(key, visitor)
         return key
@@ -248,6 +256,7 @@ class JobManager:
         """Give the visitor a copy of their own, in place of their share in the original."""
         copy = self.store.root / _new_key("sweep-" if isinstance(state, Sweep) else "")
         state.save(copy)
+        self.store.relabel(copy.name, upload=self.store.labels(key).upload)
         self.store.set_owner(copy.name, visitor, self.store.labels(key).owners.get(visitor, ""))
         self.store.set_owner(key, visitor, None)
         self._followers.get(key, set()).discard(visitor)
@@ -265,20 +274,6 @@ class JobManager:
         going = (job for job in self._jobs.values() if job.active)
         require_room(self.options, self.store, going, settings, runs)
 
-    def _is_whole(self, key: str) -> bool:
-        try:
-            return not self.job(key) and self.store.load_run(key).summary["status"] == "finished"
-        except EnorError:
-            return False
-
 
 def _new_key(prefix: str = "") -> str:
     return f"{prefix}{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(4)}"
-
-
-@cache
-def job_manager() -> JobManager:
-    options = ServerOptions.current()
-    manager = JobManager(options, WorkerPool(scheduler=options.scheduler, niceness=_WORKER_NICENESS))
-    threading.Thread(target=manager.warm_up, daemon=True).start()
-    return manager

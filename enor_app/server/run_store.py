@@ -1,14 +1,18 @@
 """The folder of runs: what is in it, what each is called, and whose it is."""
 
 import contextlib
+import hashlib
 import json
 import re
 import shutil
 import threading
-from functools import cache, lru_cache
+import time
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from cachetools import cached
 
 from enor.errors import EnorError, RunFolderError
 from enor.results import (
@@ -20,13 +24,17 @@ from enor.results import (
     planned_settings,
     read_plan,
     read_settings,
+    run_folder,
 )
 from enor.results import folder as run_files
-from enor.settings import Settings
+from enor.settings import OF_READING, Settings, applies
 from enor_app.reporting.descriptions import main_choices
+from enor_app.server.caching import cached_with_settings
 
-EXAMPLES, EXAMPLE = Path(str(files("enor_assets"))) / "examples", "example:"
+EXAMPLES = Path(str(files("enor_assets"))) / "examples"
+EXAMPLE = "example:"
 LABELS = "labels.json"
+LISTING_SECONDS = 2  # for which a listing is trusted; other processes write to the folder too
 _MADE_BY_THE_PAGE = re.compile(r"(?:sweep-)?\d{8}-(\d\d)(\d\d)(\d\d)-[0-9a-f]{8}")
 
 
@@ -35,6 +43,7 @@ class Labels(NamedTuple):
 
     title: str = ""
     owners: dict[str, str] = {}  # noqa: RUF012  (each with their own title for the run, or none)
+    upload: str = ""  # the file that its layers or its record were read from
 
     def title_for(self, visitor: str) -> str:
         return self.owners.get(visitor) or self.title
@@ -44,9 +53,10 @@ class Entry(NamedTuple):
     key: str
     folder: Path
     labels: Labels
-    modified: float
+    stamp: tuple[int, ...]  # when its files were last written
     summary: dict[str, Any]  # for a sweep, its plan
     settings: Settings | None
+    finished: dict[str, str]  # the keys of its finished runs, by their fingerprints
     problem: str = ""
 
     @property
@@ -70,61 +80,70 @@ class RunStore:
 
     def __init__(self, root: Path) -> None:
         self.root = root
-        self._entries: dict[str, tuple[tuple[int, ...], Entry]] = {}
-        self._guard = threading.Lock()
+        self._entries: dict[str, Entry] = {}
+        self._listed_at = -float("inf")
+        self._guard = threading.RLock()
+
+    def entries(self, fresh: bool = False) -> list[Entry]:
+        """Return the runs newest first, and the examples last."""
+        if fresh or not self._entries or time.monotonic() > self._listed_at + LISTING_SECONDS:
+            self._listed_at = time.monotonic()  # at once, so that other visitors do not wait for this listing
+            with self._guard:
+                folders = _folders_in(self.root) | _folders_in(EXAMPLES, EXAMPLE)
+                self._entries = {
+                    key: entry for key, folder in folders.items() if (entry := self._read(key, folder))
+                }
+        return sorted(
+            self._entries.values(), key=lambda entry: 0 if entry.is_example else -max(entry.stamp[:2])
+        )
+
+    def refresh(self, key: str) -> None:
+        """Look at a folder that this server has made or changed."""
+        with self._guard:
+            self.entries()
+            entries = {name: entry for name, entry in self._entries.items() if name != key}
+            if entry := self._read(key, self.root / key):
+                entries[key] = entry
+            self._entries = entries
 
     def folder(self, key: str) -> Path:
         name, _, inner = key.partition("/")
-        found = _folders_in(EXAMPLES if name.startswith(EXAMPLE) else self.root).get(
-            name.removeprefix(EXAMPLE)
-        )
-        if found and inner:
-            found = _folders_in(found).get(inner) if is_sweep(found) else None
+        if name not in self._entries:
+            self.entries(fresh=True)
+        entry = self._entries.get(name)
+        found = entry and entry.folder
+        if entry and inner:
+            found = _folders_in(entry.folder).get(inner) if entry.is_sweep else None
         if found is None:
             raise RunFolderError("This server has no run of the name that the link gives.")
         return found
 
     def load(self, key: str) -> Run | Sweep:
+        """Return one copy for all who hold it, so that what is computed from it can be shared too."""
         folder = self.folder(key)
-        if key.startswith(EXAMPLE):
-            return _load_example(folder)
-        return load_sweep(folder) if is_sweep(folder) else load_run(folder)
-
-    def load_run(self, key: str) -> Run:
-        """Load a finished run. Recent ones are remembered, since a slider passes them again and again."""
-        folder = self.folder(key)
-        return (
-            _load_example(folder)
-            if key.startswith(EXAMPLE)
-            else _load_finished(folder, _modified(folder / run_files.SUMMARY))
+        return _load(
+            folder, _modified(folder / run_files.SUMMARY) or _modified(folder / run_files.SWEEP_PLAN)
         )
 
-    def entries(self) -> list[Entry]:
-        """Return the runs newest first, and the examples last."""
-        own = [self._entry(name, folder) for name, folder in _folders_in(self.root).items()]
-        examples = [self._entry(EXAMPLE + name, folder) for name, folder in _folders_in(EXAMPLES).items()]
-        found = [*sorted(filter(None, own), key=lambda entry: -entry.modified), *filter(None, examples)]
-        self._entries = {key: known for key, known in list(self._entries.items()) if known[1] in found}
-        return found
-
     def labels(self, key: str) -> Labels:
-        try:
-            return read_labels(self.folder(key.partition("/")[0]))
-        except RunFolderError:
-            return Labels()
+        entry = self._entries.get(key.partition("/")[0])
+        return entry.labels if entry else Labels()
 
     def set_owner(self, key: str, visitor: str, title: str | None = "") -> None:
         """Make the visitor an owner with this title for the run, or with None cease to be one."""
-        with self._guard:
-            labels = self.labels(key)
-            owners = {
-                name: text for name, text in (labels.owners | {visitor: title}).items() if text is not None
-            }
-            write_labels(self.folder(key), labels._replace(owners=owners))
+        owners = read_labels(self.folder(key)).owners | {visitor: title}
+        self.relabel(key, owners={name: text for name, text in owners.items() if text is not None})
 
     def set_title(self, key: str, title: str) -> None:
+        self.relabel(key, title=title, owners=dict.fromkeys(read_labels(self.folder(key)).owners, ""))
+
+    def relabel(self, key: str, **changes: Any) -> None:
         with self._guard:
-            write_labels(self.folder(key), Labels(title, dict.fromkeys(self.labels(key).owners, "")))
+            folder = self.folder(key)
+            labels = read_labels(folder)._replace(**changes)
+            write_labels(folder, labels)
+            # Not by `refresh`: two writes in one tick of a coarse clock have the same stamp.
+            self._entries = self._entries | {key: self._entries[key]._replace(labels=labels)}
 
     def delete(self, key: str) -> None:
         folder = self.folder(key)
@@ -134,6 +153,7 @@ class RunStore:
             folder.unlink() if folder.is_symlink() else shutil.rmtree(folder)
         except OSError as error:
             raise RunFolderError(f"The run could not be deleted: {error.strerror}.") from None
+        self.refresh(key)
 
     def megabytes(self) -> float:
         total = 0
@@ -142,31 +162,32 @@ class RunStore:
                 total += path.stat().st_size
         return total / 1e6
 
-    def _entry(self, key: str, folder: Path) -> Entry | None:
-        stamp = tuple(
-            _modified(folder / name)
-            for name in (run_files.SETTINGS, run_files.SWEEP_PLAN, run_files.SUMMARY, LABELS)
-        )
+    def _read(self, key: str, folder: Path) -> Entry | None:
+        names = run_files.SETTINGS, run_files.SWEEP_PLAN, run_files.SUMMARY, LABELS
+        stamp = tuple(_modified(folder / name) for name in names)
         if not any(stamp[:3]):
             return None
-        if (known := self._entries.get(key)) is None or known[0] != stamp:
-            known = self._entries[key] = stamp, _read_entry(key, folder, max(stamp[:2]) / 1e9)
-        return known[1]
+        known = self._entries.get(key)
+        return known if known and known.stamp == stamp else _read_entry(key, folder, stamp)
 
 
-# One copy for all visitors, so that what is computed from it can be shared too.
-_load_example = cache(load_run)
+@cached_with_settings
+def fingerprint(settings: Settings) -> str:
+    """Return the same text for all settings that give the same run."""
+    used = [each for each in settings.items() if each[0] not in OF_READING and applies(each[0], settings)]
+    return hashlib.sha256(repr(used).encode()).hexdigest()
 
 
-@lru_cache(maxsize=12)
-def _load_finished(folder: Path, modified: int) -> Run:
-    return load_run(folder)
+@cached(WeakValueDictionary(), condition=threading.Condition())
+def _load(folder: Path, modified: int) -> Run | Sweep:
+    return load_sweep(folder) if is_sweep(folder) else load_run(folder)
 
 
 def read_labels(folder: Path) -> Labels:
     try:
         stored = json.loads((folder / LABELS).read_bytes())
-        return Labels(str(stored["title"]), {str(key): str(text) for key, text in stored["owners"].items()})
+        owners = {str(key): str(text) for key, text in stored["owners"].items()}
+        return Labels(str(stored["title"]), owners, str(stored.get("upload", "")))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return Labels()
 
@@ -175,23 +196,32 @@ def write_labels(folder: Path, labels: Labels) -> None:
     run_files.write_json(folder / LABELS, labels._asdict())
 
 
-def _read_entry(key: str, folder: Path, modified: float) -> Entry:
-    known = key, folder, read_labels(folder), modified
+def _read_entry(key: str, folder: Path, stamp: tuple[int, ...]) -> Entry:
+    labels = read_labels(folder)
     try:
         if is_sweep(folder):
-            return Entry(*known, plan := read_plan(folder), planned_settings(folder, plan))
-        return Entry(*known, run_files.read_summary(folder), read_settings(folder))
+            summary = read_plan(folder)
+            settings = planned_settings(folder, summary)
+            finished = {
+                fingerprint(settings.replace({"model.l_gp": l_gp})): run_folder(Path(key), l_gp).as_posix()
+                for l_gp in summary["l_gp"]
+                if (run_folder(folder, l_gp) / run_files.SUMMARY).is_file()
+            }
+        else:
+            summary = run_files.read_summary(folder)
+            settings = read_settings(folder)
+            finished = {fingerprint(settings): key} if summary["status"] == "finished" else {}
     except EnorError as error:
-        return Entry(*known, {}, None, str(error))
+        return Entry(key, folder, labels, stamp, {}, None, {}, str(error))
+    return Entry(key, folder, labels, stamp, summary, settings, finished)
 
 
-def _folders_in(parent: Path) -> dict[str, Path]:
+def _folders_in(parent: Path, prefix: str = "") -> dict[str, Path]:
     try:
-        return {
-            path.name: path for path in sorted(parent.iterdir()) if path.is_dir() and path.name.isprintable()
-        }
+        found = [path for path in sorted(parent.iterdir()) if path.name.isprintable() and path.is_dir()]
     except OSError:
         return {}
+    return {prefix + path.name: path for path in found if not path.name.startswith(EXAMPLE)}
 
 
 def _modified(path: Path) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from enor.data.drive import read_drive
+from enor.execution import Mapper
 from enor.results import Run, Sweep, exported_files, prediction_for
 from enor.results.folder import (
     POSTERIOR,
@@ -23,7 +24,8 @@ from enor.results.folder import (
 from enor.settings import Settings, applies, departures_from
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.report import report_html
-from enor_app.server.job_manager import JobManager
+from enor_app.server.host import Host
+from enor_app.session.inputs import input_of_run
 
 _LONGEST_COMMAND = 1500
 _RESULTS = {SETTINGS, SUMMARY, POSTERIOR, PREDICTIONS, RECORD, SWEEP_PLAN, SWEEP_TABLE}
@@ -47,8 +49,10 @@ def settings_file(settings: Settings) -> Download:
     return Download(SETTINGS, settings.to_toml().encode())
 
 
-def archive(manager: JobManager, key: str, title: str) -> Download:
-    folder, stem, packed = manager.store.folder(key), file_name(title, ""), io.BytesIO()
+def archive(host: Host, key: str, title: str) -> Download:
+    folder = host.runs.folder(key)
+    stem = file_name(title, "")
+    packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as bundle:
         for path in sorted(folder.rglob("*")):
             if path.name in _RESULTS:
@@ -64,16 +68,16 @@ def tables(run: Run, title: str) -> Download:
     return Download(f"{stem}.zip", packed.getvalue())
 
 
-def driven_waves(manager: JobManager, run: Run, name: str, content: bytes, until: str) -> xr.Dataset:
-    waves: xr.Dataset = manager.with_workers(prediction_for, run, read_drive(content, name), until)
-    return waves
+def driven_waves(host: Host, run: Run, upload: str, until: str, map_: Mapper) -> xr.Dataset:
+    name, content = host.uploads.read(upload)[0]
+    return prediction_for(run, read_drive(content, name), until, map_)
 
 
 def waves_file(waves: xr.Dataset) -> Download:
     return Download("prediction.nc", netcdf_bytes(waves))
 
 
-def report(manager: JobManager, result: Run | Sweep, title: str) -> Download:
-    # HoloViews is not safe in several threads, so a worker process draws.
-    text = manager.on_a_worker(report_html, result, title).replace(escape(str(manager.store.root)), "…")
+def report(host: Host, key: str, result: Run | Sweep, title: str) -> Download:
+    given = input_of_run(host, key, result.settings)
+    text = report_html(result, title, given and given.log).replace(escape(str(host.runs.root)), "…")
     return Download(file_name(title, ".html"), text.encode())

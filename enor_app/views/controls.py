@@ -1,151 +1,194 @@
-"""One control for each declared setting, generated from its kind, label and help."""
+"""Buttons, menus and boxes: plain HTML, each tied to what it does by its `data-action`."""
 
-import contextlib
-import math
-from typing import Any
+import json
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-import panel_material_ui as mui
+from markupsafe import Markup
 
-from enor.results import PAPER_DIVISORS
-from enor.settings import OF_READING, PARAMETERS, Choice, applies, as_text, scales_of
-from enor.units import Scales
-from enor_app.session.session import Session
-from enor_app.views.parts import View, box, redraws, row
+from enor.errors import EnorError
+from enor_app.reporting.markup import group, joined, tag
+from enor_app.server.upload_store import Files
+from enor_app.session.form import Refusal
+from enor_app.views.page import Action, Page
 
-COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
-_DIVISORS = (256, *PAPER_DIVISORS[::-1])
-_STOPS = {
-    "bar.disorder": [tenths / 10 for tenths in range(10)],
-    "bar.e2": [0.02, 0.05, 0.1, 0.16, 0.25, 0.35, 0.5, 0.75],
-}
+MOST_UPLOADED_BYTES = 100_000_000
+NOTHING = Markup()
 
 
-class Control(View):
-    """A menu for a choice; otherwise a text box, read by the same code as `--set`."""
+class ChosenFile(NamedTuple):
+    name: str
+    size: int
+    content: bytes  # shorter than `size` if the browser did not send it
 
-    def __init__(self, session: Session, key: str) -> None:
-        self._key, self._following = key, False
-        super().__init__(session)
 
-    def build(self) -> None:
-        parameter = PARAMETERS[self._key]
-        shared = {"label": parameter.label, "description": parameter.doc} | self._state()
-        self._entry: Any
-        if isinstance(parameter, Choice):
-            self._entry = mui.Select(options=list(parameter.objects), **shared, **COMPACT)
-        else:
-            self._entry = mui.TextInput(**shared, **COMPACT)
-        self._entry.param.watch(lambda event: self._enter(event.new), "value")
-        self.layout = self._entry
+class Picked(NamedTuple):
+    menu: Markup
+    value: str
+    place: int
 
-    @redraws("form.entries", "form.settings")
-    def _show(self) -> None:
-        self._following = True
+
+def button(
+    page: Page,
+    label: str,
+    call: Callable[[], Any],
+    is_enabled: bool = True,
+    *,
+    kind: str | None = None,
+    name: str = "",
+    **attributes: object,
+) -> Markup:
+    """Make a button. It needs a `name` if another has the same label, or if its label changes."""
+    name = name or label
+    if is_enabled:
+        page.on(name, lambda value: call())
+    return tag(
+        "button", label, type="button", data_action=name, class_=kind, disabled=not is_enabled, **attributes
+    )
+
+
+def checkbox(
+    page: Page, name: str, label: str, is_on: bool, call: Callable[[bool], Any], **attributes: object
+) -> Markup:
+    page.on(name, lambda value: call(value == "true"))
+    box = tag("input", type="checkbox", data_action=name, checked=is_on, **attributes)
+    return tag("label", box, label, class_="tick")
+
+
+def menu(
+    page: Page,
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    value: str,
+    call: Action,
+    *,
+    help: str = "",
+    is_enabled: bool = True,
+) -> Markup:
+    """Make a menu whose `options` are the label of each value."""
+    page.on(name, call)
+    entries = _entries(tuple(options.items()), value)
+    return _field(
+        name, label, help, tag("select", entries, id=name, data_action=name, disabled=not is_enabled)
+    )
+
+
+@lru_cache(maxsize=256)
+def _entries(options: tuple[tuple[str, str], ...], value: str) -> Markup:
+    return joined(tag("option", text, value=each, selected=each == value) for each, text in options)
+
+
+def picker(
+    page: Page, name: str, label: str, options: Mapping[str, str] | Sequence[str], usual: int = 0
+) -> Picked:
+    """Make a menu for one of the view's picks. Until an offered value is picked, it shows the `usual` place."""
+    labels = (dict(options) if isinstance(options, Mapping) else {each: each for each in options}) or {
+        "": "–"
+    }
+    values = list(labels)
+    value = page.picks[name] if page.picks.get(name) in labels else values[min(usual, len(values) - 1)]
+    html = menu(page, name, label, labels, value, lambda chosen: page.visit.pick(**{name: chosen}))
+    return Picked(html, value, values.index(value))
+
+
+def box(
+    name: str, label: str, text: str, is_refused: bool = False, help: str = "", **attributes: object
+) -> Markup:
+    fault = {"aria_invalid": "true", "aria_describedby": f"{name}-problem"} if is_refused else {}
+    entry = tag(
+        "input",
+        type="text",
+        id=name,
+        value=text,
+        autocomplete="off",
+        spellcheck="false",
+        **fault,
+        **attributes,
+    )
+    return _field(name, label, help, entry)
+
+
+def text_box(page: Page, name: str, label: str, text: str, call: Action, help: str = "") -> Markup:
+    """Make a box that is not a setting's. If `call` refuses a text, that stays in the box, and `refusal` says why."""
+    refused = page.visit.refusals.get(name)
+    page.on(name, refusable(page, name, call))
+    return box(name, label, refused.text if refused else text, bool(refused), help, data_action=name)
+
+
+def refusable(page: Page, name: str, call: Action) -> Action:
+    """Keep the reason for a refusal under `name`, so that it can stand beside its control."""
+
+    def attempt(value: Any) -> None:
+        page.visit.refusals.pop(name, None)
         try:
-            self._entry.param.update(self._state())
-            self._show_more()
-        finally:
-            self._following = False
+            call(value)
+        except EnorError as error:
+            page.visit.refusals[name] = Refusal(value if isinstance(value, str) else "", str(error))
 
-    def _state(self) -> dict[str, Any]:
-        entries, key = self.form.entries, self._key
-        fault = {} if isinstance(PARAMETERS[key], Choice) else {"error_state": key in self.form.faults}
-        return {"value": entries[key], "disabled": not (key in OF_READING or applies(key, entries)), **fault}
-
-    def _show_more(self) -> None:
-        pass
-
-    def _enter(self, text: str) -> None:
-        if not self._following and text != self.form.entries[self._key]:
-            self.session.enter({self._key: text})
+    return attempt
 
 
-class SliderControl(Control):
-    """Adds a slider over some usual values."""
-
-    def build(self) -> None:
-        super().build()
-        self._slider = mui.DiscreteSlider(
-            label="", options=_STOPS[self._key], value=self._nearest(), show_value=False, marks=True,
-            sizing_mode="stretch_width", margin=(0, 8), size="small", css_classes=[f"slider-{self._key[4:]}"],
-        )  # fmt: skip
-        self._slider.param.watch(lambda event: self._enter(as_text(event.new)), "value")
-        self.layout = row("equal", self._entry, self._slider)
-
-    def _show_more(self) -> None:
-        self._slider.param.update(value=self._nearest(), disabled=self._entry.disabled)
-
-    def _nearest(self) -> float:
-        return min(_STOPS[self._key], key=lambda stop: abs(stop - self.form.settings[self._key]))
+def refusal(page: Page, name: str) -> Markup:
+    refused = page.visit.refusals.get(name) or page.visit.form.refusals.get(name)
+    return problem(page, refused.reason, id=f"{name}-problem") if refused else NOTHING
 
 
-class CorrelationLengthControl(Control):
-    """Adds a slider from L/256 to 2L. The box is in the units of the plots, where the setting is in the model's."""
-
-    def build(self) -> None:
-        super().build()
-        self._number = self._length / 2
-        self._slider = mui.DiscreteSlider(
-            label="l_gp", options=self._options(), value=self._nearest(), marks=True,
-            sizing_mode="stretch_width", margin=(0, 8), size="small",
-        )  # fmt: skip
-        self._slider.param.watch(lambda event: self._set(as_text(self._length / event.new)), "value")
-        self._infer = mui.Checkbox(label="Infer", size="small", margin=0, width=84)
-        self._infer.param.watch(
-            lambda event: self._set("infer" if event.new else as_text(self._number)), "value"
-        )
-        self.layout = box("stack", self._slider, row("stack", self._entry, self._infer))
-
-    def _state(self) -> dict[str, Any]:
-        state, (factor, unit) = super()._state(), self._scales.shown(1, 0)
-        if (
-            factor != 1
-            and self._key not in self.form.faults
-            and not isinstance(l_gp := self.form.settings[self._key], str)
-        ):
-            state["value"] = f"{float(f'{l_gp * factor:.4g}'):g}"
-        return state | {"label": f"l_gp in {unit}" if unit else PARAMETERS[self._key].label}
-
-    def _enter(self, text: str) -> None:
-        if (factor := self._scales.shown(1, 0)[0]) != 1:
-            with contextlib.suppress(ValueError):  # a word, or a mistake that the form will name
-                text = as_text(self._scales.read(text, 1, 0, bare=factor))
-        self._set(text)
-
-    def _set(self, text: str) -> None:
-        super()._enter(text)
-
-    @property
-    def _scales(self) -> Scales:
-        return scales_of(self.form.settings)
-
-    def _show_more(self) -> None:
-        l_gp, disabled = self.form.settings.number(self._key), self._entry.disabled
-        self._number = self._number if l_gp == "infer" else l_gp
-        if list(options := self._options()) != list(self._slider.options):
-            self._slider.options = options
-        self._slider.param.update(value=self._nearest(), disabled=disabled or l_gp == "infer")
-        self._infer.param.update(value=l_gp == "infer", disabled=disabled)
-
-    @property
-    def _length(self) -> float:
-        return float(self.form.settings.number("bar.length"))
-
-    def _options(self) -> dict[str, float]:
-        """Label the slider's stops. The one nearest to a freely entered value says what was entered."""
-        labels = {}
-        for divisor in _DIVISORS:
-            name, value = {0.5: "2L", 1: "L"}.get(divisor, f"L/{divisor}"), self._length / divisor
-            free = divisor == self._nearest() and not math.isclose(self._number, value)
-            shown = self._scales.text(self._number, 1, 0, 4) if free else self._scales.text(value, 1, 0)
-            labels[f"{shown}, near {name}" if free else f"{name} = {shown}"] = divisor
-        return labels
-
-    def _nearest(self) -> float:
-        return min(_DIVISORS, key=lambda divisor: abs(math.log(self._length / divisor / self._number)))
+def problem(page: Page, sentence: str, **attributes: object) -> Markup:
+    if not sentence:
+        return NOTHING
+    return tag("p", page.visit.in_words(sentence), role="alert", class_="problem", **attributes)
 
 
-def control_for(session: Session, key: str) -> Control:
-    if key == "model.l_gp":
-        return CorrelationLengthControl(session, key)
-    return (SliderControl if key in _STOPS else Control)(session, key)
+def upload_button(
+    page: Page,
+    name: str,
+    label: str,
+    receive: Callable[[Files], Any],
+    most_bytes: int = MOST_UPLOADED_BYTES,
+    most_files: int = 1,
+) -> Markup:
+    def take(files: list[ChosenFile]) -> None:
+        if len(files) > most_files or sum(each.size for each in files) > most_bytes:
+            limit = f"{most_bytes // 10**6} MB" + (f" in {most_files} files" if most_files > 1 else "")
+            raise EnorError(f"{files[0].name[:80]} is larger than an upload may be: {limit}.")
+        for each in files:
+            if len(each.content) < each.size:
+                raise EnorError(
+                    f"The browser could not read {each.name[:80]}. Is it open in another program?"
+                )
+        receive([(each.name, each.content) for each in files])
+
+    page.on(name, refusable(page, name, take))
+    chooser = tag(
+        "input", type="file", hidden=True, multiple=most_files > 1, data_action=name, data_most=most_bytes
+    )
+    return group(f"upload {name}", tag("button", label, type="button", data_chooses_file=True), chooser)
+
+
+def player(page: Page, name: str, label: str, seconds: float, words: Sequence[str], first: int = 0) -> Markup:
+    """Make the buttons that play the films of the cards that name this player. `words` go with each moment."""
+    options = {
+        "label": label,
+        "seconds": seconds,
+        "words": words,
+        "first": first,
+        "plays": page.visit.plays[name],
+    }
+    return group("player", data_player=name, data_options=json.dumps(options))
+
+
+def term(text: object, meaning: str, **attributes: object) -> Markup:
+    """Return text whose meaning appears on hover and on focus."""
+    return tag("span", text, class_="term", tabindex=0, data_help=meaning, **attributes)
+
+
+def _field(name: str, label: str, help: str, control: Markup) -> Markup:
+    return group("field", _label(name, label, help), control, data_key=name)
+
+
+@lru_cache(maxsize=256)
+def _label(name: str, label: str, help: str) -> Markup:
+    sign = term("i", help, role="img", aria_label="Help") if help else ""
+    return group("label", tag("label", label, for_=name), sign)

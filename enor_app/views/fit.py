@@ -1,88 +1,98 @@
 """The Fit tab: any training load, the sources of its uncertainty, and ENOR against BNOR."""
 
-from concurrent.futures import Future
+from functools import partial
 
-import panel_material_ui as mui
+from markupsafe import Markup
 
-from enor.plots import EMPTY, SOURCES, axis, load_chart, load_scores_chart
-from enor.results import Run
-from enor.settings import Settings, differences
-from enor_app.reporting.markup import tag
-from enor_app.session.run_tracker import RunTracker
-from enor_app.views.card import Card
-from enor_app.views.parts import Action, Actions, View, box, html, redraws, row
-from enor_app.views.pickers import Picker
+from enor.plots import EMPTY, SOURCES, axis
+from enor.settings import Settings
+from enor_app.reporting.markup import group, joined, note
+from enor_app.server.caching import cached_with_settings
+from enor_app.session.results import Watched
+from enor_app.session.visit import Visit
+from enor_app.views.card import card
+from enor_app.views.controls import button, checkbox, picker
+from enor_app.views.page import Card, Page
+
+_USUAL_LOAD = 9
+_PARTS_OF_THE_OTHER = {"training": "the whole uncertainty", "training_parameters": "the parameters alone"}
 
 
-class Fit(View):
-    """The other run is that of the same settings with the other kind of model error."""
+def fit(page: Page) -> Markup:
+    visit = page.visit
+    data = page.result.data
+    name = "ENOR" if page.settings["model.error"] == "additive" else "BNOR"
+    watched = visit.results.run_of(
+        _counterpart(page.settings), visit.results.watch(page.picks.get("other_run", ""))
+    )
+    other = (watched and watched.result.predictions) or EMPTY
+    labels = list(map(str, axis(data, "load")))
+    if list(axis(other, "load")) != labels:
+        other = EMPTY
+    load = picker(page, "load", "Training load", labels, usual=_USUAL_LOAD)
+    score = picker(page, "score", "Score", {"crps": "CRPS", "coverage": "Coverage"})
+    is_relative = not page.picks.get("with_mean")
+    subject = f"{load.value} {is_relative}"
+    waiting = "" if "training_dns" in data else page.result.why_empty or "Fitting the kernel…"
 
-    def build(self) -> None:
-        session = self.session
-        self.other = RunTracker(session.manager, session.visitor, session.scheduler, Run)
-        self.load, self.score = Picker("Training load", 170, first=9), Picker("Score", 125, slim=True)
-        self.relative = mui.Checkbox(label="Subtract the mean", value=True, margin=0)
-        self._own = {source: Card(session, source, kind="tall") for source in SOURCES}
-        self._others = {source: Card(session, f"other_{source}", kind="tall") for source in SOURCES[::2]}
-        self._scores = Card(session, "load_scores", [self.score], "tall")
-        self._offer, self._note = Actions(), html(css_classes=["grow"])
-        (whole, *parts), (other_whole, other_part) = self._own.values(), self._others.values()
-        tools = row("wrap tools", self.load, self.relative, self._offer.layout, self._note)
-        self.layout = box("stack", tools, box("cards", whole, other_whole, *parts, self._scores, other_part))
+    def own_card(source: str) -> Markup:
+        shown = page.chart("training", data, load.place, source, is_relative, other)
+        return card(page, source, Card(shown, waiting, subject), kind="tall")
 
-    @redraws("screen.key", "form.settings", "session.lesson_requests")
-    def _find_other(self) -> None:
-        session, wanted = self.session, self._counterpart()
-
-        def take(found: Future[str | None]) -> None:
-            if found.result() and wanted == self._counterpart():
-                self.other.open(found.result() or "")
-
-        if self.other.result is None or differences(self.other.result.settings, wanted):
-            self.other.close()
-            search = session.manager.background_threads.submit(
-                session.manager.sampled, session.visitor, wanted
-            )
-            session.scheduler.when_done(search, take)
-        if self.screen.run and not self.tracker.waiting and session.lesson_requests.pop("compare", None):
-            self._compare()
-
-    @redraws("screen.data", "other.result", "load.picked", "score.picked", "relative.value")
-    def _show_loads(self) -> None:
-        data, other = self.screen.data, (self.other.result and self.other.result.predictions) or EMPTY
-        labels, relative = list(map(str, axis(data, "load"))), self.relative.value
-        other = other if list(axis(other, "load")) == labels else EMPTY
-        load, score = self.load.follow(labels), self.score.chosen(["CRPS", "Coverage"]).lower()
-        subject, name = (load, relative), self._other_name()
-        waiting = "" if "training_dns" in data else self.screen.why_empty or "Fitting the kernel…"
-        for source, card in self._own.items():
-            card.plot(load_chart(data, load, source, relative, other), subject, waiting)
-        for source, card in self._others.items():
-            message = "" if "training_dns" in other else f"{name} has not been run with these settings."
-            title = f"{name}: {'the whole uncertainty' if source == 'training' else 'the parameters alone'}"
-            card.plot(load_chart(other, load, source, relative, data), subject, message, title)
-        self._scores.plot(load_scores_chart(data, other, score), score, waiting)
-
-    @redraws("other.result", "other.progress", "other.job", "other.waiting", "other.problem", "form.settings")
-    def _show_offer(self) -> None:
-        other, name, text = self.other, self._other_name(), "BNOR has noise on the output, and no field."
-        if other.busy:
-            text = f"{name}: {other.progress.stage.label}, {other.progress.fraction:.0%}."
-            self._offer.offer(Action(f"Stop {name}", other.stop, other.controllable))
-        elif other.result is not None and other.result.summary["status"] == "finished":
-            self._offer.offer()
+    def other_card(source: str) -> Markup:
+        title = f"{name}: {_PARTS_OF_THE_OTHER[source]}"
+        if "training_dns" in other:
+            chart = page.chart("training", other, load.place, source, is_relative, data, title=title)
+            shown = Card(chart, subject=subject)
+        elif watched and watched.job:
+            shown = Card(None, f"{name} is being run.", title=title)
         else:
-            self._offer.offer(Action(f"Compare with {name}", self._compare, kind="main"))
-        problem = other.problem or (other.result and other.result.summary["error"])
-        self._note.object = str(tag("p", self.session.in_words(problem or text), class_="note"))
+            shown = Card(None, f"{name} has not been run with these settings.", title=title)
+        return card(page, f"other_{source}", shown, kind="tall")
 
-    def _compare(self) -> None:
-        self.other.ask(self.session.manager.start, self._counterpart(), True)
+    whole, field, parameters = SOURCES
+    scores = Card(page.chart("load_scores", data, other, score.value), waiting, score.value)
+    cards = group(
+        "cards",
+        own_card(whole),
+        other_card(whole),
+        own_card(field),
+        own_card(parameters),
+        card(page, "load_scores", scores, score.menu, kind="tall"),
+        other_card(parameters),
+    )
+    subtract = checkbox(
+        page,
+        "with_mean",
+        "Subtract the mean",
+        is_relative,
+        lambda is_on: visit.pick(with_mean="" if is_on else "on"),
+    )
+    return joined([group("row wrap tools", load.menu, subtract, *_offer(page, name, watched)), cards])
 
-    def _other_name(self) -> str:
-        return "ENOR" if self.screen.settings["model.error"] == "additive" else "BNOR"
 
-    def _counterpart(self) -> Settings:
-        return self.screen.settings.replace(
-            {"model.error": "embedded" if self._other_name() == "ENOR" else "additive"}
-        )
+def start_counterpart(visit: Visit) -> None:
+    visit.require_valid_boxes()
+    key = visit.host.jobs.start(visit.visitor, _counterpart(visit.form.settings), reuse=True)
+    visit.pick(other_run=visit.labelled(key))
+
+
+def _offer(page: Page, name: str, watched: Watched | None) -> list[Markup]:
+    visit = page.visit
+    if watched and watched.job:
+        progress = watched.job.progress
+        stop = button(page, f"Stop {name}", partial(visit.stop, watched), visit.may_control(watched))
+        return [stop, note(f"{name}: {progress.stage.label}, {progress.fraction:.0%}.")]
+    summary = watched.result.summary if watched else {}
+    words = note(visit.in_words(summary.get("error") or "BNOR has noise on the output, and no field."))
+    if summary.get("status") == "finished":
+        return [words]
+    return [button(page, f"Compare with {name}", partial(start_counterpart, visit), kind="main"), words]
+
+
+@cached_with_settings
+def _counterpart(settings: Settings) -> Settings:
+    """Return the same settings with the other kind of model error."""
+    return settings.replace(
+        {"model.error": "embedded" if settings["model.error"] == "additive" else "additive"}
+    )

@@ -1,84 +1,76 @@
 """The Learn tab: a guided tour whose buttons set up each demonstration."""
 
 from functools import partial
-from typing import Any
 
-import panel_material_ui as mui
+from markupsafe import Markup
 
 from enor.settings import Settings
-from enor_app.reporting.markup import tag
+from enor_app.reporting.markup import group, joined, tag
 from enor_app.server.run_store import EXAMPLE
-from enor_app.session.session import TABS
+from enor_app.session.edits import L_GP
+from enor_app.session.state import TABS, Choices
+from enor_app.session.visit import Visit
+from enor_app.views.controls import NOTHING, button
+from enor_app.views.fit import start_counterpart
 from enor_app.views.lessons import Lesson, read_lessons
-from enor_app.views.mlda import MldaDemonstration
-from enor_app.views.parts import Action, Actions, View, box, html, redraws, row
+from enor_app.views.mlda import STEPS, mlda
+from enor_app.views.page import Page
+from enor_app.views.waves import FILM
 
-_REQUESTS = ("frequency", "play", "compare")
 
-
-class Learn(View):
-    def build(self) -> None:
-        self._lessons = read_lessons(self.session.manager.options.lessons)
-        items = [
-            {"label": f"{i + 1}. {each.title}", "avatar": None, "icon": None}
-            for i, each in enumerate(self._lessons)
-        ]
-        self._menu = mui.MenuList(
-            items=items,
-            dense=True,
-            margin=0,
-            width=280,
-            sx={"& .MuiListItemAvatar-root": {"display": "none"}},
+def learn(page: Page) -> Markup:
+    visit = page.visit
+    lessons = visit.needs.derive(read_lessons, visit.host.options.lessons)
+    lesson = next((each for each in lessons if each.name == visit.view.lesson), lessons[0])
+    titles = (
+        button(
+            page,
+            f"{number}. {each.title}",
+            partial(_go_to, visit, each),
+            aria_current=each is lesson and "true",
         )
-        self._menu.param.watch(self._choose, "active")
-        self._article, self._actions, self._stage = html(), Actions(), box("stack")
-        self._demonstration: MldaDemonstration | None = None
-        page = box("stack grow lesson", self._article, self._actions.layout)
-        self.layout = box("stack", row("wrap panel tour", self._menu, page), self._stage)
-
-    @redraws("session.lesson")
-    def _show(self) -> None:
-        index = self._index()
-        lesson, self._menu.active = self._lessons[index], index
-        task = [tag("p", tag("b", "Try this: "), lesson.setup["try"])] if "try" in lesson.setup else []
-        self._article.object = str(tag("article", tag("h2", lesson.title), lesson.body, *task))
-        actions = (
-            [Action(lesson.setup["button"], partial(self._set_up, lesson), kind="main")]
-            if "button" in lesson.setup
-            else []
+        for number, each in enumerate(lessons, 1)
+    )
+    task = tag("p", tag("b", "Try this: "), lesson.setup["try"]) if "try" in lesson.setup else NOTHING
+    buttons = []
+    if "button" in lesson.setup:
+        buttons.append(
+            button(page, lesson.setup["button"], partial(_set_up, visit, lesson), kind="main", name="set up")
         )
-        actions += [Action("Next", partial(self._go_to, index + 1))] if index + 1 < len(self._lessons) else []
-        self._actions.offer(*actions)
-        self._stage.visible = bool(lesson.setup.get("mlda"))
+    if lesson is not lessons[-1]:
+        buttons.append(button(page, "Next", partial(_go_to, visit, lessons[lessons.index(lesson) + 1])))
+    article = tag("article", tag("h2", lesson.title), lesson.body, task, data_key=lesson.name)
+    tour = group(
+        "row wrap panel tour",
+        tag("nav", *titles, aria_label="Lessons"),
+        group("stack grow lesson", article, group("row wrap", *buttons)),
+    )
+    return joined([tour, mlda(page) if lesson.setup.get("mlda") and visit.view.is_trying else NOTHING])
 
-    def _index(self) -> int:
-        names = [lesson.name for lesson in self._lessons]
-        return names.index(self.session.lesson) if self.session.lesson in names else 0
 
-    def _choose(self, event: Any) -> None:
-        index = event.new[0] if isinstance(event.new, tuple | list) else event.new
-        if index is not None and index != self._index():
-            self._go_to(index)
+def _go_to(visit: Visit, lesson: Lesson) -> None:
+    visit.show(lesson=lesson.name, is_trying=False)
 
-    def _go_to(self, index: int) -> None:
-        self.session.param.update(lesson=self._lessons[index].name, task="")
 
-    def _set_up(self, lesson: Lesson) -> None:
-        session, setup = self.session, lesson.setup
-        session.param.update(lesson=lesson.name, task=setup.get("try", ""))
-        session.lesson_requests = {name: setup[name] for name in _REQUESTS if name in setup}
-        if setup.get("mlda"):
-            if self._demonstration is None:
-                self._demonstration = MldaDemonstration(session, lambda: self.active and self._stage.visible)
-                self._stage.append(self._demonstration)
-            self._demonstration.play()
-            return
-        session.tab = setup["tab"] if setup.get("tab") in TABS else TABS[0]
-        if "example" in setup:
-            session.open(EXAMPLE + setup["example"], setup.get("replay", False))
-            return
-        session.tracker.close()
-        self.form.adopt(Settings(setup.get("settings"), preset=setup.get("preset", "default")))
-        self.screen.follow_controls()
+def _set_up(visit: Visit, lesson: Lesson) -> None:
+    setup = lesson.setup
+    visit.show(lesson=lesson.name, is_trying=True)
+    if setup.get("mlda"):
+        visit.plays[STEPS] += 1
+        return
+    visit.show(tab=setup["tab"] if setup.get("tab") in TABS else TABS[0])
+    if "example" in setup:
+        visit.open_afresh(EXAMPLE + setup["example"], setup.get("replay", False))
+    else:
+        preset = setup.get("preset", "default")
+        settings = Settings(setup.get("settings"), preset=preset)
+        choices = Choices(preset, settings, has_own_l_gp=settings[L_GP] != Settings(preset=preset)[L_GP])
+        visit.form.replace_all(choices)
         if setup.get("run"):
-            session.start()
+            visit.start()
+    if "frequency" in setup:
+        visit.pick(packet=setup["frequency"], omega="")
+    if setup.get("play"):
+        visit.plays[FILM] += 1
+    if setup.get("compare"):
+        start_counterpart(visit)

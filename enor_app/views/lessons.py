@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
+from markupsafe import Markup
 
 from enor.errors import EnorError
 from enor.previews import SUBCHAIN, material_figures
 from enor.results import ESS_NEEDED, R_HAT_LIMIT
 from enor.results.folder import read_summary
 from enor.settings import Settings
-from enor_app.reporting.markup import Html, joined, tag
+from enor_app.reporting.markup import joined, tag
 from enor_app.server.run_store import EXAMPLES
 
 _FIELDS: dict[str, type] = {
@@ -28,7 +29,7 @@ _FIGURE = re.compile(r"\{\{\s*([\w.-]+)(?::([.\d]*[efg%]))?\s*\}\}")
 
 class Lesson(NamedTuple):
     name: str
-    body: Html
+    body: Markup
     setup: Mapping[str, Any]  # the file's header
 
     @property
@@ -61,11 +62,11 @@ def _lesson(name: str, path: Path) -> Lesson:
         )
 
 
-def _rendered(body: str) -> Html:
+def _rendered(body: str) -> Markup:
     markdown = MarkdownIt("commonmark", {"html": False})
     pieces = enumerate(body.split("$$"))
     return joined(
-        Html(convert(piece.strip(), display="block") if i % 2 else markdown.render(piece))
+        Markup(convert(piece.strip(), display="block") if i % 2 else markdown.render(piece))
         for i, piece in pieces
     )
 

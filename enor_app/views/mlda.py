@@ -1,63 +1,45 @@
 """MLDA made visible, one step at a time."""
 
-from collections.abc import Callable
+from markupsafe import Markup
 
-from enor.plots import PHASES, chain_chart, narration
+from enor.execution import Mapper
+from enor.plots import PHASES, chart_of, narration
 from enor.previews import DRAWS, Demonstration, mlda_demonstration
 from enor.settings import Settings
 from enor_app.reporting.charts import labels_for
-from enor_app.reporting.markup import tag
-from enor_app.server.job_manager import JobManager
-from enor_app.session.background import LatestResult
-from enor_app.session.session import Session
-from enor_app.views.card import Card
-from enor_app.views.parts import View, box, html, redraws, row
-from enor_app.views.pickers import Picker
-from enor_app.views.player import Player
+from enor_app.reporting.markup import group, note
+from enor_app.views.card import card
+from enor_app.views.controls import picker, player
+from enor_app.views.page import Card, Drawn, Page, drawn
 
+STEPS = "steps"
 _SETTINGS = Settings(preset="quick")
 _SIZE, *_COEFFICIENTS = labels_for(_SETTINGS)
 _SAMPLED = [*_COEFFICIENTS[:-2], _SIZE]  # in the order of θ
+_MOMENTS = range(DRAWS * PHASES)
+_SECONDS_A_STEP = 0.7
 
 
-class MldaDemonstration(View):
-    def __init__(self, session: Session, is_shown: Callable[[], bool]) -> None:
-        self._is_shown, self._awaited = is_shown, False
-        super().__init__(session)
-
-    def build(self) -> None:
-        session = self.session
-        self.steps = LatestResult(session.scheduler, session.manager.shared_results, _demonstration)
-        self.steps.request(session.manager)
-        self.player = Player(
-            session.scheduler, "Steps", DRAWS * PHASES, 0.7, lambda: self._is_shown() and not self.steps.busy
-        )
-        self.across, self.up = Picker("Across", 120), Picker("Up", 120, first=len(_SAMPLED))
-        self._cards = Card(session, "multilevel", kind="tall"), Card(session, "single_level", kind="tall")
-        self._words, self._plots = html(min_height=48), box("", box("cards", *self._cards), visible=False)
-        tools = row("wrap tools", self.across, self.up, *self.player.widgets)
-        self.layout = box("stack demonstration", tools, self._words, self._plots)
-
-    def play(self) -> None:
-        self._awaited = True
-        self.player.go_to(0)
-        self.player.play()
-
-    @redraws("steps.value", "steps.problem", "player.slider.value", "across.picked", "up.picked")
-    def _show(self) -> None:
-        across, up = self.across.follow(_SAMPLED), self.up.follow(_SAMPLED)
-        steps, moment = self.steps.value, self.player.slider.value
-        words = narration(steps, moment) if steps else self.steps.problem or "Sampling the quick problem…"
-        self._words.object, self._plots.visible = str(tag("p", words, class_="note")), steps is not None
-        if steps is None:
-            return
-        if self._awaited:  # it lies below the lesson, off most screens
-            self._awaited = False
-            self.session.ask_browser(reveal="demonstration")
-        for card, multilevel in zip(self._cards, (True, False), strict=True):
-            card.plot(chain_chart(steps, multilevel, moment, (across, up), (_SAMPLED[across], _SAMPLED[up])))
-        self.player.go_on()
+def mlda(page: Page) -> Markup:
+    needs = page.visit.needs
+    work = needs.compute((_demonstration,), keep=True)
+    if work.value is None:
+        return group("panel", note(work.problem or "Sampling the quick problem…"), data_reveal=True)
+    across = picker(page, "across", "Across", _SAMPLED)
+    up = picker(page, "up", "Up", _SAMPLED, usual=len(_SAMPLED))
+    steps = player(page, STEPS, "Steps", _SECONDS_A_STEP, [narration(work.value, each) for each in _MOMENTS])
+    cards = []
+    for name, is_multilevel in (("multilevel", True), ("single_level", False)):
+        film = needs.derive(_film, work.value, is_multilevel, (across.place, up.place))
+        cards.append(card(page, name, Card(player=STEPS, film=film), kind="tall"))
+    tools = group("row wrap tools", across.menu, up.menu, steps)
+    return group("stack demonstration", tools, group("cards", *cards), data_reveal=True)
 
 
-def _demonstration(manager: JobManager) -> Demonstration:
-    return manager.on_a_worker(mlda_demonstration, _SETTINGS)
+def _demonstration(map_: Mapper) -> Demonstration:
+    return map_(mlda_demonstration, [_SETTINGS])[0]  # type: ignore[no-any-return]
+
+
+def _film(shown: Demonstration, is_multilevel: bool, axes: tuple[int, int]) -> list[Drawn]:
+    labels = _SAMPLED[axes[0]], _SAMPLED[axes[1]]
+    return [drawn(chart_of("chain", shown, is_multilevel, axes, labels, moment)) for moment in _MOMENTS]

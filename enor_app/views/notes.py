@@ -1,42 +1,73 @@
-"""What the visitor should not miss: problems, cautions and a lesson's task."""
+"""What the visitor should not miss: problems, cautions, work in the background and a lesson's task."""
 
-from enor_app.reporting.markup import joined, tag
+from functools import partial
+
+from markupsafe import Markup
+
+from enor.results import Run
+from enor.settings import PARAMETERS, Settings, cautions, differences
+from enor_app.reporting.descriptions import brief
+from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.server.caps import size_refusal
-from enor_app.views.parts import View, box, button, html, put, redraws, row
+from enor_app.server.options import ServerOptions
+from enor_app.session.results import Watched
+from enor_app.views.controls import NOTHING, button, problem
+from enor_app.views.job_controls import pause_and_stop
+from enor_app.views.lessons import read_lessons
+from enor_app.views.page import Page
 
 
-class Notes(View):
-    def build(self) -> None:
-        session, self._messages, self._task = self.session, html(visible=False), html(css_classes=["grow"])
-        back = button("Back to the tour", lambda: session.param.update(tab="Learn"))
-        self._lesson = row(
-            "wrap banner task",
-            self._task,
-            back,
-            button("Hide", lambda: session.param.update(task="")),
-            visible=False,
-        )
-        self.layout = box("", self._messages, self._lesson)
+def notes(page: Page) -> Markup:
+    visit = page.visit
+    warnings = list(visit.needs.derive(_warnings, visit.host.options, page.settings))
+    if refused := visit.form.refusals:
+        warnings.append(f"Run waits until you have mended {' and '.join(refused)}, or pressed Undo.")
+    return joined(
+        [
+            problem(page, visit.notice, data_reveal=True),
+            *(tag("p", visit.in_words(text), class_="banner") for text in warnings),
+            *(_in_background(page, each) for each in visit.results.going() if each.key != page.result.key),
+            _task(page),
+        ]
+    )
 
-    @redraws(
-        "form.problem", "form.settings", "tracker.problem", "session.sweep.problem", "session.bar.problem",
-        "session.notice", "session.working", "session.uploads.problem", "session.uploads.busy",
-    )  # fmt: skip
-    def _show_messages(self) -> None:
-        session, problem = self.session, self.session.problem
-        warnings = map(
-            session.in_words, (*self.form.cautions, size_refusal(session.manager.options, self.form.settings))
-        )
-        notes = [tag("p", problem, role="alert", class_="problem")] if problem else []
-        notes += [tag("p", text, class_="banner") for text in warnings if text and text != problem]
-        notes += (
-            [tag("p", "Working on it…", class_="banner task floating")]
-            if session.working or session.uploads.busy
-            else []
-        )
-        put(self._messages, joined(notes))
 
-    @redraws("session.task", "session.tab")
-    def _show_task(self) -> None:
-        self._task.object = str(tag("p", f"Try this: {self.session.task}", class_="note"))
-        self._lesson.visible = bool(self.session.task) and self.session.tab != "Learn"
+def _warnings(options: ServerOptions, settings: Settings) -> tuple[str, ...]:
+    return tuple(filter(None, (*cautions(settings), size_refusal(options, settings))))
+
+
+def _in_background(page: Page, watched: Watched) -> Markup:
+    visit = page.visit
+    job = watched.job
+    if isinstance(watched.result, Run):
+        own = watched.result.settings
+        keys = differences(own, page.settings)[:2]
+        named = ", ".join(f"{PARAMETERS[key].label} {brief(own[key])}" for key in keys)
+        subject = f"Your run with {named}" if named else "Your other run"
+        show = button(page, "Show your run", partial(visit.open, watched.key), name=f"show:{watched.key}")
+    else:
+        subject = "Your sweep"
+        open_tab = partial(visit.show, tab="l_gp", sweep=watched.key)
+        show = button(page, "Show your sweep", open_tab, name=f"show:{watched.key}")
+    state = "is paused at" if job.paused else "is at"
+    words = note(f"{subject} {state} {job.progress.fraction:.0%}.")
+    controls = pause_and_stop(page, watched, f":{watched.key}")
+    return group(
+        "row wrap banner task background", group("grow", words), show, *controls, data_key=watched.key
+    )
+
+
+def _task(page: Page) -> Markup:
+    visit = page.visit
+    if not visit.view.is_trying or visit.view.tab == "Learn":
+        return NOTHING
+    lessons = visit.needs.derive(read_lessons, visit.host.options.lessons)
+    task = next((each.setup.get("try") for each in lessons if each.name == visit.view.lesson), None)
+    if not task:
+        return NOTHING
+    return group(
+        "row wrap banner task",
+        group("grow", note(f"Try this: {task}")),
+        button(page, "Back to the tour", partial(visit.show, tab="Learn")),
+        button(page, "Hide", partial(visit.show, is_trying=False)),
+    )

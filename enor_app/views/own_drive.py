@@ -1,70 +1,57 @@
 """Predicting the waves of a visitor's own velocity of the bar's end."""
 
-import panel_material_ui as mui
-import xarray as xr
+from functools import partial
 
+from markupsafe import Markup
+
+from enor.data.drive import read_drive
 from enor.data.tables import MAX_TABLE_BYTES
-from enor.plots import driven_chart
+from enor.results import Run
 from enor.settings import scales_of
-from enor_app.reporting.markup import tag
+from enor_app.reporting.markup import group, note
+from enor_app.server.upload_store import Files
 from enor_app.session import downloads
-from enor_app.views.card import Card
-from enor_app.views.parts import Action, Actions, View, box, html, redraws, row
-from enor_app.views.upload import Upload
+from enor_app.session.visit import Visit
+from enor_app.views.card import card
+from enor_app.views.controls import button, problem, refusal, text_box, upload_button
+from enor_app.views.page import Card, Page
 
 
-class OwnDrive(View):
-    def build(self) -> None:
-        session = self.session
-        self._drive: tuple[str, bytes] | None = None
-        self._until = mui.TextInput(label="Until", size="small", margin=0, width=130)
-        self._until.param.watch(lambda _: self._predict(), "value")
-        upload = Upload(
-            self._choose, lambda sentence: session.param.update(notice=sentence), label="Your own drive…",
-            most_bytes=MAX_TABLE_BYTES, sizing_mode=None, width=150, css_classes=["upload-drive"],
-        )  # fmt: skip
-        self._note, self._save, self._place = html(css_classes=["grow"]), Actions(), box("", visible=False)
-        self._tools = row("wrap tools", upload, self._until, self._save.layout, visible=False)
-        self._card: Card | None = None
-        self.layout = box("stack panel", self._note, self._tools, self._place)
-
-    @redraws("screen.key", "tracker.job")
-    def _show(self) -> None:
-        run, self._drive, self._place.visible = self.screen.run, None, False
-        self._tools.visible = run is not None and run.summary["status"] == "finished"
-        self._save.offer()
-        words = "Once a run has finished, it can predict the waves of your own drive here."
-        if self._tools.visible:
-            scales = scales_of(run.settings)
-            unit = " Plain numbers are seconds and m/s." * scales.is_si
-            words = f"Upload two columns, time and the left end's velocity, to predict their waves.{unit}"
-            record = run.settings["data.record"]
-            until = record.length / record.speed if record else run.settings.number("prediction.time")
-            self._until.value = scales.text(until, 0, 1)
-        self._note.object = str(tag("p", words, class_="note"))
-
-    def _choose(self, files: list[tuple[str, bytes]]) -> None:
-        self._drive = files[0]
-        self._predict()
-
-    def _predict(self) -> None:
-        session, run = self.session, self.screen.run
-        if self._drive is None or run is None:
-            return
-
-        def show(waves: xr.Dataset) -> None:
-            if self.screen.run is not run:
-                return
-            if self._card is None:
-                self._card = Card(session, "driven", kind="tall")
-                self._place.append(self._card)
-            self._card.plot(driven_chart(waves, scales_of(run.settings)), id(waves))
-            self._place.visible = True
-            self._save.offer(
-                Action("All times (netCDF)", lambda: session.download(downloads.waves_file, waves))
-            )
-
-        arguments = session.manager, run, *self._drive, self._until.value
-        session.in_background(
-            downloads.driven_waves, *arguments, then=show, on=session.manager.waiting_threads
+def own_drive(page: Page) -> Markup:
+    visit = page.visit
+    run = page.result.run
+    if run is None or run.summary["status"] != "finished":
+        return group(
+            "panel", note("Once a run has finished, it can predict the waves of your own drive here.")
         )
+    scales = scales_of(run.settings)
+    words = "Upload two columns, time and the left end's velocity, to predict their waves."
+    until = page.picks.get("until") or scales.text(_usual_time(run), 0, 1)
+    tools = [
+        upload_button(page, "upload-drive", "Your own drive…", partial(_use, visit), MAX_TABLE_BYTES),
+        text_box(page, "until", "Until", until, lambda text: visit.pick(until=text.strip())),
+    ]
+    below = [refusal(page, "upload-drive")]
+    if upload := page.picks.get("drive"):
+        work = visit.needs.compute((downloads.driven_waves, visit.host, run, upload, until))
+        if work.problem:
+            below.append(problem(page, work.problem))
+        elif work.value is None:
+            below.append(card(page, "driven", Card(None, "Predicting…", title="Your drive"), kind="tall"))
+        else:
+            tools.append(button(page, "All times (netCDF)", partial(downloads.waves_file, work.value)))
+            shown = Card(page.chart("driven", work.value, scales), subject=upload + until)
+            below.append(card(page, "driven", shown, kind="tall"))
+    units = " Plain numbers are seconds and m/s." if scales.is_si else ""
+    return group("stack panel", note(words, units), group("row wrap tools", *tools), *below)
+
+
+def _usual_time(run: Run) -> float:
+    record = run.settings["data.record"]
+    return float(record.length / record.speed if record else run.settings.number("prediction.time"))
+
+
+def _use(visit: Visit, files: Files) -> None:
+    name, content = files[0]
+    read_drive(content, name)  # so that a refused file leaves the last one in place
+    visit.pick(drive=visit.host.uploads.keep("drive", files))

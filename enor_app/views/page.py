@@ -1,84 +1,67 @@
-"""Gives each session a dashboard, and its turns on the server's event loop."""
+"""One drawing of a visitor's page. The views are functions that take it and return HTML."""
 
-import threading
-import time
-import weakref
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-import panel as pn
-import panel_material_ui as mui
-from bokeh.document import Document
-from bokeh.models import CustomJS
-from panel.io.state import set_curdoc
+from enor.plots import Chart, Frame, chart_of, frame_of
+from enor.plots.style import Look
+from enor_app.session.visit import Visit
 
-from enor_app.reporting.markup import asset
-from enor_app.server.job_manager import job_manager
-from enor_app.session.session import Session
-from enor_app.views.browser_bridge import BrowserBridge, identify
-from enor_app.views.dashboard import Dashboard
-
-_REDRAWING_SHARE = 0.12  # of one core, for all pages together; sending costs as much again
-_IDLE_SECONDS, _FRAME_SECONDS = 0.002, 0.04  # a turn that takes longer was building, which is done once
-_PATIENCE_SECONDS = 1.0  # for a browser that is behind, or in the background
-# From Bokeh 3.10 on, pages are built in threads, and HoloViews is not safe in several.
-_one_page_at_a_time = threading.Lock()
-_open_pages: weakref.WeakSet["_Turns"] = weakref.WeakSet()
+Action = Callable[[Any], Any]  # takes its control's value, and may return a `Download`
 
 
-def build_page() -> mui.Page:
-    document = pn.state.curdoc
-    assert document is not None
-    pn.extension("tabulator")
-    arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    visitor, cookie = identify(pn.state.cookies, pn.state.user)
-    with _one_page_at_a_time:
-        session = Session(job_manager(), arguments, visitor)
-        dashboard = Dashboard(session, BrowserBridge(cookie=cookie))
-    dashboard.ignore_other_visitors()
-    pn.state.onload(dashboard.ignore_other_visitors)  # rendering links it again
-    pn.state.onload(_Turns(document, dashboard).wake)
-    document.js_on_event("document_ready", CustomJS(code=asset("scripts/plot_keys.js")))
-    document.js_on_event("connection_lost", CustomJS(code=asset("scripts/reconnect.js")))
-    return dashboard.page
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    chart: Chart
+    frame: Frame
 
 
-class _Turns:
-    """Runs a session's due steps on the event loop, and sends all that they change as one message."""
+class Card(NamedTuple):
+    """What one card shows."""
 
-    def __init__(self, document: Document, dashboard: Dashboard) -> None:
-        self._document, self._dashboard, self._cost, self.last = document, dashboard, 0.0, 0.0
-        context: Any = document.session_context
-        self._loop, scheduler = (
-            context.server_context.application_context.io_loop,
-            dashboard.session.scheduler,
-        )
-        scheduler.wake, scheduler.frame_seconds = self.wake, self._frame_seconds
-        scheduler.may_build = lambda: dashboard.session.manager.pacing.claim(self)
-        _open_pages.add(self)
+    drawn: Drawn | None = None
+    message: str = ""  # stands over a plot that has nothing to show yet
+    subject: str = ""  # the viewer's zoom stays for as long as this does
+    beside: Mapping[Look, Drawn | None] = {}  # other results, of which the 95% bands are drawn
+    title: str = ""  # while nothing is drawn
+    player: str = ""
+    film: Sequence[Drawn] = ()  # one for each moment of that player
 
-    def wake(self) -> None:
-        self._loop.add_callback(self._ask_for_turn)
 
-    def _ask_for_turn(self) -> None:
-        # A closed page lingers for half a minute before the server discards it.
-        connected = getattr(self._document.session_context, "session", None)
-        if connected is not None and connected.connection_count:
-            self._document.add_next_tick_callback(self._turn)  # type: ignore[arg-type]
-        else:
-            self._dashboard.session.close()
+class Stop(NamedTuple):
+    """What the browser shows at once when the l_gp slider comes to a stop."""
 
-    async def _turn(self) -> None:
-        """As a coroutine, it stays on the loop: from a thread, each change would be its own message."""
-        began, self.last = time.thread_time(), time.monotonic()
-        with set_curdoc(self._document), pn.io.hold(self._document), _one_page_at_a_time:
-            self._dashboard.session.scheduler.run_due()
-            self._cost = min(time.thread_time() - began, _FRAME_SECONDS)
-            if self._cost > _IDLE_SECONDS:
-                self._dashboard.bridge.sent += 1
+    verdicts: str
+    cards: Mapping[str, Card]
 
-    def _frame_seconds(self) -> float:
-        bridge, lately = self._dashboard.bridge, time.monotonic() - 5
-        in_use = sum(page.last > lately for page in _open_pages)
-        return max(
-            0.15, self._cost * in_use / _REDRAWING_SHARE, _PATIENCE_SECONDS * (bridge.sent - bridge.seen > 2)
-        )
+
+class Page:
+    """While the views write their HTML, they note here what each control does and each card shows."""
+
+    def __init__(self, visit: Visit, is_first: bool = False) -> None:
+        self.visit = visit
+        self.is_first = is_first
+        self.settings = visit.form.settings
+        self.picks = visit.view.picks
+        self.result = visit.result()
+        self.actions: dict[str, Action] = {}
+        self.cards: dict[str, Card] = {}
+        self.stops: list[Stop] = []
+
+    def on(self, name: str, action: Action) -> str:
+        self.actions[name] = action
+        return name
+
+    def chart(self, name: str, *arguments: Any, title: str = "") -> Drawn:
+        """Return a chart of the catalogue. All visitors who are shown the same share it."""
+        return self.visit.needs.derive(_from_catalogue, name, title, *arguments)
+
+
+def drawn(chart: Chart) -> Drawn:
+    return Drawn(chart, frame_of(chart))
+
+
+def _from_catalogue(name: str, title: str, *arguments: Any) -> Drawn:
+    chart = chart_of(name, *arguments)
+    return drawn(chart._replace(title=title or chart.title))

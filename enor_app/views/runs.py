@@ -4,138 +4,132 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel_material_ui as mui
-import param
+from markupsafe import Markup
 
-from enor_app.reporting.markup import tag
-from enor_app.server.run_store import Entry
+from enor_app.reporting.markup import group, joined, note, tag
+from enor_app.server.run_store import LISTING_SECONDS, Entry
 from enor_app.session import downloads
-from enor_app.views.comparison import MOST_COMPARED, Comparison
-from enor_app.views.parts import Action, Actions, View, box, html, redraws, row
-from enor_app.views.run_list import RunList
+from enor_app.session.visit import Question, Visit
+from enor_app.views.comparison import MOST_COMPARED, comparison
+from enor_app.views.controls import NOTHING, box, button, refusable, refusal
+from enor_app.views.page import Page
+from enor_app.views.run_list import run_list, state_of
 
 
-class Runs(View):
-    asking = param.String(doc="The action that waits for the visitor's answer.")
+def runs(page: Page) -> Markup:
+    visit = page.visit
+    visit.needs.look_again(LISTING_SECONDS)
+    entries = {entry.key: entry for entry in visit.host.jobs.entries(visit.visitor)}
+    ticked = [entries[key] for key in visit.ticked if key in entries]
+    compared = [entry for entry in ticked if entry.settings and not entry.is_sweep][:MOST_COMPARED]
+    question = visit.question
+    if question and all(key in entries for key in question.keys):
+        tools = _question(page, question.action, [entries[key] for key in question.keys])
+    else:
+        hint = note(f"Tick a run to act on it, or up to {MOST_COMPARED} to compare them.")
+        tools = group("row wrap", *_buttons(page, ticked), hint)
+    is_comparing = len(compared) > 1
+    listed = group("stack panel", tools, run_list(page, list(entries.values()), is_short=is_comparing))
+    return joined([listed, comparison(page, compared) if is_comparing else NOTHING])
 
-    def build(self) -> None:
-        session = self.session
-        self.list, self._comparison = RunList(session), Comparison(session)
-        session.param.watch(lambda event: self.list.param.update(active=event.new == "Runs"), "tab")
-        self._actions, self._hint, self._answer_with = (
-            Actions(),
-            html(css_classes=["grow"]),
-            lambda text: None,
-        )
-        self._answer = mui.TextInput(size="small", margin=0, width=300, visible=False)
-        self._answer.param.watch(lambda _: self._answer_with(self._answer.value_input), "enter_pressed")
-        tools = row("wrap", self._answer, self._actions.layout, self._hint)
-        self.layout = box("stack", box("stack panel", tools, self.list), self._comparison)
 
-    @redraws("list.ticked")
-    def _compare(self) -> None:
-        self._comparison.compare(
-            [entry for entry, _ in self.list.ticked if entry.settings and not entry.is_sweep]
-        )
+def _buttons(page: Page, ticked: list[Entry]) -> list[Markup]:
+    visit = page.visit
+    jobs = visit.host.jobs
+    are_own = bool(ticked) and all(jobs.owns(visit.visitor, entry.key) for entry in ticked)
+    entry: Any = ticked[0] if len(ticked) == 1 else None
+    is_whole = entry is not None and entry.settings is not None
+    is_finished = is_whole and entry.summary["status"] == "finished"
+    is_finished_run = is_finished and not entry.is_sweep
+    can_resume = (
+        is_whole and are_own and not is_finished and state_of(jobs, entry) not in ("Running", "Paused")
+    )
 
-    @redraws("list.ticked", "asking")
-    def _show_tools(self) -> None:
-        session, entries = self.session, [entry for entry, _ in self.list.ticked]
-        own = bool(entries) and all(session.manager.owns(session.visitor, entry.key) for entry in entries)
-        cancel, hint = Action("Cancel", partial(self._ask, "")), ""
-        self._answer.visible = self.asking in ("Rename", "Add draws") and len(entries) == 1
-        if self._answer.visible:
-            verb = "Save name" if self.asking == "Rename" else "Extend"
-            self._actions.offer(
-                Action(verb, lambda: self._answer_with(self._answer.value), kind="main"), cancel
-            )
-        elif self.asking == "Delete" and own:
-            self._actions.offer(
-                cancel, Action("Delete for good", partial(self._delete, entries), kind="main")
-            )
-            names = ", ".join(f"“{each.title_for(session.visitor)}”" for each in entries)
-            hint = f"Delete {names}? This cannot be undone."
-        else:
-            self._actions.offer(*self._usual_actions(own))
-            hint = f"Tick a run to act on it, or up to {MOST_COMPARED} to compare them."
-        self._hint.object = str(tag("p", hint, class_="note"))
-
-    def _usual_actions(self, own: bool) -> list[Action]:
-        entry: Any
-        entry, state = self.list.ticked[0] if len(self.list.ticked) == 1 else (None, "")
-        whole = entry is not None and entry.settings is not None
-        finished = whole and entry.summary["status"] == "finished"
-        one_run = finished and not entry.is_sweep
-        return [
-            Action("Open", partial(self._open, entry, False), whole),
-            Action("Replay", partial(self._open, entry, True), one_run),
-            Action(
-                "Resume run",
-                partial(self._resume, entry, None),
-                whole and own and not finished and state != "Running",
-            ),
-            Action("Add draws", partial(self._ask_for_draws, entry), one_run and own),
-            Action("Rename", partial(self._ask_for_name, entry), whole and own),
-            Action("Download", partial(self._download, entry), entry is not None),
-            Action("Delete", partial(self._ask, "Delete"), own),
-        ]
-
-    def _ask(self, question: str) -> None:
-        self.asking = question
-
-    def _ask_for_name(self, entry: Entry) -> None:
-        self._answer.param.update(label="New name", value=entry.title_for(self.session.visitor))
-        self.asking, self._answer_with = (
-            "Rename",
-            partial(self._change, self.session.manager.rename, entry.key),
+    def asking(action: str, is_enabled: bool) -> Markup:
+        return button(
+            page, action, partial(_ask, visit, Question(action, tuple(e.key for e in ticked))), is_enabled
         )
 
-    def _ask_for_draws(self, entry: Entry) -> None:
-        self._answer.param.update(label="Draws a chain, in all", value=str(2 * entry.summary["draws"]))
-        self.asking, self._answer_with = "Add draws", partial(self._extend, entry)
+    return [
+        button(page, "Open", partial(_open, visit, entry), is_whole),
+        button(page, "Replay", partial(_open, visit, entry, replay=True), is_finished_run),
+        button(page, "Resume run", partial(_resume, visit, entry), can_resume, name="resume the ticked run"),
+        asking("Add draws", is_finished_run and are_own),
+        asking("Rename", is_whole and are_own),
+        button(page, "Download", partial(_download, visit, entry), entry is not None),
+        asking("Delete", are_own),
+    ]
 
-    def _open(self, entry: Any, replay: bool) -> None:
-        if entry.is_sweep:
-            self.session.sweep.open(entry.key)
-            self.form.adopt(entry.settings)
-        else:
-            self.session.open(entry.key, replay)
-        self.session.tab = "l_gp" if entry.is_sweep else "Overview"
 
-    def _resume(self, entry: Any, draws: int | None) -> None:
-        session = self.session
-        if entry.is_sweep:
-            session.sweep.ask(session.manager.resume, entry.key)
-            self.form.adopt(entry.settings)
-        else:
-            session.resume(entry.key, draws)
-        session.tab, self.asking = "l_gp" if entry.is_sweep else "Overview", ""
-
-    def _extend(self, entry: Any, text: str) -> None:
-        self.session.in_background(
-            entry.settings.replace,
-            {"sampler.draws": text},
-            then=lambda made: self._resume(entry, made["sampler.draws"]),
+def _question(page: Page, action: str, entries: list[Entry]) -> Markup:
+    visit = page.visit
+    titles = [entry.title_for(visit.visitor) for entry in entries]
+    names = ", ".join(f"“{title}”" for title in titles)
+    cancel = button(page, "Cancel", partial(_ask, visit, None))
+    if action == "Delete":
+        delete = button(page, "Delete for good", partial(_delete, visit, entries), kind="main")
+        return group("row wrap", cancel, delete, note(f"Delete {names}? This cannot be undone."))
+    entry = entries[0]
+    if action == "Rename":
+        return _form(
+            page, f"New name for {names}", titles[0], "Save name", partial(_rename, visit, entry), cancel
         )
+    label = f"Draws a chain, in all, for {names}"
+    return _form(
+        page, label, str(2 * entry.summary["draws"]), "Extend", partial(_extend, visit, entry), cancel
+    )
 
-    def _download(self, entry: Any) -> None:
-        self.session.download(
-            downloads.archive, self.session.manager, entry.key, entry.title_for(self.session.visitor)
-        )
 
-    def _delete(self, entries: list[Entry]) -> None:
-        for entry in entries:
-            self._change(self.session.manager.delete, entry.key)
-            for tracker in (self.tracker, self.session.sweep):
-                if (tracker.key or "").partition("/")[0] == entry.key and not tracker.job:
-                    tracker.close()
+def _form(
+    page: Page, label: str, text: str, verb: str, answer: Callable[[str], None], cancel: Markup
+) -> Markup:
+    refused = page.visit.refusals.get("answer")
+    entry = box("answer", label, refused.text if refused else text, bool(refused), autofocus=True)
+    action = page.on(f"answer:{label}", refusable(page, "answer", answer))
+    form = tag(
+        "form", entry, tag("button", verb, class_="main"), cancel, class_="row wrap tools", data_action=action
+    )
+    return joined([form, refusal(page, "answer")])
 
-    def _change(self, action: Callable[..., None], *arguments: Any) -> None:
-        def done(result: None) -> None:
-            if not self.tracker.key:  # the screen may have shown a run that is now gone
-                self.screen.follow_controls()
 
-        session, self.asking = self.session, ""
-        session.in_background(
-            action, session.visitor, *arguments, then=done, on=session.manager.change_thread
-        )
+def _ask(visit: Visit, question: Question | None) -> None:
+    visit.question = question
+    visit.refusals.pop("answer", None)
+
+
+def _open(visit: Visit, entry: Entry, replay: bool = False) -> None:
+    visit.open_afresh(entry.key, replay)
+    _show_its_tab(visit, entry)
+
+
+def _resume(visit: Visit, entry: Entry, draws: int | None = None) -> None:
+    visit.resume(entry.key, draws)
+    _show_its_tab(visit, entry)
+
+
+def _show_its_tab(visit: Visit, entry: Entry) -> None:
+    visit.show(tab="l_gp" if entry.is_sweep else "Overview")
+    visit.question = None
+
+
+def _extend(visit: Visit, entry: Entry, text: str) -> None:
+    assert entry.settings is not None
+    _resume(visit, entry, entry.settings.replace({"sampler.draws": text})["sampler.draws"])
+
+
+def _rename(visit: Visit, entry: Entry, title: str) -> None:
+    visit.host.jobs.rename(visit.visitor, entry.key, title)
+    visit.question = None
+
+
+def _download(visit: Visit, entry: Entry) -> downloads.Download:
+    return downloads.archive(visit.host, entry.key, entry.title_for(visit.visitor))
+
+
+def _delete(visit: Visit, entries: list[Entry]) -> None:
+    visit.question = None
+    for entry in entries:
+        visit.host.jobs.delete(visit.visitor, entry.key)
+        for name in ("run", "sweep"):
+            if getattr(visit.view, name).partition("/")[0] == entry.key:
+                visit.show(**{name: ""})

@@ -1,44 +1,41 @@
 """Taking the settings and the results away."""
 
-from enor_app.reporting.markup import joined, tag
+from dataclasses import replace
+from functools import partial
+
+from markupsafe import Markup
+
+from enor_app.reporting.markup import group, joined, tag
 from enor_app.session import downloads
-from enor_app.views.parts import Action, Actions, View, box, html, redraws
+from enor_app.session.address import address_of
+from enor_app.session.state import State
+from enor_app.views.controls import button
+from enor_app.views.page import Page
 
 
-class Sharing(View):
-    def build(self) -> None:
-        self._texts, self._files = html(), Actions()
-        self.layout = box("", self._texts, self._files.layout)
-
-    @redraws(
-        "form.settings", "form.preset", "screen.key", "tracker.job", "session.sweep.key", "session.page_url"
+def sharing(page: Page) -> Markup:
+    visit = page.visit
+    choices = visit.form.choices
+    run = page.result.run
+    key = page.result.key
+    texts = {
+        # With the key of the run on screen, since another visitor could not find that by its settings.
+        "Link": visit.page_url + address_of(State(choices, replace(visit.view, run=key))),
+        "Command": downloads.command_for(choices.preset, choices.settings),
+    }
+    fields = (
+        tag("label", label, tag("textarea", text, readonly=True, rows=3)) for label, text in texts.items()
     )
-    def _show(self) -> None:
-        session, form, run = self.session, self.form, self.screen.run
-        texts = {
-            "Link": session.page_url + session.address(),
-            "Command": downloads.command_for(form.preset, form.settings),
-        }
-        fields = (
-            tag("label", label, tag("textarea", text, readonly=True, rows=3)) for label, text in texts.items()
-        )
-        self._texts.object = str(joined(fields))
-        self._files.offer(
-            Action("Settings (TOML)", lambda: session.download(downloads.settings_file, form.settings)),
-            Action("Report (HTML)", self._report, run is not None and not self.screen.is_live),
-            Action("Tables (CSV)", self._tables, run is not None and run.summary["status"] == "finished"),
-            Action("Run (zip)", self._archive, run is not None),
-        )
-
-    def _report(self) -> None:
-        self.session.download(downloads.report, self.session.manager, self.screen.run, self._title())
-
-    def _tables(self) -> None:
-        self.session.download(downloads.tables, self.screen.run, self._title())
-
-    def _archive(self) -> None:
-        self.session.download(downloads.archive, self.session.manager, self.screen.key, self._title())
-
-    def _title(self) -> str:
-        key = self.screen.key or ""
-        return self.session.manager.store.labels(key).title_for(self.session.visitor) or key
+    title = visit.host.runs.labels(key).title_for(visit.visitor) or key
+    is_finished = run is not None and run.summary["status"] == "finished"
+    has_ended = run is not None and not page.result.is_live
+    files = group(
+        "row wrap",
+        button(page, "Settings (TOML)", partial(downloads.settings_file, choices.settings)),
+        button(
+            page, "Report (HTML)", lambda: run and downloads.report(visit.host, key, run, title), has_ended
+        ),
+        button(page, "Tables (CSV)", lambda: run and downloads.tables(run, title), is_finished),
+        button(page, "Run (zip)", partial(downloads.archive, visit.host, key, title), run is not None),
+    )
+    return joined([*fields, files])

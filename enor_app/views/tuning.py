@@ -1,67 +1,103 @@
 """The l_gp tab: the scores against l_gp, and the l_gp that the bar's waves show."""
 
 import math
+from functools import partial
 
-from enor.plots import Marks, field_chart, l_gp_chart, preview_score_chart
-from enor.results import PAPER_DIVISORS
+import xarray as xr
+from markupsafe import Markup
+
+from enor.jobs import coarse_to_fine
+from enor.plots import EMPTY, Marks
+from enor.previews import field_preview
+from enor.results import Preview, Run, sweep_scores
 from enor.settings import scales_of
-from enor_app.reporting.markup import tag
-from enor_app.session.previewer import LengthScan
-from enor_app.views.card import Card
-from enor_app.views.parts import View, box, html, redraws
-from enor_app.views.sweeps import SweepView
+from enor_app.reporting.markup import group, joined, note, tag
+from enor_app.server.previews import at_length, stop_lengths, subject_of
+from enor_app.session.edits import L_GP
+from enor_app.session.results import Result
+from enor_app.views.card import card
+from enor_app.views.page import Card, Page
+from enor_app.views.sweeps import sweeps
 
-_SCORES = "packet_crps", "coverage", "training_crps", "sigma"
+_SCORES = {
+    "packet_crps": "Error of far packets",
+    "coverage": "Coverage",
+    "training_crps": "Training CRPS",
+    "sigma": "Size of the field",
+}
+_PREVIEWS_AT_ONCE = 2
 
 
-class Tuning(View):
-    def build(self) -> None:
-        session = self.session
-        self.scan, self._note = LengthScan(session.manager, session.visitor, session.scheduler), html()
-        self._scores = {name: Card(session, f"scan_{name}", on_click=self._choose) for name in _SCORES}
-        self._inferred = {l_gp_chart: Card(session, "inferred"), field_chart: Card(session, "field")}
-        self._sweep = SweepView(session)
-        session.param.watch(lambda event: self._sweep.param.update(active=event.new == "l_gp"), "tab")
-        cards = box("cards", *self._scores.values(), *self._inferred.values())
-        self.layout = box("stack", self._note, cards, self._sweep)
+def tuning(page: Page) -> Markup:
+    settings = page.settings
+    if settings["model.error"] == "additive":
+        return joined(
+            [note("Additive noise has no l_gp. Set Model error to embedded to tune it."), sweeps(page)]
+        )
+    visit = page.visit
+    planned = tuple(stop_lengths(settings)[1:])
+    results = _previews(page, planned)
+    with_bands = tuple((l_gp, each.preview) for l_gp, each in results.items() if each.has_bands)
+    sampled = visit.host.jobs.sampled_lengths(visit.visitor, settings)
+    previews = visit.needs.derive(_scores, with_bands)
+    dots = visit.needs.derive(_scores, tuple((l_gp, run) for l_gp, (_, run) in sampled.items()))
+    is_sharp = not any(each.is_busy for each in results.values())
+    problem = next((each.problem for each in results.values() if each.problem), "")
 
-    @redraws("form.settings", "screen.key", "tracker.job", "session.sweep.result")
-    def _start_scan(self) -> None:
-        if self.form.settings["model.error"] == "additive":
-            self.scan.cancel()
-        else:
-            self.scan.request(self.form.settings)
+    field, field_problem = _field(page) if is_sharp and with_bands else (EMPTY, problem)
+    current = settings.number(L_GP)
+    interval = tuple(field["l_gp_interval"].values) if field else None
+    marks = Marks(previews, None if current == "infer" else current, interval)
+    choose = partial(_choose, page, planned, {l_gp: key for l_gp, (key, _) in sampled.items()})
+    cards = []
+    for name, title in _SCORES.items():
+        shown = Card(None, problem or "Previewing…", title=title)
+        if with_bands:
+            shown = Card(page.chart("preview_score", dots, planned, name, marks))
+        cards.append(card(page, f"scan_{name}", shown, on_click=choose))
+    waiting = Card(None, field_problem or "Inferring the bar's own field…")
+    inferred = Card(page.chart("l_gp", field)) if field else waiting._replace(title="Inferred l_gp")
+    own_field = Card(page.chart("field", field)) if field else waiting._replace(title="The bar's own field")
+    cards += [card(page, "inferred", inferred, on_click=partial(_set, page)), card(page, "field", own_field)]
 
-    @redraws("scan.previews", "scan.sharp", "scan.sampled", "scan.field", "scan.problem", "form.settings")
-    def _show_scores(self) -> None:
-        scan, settings, planned = self.scan, self.form.settings, self._planned()
-        current = settings.number("model.l_gp")
-        interval = tuple(scan.field["l_gp_interval"].values) if scan.field else None
-        marks = Marks(scan.previews, None if current == "infer" else current, interval)
-        problem = "Additive noise has no l_gp." if settings["model.error"] == "additive" else scan.problem
-        problem, count = self.session.in_words(problem), scan.previews.sizes.get("l_gp", 0)
-        for name, card in self._scores.items():
-            message = "" if count and settings["model.error"] != "additive" else problem or "Previewing…"
-            card.plot(preview_score_chart(scan.sampled, planned, name, marks), message=message)
-        words = f"Lines join {count} of {len(planned)} previews, and dots are sampled runs. Click a plot to set l_gp."
-        words += " The previews are coarse, and sharpen one by one." * (scan.sharp < len(planned))
-        shown = "" if problem or not scan.field else scan.field.attrs["l_gp_note"]
-        self._note.object = str(tag("p", tag("b", shown), " ", problem or words, class_="caption"))
+    words = f"Lines join {len(with_bands)} of {len(planned)} previews, and dots are sampled runs."
+    words += " Click a plot to set l_gp, or a dot to open its run."
+    words += "" if is_sharp else " The previews come one by one."
+    found = tag("b", field.attrs["l_gp_note"] if field else "")
+    heading = tag("p", found, " ", words, " ", visit.in_words(problem), class_="caption")
+    return joined([heading, group("cards", *cards), sweeps(page)])
 
-    @redraws("scan.field", "scan.problem")
-    def _show_field(self) -> None:
-        waiting = "" if self.scan.field else self.scan.problem or "Inferring the bar's own field…"
-        for chart, card in self._inferred.items():
-            card.plot(chart(self.scan.field), message=self.session.in_words(waiting))
 
-    def _planned(self) -> tuple[float, ...]:
-        return tuple(self.form.settings.number("bar.length") / divisor for divisor in PAPER_DIVISORS[::-1])
+def _previews(page: Page, planned: tuple[float, ...]) -> dict[float, Result]:
+    """Ask for the previews a few at a time, from both ends inwards. The slider's stops are the same ones."""
+    results = page.visit.results
+    found: dict[float, Result] = {}
+    for l_gp in coarse_to_fine(planned):
+        has_room = sum(each.is_busy for each in found.values()) < _PREVIEWS_AT_ONCE
+        settings = at_length(page.settings, l_gp)
+        found[l_gp] = results.preview(settings) if has_room else results.known_preview(settings)
+    return found
 
-    def _choose(self, l_gp: float | None) -> None:
-        if l_gp and l_gp > 0:
-            l_gp /= scales_of(self.form.settings).shown(1, 0)[0]
-            known = [
-                *self._planned(),
-                *(self.scan.sampled["l_gp"].values.tolist() if self.scan.sampled else []),
-            ]
-            self.session.enter({"model.l_gp": min(known, key=lambda value: abs(math.log(value / l_gp)))})
+
+def _field(page: Page) -> tuple[xr.Dataset, str]:
+    """Return the bar's inferred field, which is empty until it is ready, and why it has failed if it has."""
+    settings = subject_of(at_length(page.settings, page.settings.number("bar.length")))
+    work = page.visit.needs.compute((field_preview, settings), keep=not settings["data.record"])
+    return work.value or EMPTY, work.problem
+
+
+def _scores(results: tuple[tuple[float, Run | Preview], ...]) -> xr.Dataset:
+    return sweep_scores(dict(results))
+
+
+def _choose(page: Page, planned: tuple[float, ...], runs: dict[float, str], place: str) -> None:
+    clicked = float(place) / scales_of(page.settings).shown(1, 0)[0]
+    l_gp = min([*runs, *planned], key=lambda each: abs(math.log(each / clicked)))
+    if l_gp in runs:
+        page.visit.open(runs[l_gp])
+    else:
+        page.visit.form.change({L_GP: l_gp})
+
+
+def _set(page: Page, place: str) -> None:
+    page.visit.form.enter(L_GP, f"{float(f'{float(place):.3g}'):g}")

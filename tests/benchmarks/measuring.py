@@ -11,13 +11,13 @@ from tests.references.problems import fields_of, problem_of
 
 
 def seconds(function, repeats=1):
-    """The median."""
+    """The least, since other work on the machine only ever adds time."""
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
         function()
         times.append(time.perf_counter() - began)
-    return float(np.median(times))
+    return min(times)
 
 
 def ratio(measure, measure_unit, rounds):

@@ -1,4 +1,4 @@
-"""A visitor without a browser, speaking Bokeh's protocol: thirty Chromiums would measure themselves."""
+"""A visitor without a browser, speaking the page's protocol: sixty Chromiums would measure themselves."""
 
 import asyncio
 import json
@@ -8,87 +8,94 @@ import time
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
+_TIMEOUT = 120
+
 
 class Visitor:
+    def __init__(self):
+        self.shown = {}
+        self.statuses = []
+        self.problems = []
+        self._sent = self._handled = 0
+        self._answered = asyncio.Event()
+        self._next_look = None
+
     async def open(self, url):
-        page = (await AsyncHTTPClient(max_clients=100).fetch(url, request_timeout=900)).body.decode()
-        token = re.search(r'"token":"([^"]+)"', page)[1]
+        """Fetch the page and its scripts as an empty cache would, and return once its plots have come."""
+        client = AsyncHTTPClient(max_clients=100)
+        page = (await client.fetch(url, request_timeout=_TIMEOUT)).body.decode()
+        root = url.partition("enor_app")[0]
+        compressed = {"headers": {"Accept-Encoding": "gzip"}, "decompress_response": False}
+        for path in re.findall(r'(?:src|href)="\.?/?(static/[^"]+)"', page):
+            await client.fetch(root + path, request_timeout=_TIMEOUT, **compressed)
         address = url.partition("?")[0].replace("http", "ws", 1) + "/ws"
         self._socket = await websocket_connect(
-            HTTPRequest(address, request_timeout=120, connect_timeout=120),
-            subprotocols=["bokeh", token],
+            HTTPRequest(address, request_timeout=_TIMEOUT, connect_timeout=_TIMEOUT),
+            subprotocols=["bokeh", re.search(r'"token":"([^"]+)"', page)[1]],
             max_message_size=10**8,
         )
         await self._socket.read_message()  # the acknowledgement
-        self._send("PULL-DOC-REQ", {})
+        self._write("PULL-DOC-REQ", {})
         while '"roots"' not in (text := str(await self._socket.read_message())):
             assert text != "None", "the server closed the connection"
-        self._models = list(_objects(json.loads(text)))
-        self.statuses, self.problems, self._awaited, self.has_ended = [], [], None, False
+        self._component = json.loads(text)["doc"]["roots"][0]["id"]
         self._listening = asyncio.create_task(self._listen())
-        self._event("document_ready", [])
+        self._send(kind="ready", url=url)
+        await self.until(lambda: "cards" in self.shown)
         return self
 
-    def close(self):
+    def close(self, says_so=True):
+        if self._next_look:
+            self._next_look.cancel()
+        if says_so:
+            self._send(kind="closed")
         self._socket.close()
 
-    def press(self, label):
-        details = [["model", {"id": self._widget(label)["id"]}], ["node", "click"], ["data", {"type": "map"}]]
-        self._event("dom_event", details)
-
-    async def enter(self, label, text, answer):
-        """The seconds until a change that holds the text `answer` comes back."""
-        self._awaited, began = (answer, asyncio.Event()), time.perf_counter()
-        model = {"id": self._widget(label)["attributes"]["data"]["id"]}
-        self._change(model, "value", text)
-        await asyncio.wait_for(self._awaited[1].wait(), 60)
+    async def use(self, name, value=""):
+        """Use a control, and return the seconds until the answer."""
+        assert f'data-action="{name}"' in "".join(map(str, self.shown.values())), name
+        began = time.perf_counter()
+        number = self._send(kind="act", name=name, value=str(value))
+        await self.until(lambda: self._handled >= number)
         return time.perf_counter() - began
 
-    def has_plot(self, name):
-        return any(model["attributes"].get("name") == name for model in self._models)
+    async def until(self, condition):
+        while not condition():
+            self._answered.clear()
+            await asyncio.wait_for(self._answered.wait(), _TIMEOUT)
 
-    def last_source_of(self, plot):
-        figure = next(model for model in self._models[::-1] if model["attributes"].get("name") == plot)
-        return '"{}"'.format(figure["attributes"]["renderers"][-1]["attributes"]["data_source"]["id"])
-
-    def _widget(self, label):
-        return next(
-            model
-            for model in self._models
-            if isinstance(data := model["attributes"].get("data"), dict)
-            and data.get("attributes", {}).get("label") == label
-        )
-
-    def _change(self, model, attribute, value):
-        change = {"kind": "ModelChanged", "model": model, "attr": attribute, "new": value}
-        self._send("PATCH-DOC", {"events": [change]})
-
-    def _event(self, name, details):
-        event = {"type": "event", "name": name, "values": {"type": "map", "entries": details}}
-        self._send(
+    def _send(self, **message):
+        self._sent += 1
+        data = {"type": "map", "entries": list((message | {"number": self._sent}).items())}
+        values = {"type": "map", "entries": [["model", {"id": self._component}], ["data", data]]}
+        event = {"type": "event", "name": "data_event", "values": values}
+        self._write(
             "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
         )
+        return self._sent
 
-    def _send(self, kind, content):
+    def _write(self, kind, content):
         for frame in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
             self._socket.write_message(json.dumps(frame))
 
     async def _listen(self):
         while (text := await self._socket.read_message()) is not None:
-            if isinstance(text, str):
-                for frame in re.finditer(r'"model": ?({[^}]*}), ?"attr": ?"sent", ?"new": ?(\d+)', text):
-                    self._change(json.loads(frame[1]), "seen", int(frame[2]))
-                if '"name":"Figure"' in text:
-                    self._models += _objects(json.loads(text))
-                self.statuses += re.findall(r"words \w+&quot;&gt;&lt;b&gt;([^&]+)", text)
-                self.has_ended |= "has ended" in text or "Took" in text
-                self.problems += re.findall(r'role=\\"alert\\".{0,200}|"msgtype": ?"ERROR"', text)
-                if self._awaited and self._awaited[0] in text:
-                    self._awaited[1].set()
+            if isinstance(text, str) and '"MessageSent"' in text:
+                for event in json.loads(text)["events"]:
+                    data = dict(event["msg_data"]["values"]["entries"])["data"]
+                    self._take(json.loads(dict(data["entries"])["text"]))
+            elif isinstance(text, str) and re.search('"msgtype": ?"ERROR"', text):
+                self.problems.append(text)
 
-
-def _objects(tree):
-    if isinstance(tree, dict) and "attributes" in tree:
-        yield tree
-    for child in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
-        yield from _objects(child)
+    def _take(self, answer):
+        changes = answer["changes"]
+        self.shown |= changes
+        self._handled = max(self._handled, answer["handled"])
+        self.statuses += re.findall('role="status"[^>]*><b>([^<]+)', changes.get("verdicts", ""))
+        self.problems += re.findall('role="alert".{0,200}', "".join(map(str, changes.values())))
+        if self._next_look:
+            self._next_look.cancel()
+        if answer["again"] is not None:
+            loop = asyncio.get_running_loop()
+            self._next_look = loop.call_later(answer["again"], lambda: self._send(kind="look"))
+        self._answered.set()

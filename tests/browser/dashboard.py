@@ -4,25 +4,34 @@ import re
 import shutil
 from urllib.parse import urlparse
 
+import numpy as np
 from playwright.sync_api import expect
 
-# Bokeh keeps a replaced figure among its models for another 30 s.
-_FIGURE = "const figure = [...Bokeh.documents[0]._all_models.values()].findLast(m => m.name == name);"
+_FIGURE = "const figure = Bokeh.index.roots.findLast(view => view.model.name == name)?.model;"
+_LAYER = f"""([name, layer]) => {{
+    {_FIGURE}
+    const {{data}} = figure.renderers.find(renderer => renderer.name == layer).data_source
+    return Object.fromEntries(Object.entries(data).map(([column, values]) => [column, [...values]]))
+}}"""
+# Of the model's own mean and bands, where a plot has them: the outline of an earlier result must not count.
 _FINGERPRINT = f"""name => {{
     {_FIGURE}
+    const renderers = figure?.renderers ?? []
+    const own = renderers.filter(renderer => ["mean", "band", "spread"].includes(renderer.name))
     let sum = 0
-    for (const {{data_source: {{data}}}} of figure?.renderers ?? [])
-        for (const value of data.y ?? data.left ?? []) sum += Math.abs(value) || 0
+    for (const {{data_source: {{data}}}} of name != "film" && own.length ? own : renderers)
+        for (const value of data.y ?? []) sum += Math.abs(value) || 0
     return sum
 }}"""
 # Bokeh's own bbox is right even when the axis is lost, so it is compared with the axis's element.
-_LOST_AXES = """() => [...Bokeh.index.all_views()]
-    .filter(plot => plot.axis_views && plot.el.checkVisibility())
+_AXES = """() => Bokeh.index.roots
+    .filter(plot => plot.axis_views && plot.el.checkVisibility({visibilityProperty: true}))
     .flatMap(plot => plot.axis_views.filter(axis => axis.model.visible).map(axis => {
-        const {width, height} = axis.el.getBoundingClientRect()
-        const lost = width * height == 0 || Math.abs(width - axis.bbox.width) + Math.abs(height - axis.bbox.height) > 3
-        return lost && `${plot.model.name}: ${axis.model.axis_label}`
-    })).filter(Boolean)"""
+        const {width, height, bottom} = axis.el.getBoundingClientRect()
+        const isCut = bottom > plot.el.parentElement.getBoundingClientRect().bottom + 2
+        const isResized = Math.abs(width - axis.bbox.width) + Math.abs(height - axis.bbox.height) > 3
+        return [`${plot.model.name}: ${axis.model.axis_label}`, width * height == 0 || isCut || isResized]
+    }))"""
 # A browser that draws no frames may never call itself idle.
 _UNTIL_IDLE = """async () => {
     for (let i = 0; i < 20; i++)
@@ -51,6 +60,7 @@ class Dashboard:
         page.goto(url)
         self.status = page.get_by_role("status")
         expect(self.status).to_be_visible(timeout=60_000)
+        self.slider = page.get_by_role("slider", name="l_gp", exact=True)
 
     def allow(self, url):
         self._own += (url,)
@@ -87,8 +97,17 @@ class Dashboard:
         self.field(label).press("Enter")
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=re.compile("^" + label)).click()
-        self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
+        self.menu(label).select_option(label=option)
+
+    def menu(self, label):
+        return self.page.get_by_role("combobox", name=re.compile("^" + label))
+
+    def answered(self):
+        expect(self.page.locator("body")).to_have_attribute("aria-busy", "false")
+
+    def layer(self, plot, name):
+        """Return the columns that the browser draws for a role, such as "band", or for a label of the legend."""
+        return {key: np.array(each, float) for key, each in self.page.evaluate(_LAYER, [plot, name]).items()}
 
     def fingerprint(self, plot):
         """A number that changes when the plot's data do."""
@@ -96,7 +115,7 @@ class Dashboard:
 
     def wait_for_change(self, plot, before):
         self.page.wait_for_function(
-            f"([name, before]) => ({_FINGERPRINT})(name) != before",
+            f"([name, before]) => ![before, 0].includes(({_FINGERPRINT})(name))",
             arg=[plot, before],
             polling=30,
             timeout=90_000,
@@ -104,13 +123,15 @@ class Dashboard:
         return self.fingerprint(plot)
 
     def wait_until_shown(self, plot):
-        shown = f"name => {{ {_FIGURE} return figure && Bokeh.index.find_one(figure)?.el.checkVisibility() }}"
+        shown = f"name => {{ {_FIGURE} return figure && Bokeh.index.find_one(figure).has_finished() }}"
         self.page.wait_for_function(shown, arg=plot)
 
     def lost_axes(self):
         """Of the plots on screen, once the browser has nothing left to do."""
         self.page.evaluate(_UNTIL_IDLE)
-        return self.page.evaluate(_LOST_AXES)
+        axes = self.page.evaluate(_AXES)
+        assert axes, "there is no plot on screen"
+        return [name for name, is_lost in axes if is_lost]
 
     def x_range(self, plot):
         return self.page.evaluate(
@@ -124,8 +145,7 @@ class Dashboard:
 
     def tab_to(self, plot):
         focused = f"name => {{ {_FIGURE} return Bokeh.index.find_one(figure).el.matches(':focus-within') }}"
-        drawn = f"name => {{ {_FIGURE} return figure && Bokeh.index.find_one(figure)?.has_finished() }}"
-        self.page.wait_for_function(drawn, arg=plot)
+        self.wait_until_shown(plot)
         for _ in range(200):
             self.page.keyboard.press("Tab")
             if self.page.evaluate(focused, plot):

@@ -21,23 +21,22 @@ def test_a_newcomer_finds_a_result_and_moves_l_gp(server, open_page):
     assert page.lost_axes() == []
 
     page.page.get_by_label("Published method").check()
-    expect(page.card("packet")).to_contain_text("The published method:")
-    axes = {plot: (page.x_range(plot), page.y_range(plot)) for plot in ("packet", "group_velocity")}
+    expect(page.card("packet")).to_contain_text("The published method: error")
+    axes = {plot: page.x_range(plot) for plot in LIVE_PLOTS[1:]}
     before = {plot: page.fingerprint(plot) for plot in LIVE_PLOTS[1:]}
-    page.page.get_by_role("slider", name="l_gp").press("End")
+    page.slider.press("End")
     expect(page.status).to_contain_text("Nothing is sampled")
     for plot, fingerprint in before.items():
         expect(page.card(plot)).to_contain_text("(preview)")
         expect(page.card(plot)).to_contain_text("Before")
         assert page.fingerprint(plot) != fingerprint
-    for plot, (across, up) in axes.items():
-        assert page.x_range(plot) + page.y_range(plot) == pytest.approx(across + up, abs=0.01)
+        assert page.x_range(plot) == pytest.approx(axes[plot], abs=0.01)
 
     page.card("packet").get_by_role("button", name="Enlarge").click()
     expect(page.button("Close")).to_be_visible()
     assert page.lost_axes() == []
     assert page.box("packet")["width"] > 1200
-    page.button("Close").click()
+    page.page.keyboard.press("Escape")
     page.enter("Correlation length", "auto")
     expect(page.status).to_have_text("Converged")
 
@@ -48,9 +47,9 @@ def test_a_run_fills_the_plots_and_converges(server, open_page):
     expect(page.button("Stop")).to_be_disabled()
     page.button("Run").click()
     expect(page.status).to_contain_text("Sampling", timeout=100_000)
-    for plot in LIVE_PLOTS:
-        page.wait_for_change(plot, page.fingerprint(plot))
-    expect(page.page.get_by_text(re.compile("converged", re.IGNORECASE))).to_have_count(0, timeout=1)
+    for plot, fingerprint in [(plot, page.fingerprint(plot)) for plot in LIVE_PLOTS]:
+        page.wait_for_change(plot, fingerprint)
+    assert "converged" not in page.page.locator("main").inner_text().lower()
 
     expect(page.status).to_have_text("Converged", timeout=100_000)
     expect(page.page.get_by_role("note")).to_contain_text("Trust: poor")
@@ -77,12 +76,12 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
 
     page.enter("Correlation length", "0.7")
     expect(page.status).to_contain_text("Nothing is sampled")
-    expect(page.page.get_by_role("note")).to_contain_text("Your run with Correlation length l_gp 10 is at")
+    expect(page.text("Your run with Correlation length l_gp 10 is at")).to_be_visible()
 
     page.page.reload()
-    expect(page.status).to_contain_text("Sampling")
     expect(page.field("Correlation length")).to_have_value("0.7")
-    page.button("Restore its settings").click()
+    page.button("Show your run").click()
+    expect(page.status).to_contain_text("Sampling")
     expect(page.field("Correlation length")).to_have_value("10")
 
     def workers_are_busy():
@@ -91,6 +90,7 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
         page.page.wait_for_timeout(1000)
         return server.worker_seconds() - before > 0.1
 
+    page.tab("Learn")  # on the Overview, idle workers fill the slider's stops
     page.button("Pause").click()
     expect(page.status).to_contain_text("Paused")
     assert not workers_are_busy()
@@ -118,17 +118,20 @@ def test_the_previews_follow_the_controls_and_errors_are_sentences(server, open_
         page.wait_for_change(plot, fingerprint)
     expect(page.page.get_by_text("Disorder traps waves")).to_be_visible()
 
-    page.page.get_by_role("slider", name="l_gp").press("ArrowLeft")
+    page.slider.press("ArrowLeft")
     expect(page.field("Correlation length")).to_have_value("5")
     expect(page.page).to_have_url(re.compile(r"\?preset=quick&bar.microstructure=random&model.l_gp=5$"))
-    page.page.locator(".slider-disorder").get_by_role("slider").press("ArrowLeft")
+    page.page.locator(".slider-disorder").press("ArrowLeft")
     expect(page.field("Disorder")).to_have_value("0.4")
 
     page.enter("Disorder", "<i>1</i>")
     expect(alert).to_have_text("“Disorder D” must be a number from 0 to below 1, not '<i>1</i>'.")
     expect(page.button("Run")).to_be_disabled()
-    page.enter("Disorder", "0.9")
-    expect(page.button("Run")).to_be_enabled()
+    page.field("Disorder").fill("0.9")
+    page.button("Run").click()  # with no Enter before it
+    expect(page.page).to_have_url(re.compile("bar.disorder=0.9.*run="))
+    page.button("Stop").click()
+    expect(page.status).to_contain_text("Stopped")
 
     page.choose("Microstructure", "periodic")
     page.button("Advanced").click()

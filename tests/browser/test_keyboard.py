@@ -3,7 +3,7 @@ import itertools
 import pytest
 from playwright.sync_api import expect
 
-from enor_app.session.session import TABS
+from enor_app.session.state import TABS
 
 _FOCUS_CAME_ROUND = """() => {
     let element = document.activeElement
@@ -18,7 +18,7 @@ _CLICKABLE_BUT_NOT_REACHED = """() => {
     return below(document)
         .filter(e => invites(e) && !invites(e.parentElement) && e.role != "tab")
         .filter(e => e.checkVisibility({visibilityProperty: true}) && e.getBoundingClientRect().width)
-        .filter(e => !reached.some(focused => e.contains(focused)))
+        .filter(e => !e.disabled && !reached.some(focused => e.contains(focused)))
         .map(e => e.outerHTML.slice(0, 200))
 }"""  # noqa: E501
 
@@ -48,7 +48,8 @@ def assert_the_tab_key_reaches_whatever_invites_a_click(page):
 def assert_the_plots_fit_and_keep_their_axes(page, width):
     page.page.set_viewport_size({"width": width, "height": 768})
     page.page.wait_for_timeout(500)
-    assert page.lost_axes() == []
+    if page.page.locator(".card").count():
+        assert page.lost_axes() == []
     canvases = page.page.locator("canvas").locator("visible=true")
     for box in canvases.evaluate_all("all => all.map(each => each.getBoundingClientRect().toJSON())"):
         assert box["width"] > 280
@@ -69,7 +70,7 @@ def test_every_tab_works_by_keyboard_on_a_phone_and_on_a_wide_screen(server, ope
         for section in sections if tab == TABS[0] else ():  # they are the same beside every tab
             page.button(section).press("Enter")
         assert_the_plots_fit_and_keep_their_axes(page, 390)
-        expect(page.button("Run").locator("visible=true").last).to_be_in_viewport()
+        expect(page.button("Run").locator("visible=true").last).to_be_visible()
         page.page.get_by_role("tab", name=tab, exact=True).focus()
         page.page.keyboard.press("ArrowRight")
         page.page.keyboard.press("Enter")

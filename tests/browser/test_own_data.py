@@ -28,7 +28,7 @@ def test_a_record_goes_from_an_upload_to_an_export(server, open_page):
     assert page.lost_axes() == []
 
     page.page.reload()
-    page.text("Save and share").click()
+    page.button("Save and share").click()
     with zipfile.ZipFile(page.download("Tables (CSV)").path()) as archive:
         (name,) = (name for name in archive.namelist() if name.endswith("group_velocity.csv"))
         speed = float(archive.read(name).splitlines()[1].split(b",")[1])

@@ -6,12 +6,13 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from enor_app.session.link import query_string
+from enor_app.session.address import address_of
+from enor_app.session.state import Choices, State, View
 from tests.browser.server import Server
 from tests.references.problems import SMALL
 
 pytestmark = pytest.mark.slow
-SMALL_LINK = "enor_app" + query_string("default", SMALL)
+SMALL_LINK = "enor_app" + address_of(State(Choices("default", SMALL), View()))
 HOSTILE = "=1+1 ../<img src=x onerror=alert(1)>"
 
 
@@ -26,7 +27,7 @@ def test_each_lessons_button_does_what_it_says(server, open_page):
         page.button(button).click()
 
     def packet_moves_at(omega):
-        expect(page.page.get_by_role("combobox", name=re.compile("^Frequency"))).to_have_text(f"ω = {omega}")
+        expect(page.menu("Frequency").locator(":checked")).to_have_text(f"ω = {omega}")
         expect(page.text(re.compile(r"^t = \d+\. "))).to_be_visible()
         page.wait_for_change("film", page.fingerprint("film"))
 
@@ -73,7 +74,7 @@ def test_an_example_replays_and_gives_its_plots_away(server, open_page):
 
     page.tab("Waves")
     page.enter("Any other", "fast")
-    expect(page.text("must be a number")).to_be_visible()
+    expect(page.page.get_by_role("alert").get_by_text("must be a number")).to_be_visible()
     page.enter("Any other", "1.3")
     expect(page.text(re.compile("relative CRPS"))).to_be_visible()
     expect(page.text(re.compile(r"Bands from \d+ draws"))).to_be_visible()
@@ -112,7 +113,7 @@ def test_the_l_gp_tab_opens_on_curves_and_a_sweep_ends_on_a_recommendation(serve
     page.button("Sweep").click()
     expect(page.text("2 of 2 runs are done")).to_be_visible(timeout=100_000)
     page.page.reload()
-    page.enter("Values of l_gp", "1")
+    page.enter("Values of l_gp", "8, 1, 0.25")
     page.button("Sweep").click()
     expect(page.text("3 of 3 runs are done")).to_be_visible()
     rows = list(csv.DictReader(page.download("Table (CSV)").path().read_text().splitlines()))
@@ -133,7 +134,7 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
     expect(page.button("Rename")).to_be_enabled()
     page.button("Rename").press("Enter")
     page.enter("New name", HOSTILE)
-    expect(page.page.get_by_role("gridcell", name=HOSTILE, exact=True)).to_be_visible()
+    expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_be_visible()
     tick("A single-level")
     expect(page.page.get_by_role("row", name="Bar length L 8 20")).to_be_visible()
     assert page.wait_for_change("compared_kernel", 0) > 0
@@ -142,13 +143,13 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
 
     page.button("Add draws").click()
     page.enter("Draws a chain", "700")
-    expect(page.field("Draws Draws")).to_have_value("700")
+    expect(page.field("Draws$")).to_have_value("700")
     expect(page.status).to_contain_text("Converged")
     page.tab("Runs")
     page.button("Delete").click()
     assert folder.exists()
     page.button("Delete for good").click()
-    expect(page.page.get_by_role("gridcell", name=HOSTILE, exact=True)).to_have_count(0)
+    expect(page.page.get_by_role("cell", name=HOSTILE, exact=True)).to_have_count(0)
     assert not folder.exists()
 
 
@@ -177,6 +178,7 @@ def test_an_uploaded_table_is_shown_as_read(server, open_page):
     expect(page.text('"<i>w</i>" is the density, with no unit')).to_be_visible()
     page.page.reload()
     expect(page.page.get_by_role("columnheader", name="Modulus (GPa)")).to_be_visible()
+    expect(page.text("What was read from odd.csv")).to_be_visible()
 
 
 def test_on_a_shared_server_a_link_gives_no_power(tmp_path, open_page):

@@ -4,11 +4,10 @@ import pytest
 from bokeh.models import Legend, Plot
 
 import enor
-from enor.plots.draw import look_of
 
 
 def drawn(plot, label):
-    (layer,) = (layer for layer in plot if (look := look_of(layer)) and look.label == label)
+    (layer,) = (layer for layer in plot if layer.label == label)
     return layer.dimension_values("x"), layer.dimension_values("y")
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 import enor
 from enor import plots
+from enor.plots import chart_of
 from enor_app.server.run_store import EXAMPLES
 
 
@@ -18,32 +19,33 @@ def examples():
 
 
 def frame(chart):
-    return next(iter(chart.plots[0])).array().tolist()
+    return [values.tolist() for values in chart.plots[0].layers[0].columns.values()]
 
 
 def test_a_flat_mean_is_explained_and_a_sharp_one_is_not(examples):
-    wide, sharp = (plots.packet_chart(examples[name].predictions, 0) for name in ("periodic", "long-range"))
+    wide, sharp = (chart_of("packet", examples[name].predictions, 0) for name in ("periodic", "long-range"))
     assert ("phases cancel" in wide.caption, "phases cancel" in sharp.caption) == (True, False)
     assert "A realisation" in [look.label for look in wide.looks]
 
 
 def test_packet_axes_do_not_depend_on_the_model(examples):
     first, second = (
-        plots.packet_chart(examples[name].predictions, 0, plots.Beside())
-        for name in ("periodic", "long-range")
+        chart_of("packet", examples[name].predictions, 0, still=True) for name in ("periodic", "long-range")
     )
     np.testing.assert_allclose(frame(first), frame(second))
 
 
 def test_both_kinds_of_error_share_the_axes_of_a_load(examples):
     one, other = (examples[name].predictions for name in ("periodic", "additive"))
-    assert frame(plots.load_chart(one, 3, other=other)) == frame(plots.load_chart(other, 3, other=one))
+    assert frame(chart_of("training", one, 3, other=other)) == frame(
+        chart_of("training", other, 3, other=one)
+    )
 
 
 def test_a_magnified_kernel_is_saved_true_to_scale(examples):
     data = examples["long-range"].predictions
-    chart = plots.kernel_chart(data, plots.Beside())
-    assert "times as wide" in chart.caption
+    chart = chart_of("kernel", data, still=True)
+    assert chart.magnification > 1
     saved = [float(row["y"]) for row in csv.DictReader(io.StringIO(chart.to_csv())) if row["series"] == "95%"]
     np.testing.assert_allclose(saved, data["kernel_band"][0], rtol=1e-6)
 
@@ -53,7 +55,7 @@ def test_informed_combinations_are_counted():
     free = rng.normal(size=(4, 500, 6)) * [1, 1, 1, 1, 0.1, 0.01] @ np.linalg.qr(rng.normal(size=(6, 6)))[0]
     posterior = xr.Dataset({"C": (("chain", "draw", "coefficient"), np.dstack([free, free[..., :2]]))})
     draws = xr.DataTree.from_dict({"posterior": posterior, "constant_data": xr.Dataset({"prior_sd": 1.0})})
-    assert plots.information_chart(draws).caption.startswith("2 of the 6")
+    assert chart_of("information", draws).caption.startswith("2 of the 6")
 
 
 @pytest.mark.parametrize(
@@ -62,8 +64,8 @@ def test_informed_combinations_are_counted():
 )
 def test_the_best_l_gp_is_named_and_an_edge_is_flagged(scores, words):
     previews = xr.Dataset({"training_crps": ("l_gp", np.array(scores, float))}, {"l_gp": [1.0, 2, 4]})
-    caption = plots.preview_score_chart(
-        plots.EMPTY, (1, 2, 4), "training_crps", plots.Marks(previews)
+    caption = chart_of(
+        "preview_score", plots.EMPTY, (1, 2, 4), "training_crps", plots.Marks(previews)
     ).caption
     assert words in caption
     assert ("edge" in caption) == ("edge" in words)

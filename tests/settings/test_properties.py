@@ -1,15 +1,15 @@
 import contextlib
 import tomllib
-from urllib.parse import parse_qsl
 
 from hypothesis import assume, given
 from hypothesis import settings as options
 from hypothesis import strategies as st
 
 from enor import Settings, SettingsError
-from enor.settings import OF_READING, PARAMETERS, preset_names
+from enor.settings import OF_READING, PARAMETERS, preset_names, require_resolvable
 from enor.settings.kinds import Choice, Count, Numbers, Real
-from enor_app.session.link import query_string, read_link
+from enor_app.session.address import address_of, read_address
+from enor_app.session.state import Choices, State, View
 
 seeded = options(
     derandomize=True,
@@ -48,8 +48,10 @@ def test_settings_round_trip_through_toml_and_the_address(changes, layers, prese
         settings = Settings(changes | {"bar.layers": layers}, preset=preset)
     assume(settings is not None)
     assert Settings(tomllib.loads(settings.to_toml())) == settings
-    link = read_link(dict(parse_qsl(query_string(preset, settings)[1:], keep_blank_values=True)))
-    assert (Settings(link.changes, preset=link.preset), link.problems) == (settings, [])
+    with contextlib.suppress(SettingsError):  # the page refuses what the grid cannot resolve
+        require_resolvable(settings)
+        state, problems = read_address(None, address_of(State(Choices(preset, settings), View())))
+        assert (state.choices.settings, problems) == (settings, [])
 
 
 @seeded

@@ -6,7 +6,6 @@ import pytest
 
 from enor import EnorError
 from enor_app.server.options import ServerOptions
-from enor_app.views.browser_bridge import identify
 from tests.references.problems import SMALL
 
 ENDLESS = SMALL.replace({"sampler.draws": 100_000})
@@ -41,10 +40,12 @@ def test_identical_settings_share_a_job_and_one_stop_does_not_end_it(make_manage
     assert job.wait(60)
 
 
-def test_a_link_lets_others_watch_and_nothing_else(make_manager, opened, from_the_command):
-    manager = make_manager(shared=True)
+def test_a_link_lets_others_watch_and_nothing_else(make_host, opened, from_the_command):
+    host = make_host(shared=True)
+    manager = host.jobs
     key = manager.start("ann", ENDLESS)
-    assert opened(manager, {"run": key}, "bob").tracker.job is manager.job(key)
+    page = opened(host, f"run={key}", "bob")
+    assert "someone else's" in page.text("verdicts")
     for target in (key, from_the_command, "example:periodic"):
         for action, *more in (
             (manager.stop,),
@@ -58,17 +59,15 @@ def test_a_link_lets_others_watch_and_nothing_else(make_manager, opened, from_th
     assert [entry.key for entry in manager.entries("bob") if not entry.is_example] == [from_the_command]
 
 
-def test_an_owner_cannot_steer_what_another_owner_has_resumed(make_manager, opened):
-    manager = make_manager(shared=True)
+def test_an_owner_cannot_steer_what_another_owner_has_resumed(make_host, opened):
+    host = make_host(shared=True)
+    manager = host.jobs
     job = manager.job(key := manager.start("ann", ENDLESS))
     manager.stop("ann", key)
     job.wait()
     manager.store.set_owner(key, "bob")
     manager.resume("ann", key)
-    assert [opened(manager, {"run": key}, name).tracker.controllable for name in ("ann", "bob")] == [
-        True,
-        False,
-    ]
+    assert [opened(host, f"run={key}", name).is_enabled("Stop") for name in ("ann", "bob")] == [True, False]
     with pytest.raises(EnorError, match="only they can"):
         manager.stop("bob", key)
 
@@ -88,18 +87,18 @@ def test_a_finished_run_stays_until_its_last_owner_deletes_it(make_manager):
 
 def test_a_sweep_copies_the_runs_that_the_visitor_has(make_manager, from_the_command, small_run):
     manager = make_manager()
-    job = manager.job(key := manager.sweep("ann", SMALL, [10.0], None))
+    job = manager.job(key := manager.sweep("ann", SMALL, [10.0]))
     assert job is None or job.wait(60)
     assert manager.store.load(key).runs[10].summary["seconds"] == small_run.summary["seconds"]
     manager.delete("ann", from_the_command)
-    assert manager.sampled("ann", SMALL) == f"{key}/l_gp_10"
+    assert manager.sampled("ann", SMALL)[0] == f"{key}/l_gp_10"
     assert manager.sampled("ann", SMALL.replace({"model.gamma": 2})) is None
 
 
 def test_no_visitor_is_shown_anothers_run_unasked(make_manager, from_the_command):
     manager = make_manager(shared=True)
     manager.store.set_owner(from_the_command, "ann")
-    assert [manager.sampled(name, SMALL) for name in ("ann", "bob")] == [from_the_command, None]
+    assert (manager.sampled("ann", SMALL)[0], manager.sampled("bob", SMALL)) == (from_the_command, None)
 
 
 def test_on_loopback_the_one_user_owns_everything(make_manager, from_the_command, tmp_path):
@@ -150,11 +149,3 @@ def test_a_refusal_names_the_cap(make_manager, cap, flag):
 )
 def test_only_a_server_that_no_one_else_can_reach_is_private(flags, shared):
     assert ServerOptions.current({}, flags.split()).shared == shared
-
-
-def test_a_visitor_is_their_cookie_and_login():
-    visitor, cookie = identify({}, None)
-    cookies = dict([cookie.split(";")[0].split("=")])
-    assert identify(cookies, None)[0] == visitor
-    others = identify({}, None), identify(cookies, "ann"), identify({"enor_visitor": visitor}, None)
-    assert visitor not in {name for name, _ in others}

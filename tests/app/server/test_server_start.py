@@ -10,14 +10,13 @@ import sys
 from unittest.mock import Mock
 from enor.results.folder import netcdf_bytes
 from enor_app import app_hooks
-from enor_app.server.job_manager import job_manager
-from enor_app.session.session import Session
-from tests.app.sessions import settle
+from enor_app.server.host import current_host
+from tests.app.open_page import OpenPage
 
 app_hooks.on_server_loaded(Mock())
 at_start = set(sys.modules)
-session = Session(job_manager(), {"run": job_manager().store.entries()[0].key}, "first")
-netcdf_bytes(settle(session).run.draws)
+page = OpenPage(current_host(), "run=example:periodic")
+netcdf_bytes(page.visit.result().run.draws)
 print(*set(sys.modules) - at_start)
 app_hooks.on_server_unloaded(Mock())
 """

@@ -1,0 +1,65 @@
+"""The page's scripts and styles, and those of Bokeh and Panel: compressed once, and cached by the browser."""
+
+import gzip
+import hashlib
+from functools import cache
+from pathlib import Path
+
+from bokeh.server.urls import toplevel_patterns
+from bokeh.settings import settings as bokeh_settings
+from panel.io.resources import DIST_DIR
+from tornado.web import RequestHandler
+
+from enor_app.reporting.markup import CHART_SCRIPTS, asset, script_of
+
+_PAGE_SCRIPTS = (
+    *CHART_SCRIPTS,
+    *("picture", "players", "cards", "patch", "controls", "sliders", "help", "reconnect", "link", "page"),
+)
+_BOKEH_SCRIPTS = ("bokeh", "bokeh-api", "bokeh-gl", "bokeh-tables", "bokeh-widgets")
+_YEAR = 365 * 86400
+
+
+@cache
+def contents() -> dict[str, bytes]:
+    """Return each file by its path under /static."""
+    bokeh_folder = Path(bokeh_settings.bokehjs_path())
+    return {
+        "enor/page.js": script_of(_PAGE_SCRIPTS).encode(),
+        "enor/page.css": (asset("styles/text.css") + asset("styles/page.css")).encode(),
+        "extensions/panel/panel.min.js": (DIST_DIR / "panel.min.js").read_bytes(),
+        **{f"js/{name}.min.js": (bokeh_folder / f"js/{name}.min.js").read_bytes() for name in _BOKEH_SCRIPTS},
+    }
+
+
+@cache
+def address_of(path: str) -> str:
+    """Return an address that changes with the file's content."""
+    return f"static/{path}?v={hashlib.sha256(contents()[path]).hexdigest()[:16]}"
+
+
+def serve_static_files() -> None:
+    """Put our routes before Bokeh's. An app can add routes in no other way, and only before the server starts."""
+    for path, content in contents().items():
+        arguments = {"path": path, "compressed": gzip.compress(content, compresslevel=6)}
+        toplevel_patterns.insert(0, (f"/static/{path}", _StaticFile, arguments))
+
+
+class _StaticFile(RequestHandler):
+    def initialize(self, path: str, compressed: bytes) -> None:
+        self._path = path
+        self._compressed = compressed
+
+    def get(self) -> None:
+        kind = "css" if self._path.endswith(".css") else "javascript"
+        self.set_header("Content-Type", f"text/{kind}; charset=utf-8")
+        self.set_header("Vary", "Accept-Encoding")
+        if self.get_argument("v", None):
+            self.set_header("Cache-Control", f"max-age={_YEAR}, immutable")
+        if "gzip" in self.request.headers.get("Accept-Encoding", ""):
+            self.set_header("Content-Encoding", "gzip")
+            self.write(self._compressed)
+        else:
+            self.write(contents()[self._path])
+
+    head = get

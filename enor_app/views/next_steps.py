@@ -1,0 +1,82 @@
+"""The foot of the status panel: what can be done next."""
+
+from dataclasses import replace
+from functools import partial
+
+from markupsafe import Markup
+
+from enor.results import RECIPE, Run, uses_recipe, verdict
+from enor.settings import Settings
+from enor_app.reporting.markup import group, tag
+from enor_app.server.run_store import EXAMPLE
+from enor_app.session import edits
+from enor_app.session.form import Form
+from enor_app.views.controls import NOTHING, button, checkbox
+from enor_app.views.job_controls import run_button
+from enor_app.views.page import Page
+
+_OF_A_BAR = "A learnt model's forecast of waves in a layered bar is blue; the truth is orange."
+_OF_A_RECORD = "A learnt model's forecast of the recorded waves is blue; the record is orange."
+
+
+def next_steps(page: Page) -> Markup:
+    visit = page.visit
+    switch = NOTHING
+    if visit.view.tab == "Overview" and has_published(page.settings):
+        is_on = visit.view.shows_published
+        switch = checkbox(
+            page,
+            "published",
+            "Published method",
+            is_on,
+            lambda on: visit.show(shows_published=on),
+            role="switch",
+        )
+    return group(
+        "row wrap",
+        tag("p", _OF_A_RECORD if page.settings["data.record"] else _OF_A_BAR, class_="words grow"),
+        run_button(page, "phone"),
+        _back_to_the_run(page),
+        _for_the_run(page),
+        button(page, "Learn more", partial(visit.show, tab="Learn")),
+        switch,
+    )
+
+
+def has_published(settings: Settings) -> bool:
+    """Tell whether the published method is another than this one. It has no way to learn from a record."""
+    return uses_recipe(settings) and not settings["data.record"]
+
+
+def _back_to_the_run(page: Page) -> Markup:
+    """Offer the visitor's last run, if it has ended and the controls have moved on."""
+    last = page.visit.tracked()
+    if last is None or last.key == page.result.key or last.key.startswith(EXAMPLE):
+        return NOTHING
+    if any(last.key == each.key for each in page.visit.results.going()):  # the notes list those
+        return NOTHING
+    return button(page, "Show your last run", partial(page.visit.open, last.key))
+
+
+def _for_the_run(page: Page) -> Markup:
+    visit = page.visit
+    watched = page.result.watched
+    if watched is None or watched.job or watched.is_elsewhere:
+        return NOTHING
+    run: Run = watched.result
+    key = watched.key
+    if key.startswith(EXAMPLE):
+        return button(page, "Replay this example", partial(visit.open_afresh, key, replay=True))
+    if run.summary["status"] != "finished":
+        return button(
+            page, "Resume run", partial(visit.resume, key), visit.host.jobs.owns(visit.visitor, key)
+        )
+    if remedy := dict(verdict(run).remedy):
+        return button(page, "Apply that and run", partial(visit.apply_and_run, remedy, key))
+    if run.summary.get("trust") in ("doubtful", "poor") and not uses_recipe(run.settings):
+        return button(page, f"Use {RECIPE}", partial(_use_recipe, visit.form))
+    return NOTHING
+
+
+def _use_recipe(form: Form) -> None:
+    form.replace_all(edits.with_preset(replace(form.choices, has_own_l_gp=False), RECIPE))
