@@ -110,7 +110,8 @@ def test_the_previews_in_the_package_are_not_stale(method):
     tolerances = dict.fromkeys(("packet_dns", "group_velocity_exact", "layer_thickness", "field"), 1e-3)
     tolerances |= dict.fromkeys(("kernel_band", "packet_band", "packet_relative_crps"), ACROSS_MACHINES)
     for name, share in tolerances.items():
-        error = np.linalg.norm(stored[name].values - fresh[name].values) / np.linalg.norm(fresh[name])
+        old, new = (np.nan_to_num(each[name].values) for each in (stored, fresh))
+        error = np.linalg.norm(old - new) / np.linalg.norm(new)
         assert error < share, f"{name} is stale: run `python -m enor_app.examples previews`"
     assert stored_previews()[settings].summary["ln_sigma_gp"] == pytest.approx(
         preview.summary["ln_sigma_gp"], abs=0.02
