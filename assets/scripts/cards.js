@@ -1,5 +1,6 @@
 // A chart on the page: title, legend, plots, caption, and the buttons that enlarge and save it.
 
+const HAS_SERVER = typeof act === "function"
 const cards = new Map() // they outlive their tab, and so does their zoom
 
 class Card {
@@ -8,8 +9,8 @@ class Card {
     this.enlarger = button("Enlarge", () => this.enlarge(!this.root.classList.contains("enlarged")))
     this.savers = [
       button("PNG", () => save(`${fileStem(this.view.chart.title)}.png`, picture(this.view))),
-      button("CSV", () => act(`csv:${name}`, this.moment)),
     ]
+    if (HAS_SERVER) this.savers.push(button("CSV", () => act(`csv:${name}`, this.moment)))
     this.message = element("p", {className: "message"})
     this.root = element(
       "div",
@@ -24,13 +25,17 @@ class Card {
 
   // `alternatives` are what this card shows at the stops of the slider.
   show(card, alternatives) {
-    this.moment = card.film.length ? players.get(card.player).moment : 0
+    this.root.classList.toggle("absent", card.isAbsent)
+    if (card.isAbsent) return
+    this.player = card.film.length ? players.get(card.player) : null
+    this.moment = this.player?.moment ?? 0
     const frame = card.film[this.moment] ?? card.frame
     const key = JSON.stringify([frame, card.title, card.message, card.subject, card.beside, alternatives.map((each) => each?.frame)])
     if (key === this.key) return
     this.key = key
     if (frame && !card.message) {
       this.view.show(composed({...card, frame}, alternatives), card.subject)
+      if (this.player) this.player.slider.ariaValueText = this.view.chart.caption
     } else {
       this.view.showWords({title: frame ? frameNamed(frame).title : card.title, caption: "", legend: []})
     }
@@ -40,7 +45,9 @@ class Card {
   }
 
   enlarge(isOn) {
+    if (isOn === this.root.classList.contains("enlarged")) return
     this.root.classList.toggle("enlarged", isOn)
+    if (this.player) (isOn ? this.root : this.player.place).append(this.player.root)
     this.enlarger.textContent = isOn ? "Close" : "Enlarge"
     // What it covers must be out of the keyboard's reach too.
     document.querySelectorAll("[inert]").forEach((each) => (each.inert = false))
@@ -53,6 +60,10 @@ class Card {
 document.addEventListener("keydown", ({key}) => {
   if (key === "Escape") cards.forEach((card) => card.enlarge(false))
 })
+
+function save(name, href) {
+  element("a", {download: name, href}).click()
+}
 
 function fileStem(title) {
   return title.toLowerCase().replace(/[^\p{L}\p{N}_.]+/gu, "-").replace(/^[-.]+|[-.]+$/g, "")

@@ -22,7 +22,7 @@ function legendEntry(look) {
   } else {
     sign.style.borderTop = `2px ${look.mark} ${look.colour}`
   }
-  return element("span", {}, sign, look.label)
+  return element("span", {}, sign, ...withTerms(look.label, 1))
 }
 
 class ChartView {
@@ -49,15 +49,18 @@ class ChartView {
   }
 
   showWords({title, caption, legend}) {
-    setText(this.root.querySelector(".title"), title)
-    setText(this.root.querySelector(".caption"), caption)
+    const above = this.root.querySelector(".title")
+    if (above.textContent !== title) above.replaceChildren(...withTerms(title, 1))
+    const below = this.root.querySelector(".caption")
+    if (below.textContent !== caption) below.replaceChildren(...withTerms(caption))
     const looks = JSON.stringify(legend)
     if (looks !== this.looks) this.root.querySelector(".legend").replaceChildren(...legend.map(legendEntry))
     this.looks = looks
   }
 
   followTheme() {
-    this.figures.forEach((figure) => setInk(figure, getComputedStyle(document.body).color))
+    const isDark = document.documentElement.dataset.theme === "dark"
+    this.figures.forEach((figure, i) => setInk(figure, this.chart.plots[i], getComputedStyle(document.body).color, isDark))
   }
 
   refill(chart, earlier) {

@@ -4,6 +4,8 @@ const MARKERS = {dot: "circle", ring: "circle", cross: "x"}
 const DASHES = {dashed: "dashed", dotted: "dotted"}
 const STACKED_LEFT_BORDER = 72 // the same for each plot of a stack, whatever its labels need
 
+const STRONGER_ON_DARK = 1.6 // or a pale band is hard to see
+
 const field = (name) => ({field: name})
 
 function glyphOf({kind, look, palette}) {
@@ -61,7 +63,7 @@ function axisOf({label, log, ticks, upright_ticks}) {
     axis_label_text_font_style: "normal",
     major_label_standoff: 2,
     major_label_orientation: upright_ticks ? "vertical" : "horizontal",
-    major_label_policy: upright_ticks ? new Bokeh.AllLabels() : new Bokeh.NoOverlap({min_distance: 3}),
+    major_label_policy: new Bokeh.NoOverlap({min_distance: upright_ticks ? 0 : 3}),
     major_tick_in: 0,
     major_tick_out: 3,
     minor_tick_line_color: null,
@@ -132,7 +134,10 @@ function figuresOf(plots, name) {
   })
 }
 
-function setInk(figure, ink) {
+function setInk(figure, plot, ink, isDark) {
+  plot.layers.forEach(({kind, look}, i) => {
+    if (kind === "band") figure.renderers[i].glyph.fill_alpha = {value: look.alpha * (isDark ? STRONGER_ON_DARK : 1)}
+  })
   for (const axis of [...figure.below, ...figure.left]) {
     axis.setv({axis_label_text_color: ink, major_label_text_color: ink, axis_line_color: "#888", major_tick_line_color: "#888"})
   }

@@ -5,6 +5,13 @@ const decoded = new WeakMap()
 const NO_POINTS = new Float32Array(0)
 const MOST_ROOM = 1 // how far a still axis grows for a band, in its own lengths, on each side
 
+// Keep the parts that lie one after the other in `data`, and return where they end.
+function keepParts(sizes, data) {
+  let start = 0
+  for (const [name, size] of sizes) parts.set(name, data.slice(start, (start += size)))
+  return start
+}
+
 function decode(name, read) {
   const bytes = parts.get(name)
   if (!decoded.has(bytes)) decoded.set(bytes, read(bytes))

@@ -1,18 +1,20 @@
 // Shows the server's answers, as `enor_app/views/answers.py` writes them.
 
-const REGIONS = ["navigation", "sidebar", "verdicts", "next-steps", "notes", "content"]
+const REGIONS = ["navigation", "sidebar", "verdicts", "next-steps", "notes", "content", "lesson"]
 const narrow = matchMedia("(max-width: 700px)")
 const drawer = document.getElementById("drawer")
 
 const latest = {} // what the server last sent of each thing
 const shownHtml = {}
+let stepBack // the number of the message that the Back or Forward button last sent
 
-function take({changes, parts: newParts, unused, file, data}) {
-  let start = 0
-  for (const [name, size] of newParts) parts.set(name, data.slice(start, (start += size)))
+function take({changes, parts: newParts, unused, file, data, handled}) {
+  const start = keepParts(newParts, data)
   unused.forEach((name) => parts.delete(name))
+  // Another tab or lesson is a step for the browser's Back button, and other changes are not.
+  const isStep = changes.place && latest.place && handled !== stepBack
   Object.assign(latest, changes)
-  if (changes.address) history.replaceState(null, "", location.pathname + changes.address)
+  if (changes.address) history[isStep ? "pushState" : "replaceState"](null, "", location.pathname + changes.address)
   if (changes.theme) {
     document.documentElement.dataset.theme = changes.theme
     cards.forEach((card) => card.view.followTheme())
@@ -41,10 +43,6 @@ function show() {
   showCards({...latest.cards, ...stop?.cards}, latest.stops)
 }
 
-function save(name, href) {
-  element("a", {download: name, href}).click()
-}
-
 function openDrawer(isOpen) {
   drawer.ariaExpanded = String(isOpen)
 }
@@ -55,6 +53,8 @@ document.addEventListener("click", ({target}) => {
   // On a phone the settings cover the plots.
   if (narrow.matches && target.closest("[data-action=Run], [role=tab]")) openDrawer(false)
 })
+
+window.addEventListener("popstate", () => (stepBack = act("address", location.search)))
 
 window.enor = {
   connect(model) {

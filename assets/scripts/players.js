@@ -12,7 +12,7 @@ class Player {
     this.slider = element("input", {type: "range", oninput: () => this.goTo(this.moment)})
     this.words = element("p", {className: "note"})
     const step = element("button", {type: "button", onclick: () => this.step()}, "Step")
-    this.root = element("div", {className: "row wrap"}, this.playButton, step, this.slider, this.words)
+    this.root = element("div", {className: "row wrap player"}, this.playButton, step, this.slider, this.words)
   }
 
   get moment() {
@@ -56,7 +56,8 @@ function showPlayers(onMove) {
     const name = place.dataset.player
     if (!players.has(name)) players.set(name, new Player(onMove))
     const player = players.get(name)
-    if (player.root.parentNode !== place) place.replaceChildren(player.root)
+    player.place = place
+    if (player.root.parentNode !== place && !player.root.closest(".enlarged")) place.replaceChildren(player.root)
     player.configure(JSON.parse(place.dataset.options))
   }
 }

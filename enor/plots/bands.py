@@ -79,12 +79,12 @@ def only(data: xr.Dataset, *names: str) -> xr.Dataset:
     return data[[name for name in wanted if name in data]]
 
 
-def loud_stretch(waves: Sequence[Array]) -> slice:
+def loud_stretch(waves: Sequence[Array], quiet: float = _QUIET) -> slice:
     """Return the stretch in which any of the waves is loud; the last axis is position."""
     first, last = [], []
     for wave in waves:
         size = np.abs(wave).reshape(-1, wave.shape[-1]).max(axis=0)
-        loud = np.flatnonzero(size > _QUIET * size.max())
+        loud = np.flatnonzero(size > quiet * size.max())
         first += list(loud[:1])
         last += list(loud[-1:])
     if not first:

@@ -49,9 +49,7 @@ def load_chart(
     elif data.attrs.get("preview"):
         caption = "A preview has no such bands. Press Run for them."
     elif "training_dns" in data:
-        caption = (
-            "These bands come once there are draws." if source == "training" else "These bands come last."
-        )
+        caption = "These bands come later in the run." if source == "training" else "These bands come last."
     layers = banded(shown, source, x, "x", (truth_look(data)._replace(width=1, alpha=0.8), "training_dns"))
     plot = Plot([frame, *layers], position_axis(data), Axis("u − mean") if relative else signal_axis(data))
     title = _TITLES[source][model_of(data) is style.BNOR]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from enor.plots.chart import MAGNIFIED, Chart, Layer, Plot
+from enor.plots.style import in_words
 
 
 class Frame(NamedTuple):
@@ -37,7 +38,7 @@ def frame_of(chart: Chart) -> Frame:
     contents = {
         "title": chart.title,
         "caption": chart.caption,
-        "legend": [look._asdict() for look in chart.looks],
+        "legend": [look._replace(label=in_words(look.label))._asdict() for look in chart.looks],
         "magnification": chart.magnification,
         "magnified": MAGNIFIED,
         "description": add(json.dumps([_described(plot) for plot in chart.plots]).encode()),

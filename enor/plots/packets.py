@@ -25,7 +25,8 @@ from enor.units import Scales
 from enor.wording import with_ideal
 
 _FLAT = 0.25  # a mean with less than this share of a realisation's energy needs explaining
-_WIDEST_MARGIN = 200  # nodes, on both sides together
+_PACKET = 0.4  # of the peak; the echoes that trail a packet in a random bar are quieter
+_MARGIN = 160  # nodes, on each side of the packet
 _CUT_EVERY = 400  # nodes
 
 
@@ -49,6 +50,7 @@ def packet_chart(data: xr.Dataset, packet: int, still: bool = False) -> Chart:
         shown = shown.isel(x=_from_the_start(loud) if still else loud)
         time = f"{float(data['packet_time']):.4g}{unit_of(data, TIME)}"
         title = f"Held-back waves, {time} on" if is_record(data) else f"Wave packet at t = {time}"
+        title += "" if is_record(data) else f", {packet_labels(data)[packet]}"
         notes.append(packet_scores(data, packet))
     is_flat = "one" in shown and _energy(shown["packet_mean"]) < _FLAT * _energy(shown["one"])
     if is_flat:
@@ -91,9 +93,8 @@ def _about_the_dns(shown: xr.Dataset) -> Layer:
     peak = 1.5 * np.abs(dns).max() or 1
     if is_record(shown) or not dns.any():
         return draw.corners(x[[0, -1]], [-peak, peak])
-    loud = loud_stretch([dns])
-    margin = min(loud.stop - loud.start, _WIDEST_MARGIN) // 2
-    nodes = np.array([max(loud.start - margin, 0), loud.stop + margin])
+    loud = loud_stretch([dns], _PACKET)
+    nodes = np.array([max(loud.start - _MARGIN, 0), loud.stop + _MARGIN])
     return draw.corners(x[0] + (x[1] - x[0]) * nodes, [-peak, peak])
 
 

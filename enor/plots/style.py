@@ -45,6 +45,21 @@ ONE_REALISATION = Look("A realisation", "#1f7fd1", "dotted", width=1.2)
 UNSEEN = Look("", GREY, alpha=0)  # only sets the axes
 
 
+# What a legend says in place of the paper's abbreviations, which remain the names of the series in a CSV file.
+_IN_WORDS = {
+    "DNS": "Exact (DNS)",
+    "NOR": "Best single model (NOR)",
+    "ENOR mean": "Forecast (ENOR)",
+    "BNOR mean": "Forecast (BNOR)",
+    "68%": "68% band",
+    "95%": "95% band",
+}
+
+
+def in_words(label: str) -> str:
+    return _IN_WORDS.get(label, label)
+
+
 def _palette(*colours: str) -> tuple[str, ...]:
     """Blend the colours into the 64 steps of an image."""
     channels = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T

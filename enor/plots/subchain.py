@@ -11,7 +11,7 @@ PHASES = 4  # half a subchain, the whole, its proposal, the verdict
 _CLOUD = style.Look("Coarse density", style.GREY, "dot", width=0.9, alpha=0.25)
 _SUBCHAIN = style.Look("Coarse subchain", style.CHAIN_COLOURS[0], width=1.4)
 _KEPT = style.Look("Draws", style.ENOR.mean.colour, "dot", width=1.6, alpha=0.7)
-_HERE = _KEPT._replace(label="Where the chain is", width=3.4, alpha=1)
+_HERE = style.Look("Where the chain is", style.CHAIN_COLOURS[6], "dot", width=3.4)
 _PROPOSAL = style.Look("Proposal", style.CHAIN_COLOURS[0], "ring", width=3.4)
 _REJECTED = style.Look("Rejected", "#e04545", "cross", width=2.4)
 

@@ -17,14 +17,38 @@ REFUSED, INTERRUPTED = 2, 130
 
 def parser() -> argparse.ArgumentParser:
     # Not at the top, since `program` must come before NumPy.
-    from enor_app.cli import export, predict, report, reproduce, resume, run, serve, settings, simulate, sweep
+    from enor_app.cli import (
+        export,
+        handout,
+        predict,
+        report,
+        reproduce,
+        resume,
+        run,
+        serve,
+        settings,
+        simulate,
+        sweep,
+    )
 
     top = argparse.ArgumentParser(
         prog="enor", description="Learn a nonlocal model of a layered bar, with its model error."
     )
     top.add_argument("--version", action="version", version=version("enor"))
     commands = top.add_subparsers(required=True, metavar="COMMAND")
-    for command in (serve, run, resume, sweep, export, predict, simulate, reproduce, report, settings):
+    for command in (
+        serve,
+        run,
+        resume,
+        sweep,
+        export,
+        predict,
+        simulate,
+        reproduce,
+        report,
+        handout,
+        settings,
+    ):
         command.add_to(commands)
     return top
 

@@ -6,17 +6,9 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-CHART_SCRIPTS = ("frames", "figures", "chart", "plot_keys")
-
 
 def asset(path: str) -> str:
     return files("enor_assets").joinpath(path).read_text(encoding="utf-8")
-
-
-def script_of(names: Iterable[str]) -> str:
-    """Join scripts, which then see each other's names and keep them from the rest of the page."""
-    code = "\n".join(asset(f"scripts/{name}.js") for name in names)
-    return f'(() => {{\n"use strict"\n{code}}})()'
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Markup:

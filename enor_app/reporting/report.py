@@ -1,13 +1,9 @@
 """A run or a sweep as one HTML file that needs no network."""
 
-import base64
-import json
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from bokeh.settings import settings as bokeh_settings
 from markupsafe import Markup
 
 from enor import plots, wording
@@ -15,7 +11,8 @@ from enor.plots import Chart, chart_of, frame_of
 from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, departures_from, what_was_read
 from enor_app.reporting.charts import trace_arguments
-from enor_app.reporting.markup import CHART_SCRIPTS, asset, group, joined, script_of, table, tag
+from enor_app.reporting.markup import asset, group, joined, table, tag
+from enor_app.reporting.scripts import CHART_SCRIPTS, offline_page, stored_parts
 
 
 def report_html(result: Run | Sweep, title: str, log: Any = None) -> str:
@@ -28,29 +25,19 @@ def report_html(result: Run | Sweep, title: str, log: Any = None) -> str:
 
 
 def page(title: str, parts: Iterable[Markup]) -> str:
-    folder = Path(bokeh_settings.bokehjs_path()) / "js"
-    sources = [(folder / f"{name}.min.js").read_text(encoding="utf-8") for name in ("bokeh", "bokeh-api")]
-    sources.append(script_of([*CHART_SCRIPTS, "report"]))
-    scripts = [tag("script", Markup(code)) for code in sources]
-    style = tag("style", Markup(asset("styles/text.css") + asset("styles/report.css")))
-    meta = Markup(
-        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    )
-    head = tag("head", meta, tag("title", title), Markup('<link rel="icon" href="data:,">'), style)
-    body = tag("body", tag("h1", title), *parts, *scripts)
-    return f"<!doctype html>{tag('html', head, body, lang='en')}"
+    styles = asset("styles/text.css") + asset("styles/report.css")
+    return offline_page(title, [tag("h1", title), *parts], styles, [*CHART_SCRIPTS, "stored_parts", "report"])
 
 
 def gallery(charts: Iterable[Chart]) -> Markup:
     figures = []
-    contents: dict[str, str] = {}
+    contents: dict[str, bytes] = {}
     for chart in charts:
         frame = frame_of(chart)
-        contents |= {name: base64.b64encode(part).decode() for name, part in frame.parts.items()}
+        contents |= frame.parts
         places = group("legend"), group("plots"), tag("p", chart.caption, class_="caption")
         figures.append(tag("figure", tag("h3", chart.title, class_="title"), *places, data_frame=frame.name))
-    data = tag("script", Markup(json.dumps(contents)), type="application/json", class_="parts")
-    return group("gallery", *figures, data)
+    return group("gallery", *figures, stored_parts(contents))
 
 
 def _run_parts(run: Run) -> list[Markup]:

@@ -121,6 +121,8 @@ class RunStore:
     def load(self, key: str) -> Run | Sweep:
         """Return one copy for all who hold it, so that what is computed from it can be shared too."""
         folder = self.folder(key)
+        if key.startswith(EXAMPLE):
+            return _load_example(folder)
         return _load(
             folder, _modified(folder / run_files.SUMMARY) or _modified(folder / run_files.SWEEP_PLAN)
         )
@@ -181,6 +183,12 @@ def fingerprint(settings: Settings) -> str:
 @cached(WeakValueDictionary(), condition=threading.Condition())
 def _load(folder: Path, modified: int) -> Run | Sweep:
     return load_sweep(folder) if is_sweep(folder) else load_run(folder)
+
+
+@cached({}, condition=threading.Condition())
+def _load_example(folder: Path) -> Run:
+    """These stay in memory, since a whole class opens them one after the other."""
+    return load_run(folder)
 
 
 def read_labels(folder: Path) -> Labels:

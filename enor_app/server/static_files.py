@@ -10,12 +10,11 @@ from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import DIST_DIR
 from tornado.web import RequestHandler
 
-from enor_app.reporting.markup import CHART_SCRIPTS, asset, script_of
+from enor_app.reporting.markup import asset
+from enor_app.reporting.scripts import CARD_SCRIPTS, maths_font, script_of
 
-_PAGE_SCRIPTS = (
-    *CHART_SCRIPTS,
-    *("picture", "players", "cards", "patch", "controls", "sliders", "help", "reconnect", "link", "page"),
-)
+_PAGE_SCRIPTS = (*CARD_SCRIPTS, "controls", "sliders", "reconnect", "link", "page")
+_KINDS = {".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".woff2": "font/woff2"}
 _BOKEH_SCRIPTS = ("bokeh", "bokeh-api", "bokeh-gl", "bokeh-tables", "bokeh-widgets")
 _YEAR = 365 * 86400
 
@@ -27,6 +26,7 @@ def contents() -> dict[str, bytes]:
     return {
         "enor/page.js": script_of(_PAGE_SCRIPTS).encode(),
         "enor/page.css": (asset("styles/text.css") + asset("styles/page.css")).encode(),
+        "enor/maths.woff2": maths_font(),
         "extensions/panel/panel.min.js": (DIST_DIR / "panel.min.js").read_bytes(),
         **{f"js/{name}.min.js": (bokeh_folder / f"js/{name}.min.js").read_bytes() for name in _BOKEH_SCRIPTS},
     }
@@ -51,8 +51,7 @@ class _StaticFile(RequestHandler):
         self._compressed = compressed
 
     def get(self) -> None:
-        kind = "css" if self._path.endswith(".css") else "javascript"
-        self.set_header("Content-Type", f"text/{kind}; charset=utf-8")
+        self.set_header("Content-Type", _KINDS[Path(self._path).suffix])
         self.set_header("Vary", "Accept-Encoding")
         if self.get_argument("v", None):
             self.set_header("Cache-Control", f"max-age={_YEAR}, immutable")

@@ -36,6 +36,7 @@ def address_of(state: State) -> str:
         "published": "on" if view.shows_published else "",
         "lesson": view.lesson,
         "trying": "on" if view.is_trying else "",
+        "before_tour": view.before_tour,
         **view.picks,
         "theme": "dark" if view.is_dark else "",
     }
@@ -62,6 +63,7 @@ def read_address(host: Host, query: str) -> tuple[State, list[str]]:
         sweep=arguments["sweep"] if "sweep" in stored else "",
         lesson=arguments.get("lesson", "")[:_LONGEST_PICK],
         is_trying=arguments.get("trying") == "on",
+        before_tour=arguments.get("before_tour", ""),
         picks={name: arguments[name][:_LONGEST_PICK] for name in PICKS if arguments.get(name)},
     )
     linked = next(iter(stored.values()), None)

@@ -43,6 +43,11 @@ class Needs:
         self._held[id(thing)] = thing
         return thing
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether this drawing has asked for work that is not done."""
+        return not all(map(self.host.work.is_done, self._wanted))
+
     def was_held(self, thing: object) -> bool:
         return id(thing) in self._earlier_held
 

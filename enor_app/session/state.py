@@ -37,6 +37,7 @@ class View:
     sweep: str = ""
     lesson: str = ""
     is_trying: bool = False  # whether the lesson's demonstration has been set up
+    before_tour: str = ""  # the address from which the visitor began the lessons
     picks: Mapping[str, str] = field(default_factory=dict)
 
 

@@ -15,12 +15,12 @@ from enor_app.server.host import Host
 from enor_app.server.previews import subject_of
 from enor_app.server.shared_work import Listener
 from enor_app.session import edits
-from enor_app.session.address import read_address
+from enor_app.session.address import address_of, read_address
 from enor_app.session.form import Form, Refusal
 from enor_app.session.inputs import input_of_run
 from enor_app.session.needs import Needs
 from enor_app.session.results import Result, Results, Watched
-from enor_app.session.state import State
+from enor_app.session.state import TABS, State
 
 _MOST_PROBLEMS = 3
 _REPLAY_SECONDS = 0.4
@@ -72,6 +72,25 @@ class Visit:
     def pick(self, **picks: str) -> None:
         merged = {**self.view.picks, **picks}
         self.show(picks={name: text for name, text in merged.items() if text})
+
+    def go_to(self, query: str) -> None:
+        """Take over the state of an address. The theme stays."""
+        state, problems = read_address(self.host, query)
+        self.form.replace_all(state.choices)
+        self.view = replace(state.view, is_dark=self.view.is_dark)
+        self.notice = " ".join(problems[:_MOST_PROBLEMS])
+        self.forget_outline()
+
+    def enter_tour(self) -> None:
+        if not self.view.before_tour:
+            view = replace(self.view, tab=TABS[0], lesson="", is_trying=False)
+            self.show(before_tour=address_of(State(self.form.choices, view)))
+
+    def leave_tour(self) -> None:
+        self.go_to(self.view.before_tour)
+
+    def forget_outline(self) -> None:
+        self.before = self._latest = None
 
     def tracked(self) -> Watched | None:
         """Return the run that was last started or opened, whatever the controls say by now."""
@@ -125,7 +144,7 @@ class Visit:
     def open_afresh(self, key: str, replay: bool = False) -> None:
         """Open a run with no outline of the last result, and perhaps play it back."""
         self.open(key)
-        self.before = self._latest = None
+        self.forget_outline()
         stored = self.host.runs.load(key) if replay and not self.host.jobs.job(key) else None
         if isinstance(stored, Run) and stored.summary["status"] == "finished":
             self._replay = key, Replay(stored)

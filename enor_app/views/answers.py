@@ -9,8 +9,9 @@ from enor_app.server.shared_work import sentence_for
 from enor_app.session.address import address_of
 from enor_app.session.downloads import Download
 from enor_app.session.visit import Visit
+from enor_app.views.card import described
 from enor_app.views.layout import regions
-from enor_app.views.page import Action, Card, Drawn, Page
+from enor_app.views.page import Action, Page
 
 _BYTES_IN_THE_BROWSER = 20e6  # of parts that are not on screen, but may be again
 
@@ -48,13 +49,15 @@ class Answers:
     def answer(self, handled: int) -> Answer:
         """Draw the page. `handled` is the number of the last message that the drawing takes account of."""
         page = Page(self.visit, is_first=not self._count)
+        page.on("address", self.visit.go_to)  # for the browser's Back and Forward
         parts: dict[str, bytes] = {}
         shown: dict[str, Any] = {name: str(html) for name, html in regions(page).items()}
-        shown["cards"] = _described(page.cards, parts)
+        shown["cards"] = described(page.cards, parts)
         shown["stops"] = [
-            {"verdicts": stop.verdicts, "cards": _described(stop.cards, parts)} for stop in page.stops
+            {"verdicts": stop.verdicts, "cards": described(stop.cards, parts)} for stop in page.stops
         ]
         shown["address"] = address_of(self.visit.state)
+        shown["place"] = [self.visit.view.tab, self.visit.view.lesson, self.visit.view.is_trying]
         shown["theme"] = "dark" if self.visit.view.is_dark else "light"
         new_parts = {name: part for name, part in parts.items() if name not in self._part_sizes}
         download, self._download = self._download, None
@@ -86,28 +89,3 @@ class Answers:
             unused.append(name)
             spare -= size
         return unused
-
-
-def _described(cards: Mapping[str, Card], parts: dict[str, bytes]) -> dict[str, Any]:
-    """Describe cards as `assets/scripts/cards.js` reads them, and add their frames to `parts`."""
-
-    def name_of(drawn: Drawn | None) -> str | None:
-        if drawn is None:
-            return None
-        parts.update(drawn.frame.parts)
-        return drawn.frame.name
-
-    return {
-        name: {
-            "frame": name_of(card.drawn),
-            "message": card.message,
-            "subject": card.subject,
-            "title": card.title,
-            "beside": [
-                {"look": look._asdict(), "frame": name_of(each)} for look, each in card.beside.items()
-            ],
-            "player": card.player,
-            "film": list(map(name_of, card.film)),
-        }
-        for name, card in cards.items()
-    }

@@ -1,13 +1,15 @@
 """The place of a chart on the page. The browser fills it with the title, legend, plots and caption."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from markupsafe import Markup
 
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.markup import group, tag
 from enor_app.session.downloads import Download
-from enor_app.views.page import Action, Card, Page
+from enor_app.views.page import Action, Card, Drawn, Page
 
 
 def card(
@@ -18,6 +20,9 @@ def card(
     page.on(f"csv:{name}", partial(_as_csv, shown))
     if on_click:
         page.on(f"click:{name}", on_click)
+    figures = page.tried_lesson.setup.get("figures", []) if page.tried_lesson else []
+    if name in figures:
+        kind += " of-lesson alone" if len(figures) == 1 else " of-lesson"
     corner = [group("corner", *controls)] if controls else []
     place = tag("div", data_card=name, data_clickable=bool(on_click))
     return tag("section", *corner, place, class_=f"card {kind} plot-{name}", data_key=name)
@@ -31,3 +36,29 @@ def _as_csv(shown: Card, moment: str) -> Download | None:
     return Download(
         file_name(drawn.chart.title.lower(), ".csv"), drawn.chart.to_csv(beside).encode("utf-8-sig")
     )
+
+
+def described(cards: Mapping[str, Card], parts: dict[str, bytes]) -> dict[str, Any]:
+    """Describe cards as `assets/scripts/cards.js` reads them, and add their frames to `parts`."""
+
+    def name_of(drawn: Drawn | None) -> str | None:
+        if drawn is None:
+            return None
+        parts.update(drawn.frame.parts)
+        return drawn.frame.name
+
+    return {
+        name: {
+            "frame": name_of(card.drawn),
+            "message": card.message,
+            "subject": card.subject,
+            "title": card.title,
+            "isAbsent": card.is_absent,
+            "beside": [
+                {"look": look._asdict(), "frame": name_of(each)} for look, each in card.beside.items()
+            ],
+            "player": card.player,
+            "film": list(map(name_of, card.film)),
+        }
+        for name, card in cards.items()
+    }

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from enor.errors import EnorError
+from enor_app.reporting.glossary import term
 from enor_app.reporting.markup import group, joined, tag
 from enor_app.server.upload_store import Files
 from enor_app.session.form import Refusal
@@ -177,11 +178,6 @@ def player(page: Page, name: str, label: str, seconds: float, words: Sequence[st
         "plays": page.visit.plays[name],
     }
     return group("player", data_player=name, data_options=json.dumps(options))
-
-
-def term(text: object, meaning: str, **attributes: object) -> Markup:
-    """Return text whose meaning appears on hover and on focus."""
-    return tag("span", text, class_="term", tabindex=0, data_help=meaning, **attributes)
 
 
 def _field(name: str, label: str, help: str, control: Markup) -> Markup:

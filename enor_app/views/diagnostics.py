@@ -7,6 +7,7 @@ from markupsafe import Markup
 from enor import plots, wording
 from enor.execution import Mapper
 from enor.results import ESS_NEEDED, R_HAT_LIMIT, Run
+from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import caption, group, joined, note, table, tag
 from enor_app.views.card import card
 from enor_app.views.controls import picker
@@ -57,4 +58,6 @@ def _every_parameter(run: Run, map_: Mapper) -> Markup:
         f"Marked: R̂ above {R_HAT_LIMIT}, or ESS below {ESS_NEEDED}. The multivariate ESS is "
         f"{wording.number(run.summary['ess_multivariate'], '.0f')}."
     )
-    return joined([table(plots.DIAGNOSTICS_HEADINGS, rows, "wide tight short"), caption(words)])
+    return joined(
+        [table(list(map(with_terms, plots.DIAGNOSTICS_HEADINGS)), rows, "wide tight short"), caption(words)]
+    )

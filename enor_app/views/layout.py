@@ -12,6 +12,7 @@ from enor_app.views.controls import button, problem
 from enor_app.views.diagnostics import diagnostics
 from enor_app.views.fit import fit
 from enor_app.views.learn import learn
+from enor_app.views.lesson_panel import lesson_panel
 from enor_app.views.next_steps import next_steps
 from enor_app.views.notes import notes
 from enor_app.views.overview import overview
@@ -37,6 +38,7 @@ def regions(page: Page) -> dict[str, Markup]:
         "next-steps": next_steps,
         "notes": notes,
         "content": _open_tab,
+        "lesson": lesson_panel,
     }
     return {name: _drawn_or_problem(page, view) for name, view in views.items()}
 
@@ -71,4 +73,5 @@ def _navigation(page: Page) -> Markup:
 
 def _open_tab(page: Page) -> Markup:
     tab = page.visit.view.tab
-    return group("stack", _TABS[tab](page), role="tabpanel", aria_label=tab, data_key=tab)
+    lesson = page.tried_lesson and page.tried_lesson.name
+    return group("stack", _TABS[tab](page), role="tabpanel", aria_label=tab, data_key=f"{tab} {lesson}")

@@ -23,6 +23,7 @@ from enor_app.server.run_store import EXAMPLES
 _FIELDS: dict[str, type] = {
     "title": str, "button": str, "try": str, "tab": str, "example": str, "replay": bool, "preset": str,
     "settings": dict, "run": bool, "frequency": str, "play": bool, "compare": bool, "mlda": bool,
+    "figures": list,
 }  # fmt: skip
 _FIGURE = re.compile(r"\{\{\s*([\w.-]+)(?::([.\d]*[efg%]))?\s*\}\}")
 
@@ -41,7 +42,11 @@ def read_lessons(extra: Path | None = None) -> list[Lesson]:
     """Read the lessons in the order of their file names. One in `extra` replaces ours of the same name."""
     folders = [Path(str(files("enor_assets"))) / "lessons", *([extra] if extra else [])]
     paths = {path.stem: path for folder in folders for path in folder.glob("*.md")}
-    return [_lesson(name, paths[name]) for name in sorted(paths)]
+    return [_lesson(name, paths[name]) for name in sorted(paths, key=_by_number)]
+
+
+def _by_number(name: str) -> list[str | int]:
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(re.split("([0-9]+)", name))]
 
 
 def _lesson(name: str, path: Path) -> Lesson:

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from enor.results import RECIPE, Run, uses_recipe, verdict
 from enor.settings import Settings
+from enor_app.reporting.glossary import MEANINGS, term
 from enor_app.reporting.markup import group, tag
 from enor_app.server.run_store import EXAMPLE
 from enor_app.session import edits
@@ -15,8 +16,15 @@ from enor_app.views.controls import NOTHING, button, checkbox
 from enor_app.views.job_controls import run_button
 from enor_app.views.page import Page
 
-_OF_A_BAR = "A learnt model's forecast of waves in a layered bar is blue; the truth is orange."
-_OF_A_RECORD = "A learnt model's forecast of the recorded waves is blue; the record is orange."
+_OF_A_BAR = "Can a simple model, learnt from a short piece of a layered bar, predict a wave far along it?"
+_OF_A_RECORD = "Can a simple model, learnt from parts of this record, predict the rest of it?"
+_COLOURS = "Orange is the truth and blue the forecast"
+
+
+def introduction(settings: Settings) -> str:
+    question = _OF_A_RECORD if settings["data.record"] else _OF_A_BAR
+    action = "drag the l_gp slider to see its band change" if settings["model.error"] == "embedded" else ""
+    return f"{question} {_COLOURS}: {action}." if action else f"{question} {_COLOURS}."
 
 
 def next_steps(page: Page) -> Markup:
@@ -34,12 +42,13 @@ def next_steps(page: Page) -> Markup:
         )
     return group(
         "row wrap",
-        tag("p", _OF_A_RECORD if page.settings["data.record"] else _OF_A_BAR, class_="words grow"),
+        tag("p", introduction(page.settings), class_="introduction grow"),
         run_button(page, "phone"),
         _back_to_the_run(page),
         _for_the_run(page),
-        button(page, "Learn more", partial(visit.show, tab="Learn")),
+        button(page, "Take the tour", partial(visit.show, tab="Learn")),
         switch,
+        term("i", MEANINGS["Published"], role="img", aria_label="Help") if switch else NOTHING,
     )
 
 

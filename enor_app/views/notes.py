@@ -11,9 +11,8 @@ from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.server.caps import size_refusal
 from enor_app.server.options import ServerOptions
 from enor_app.session.results import Watched
-from enor_app.views.controls import NOTHING, button, problem
+from enor_app.views.controls import button, problem
 from enor_app.views.job_controls import pause_and_stop
-from enor_app.views.lessons import read_lessons
 from enor_app.views.page import Page
 
 
@@ -27,7 +26,6 @@ def notes(page: Page) -> Markup:
             problem(page, visit.notice, data_reveal=True),
             *(tag("p", visit.in_words(text), class_="banner") for text in warnings),
             *(_in_background(page, each) for each in visit.results.going() if each.key != page.result.key),
-            _task(page),
         ]
     )
 
@@ -54,20 +52,4 @@ def _in_background(page: Page, watched: Watched) -> Markup:
     controls = pause_and_stop(page, watched, f":{watched.key}")
     return group(
         "row wrap banner task background", group("grow", words), show, *controls, data_key=watched.key
-    )
-
-
-def _task(page: Page) -> Markup:
-    visit = page.visit
-    if not visit.view.is_trying or visit.view.tab == "Learn":
-        return NOTHING
-    lessons = visit.needs.derive(read_lessons, visit.host.options.lessons)
-    task = next((each.setup.get("try") for each in lessons if each.name == visit.view.lesson), None)
-    if not task:
-        return NOTHING
-    return group(
-        "row wrap banner task",
-        group("grow", note(f"Try this: {task}")),
-        button(page, "Back to the tour", partial(visit.show, tab="Learn")),
-        button(page, "Hide", partial(visit.show, is_trying=False)),
     )

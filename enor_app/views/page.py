@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from enor.plots import Chart, Frame, chart_of, frame_of
 from enor.plots.style import Look
 from enor_app.session.visit import Visit
+from enor_app.views.lessons import Lesson, read_lessons
 
 Action = Callable[[Any], Any]  # takes its control's value, and may return a `Download`
 
@@ -25,6 +27,7 @@ class Card(NamedTuple):
     subject: str = ""  # the viewer's zoom stays for as long as this does
     beside: Mapping[Look, Drawn | None] = {}  # other results, of which the 95% bands are drawn
     title: str = ""  # while nothing is drawn
+    is_absent: bool = False  # whether another card has its place for now
     player: str = ""
     film: Sequence[Drawn] = ()  # one for each moment of that player
 
@@ -48,6 +51,19 @@ class Page:
         self.actions: dict[str, Action] = {}
         self.cards: dict[str, Card] = {}
         self.stops: list[Stop] = []
+
+    @cached_property
+    def lessons(self) -> list[Lesson]:
+        return self.visit.needs.derive(read_lessons, self.visit.host.options.lessons)
+
+    @cached_property
+    def tried_lesson(self) -> Lesson | None:
+        """The lesson whose demonstration is on screen. In the Learn tab, only that of MLDA can be."""
+        view = self.visit.view
+        if not view.is_trying:
+            return None
+        lesson = next((each for each in self.lessons if each.name == view.lesson), None)
+        return lesson if lesson and (view.tab != "Learn" or lesson.setup.get("mlda")) else None
 
     def on(self, name: str, action: Action) -> str:
         self.actions[name] = action

@@ -8,6 +8,7 @@ from enor import wording
 from enor.results import GOOD
 from enor.results.folder import is_claimed
 from enor_app.reporting.descriptions import settings_in_brief
+from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, tag
 from enor_app.server.caching import cached_with_settings
 from enor_app.server.job_manager import JobManager
@@ -21,7 +22,7 @@ _in_brief = cached_with_settings(settings_in_brief)
 
 
 def run_list(page: Page, entries: list[Entry], is_short: bool) -> Markup:
-    head = tag("tr", *(tag("th", heading, scope="col") for heading in _HEADINGS))
+    head = tag("tr", *(tag("th", with_terms(heading), scope="col") for heading in _HEADINGS))
     body = tag("tbody", *(_row(page, entry) for entry in entries))
     return group(
         f"scroll prose wide run-list {'short' if is_short else ''}", tag("table", tag("thead", head), body)

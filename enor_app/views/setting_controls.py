@@ -8,6 +8,7 @@ from functools import partial
 from markupsafe import Markup
 
 from enor.settings import PARAMETERS, Choice, Settings, as_text, scales_of
+from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, joined, tag
 from enor_app.server.caching import cached_with_settings
 from enor_app.server.previews import STOP_DIVISORS, at_length, stop_lengths
@@ -74,7 +75,7 @@ def _correlation_length(page: Page) -> Markup:
     settings = page.settings
     scales = scales_of(settings)
     lengths = stop_lengths(settings)
-    texts, labels = _stop_words(settings)
+    texts, labels = stop_words(settings)
     nearest = nearest_stop(settings)
     l_gp = settings.number(L_GP)
     if l_gp == "infer":
@@ -83,7 +84,7 @@ def _correlation_length(page: Page) -> Markup:
         now = labels[nearest]
     else:
         now = f"{scales.text(l_gp, 1, 0, 4)}, near {_stop_name(STOP_DIVISORS[nearest])}"
-    heading = group("slider-label", "l_gp: ", tag("b", data_label_of=L_GP, data_text=now))
+    heading = group("slider-label", with_terms("l_gp"), ": ", tag("b", data_label_of=L_GP, data_text=now))
     slider = _slider(page, L_GP, "l_gp", lengths, texts, labels, nearest, can_slide(settings))
     unit = scales.shown(1, 0)[1]
     entry = _control(page, L_GP, f"l_gp in {unit}" if unit else "")
@@ -95,7 +96,7 @@ def _correlation_length(page: Page) -> Markup:
 
 
 @cached_with_settings
-def _stop_words(settings: Settings) -> tuple[list[str], list[str]]:
+def stop_words(settings: Settings) -> tuple[list[str], list[str]]:
     """Return what the box and the label say at each stop of l_gp."""
     texts, labels = [], []
     for divisor, l_gp in zip(STOP_DIVISORS, stop_lengths(settings), strict=True):

@@ -54,9 +54,9 @@ def sidebar(page: Page) -> Markup:
                 f"a long one shifts the whole bar, of length L = {length}."
             ),
             _section(page, "The bar", _BAR),
+            _section(page, "The sampler", _SAMPLER),
             _heading("Your own data"),
             own_data(page),
-            _section(page, "The sampler", _SAMPLER),
             _fold(page, "Advanced", _advanced),
             _fold(page, "Save and share", sharing),
         ]

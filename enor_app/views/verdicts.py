@@ -1,30 +1,29 @@
 """The top of the status panel: what is on screen, and its two verdicts."""
 
 from functools import lru_cache
+from typing import Any
 
 from markupsafe import Markup
 
 from enor import wording
 from enor.results import Run, Verdict, no_field_note, trust_verdict, verdict
+from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, joined, tag
 from enor_app.session.results import Result, Watched
-from enor_app.views.controls import term
 from enor_app.views.page import Page
 
-_HELP = {
-    "Acceptance": "The share of draws at which the fine level took the proposal.",
-    "R̂": "How far the chains disagree, for the worst parameter. It should end at or below 1.01.",
-    "ESS": "The effective number of independent draws, for the worst parameter. It should reach 400.",
-}
+_NO_VERDICT = Verdict(
+    "neutral", "", "A preview has no verdict on trust. The caption of the wave packet gives its error."
+)
 _PRESS_RUN = Verdict("neutral", "", "Press Run to sample it, and to learn whether to trust it.")
 
 
-def verdicts(page: Page, result: Result) -> Markup:
+def verdicts(page: Page, result: Result, can_run: bool = True) -> Markup:
     watched = result.watched
     if watched is None:
         outcome = _of_preview(result)
         return _without_a_run(
-            outcome.tone, outcome.headline, page.visit.in_words(outcome.advice), result.is_busy
+            outcome.tone, outcome.headline, page.visit.in_words(outcome.advice), result.is_busy, can_run
         )
     summary = watched.result.summary
     figures = wording.sampler_figures(summary)
@@ -47,8 +46,10 @@ def not_ready() -> Markup:
 
 
 @lru_cache(maxsize=64)
-def _without_a_run(tone: str, headline: str, advice: str, is_busy: bool) -> Markup:
-    return _panel(Verdict(tone, headline, advice), _PRESS_RUN, {}, None if is_busy else 0)
+def _without_a_run(tone: Any, headline: str, advice: str, is_busy: bool, can_run: bool = True) -> Markup:
+    return _panel(
+        Verdict(tone, headline, advice), _PRESS_RUN if can_run else _NO_VERDICT, {}, None if is_busy else 0
+    )
 
 
 def _of_preview(result: Result) -> Verdict:
@@ -103,10 +104,7 @@ def _what_comes(page: Page, watched: Watched) -> Verdict:
 def _panel(first: Verdict, second: Verdict, figures: dict[str, str], fraction: float | None) -> Markup:
     """`fraction` is how far the work has come, or None if that is not known."""
     # Apart from the words, so that a screen reader announces stages and not every tick.
-    listed = (
-        tag("div", tag("dt", term(label, _HELP[label]) if label in _HELP else label), tag("dd", value))
-        for label, value in figures.items()
-    )
+    listed = (tag("div", tag("dt", with_terms(label)), tag("dd", value)) for label, value in figures.items())
     bar = group(
         "progress",
         tag("div", style=None if fraction is None else f"width:{fraction:.0%}"),
@@ -119,6 +117,6 @@ def _panel(first: Verdict, second: Verdict, figures: dict[str, str], fraction: f
 
 
 def _line(outcome: Verdict, role: str) -> Markup:
-    headline = [tag("b", outcome.headline), " "] if outcome.headline else []
-    advice = tag("span", outcome.advice)
+    headline = [tag("b", with_terms(outcome.headline)), " "] if outcome.headline else []
+    advice = tag("span", with_terms(outcome.advice))
     return group(f"words grow {outcome.tone}", *headline, advice, role=role, data_key=role)

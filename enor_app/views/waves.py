@@ -117,4 +117,5 @@ def _arrival(run: Run, omega: float, map_: Mapper) -> xr.Dataset:
 
 def _film(settings: Settings, run: Run | None, omega: float, map_: Mapper) -> list[Drawn]:
     frames = film(settings, run.draws if run else None, omega, map_)
-    return [drawn(chart_of("film", frames, moment)) for moment in range(FRAMES)]
+    title = f"A packet of ω = {scales_of(settings).text(omega, 0, -1)} on its way"
+    return [drawn(chart_of("film", frames, moment)._replace(title=title)) for moment in range(FRAMES)]

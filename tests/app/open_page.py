@@ -12,11 +12,11 @@ from enor_app.session.visit import Visit
 from enor_app.views.answers import Answers
 from enor_app.views.controls import ChosenFile
 
-REGIONS = ("navigation", "sidebar", "verdicts", "next-steps", "notes", "content")
+REGIONS = ("navigation", "sidebar", "verdicts", "next-steps", "notes", "content", "lesson")
 
 
 def words_of(markup):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", re.sub("</?span[^>]*>", "", markup))).split())
 
 
 class _Controls(HTMLParser):

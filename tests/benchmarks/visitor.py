@@ -91,7 +91,10 @@ class Visitor:
         changes = answer["changes"]
         self.shown |= changes
         self._handled = max(self._handled, answer["handled"])
-        self.statuses += re.findall('role="status"[^>]*><b>([^<]+)', changes.get("verdicts", ""))
+        self.statuses += [
+            re.sub("<[^>]*>", "", each)
+            for each in re.findall('role="status"[^>]*><b>(.*?)</b>', changes.get("verdicts", ""))
+        ]
         self.problems += re.findall('role="alert".{0,200}', "".join(map(str, changes.values())))
         if self._next_look:
             self._next_look.cancel()

@@ -45,8 +45,9 @@ def open_page(browser):
     """Opens pages, and afterwards insists that none logged an error or left its server."""
     dashboards = []
 
-    def open_page(url, width=1440, height=900):
-        dashboards.append(Dashboard(browser.new_page(viewport={"width": width, "height": height}), url))
+    def open_page(url, width=1440, height=900, is_offline=False):
+        page = browser.new_page(viewport={"width": width, "height": height}, offline=is_offline)
+        dashboards.append(Dashboard(page, url))
         return dashboards[-1]
 
     yield open_page

@@ -19,7 +19,7 @@ _FINGERPRINT = f"""name => {{
     const renderers = figure?.renderers ?? []
     const own = renderers.filter(renderer => ["mean", "band", "spread"].includes(renderer.name))
     let sum = 0
-    for (const {{data_source: {{data}}}} of name != "film" && own.length ? own : renderers)
+    for (const {{data_source: {{data}}}} of !name.endsWith("film") && own.length ? own : renderers)
         for (const value of data.y ?? []) sum += Math.abs(value) || 0
     return sum
 }}"""
@@ -50,7 +50,7 @@ class Dashboard:
     def __init__(self, page, url):
         self.page, self.complaints = page, []
         page.set_default_timeout(90_000)
-        self._own = ("data:", "blob:", f"http://{urlparse(url).netloc}/")
+        self._own = ("data:", "blob:", url, f"http://{urlparse(url).netloc}/")
         page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
         page.on(

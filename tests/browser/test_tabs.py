@@ -16,44 +16,6 @@ SMALL_LINK = "enor_app" + address_of(State(Choices("default", SMALL), View()))
 HOSTILE = "=1+1 ../<img src=x onerror=alert(1)>"
 
 
-def test_each_lessons_button_does_what_it_says(server, open_page):
-    page = open_page(server.url("enor_app?tab=Learn"))
-
-    def lesson(number, button):
-        page.tab("Learn")
-        page.page.get_by_role("button", name=re.compile(f"^{number}\\. ")).click()
-        expect(page.button(button)).to_be_visible()
-        assert page.page.locator("math").first.bounding_box()["width"] > 150
-        page.button(button).click()
-
-    def packet_moves_at(omega):
-        expect(page.menu("Frequency").locator(":checked")).to_have_text(f"ω = {omega}")
-        expect(page.text(re.compile(r"^t = \d+\. "))).to_be_visible()
-        page.wait_for_change("film", page.fingerprint("film"))
-
-    lesson(1, "Send a packet through the bar")
-    packet_moves_at(2)
-    lesson(2, "Send a packet into the gap")
-    packet_moves_at(5)
-    lesson(3, "Learn a kernel")
-    expect(page.status).to_contain_text("Sampling", timeout=100_000)
-    page.button("Stop").click()
-    expect(page.status).to_contain_text("Stopped")
-    lesson(4, "Look at what is left over")
-    expect(page.text("Mean sd")).to_be_visible()
-    lesson(5, "Compare ENOR with BNOR")
-    expect(page.text(re.compile("Mean: ENOR .*, BNOR"))).to_be_visible()
-    lesson(6, "Move l_gp on a random bar")
-    expect(page.field("Correlation length")).to_have_value("auto")
-    lesson(7, "Watch it step by step")
-    expect(page.text(re.compile("accepted with probability"))).to_be_visible()
-    page.wait_for_change("multilevel", page.fingerprint("multilevel"))
-    expect(page.page.locator(".demonstration")).to_be_in_viewport(ratio=0.9)
-    lesson(8, "Inspect chains that have not")
-    expect(page.status).to_contain_text("Chains disagree")
-    expect(page.page.locator("mark").first).to_be_visible()
-
-
 def test_an_example_replays_and_gives_its_plots_away(server, open_page):
     page = open_page(server.url("enor_app?run=example:periodic"))
     page.wait_until_shown("packet")
