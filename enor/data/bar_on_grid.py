@@ -11,7 +11,7 @@ import scipy.sparse
 from enor.arrays import Array
 from enor.caching import cached
 from enor.microscale.bar import Bar, Material
-from enor.microscale.dns import TICKS_PER_LAYER, simulate, simulate_each
+from enor.microscale.dns import EXACT, Accuracy, marching_error, simulate, simulate_each
 from enor.microscale.loads import Load, Packet, Source
 from enor.model.grid import Grid
 
@@ -54,21 +54,25 @@ class BarOnGrid:
         )
 
     def observe(
-        self, load: Load, nodes: Array, steps: Array, averages: int = 0, ticks: int = TICKS_PER_LAYER
+        self, load: Load, nodes: Array, steps: Array, averages: int = 0, accuracy: Accuracy = EXACT
     ) -> Array:
         """Return the exact displacement, shape (steps, nodes), averaged over one cell so many times."""
         if not averages:
-            return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, ticks)
+            return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, accuracy)
         x, matrix = _averaging(self, nodes, averages, driven=not isinstance(load, Source))
-        return simulate(self.layers(), load, x, steps, self.grid.dt, ticks) @ matrix.T
+        return simulate(self.layers(), load, x, steps, self.grid.dt, accuracy) @ matrix.T
 
     def observe_each(
-        self, loads: Sequence[Packet], nodes: Array, steps: Array, averages: int, ticks: int
+        self, loads: Sequence[Packet], nodes: Array, steps: Array, averages: int, accuracy: Accuracy
     ) -> Array:
         """Do as `observe` does for several packets at a few nodes, from one simulation."""
         x, matrix = _averaging(self, nodes, averages, driven=True) if averages else (self.grid.x[nodes], None)
-        waves = simulate_each(self.layers(), loads, x, steps, self.grid.dt, ticks)
+        waves = simulate_each(self.layers(), loads, x, steps, self.grid.dt, accuracy)
         return waves if matrix is None else np.array([u @ matrix.T for u in waves])
+
+    def marching_error(self, load: Load, nodes: Array, steps: Array, accuracy: Accuracy = EXACT) -> float:
+        """Return how wrong `observe` would be, relatively, if it used characteristics whatever the layers."""
+        return marching_error(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, accuracy)
 
     def observe_force(self, source: Source, averages: int) -> Array:
         """Return the profile of a body force at each node, averaged over one cell so many times."""

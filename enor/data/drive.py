@@ -27,6 +27,16 @@ class Drive(NamedTuple):
     has_time_unit: bool = False
     notes: tuple[str, ...] = ()
 
+    @property
+    def pace(self) -> float:
+        """The root mean square of its angular frequencies, or half a turn over its length if that is more."""
+        durations = np.diff(self.times)
+        values = np.array(self.values) / np.abs(self.values).max()
+        before, after = values[:-1], values[1:]
+        change = ((after - before) ** 2 / durations).sum()
+        size = (durations * (before**2 + before * after + after**2) / 3).sum()
+        return float(max(np.sqrt(change / size), np.pi / durations.sum()))
+
     def velocity(self, t: Array) -> Array:
         return np.asarray(np.interp(t, self.times, self.values, left=0, right=0))
 

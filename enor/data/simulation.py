@@ -9,7 +9,8 @@ from enor.arrays import Array
 from enor.data.bar_on_grid import BarOnGrid
 from enor.errors import SettingsError
 from enor.microscale.bar import Bar
-from enor.microscale.dns import TICKS_PER_LAYER, simulate, ticks_per_step
+from enor.microscale.characteristics import ticks_per_step
+from enor.microscale.dns import EXACT, needs_too_many_ticks, simulate, usual_ticks
 from enor.microscale.loads import Load, Packet, Ramp, Source
 
 MAX_TIME = 2000
@@ -53,7 +54,10 @@ def simulate_load(bar: BarOnGrid, load: str, until: float) -> xr.Dataset:
             f"This simulation has {count * grid.nodes:,} values; the limit is {MAX_VALUES:,}. "
             "Lower --until or bar.length, or raise grid.dt."
         )
-    work = count * ticks_per_step(layers, grid.dt, TICKS_PER_LAYER)
+    work = count * ticks_per_step(layers, grid.dt, EXACT.ticks_per_layer)
+    if needs_too_many_ticks(layers, grid.dt):
+        # Transfer matrices take over, at about the cost of a bar without thin layers.
+        work = round(count * usual_ticks(layers, grid.dt))
     cells = layers.travel_time.sum() * work / (count * grid.dt)
     if (
         work + cells > MAX_VALUES / 4

@@ -20,6 +20,7 @@ from enor.jobs.progress import CHAIN_STAGES, Progress, ProgressMeter
 from enor.jobs.recorder import Recorder
 from enor.results import folder as files
 from enor.results.run import Run, load_unfinished, read_settings
+from enor.results.stored_truth import wrong_truth
 from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
 from enor.settings.translation import bar_of, plan_for
 from enor.stages import Stage
@@ -57,7 +58,7 @@ class Job:
         read_settings(folder)  # so that a folder that is no run is refused before a lock is made in it
         lock = files.claim(folder)
         try:
-            earlier = _to_resume(folder, draws)
+            earlier = _without_wrong_truth(folder, _to_resume(folder, draws))
             files.write_whole(folder / files.SETTINGS, earlier.settings.to_toml().encode())
         except BaseException:
             lock.release()
@@ -168,9 +169,29 @@ def finished_run(folder: Path, draws: int | None = None) -> Run | None:
         run.draws is None
         or run.predictions is None
         or differences(_made_with(run.draws, run.settings), run.settings)
+        or wrong_truth(run.summary, run.settings)
     ):
         return None
     return run if draws in (None, run.summary["draws"]) else None
+
+
+def require_sound_draws(run: Run) -> None:
+    """Refuse to add draws that are fitted to the right waves to some that were fitted to wrong ones."""
+    wrong = wrong_truth(run.summary, run.settings)
+    if wrong and wrong.part == "training" and run.draws is not None:
+        raise RunFolderError(f"The run in {run.folder} cannot be resumed. {wrong.reason}")
+
+
+def _without_wrong_truth(folder: Path, run: Run) -> Run:
+    """Discard predictions that were scored against wrong waves. The job makes them again."""
+    require_sound_draws(run)
+    if not wrong_truth(run.summary, run.settings):
+        return run
+    if run.summary:
+        # A finished run without its predictions would be a damaged one.
+        files.write_json(folder / files.SUMMARY, run.summary | {"status": "stopped"})
+    files.remove(folder / files.PREDICTIONS)
+    return replace(run, predictions=None)
 
 
 def _made_with(draws: xr.DataTree, now: Settings) -> Settings:

@@ -13,10 +13,11 @@ from filelock import BaseFileLock
 from enor.errors import EnorError, RunFolderError, SettingsError
 from enor.execution import WorkerPool
 from enor.inference.diagnostics import arviz_statistics
-from enor.jobs.job import Job, start_or_resume
+from enor.jobs.job import Job, require_sound_draws, start_or_resume
 from enor.jobs.progress import Progress
 from enor.results import folder as files
 from enor.results.run import Run
+from enor.results.stored_truth import WRONG_TRUTH
 from enor.results.sweep import (
     Sweep,
     is_sweep,
@@ -44,7 +45,7 @@ class SweepJob:
         pool: WorkerPool,
         finished: Mapping[float, Run] = {},
     ) -> None:
-        self._finished = finished
+        self._finished = _with_right_truth(finished)
         require_resolvable(settings)
         self.folder, self.settings, self._pool = folder, settings, pool
         self.result = Sweep(folder, settings, sweep_values(settings, values), {}, "running")
@@ -103,7 +104,10 @@ class SweepJob:
                         f"{folder} holds a sweep with another {keys[0]}. Choose a new or empty folder."
                     )
                 values = sweep_values(self.settings, sorted({*self.result.values, *earlier.values}))
-                self.result = replace(earlier, values=values, status="running", error=None)
+                for run in earlier.runs.values():
+                    require_sound_draws(run)
+                runs = _with_right_truth(earlier.runs)
+                self.result = replace(earlier, values=values, runs=runs, status="running", error=None)
             write_plan(self.result)
         except BaseException:
             lock.release()
@@ -166,6 +170,10 @@ class SweepJob:
         else:
             self._stopping = True
         del self._jobs[l_gp]
+
+
+def _with_right_truth(runs: Mapping[float, Run]) -> dict[float, Run]:
+    return {l_gp: run for l_gp, run in runs.items() if WRONG_TRUTH not in run.summary}
 
 
 AnyJob = Job | SweepJob

@@ -32,6 +32,10 @@ class Bar:
     def impedance(self) -> Array:
         return np.sqrt(self.density * self.modulus)
 
+    def arrival_time(self, x: Array) -> Array:
+        """Return when the front of a wave from the left end reaches each position."""
+        return np.asarray(np.interp(x, self.edges, np.append(0, np.cumsum(self.travel_time))))
+
 
 @dataclass(frozen=True)
 class Material:

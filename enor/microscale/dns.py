@@ -1,180 +1,95 @@
-"""Direct numerical simulation (DNS) of the layered bar by characteristics.
+"""Direct numerical simulation (DNS) of the layered bar, by whichever of two methods suits it.
 
-The bar is cut into cells that a wave crosses in one tick. The displacement is the sum of a
-right-going and a left-going part. Each is stored in its own moving frame, so travelling costs
-nothing and only interfaces do work. An interface acts at the nearest cell edge, and its echoes
-are shifted in time by what that rounding took away, so the error is of second order in the tick.
+Characteristics are the quicker, but round each layer to whole ticks. Transfer matrices round nothing.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from enor.arrays import Array
-from enor.compiling import compiled
 from enor.microscale.bar import Bar
-from enor.microscale.loads import Load, Packet, Source
+from enor.microscale.characteristics import by_characteristics, each_by_characteristics, ticks_per_step
+from enor.microscale.loads import Load, Packet
+from enor.microscale.tick_error import tick_error
+from enor.microscale.transfer import by_transfer_matrices
 
-TICKS_PER_LAYER = 150
-_SHIFT_TICK = 2  # not the first, since an interface wakes only as the first tick's wave arrives
-_ONE = np.uint64(1)  # unsigned indices spare numba a test for negative ones
-
-
-def ticks_per_step(bar: Bar, dt: float, ticks_per_layer: int) -> int:
-    """Return how many ticks make one output step; a multiple of 10 suits round travel times."""
-    # At a high contrast the quickly crossed half of the layers sets the pace.
-    ordered = np.sort(bar.travel_time)
-    half = (ordered.size + 1) // 2
-    wanted = ticks_per_layer * dt / min(ordered.mean(), 2 * ordered[:half].mean())
-    return 10 * round(wanted / 10) if wanted > 7 else max(1, round(wanted))
+_MOST_REFINEMENT = 20  # of the tick, for the sake of quickly crossed layers
 
 
-def simulate(
-    bar: Bar, load: Load, x: Array, steps: Array, dt: float, ticks_per_layer: int = TICKS_PER_LAYER
-) -> Array:
+class Accuracy(NamedTuple):
+    ticks_per_layer: int
+    tolerance: float  # the relative error up to which characteristics serve
+
+
+EXACT = Accuracy(ticks_per_layer=150, tolerance=0.005)
+
+
+def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy = EXACT) -> Array:
     """Return the displacement at positions `x` and ascending times `steps * dt`, shape (steps, x)."""
-    subdivision = ticks_per_step(bar, dt, ticks_per_layer)
-    return _at_ticks(bar, load, x, np.asarray(steps, dtype=np.int64) * subdivision, dt / subdivision)
+    steps = np.asarray(steps, dtype=np.int64)
+    subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
+    if _characteristics_suffice(bar, load, x, steps, dt, accuracy):
+        return by_characteristics(bar, load, x, steps, dt, subdivision)
+    exact = by_transfer_matrices(bar, load, x, steps, dt)
+    if accuracy != EXACT or needs_too_many_ticks(bar, dt, accuracy):
+        return exact
+    # The estimate is cautious. Where characteristics prove right, they are kept: a stored run that was
+    # fitted to them resumes with the same draws only if its waves are the same to the last bit.
+    marched = by_characteristics(bar, load, x, steps, dt, subdivision)
+    return marched if _difference(marched, exact) <= accuracy.tolerance else exact
 
 
 def simulate_each(
-    bar: Bar, loads: Sequence[Packet], x: Array, steps: Array, dt: float, ticks_per_layer: int
+    bar: Bar, loads: Sequence[Packet], x: Array, steps: Array, dt: float, accuracy: Accuracy
 ) -> Array:
-    """Do as `simulate` does for several packets, shape (loads, steps, x). It pays for few positions.
-
-    The bar is linear, so its answer to one sudden shift of the end gives its answer to any motion.
-    """
-    subdivision = ticks_per_step(bar, dt, ticks_per_layer)
-    tick, wanted = dt / subdivision, np.asarray(steps, dtype=np.int64) * subdivision + _SHIFT_TICK
-    ticks = np.arange(wanted[-1] + 1)
-    size = fft.next_fast_len(2 * ticks.size, real=True)
-    answer = fft.rfft(_at_ticks(bar, _SuddenShift(tick), x, ticks, tick).T, size)
-    shifts = (fft.rfft(tick * load.velocity((ticks + 0.5) * tick), size) for load in loads)
-    return np.array([fft.irfft(answer * each, size)[:, wanted].T for each in shifts])
+    """Do as `simulate` does for several packets, shape (loads, steps, x). It pays for few positions."""
+    steps = np.asarray(steps, dtype=np.int64)
+    if all(_characteristics_suffice(bar, load, x, steps, dt, accuracy) for load in loads):
+        subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
+        return each_by_characteristics(bar, loads, x, steps, dt, subdivision)
+    return np.array([simulate(bar, load, x, steps, dt, accuracy) for load in loads])
 
 
-class _SuddenShift(NamedTuple):
-    """The end moves by 1 within one tick."""
+def marching_error(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy) -> float:
+    """Return the relative error of characteristics. It is estimated if small, or too slow to measure."""
+    subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
+    estimate = tick_error(bar, load, x, steps[-1] * dt, dt / subdivision)
+    if estimate <= accuracy.tolerance or needs_too_many_ticks(bar, dt, accuracy):
+        return estimate
+    marched = by_characteristics(bar, load, x, steps, dt, subdivision)
+    return _difference(marched, by_transfer_matrices(bar, load, x, steps, dt))
 
-    tick: float
 
-    def velocity(self, t: Array) -> Array:
-        return (np.floor(t / self.tick) == _SHIFT_TICK) / self.tick
+def _characteristics_suffice(
+    bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy
+) -> bool:
+    """Tell, without simulating, whether characteristics are both quick and accurate enough."""
+    if needs_too_many_ticks(bar, dt, accuracy):
+        return False
+    tick = dt / ticks_per_step(bar, dt, accuracy.ticks_per_layer)
+    return tick_error(bar, load, x, steps[-1] * dt, tick) <= accuracy.tolerance
 
 
-def _at_ticks(bar: Bar, load: Load | _SuddenShift, x: Array, output_ticks: Array, tick: float) -> Array:
-    tick_count = int(output_ticks[-1])
-    # Rounding the running total keeps the error of each interface below half a tick.
-    exact_edges = np.concatenate([[0], np.cumsum(bar.travel_time)]) / tick
-    edge_cells = np.rint(exact_edges).astype(np.int64)
-    cell_count = int(edge_cells[-1])
-    position = np.minimum(np.interp(x, bar.edges, exact_edges), cell_count)
-    midtick_times = (np.arange(tick_count) + 0.5) * tick
-
-    drive = gain = impulse = np.empty(0)
-    if isinstance(load, Source):
-        centres = np.interp(np.arange(cell_count) + 0.5, edge_cells, bar.edges)
-        density = np.repeat(bar.density, np.diff(edge_cells))
-        gain = tick * load.profile(centres) / (2 * density)
-        pulse = load.pulse(midtick_times)
-        impulse = tick * (np.cumsum(pulse) - pulse / 2)
-    else:
-        drive = np.concatenate([[0], tick * np.cumsum(load.velocity(midtick_times))])
-        # Nothing beyond the wave's reach moves, and no echo from beyond this cut returns in time.
-        reached = position[position <= tick_count]
-        farthest = int(reached.max()) if reached.size else 0
-        cell_count = min(cell_count, (tick_count + farthest) // 2 + 3)
-
-    impedance = np.repeat(bar.impedance, np.diff(np.minimum(edge_cells, cell_count)))
-    # Zero impedance outside the bar makes both ends stress-free.
-    before, after = np.append(0.0, impedance), np.append(impedance, 0.0)
-    left_share = 2 * before / (before + after)
-    interfaces = np.flatnonzero(before != after)
-
-    lateness = np.interp(interfaces, edge_cells, 2 * (exact_edges - edge_cells))
-
-    inside = position <= cell_count
-    u = np.zeros((output_ticks.size, position.size))
-    u[:, inside] = _march(
-        left_share, interfaces, lateness, drive, gain, impulse, position[inside], output_ticks
+def needs_too_many_ticks(bar: Bar, dt: float, accuracy: Accuracy = EXACT) -> bool:
+    """Tell whether half of the layers are so thin that characteristics would take too long."""
+    return ticks_per_step(bar, dt, accuracy.ticks_per_layer) > _MOST_REFINEMENT * usual_ticks(
+        bar, dt, accuracy
     )
-    return u
 
 
-@compiled(fastmath={"contract"})
-def _march(
-    left_share: Array,
-    interfaces: Array,
-    lateness: Array,  # of the echo from each interface to its left, in ticks
-    drive: Array,
-    gain: Array,
-    impulse: Array,
-    position: Array,
-    output_ticks: Array,
-) -> Array:
-    """Step through time. At an edge, u = share · (wave from the left) + (2 − share) · (from the right)."""
-    cells = left_share.size - 1
-    last_tick = output_ticks[-1]
-    rightward = np.zeros(cells + last_tick + 2)
-    leftward = np.zeros(cells + last_tick + 2)
-    last_from_left, last_from_right = np.zeros(interfaces.size), np.zeros(interfaces.size)
-    late, early = np.maximum(lateness, 0), np.maximum(-lateness, 0)
-    interface_share = left_share[interfaces]
-    cell = np.minimum(position.astype(np.int64), cells - 1)
-    fraction = position - cell
-    u = np.zeros((output_ticks.size, position.size))
-    driven = drive.size > 0
-    active = 1 if driven else interfaces.size
-    # An interface can run ahead for as long as nothing from its neighbours reaches it. That is much quicker.
-    longest_stretch = last_tick if driven else 1
-    for i in range(1, interfaces.size):
-        longest_stretch = min(longest_stretch, max(interfaces[i] - interfaces[i - 1] - 1, 1))
-    row = now = 0
-    while True:
-        shift = last_tick - now + 1
-        while row < output_ticks.size and output_ticks[row] == now:
-            for node in range(position.size):
-                for edge, weight in ((cell[node], 1 - fraction[node]), (cell[node] + 1, fraction[node])):
-                    share = left_share[edge]
-                    value = share * rightward[edge + shift] + (2 - share) * leftward[edge + now]
-                    u[row, node] += weight * (drive[now] if driven and edge == 0 else value)
-            row += 1
-
-        if row == output_ticks.size:
-            break
-
-        count = min(longest_stretch, output_ticks[row] - now)
-        while active < interfaces.size and interfaces[active] < now + count:
-            active += 1
-        for tick in range(count if driven else 0):
-            rightward[shift - tick] = drive[now + tick] - leftward[now + tick]
-        for i in range(1 if driven else 0, active):
-            right, left = np.uint64(interfaces[i] + shift), np.uint64(interfaces[i] + now)
-            share, is_late, is_early = interface_share[i], late[i], early[i]
-            last_left, from_left = last_from_left[i], rightward[right]
-            last_right, from_right = last_from_right[i], leftward[left]
-            for _ in range(count):
-                next_left, next_right = rightward[right - _ONE], leftward[left + _ONE]
-                left_echo = from_left + is_late * (last_left - from_left) + is_early * (next_left - from_left)
-                right_echo = (
-                    from_right + is_early * (last_right - from_right) + is_late * (next_right - from_right)
-                )
-                rightward[right] = share * from_left + (1 - share) * right_echo
-                leftward[left] = (2 - share) * from_right + (share - 1) * left_echo
-                last_left, from_left, last_right, from_right = from_left, next_left, from_right, next_right
-                right, left = right - _ONE, left + _ONE
-            last_from_left[i], last_from_right[i] = last_left, last_right
-
-        if now < impulse.size:
-            _add_scaled(rightward[shift : shift + cells], gain, impulse[now])
-            _add_scaled(leftward[now + 1 : now + 1 + cells], gain, impulse[now])
-        now += count
-    return u
+def usual_ticks(bar: Bar, dt: float, accuracy: Accuracy = EXACT) -> float:
+    """Return how many ticks a step would need if all layers were crossed in the same time."""
+    return max(float(accuracy.ticks_per_layer * dt / bar.travel_time.mean()), 1.0)
 
 
-@compiled(fastmath={"contract"})
-def _add_scaled(target: Array, values: Array, factor: float) -> None:
-    for i in range(values.size):
-        target[i] += factor * values[i]
+def _difference(waves: Array, exact: Array) -> float:
+    """Return the relative error of all steps together, or of the worst step if that is more."""
+    with np.errstate(all="ignore"):  # wrong waves may have overflowed
+        errors = np.linalg.norm(waves - exact, axis=1)
+        if not errors.any():
+            return 0.0
+        sizes = np.linalg.norm(exact, axis=1)
+        error = np.maximum(np.linalg.norm(errors) / np.linalg.norm(sizes), errors.max() / sizes.max())
+    return float(error) if np.isfinite(error) else np.inf

@@ -1,8 +1,10 @@
 """The paper's three kinds of load. The bar starts at rest under each.
 
-`time_unit` stretches a load in time and leaves the size of the displacements alone.
+`time_unit` stretches a load in time and leaves the size of the displacements alone. A load's `pace`
+is the angular frequency at which it mostly changes.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,8 +24,16 @@ class Source:
     layer_size: float
     time_unit: float = 1.0
 
+    @property
+    def width(self) -> float:
+        return self.k * self.layer_size
+
+    @property
+    def pace(self) -> float:
+        return 2 / (_PULSE_WIDTH * self.time_unit)
+
     def profile(self, x: Array) -> Array:
-        width = self.k * self.layer_size
+        width = self.width
         return np.exp(-((2 * x / (5 * width)) ** 2)) * np.cos(2 * np.pi * x / width) ** 2
 
     def pulse(self, t: Array) -> Array:
@@ -38,6 +48,10 @@ class Ramp:
     omega: float
     time_unit: float = 1.0
 
+    @property
+    def pace(self) -> float:
+        return math.hypot(self.omega, math.pi / (RAMP_DURATION * self.time_unit))
+
     def velocity(self, t: Array) -> Array:
         envelope = np.sin(np.pi / 2 * np.minimum(t / (RAMP_DURATION * self.time_unit), 1)) ** 2
         return envelope * np.sin(self.omega * t) / self.time_unit
@@ -49,6 +63,10 @@ class Packet:
 
     omega: float
     time_unit: float = 1.0
+
+    @property
+    def pace(self) -> float:
+        return math.hypot(self.omega, 2 / (PACKET_WIDTH * self.time_unit))
 
     def velocity(self, t: Array) -> Array:
         delay = (t / self.time_unit - PACKET_CENTRE) / PACKET_WIDTH

@@ -14,6 +14,7 @@ from enor.arrays import Array
 from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.microscale.dispersion import frequency_scale, long_wave
+from enor.microscale.dns import Accuracy
 from enor.microscale.loads import PACKET_CENTRE, PACKET_WIDTH, Packet
 from enor.model.operator import Operator
 from enor.model.solvers.driven import DrivenSolver
@@ -22,7 +23,8 @@ from enor.model.solvers.driven import DrivenSolver
 FREQUENCIES = (0.5, 1, 1.5, 2, 2.4, 2.8, 3.1, 3.35, 3.55, 3.7, 3.85, 4, 4.1, 4.2, 4.35, 4.6)
 _COVERED = 0.6
 _WIDTHS_TRAVELLED = 19
-_TICKS_PER_LAYER = 30  # a centre of energy needs no exact phase
+# A centre of energy needs neither an exact phase nor an exact amplitude.
+ACCURACY = Accuracy(ticks_per_layer=30, tolerance=0.3)
 _FAINT = 0.01  # share of a long wave's energy, below which a packet did not get in
 _STOPPED = 0.1  # share of c₀ that marks the band stop
 _SAMPLES_PER_PERIOD = 5  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
@@ -81,9 +83,7 @@ class Track:
     @cached
     def measure_dns(self, load: Packet) -> float:
         nodes = np.arange(self.bar.grid.nodes)[self.bar.grid.interior]
-        return self._speed(
-            load, self.bar.observe(load, nodes, np.array([self.step]), ticks=_TICKS_PER_LAYER)[0]
-        )
+        return self._speed(load, self.bar.observe(load, nodes, np.array([self.step]), accuracy=ACCURACY)[0])
 
 
 def measured_band_stop(omega: Array, velocity: Array) -> float:
@@ -103,5 +103,5 @@ def _solver(track: Track) -> DrivenSolver:
     fastest = 12 * frequency_scale(bar.material)
     stride = max(1, int(2 * math.pi / (fastest * _SAMPLES_PER_PERIOD * grid.dt)))
     steps, left = np.arange(0, track.step, stride), np.arange(grid.bonds)
-    collar = bar.observe_each(track.loads, left, steps, track.averages, _TICKS_PER_LAYER)
+    collar = bar.observe_each(track.loads, left, steps, track.averages, ACCURACY)
     return DrivenSolver(grid, collar.astype(np.float32), stride)

@@ -8,6 +8,7 @@ from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
 from enor.results.scores_by_l_gp import sweep_scores
+from enor.results.stored_truth import WRONG_TRUTH, with_truth_checked
 from enor.results.sweep import (
     PAPER_DIVISORS,
     Sweep,
@@ -27,6 +28,7 @@ __all__ = [
     "PAPER_DIVISORS",
     "RECIPE",
     "R_HAT_LIMIT",
+    "WRONG_TRUTH",
     "Preview",
     "Run",
     "Sweep",
@@ -54,4 +56,5 @@ __all__ = [
     "trust_verdict",
     "uses_recipe",
     "verdict",
+    "with_truth_checked",
 ]  # fmt: skip

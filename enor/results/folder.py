@@ -15,7 +15,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from enor.data.records import RECORD_FILE, WaveRecord
 from enor.errors import RunFolderError
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 RECORD = RECORD_FILE
@@ -117,6 +117,13 @@ def write_whole(path: Path, content: bytes) -> None:
         with contextlib.suppress(OSError):
             partial.unlink()
         raise RunFolderError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise RunFolderError(f"Cannot remove {path}: {error.strerror}.") from None
 
 
 def read_summary(folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import xarray as xr
 
 from enor import wording
 from enor.prediction.jackknife import Ranking, rank
+from enor.results.stored_truth import WRONG_TRUTH
 from enor.units import Scales
 
 _POOR_COVERAGE = 0.85
@@ -49,4 +50,6 @@ def _advice(scores: xr.Dataset, purpose: str, ranking: Ranking, score: str, styl
     )
     if others := [wording.length(value, scores.attrs) for value in ranking.tied if value != ranking.best]:
         reason += f" Within Monte Carlo error it ties with {', '.join(others)}."
+    if WRONG_TRUTH in scores.attrs:
+        reason += f" {scores.attrs[WRONG_TRUTH]}"
     return Recommendation(purpose, ranking.best, reason)

@@ -15,6 +15,7 @@ from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
 from enor.results.exports import export_tables, waves_in_units
+from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
 from enor.settings.translation import plan_for
@@ -235,7 +236,7 @@ def load_run(folder: str | Path) -> Run:
     )
     if predictions is not None and summary["format_version"] < 3:
         predictions = predictions.assign_attrs(scales_of(settings).as_attributes())
-    return Run(folder, settings, summary, draws, predictions)
+    return Run(folder, settings, with_truth_checked(summary, settings), draws, predictions)
 
 
 def exported_files(run: Run) -> dict[str, bytes]:

@@ -10,6 +10,7 @@ from enor.inference.diagnostics import arviz_statistics
 from enor.prediction.jackknife import standard_error
 from enor.results.preview import Preview
 from enor.results.run import Run
+from enor.results.stored_truth import WRONG_TRUTH
 
 _SCORES = {
     "load_crps": "training_crps",
@@ -35,7 +36,11 @@ def sweep_scores(runs: Mapping[float, Run | Preview]) -> xr.Dataset:
     if not runs:
         return xr.Dataset()
     rows = [_scores_of(runs[l_gp]).expand_dims(l_gp=[l_gp]) for l_gp in sorted(runs)]
-    return xr.concat(rows, "l_gp", data_vars="all", coords="minimal", compat="override", join="outer")
+    scores = xr.concat(rows, "l_gp", data_vars="all", coords="minimal", compat="override", join="outer")
+    for run in runs.values():
+        if WRONG_TRUTH in run.summary:
+            scores.attrs[WRONG_TRUTH] = run.summary["trust_reason"]
+    return scores
 
 
 def table_rows(runs: Mapping[float, Run], scores: xr.Dataset) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
 from enor.inference.error_size import NO_FIELD
+from enor.results.stored_truth import WRONG_TRUTH
 from enor.results.trust import judge_trust
 from enor.settings import PARAMETERS, Settings, applies
 from enor.settings.scaling import LONGEST_CELL
@@ -61,7 +62,9 @@ def no_field_note(summary: Mapping[str, Any]) -> str:
 
 
 def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
-    """Return None for a run that has not finished, or that was stored in format 1."""
+    """Return None for a run that has not finished, or that was stored in format 1, unless its truth was wrong."""
+    if WRONG_TRUTH in summary:
+        return Verdict("error", "Trust: poor", str(summary["trust_reason"]))
     if summary["status"] != "finished" or (trust := summary.get("trust")) not in _TRUST_TONES:
         return None
     return Verdict(_TRUST_TONES[trust], f"Trust: {trust}", str(summary["trust_reason"]))

@@ -3,12 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from enor import Settings
 from enor.microscale.bar import PAPER_MATERIAL, Material
-from enor.microscale.dns import simulate, simulate_each
+from enor.microscale.characteristics import by_characteristics, ticks_per_step
+from enor.microscale.dns import EXACT, Accuracy, simulate, simulate_each
 from enor.microscale.loads import Packet, Ramp, Source
+from enor.previews import simulation
+from enor.settings.translation import bar_of, plan_for
 from tests.references import transfer_matrix
+from tests.references.bars import any_bar, glued_bar, random_bar
 
 DT = 0.02
+ROUGH = Accuracy(ticks_per_layer=30, tolerance=0.3)
 MATERIALS = {f"D={d}": replace(PAPER_MATERIAL, disorder=d) for d in (0, 0.5, 0.9)} | {
     "contrast": Material((0.17, 0.17), (30, 0.4), (1, 1), 0.3),
     "densities": Material((0.1, 0.3, 0.2), (2, 0.3, 1), (2.5, 0.5, 1)),
@@ -73,5 +79,56 @@ def test_cutting_the_bar_behind_the_asked_positions_changes_nothing():
 def test_packets_from_one_simulation_are_those_of_one_each(material):
     bar, x, steps = material.bar(20, 0), np.linspace(-10, -8.8, 5), np.arange(0, 2000, 7)
     loads = [Packet(0.7), Packet(3.9, 0.8)]
-    each = [simulate(bar, load, x, steps, DT, 30) for load in loads]
-    assert relative_error(simulate_each(bar, loads, x, steps, DT, 30), np.array(each)) < 1e-5
+    each = [simulate(bar, load, x, steps, DT, ROUGH) for load in loads]
+    assert relative_error(simulate_each(bar, loads, x, steps, DT, ROUGH), np.array(each)) < 1e-5
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(10, 26), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(26, 41))]
+)
+def test_any_bar_matches_the_transfer_matrix_solution(seed):
+    rng = np.random.default_rng(seed)
+    plan = plan_for(Settings(any_bar(rng)))
+    training = plan.problem.observations
+    bar = training.bar.layers()
+    dt = training.grid.dt
+    unit = training.bar.time_unit
+    x = np.linspace(-bar.length / 2, bar.length / 2, 401)
+
+    steps = training.ramp_first_step * np.array([1, 3])
+    for load in (rng.choice(training.ramps), rng.choice(plan.prediction.packets.loads)):
+        exact = transfer_matrix.driven(bar, load.velocity, x, steps * dt, 25 / unit, 0.02 * unit)
+        assert relative_error(simulate(bar, load, x, steps, dt), exact) < 0.01
+
+    source = rng.choice(training.sources)
+    steps = np.array([training.steps // 2, training.steps])
+    exact = transfer_matrix.forced(bar, source.profile, source.pulse, x, steps * dt, 150 / unit, 0.002 * unit)
+    assert relative_error(simulate(bar, source, x, steps, dt), exact) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("changes", "until"),
+    [
+        (glued_bar(), 30),
+        (random_bar(0.5, 0.25, 99), 60),
+        (random_bar(0.5, 0.1, 0), 60),
+        (random_bar(0.99, 0.02, 35), 60),
+    ],
+    ids=["bond line", "sliver at the end", "soft sliver", "nearly no thickness"],
+)
+def test_a_very_thin_layer_is_simulated_rightly(changes, until):
+    settings = Settings(changes)
+    u = simulation(settings, "packet:1", until)["u"][-1]
+    times = np.array([float(u["time"])])
+    exact = transfer_matrix.driven(bar_of(settings).layers(), Packet(1).velocity, u["x"].values, times)
+    assert relative_error(u.values, exact[0]) < 0.01
+
+
+@pytest.mark.parametrize("name", ["D=0", "D=0.5"])
+@pytest.mark.parametrize("load", [Source(1, 0.2), Ramp(3.85), Packet(2)])
+def test_an_ordinary_bar_keeps_the_waves_that_stored_runs_were_fitted_to(name, load):
+    bar = MATERIALS[name].bar(20, 0)
+    x = np.linspace(-10, 10, 401)
+    steps = np.arange(0, 850, 50)
+    marched = by_characteristics(bar, load, x, steps, DT, ticks_per_step(bar, DT, EXACT.ticks_per_layer))
+    np.testing.assert_array_equal(simulate(bar, load, x, steps, DT), marched)

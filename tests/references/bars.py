@@ -25,3 +25,29 @@ def correlated_bar(l_gp, seed, layers=100):
     noise[1:] *= np.sqrt(1 - memory**2)
     compliance = 1 + 0.15 * lfilter([1], [1, -memory], noise)
     return {"bar": {"microstructure": "table", "layers": [(0.2, 1 / value, 1.0) for value in compliance]}}
+
+
+def glued_bar():
+    """Steel and aluminium, with a bond line of a thousandth of the cell."""
+    return table_bar(b"thickness (mm),E (GPa),density (kg/m3)\n5,210,7800\n0.01,3,1200\n5,70,2700\n")
+
+
+def any_bar(rng):
+    """A random bar, a cell or a stack, from all that is allowed. Layers go down to 1e-4 of the mean."""
+
+    def log_uniform(low, high, count=None):
+        return np.exp(rng.uniform(np.log(low), np.log(high), count))
+
+    kind = rng.choice(["random", "cell", "stack"])
+    if kind == "random":
+        disorder = rng.choice([0, rng.uniform(), 1 - log_uniform(1e-4, 0.1)], p=[0.2, 0.3, 0.5])
+        return random_bar(float(disorder), float(log_uniform(1e-3, 1e3)), int(rng.integers(2**32)))
+    count = rng.integers(2, 9) if kind == "cell" else rng.integers(9, 200)
+    thickness = log_uniform(0.3, 1, count)
+    thin = rng.permutation(count)[: rng.integers(count)]
+    thickness[thin] = thickness.mean() * log_uniform(1e-4, log_uniform(1e-4, 1), thin.size)
+    contrast = log_uniform(1.1, 40)
+    modulus = log_uniform(1 / contrast, contrast, count) ** 2
+    density = log_uniform(1 / contrast, contrast, count) ** 0.7
+    rows = np.column_stack([thickness, modulus, density]).tolist()
+    return {"bar": {"microstructure": "table", "layers": rows}}

@@ -51,17 +51,17 @@ def _at_times(spectrum, s, count, times):
     )
 
 
-def driven(bar, velocity, x, times, top_frequency=25):
-    t, decay, s = _frequencies(max(times), 0.02)
+def driven(bar, velocity, x, times, top_frequency=25, dt=0.02):
+    t, decay, s = _frequencies(max(times), dt)
     kept = s.imag < top_frequency
     drive, s = _transform(velocity(t), t, decay)[kept], s[kept]
     shape, at_left_end, _ = _from_right(bar, s, x)
     return _at_times((drive / s / at_left_end)[:, None] * shape, s, t.size, times)
 
 
-def forced(bar, profile, pulse, x, times, top_frequency=150):
+def forced(bar, profile, pulse, x, times, top_frequency=150, dt=0.002):
     """By the Green's function of a bar with both ends free."""
-    t, decay, s = _frequencies(max(times), 0.002)
+    t, decay, s = _frequencies(max(times), dt)
     kept = s.imag < top_frequency
     force, s = _transform(pulse(t), t, decay)[kept], s[kept]
     fine = np.linspace(-bar.length / 2, bar.length / 2, 8001)
