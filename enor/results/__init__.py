@@ -4,6 +4,7 @@ from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
 from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
+from enor.results.advice import Advice, advice_text, advise_l_gp
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
@@ -29,10 +30,13 @@ __all__ = [
     "RECIPE",
     "R_HAT_LIMIT",
     "WRONG_TRUTH",
+    "Advice",
     "Preview",
     "Run",
     "Sweep",
     "Verdict",
+    "advice_text",
+    "advise_l_gp",
     "all_parameters",
     "arviz_statistics",
     "draw_count",

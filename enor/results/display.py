@@ -33,6 +33,7 @@ def preview_html(summary: Mapping[str, Any]) -> str:
 
 def sweep_html(
     summaries: Mapping[float, Mapping[str, Any]],
+    answer: str,
     advice: list[Recommendation],
     state: str,
     folder: Path | None,
@@ -42,7 +43,8 @@ def sweep_html(
     unsettled = ", ".join(named[l_gp] for l_gp in figures if not summaries[l_gp]["converged"])
     scores = [[named[l_gp], *row.values()] for l_gp, row in figures.items()]
     return (
-        _paragraph(state, unsettled and f"The chains did not converge at l_gp = {unsettled}.")
+        _paragraph(answer)
+        + _paragraph(state, unsettled and f"The chains did not converge at l_gp = {unsettled}.")
         + _table(
             ("Recommended for", "l_gp", "Why"),
             [(each.purpose, named[each.l_gp], each.reason) for each in advice],

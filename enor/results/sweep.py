@@ -11,6 +11,7 @@ import xarray as xr
 
 from enor.errors import RunFolderError, SettingsError
 from enor.results import folder as files
+from enor.results.advice import Advice, advice_text, advise_l_gp
 from enor.results.display import sweep_html
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run
@@ -42,11 +43,16 @@ class Sweep:
         "running", "finished", "stopped" or "failed"; `error` says why it failed.
     scores : xarray.Dataset
         Every score along `l_gp`, with its Monte Carlo error as `<score>_error`.
+    advice : Advice or None
+        The one `l_gp` to take, the `range` of values that do about as well, and the `reason`.
+        It is None until a run has finished with a forecast.
 
     Examples
     --------
     >>> sweep.scores["packet_relative_crps"].dims
     ('l_gp', 'packet')
+    >>> sweep.advice.l_gp in sweep.values
+    True
     """
 
     folder: Path | None
@@ -59,6 +65,10 @@ class Sweep:
     @cached_property
     def scores(self) -> xr.Dataset:
         return sweep_scores(self.runs)
+
+    @cached_property
+    def advice(self) -> Advice | None:
+        return advise_l_gp(self.runs)
 
     def plot(self, name: str = "packet_crps") -> Any:
         """Draw a score against l_gp.
@@ -127,7 +137,8 @@ class Sweep:
     def _repr_html_(self) -> str:
         state = f"{len(self.runs)} of {len(self.values)} runs are finished. {self.error or ''}".strip()
         summaries = {l_gp: run.summary for l_gp, run in self.runs.items()}
-        return sweep_html(summaries, recommend_l_gp(self.scores), state, self.folder)
+        answer = "" if self.advice is None else advice_text(self.advice, self.scores.attrs)
+        return sweep_html(summaries, answer, recommend_l_gp(self.scores), state, self.folder)
 
 
 def sweep_values(settings: Settings, values: Any = None) -> tuple[float, ...]:

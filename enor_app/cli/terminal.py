@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from enor import wording
 from enor.jobs import AnyJob, follow
-from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
+from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, cautions
 
 _EXIT_CODES = {"finished": 0, "failed": 1, "stopped": 130}
@@ -66,6 +66,8 @@ def report(run: Run) -> int:
 def report_sweep(sweep: Sweep) -> int:
     if sweep.error:
         print(f"Failed. {sweep.error}", file=sys.stderr)
+    if sweep.advice:
+        print(advice_text(sweep.advice, sweep.scores.attrs))
     print(f"{'l_gp':>9} {'ln σ_gp':>8} {'CRPS':>8} {'R̂':>7}  trust")
     for l_gp in sorted(sweep.runs, reverse=True):
         summary = sweep.runs[l_gp].summary
@@ -82,8 +84,12 @@ def report_sweep(sweep: Sweep) -> int:
                 f"Warning: the run at l_gp = {wording.length(l_gp, summary)} did not converge.",
                 file=sys.stderr,
             )
-    for advice in recommend_l_gp(sweep.scores):
-        print(f"{advice.purpose}: l_gp = {wording.length(advice.l_gp, sweep.scores.attrs)}. {advice.reason}")
+    if recommendations := recommend_l_gp(sweep.scores):
+        print("If only one purpose matters:")
+    for advice in recommendations:
+        print(
+            f"  {advice.purpose}: l_gp = {wording.length(advice.l_gp, sweep.scores.attrs)}. {advice.reason}"
+        )
     print(f"The sweep is in {sweep.folder}.{_how_to_go_on(sweep.status)}")
     return _EXIT_CODES[sweep.status]
 
