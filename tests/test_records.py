@@ -22,6 +22,7 @@ from enor.previews import field_preview
 from enor.results import exported_files, load_sweep
 from enor_app.reporting.report import report_html
 from tests.references.records import as_record, laminate, lattice, uneven_chain
+from tests.references.verdicts import trust_if_converged
 
 SHORT = {"sampler": {"draws": 40, "tune": 20}, "prediction.members": 100}
 KNOWN = {"laminate": cache(laminate), "lattice": cache(lambda: lattice(300, 1200, 20, 1.0))}
@@ -53,7 +54,8 @@ def test_the_group_velocity_is_learnt_inside_its_band(name, noise, tolerance, fi
     truth = known.group_velocity(table["omega"].values)
     assert np.abs(table["mean"] / truth - 1).max() < tolerance
     assert ((table["q025"] <= truth) & (truth <= table["q975"])).mean() >= 0.8
-    assert run.summary["trust"] == "good", run.summary["trust_reason"]
+    verdict = trust_if_converged(run)
+    assert (verdict["trust"], verdict["trust_speeds"]) == ("good", "good"), verdict["trust_reason"]
 
 
 @pytest.mark.slow

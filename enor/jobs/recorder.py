@@ -19,7 +19,7 @@ from enor.problem import Problem
 from enor.results import folder
 from enor.results.run import Run, write_results
 from enor.results.summary import diagnostics_of, posterior_figures, prediction_figures
-from enor.results.verdicts import trust_figures
+from enor.results.trust import trust_figures
 from enor.stages import Stage
 
 
@@ -106,8 +106,10 @@ class Recorder:
             "epsilon": getattr(levels.fine.problem.likelihood, "epsilon", None) if levels else None,
             **self._posterior_figures,
             **self._prediction_figures,
-            **trust_figures(self.run.settings, self._predictions if status == "finished" else None),
         }
+        summary |= trust_figures(
+            self.run.settings, summary, self._predictions if status == "finished" else None
+        )
         self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
         if save:
             self._saving_all.run(force, runs)

@@ -21,7 +21,8 @@ from enor.results.sweep import (
     sweep_differences,
     sweep_values,
 )
-from enor.results.verdicts import GOOD, RECIPE, Verdict, no_field_note, trust_verdict, uses_recipe, verdict
+from enor.results.trust.remedies import RECIPE, uses_recipe
+from enor.results.verdicts import GOOD, Verdict, no_field_note, trust_verdict, verdict
 
 __all__ = [
     "ESS_NEEDED",

@@ -12,7 +12,7 @@ from enor.prediction.jackknife import standard_error
 from enor.results.preview import Preview
 from enor.results.run import Run
 from enor.results.stored_truth import WRONG_TRUTH
-from enor.results.verdicts import RECIPE, no_field_note, uses_recipe
+from enor.results.trust.remedies import RECIPE, has_field, uses_recipe
 
 _ABOUT_AS_WELL = 0.05  # of the best score
 _TIE = 2.26  # standard errors of a difference: Student's 95% point for the jackknife's ten groups
@@ -112,7 +112,7 @@ def _comparison(
             f"There {crps} is {own:.2f}, against {highest:.2f} at l_gp = {named(worst)}.",
             f"Values {span} do about as well." if len(alike) > 1 else "The values beside it do worse.",
         ]
-    if no_field_note(run.summary):
+    if not has_field(run.summary):
         return [f"l_gp makes no difference {span}: these waves do not scatter, so they need no field."]
     if highest <= (1 + _ABOUT_AS_WELL) * lowest:
         return [f"l_gp makes no difference {span}: {crps} stays within {_ABOUT_AS_WELL:.0%} of {lowest:.2f}."]

@@ -7,14 +7,11 @@ from typing import Any, Literal, NamedTuple, Protocol
 import xarray as xr
 
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
-from enor.inference.error_size import NO_FIELD
 from enor.results.stored_truth import WRONG_TRUTH
-from enor.results.trust import judge_trust
-from enor.settings import PARAMETERS, Settings, applies
-from enor.settings.scaling import LONGEST_CELL
+from enor.results.trust.remedies import has_field, named
+from enor.settings import Settings, applies
 
 GOOD = "Converged"
-RECIPE = "long-range"  # the preset for forecasts
 _TRUST_TONES: dict[str, Literal["good", "warning", "error"]] = {
     "good": "good",
     "doubtful": "warning",
@@ -57,8 +54,9 @@ def verdict(run: _Run) -> Verdict:
 
 
 def no_field_note(summary: Mapping[str, Any]) -> str:
-    has_none = (summary.get("ln_sigma_gp") or 0) < NO_FIELD + 1
-    return "These waves do not scatter, so they need no field, and l_gp has no effect." if has_none else ""
+    if has_field(summary):
+        return ""
+    return "These waves do not scatter, so they need no field, and l_gp has no effect."
 
 
 def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
@@ -70,44 +68,12 @@ def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
     return Verdict(_TRUST_TONES[trust], f"Trust: {trust}", str(summary["trust_reason"]))
 
 
-def trust_figures(settings: Settings, predictions: xr.Dataset | None) -> dict[str, str | None]:
-    """Return `trust` and `trust_reason`, with a remedy, from a finished run's predictions."""
-    if predictions is None:
-        return {"trust": None, "trust_reason": None}
-    # A table is the very bar that matters, where a random bar is one of many.
-    trust, reason = judge_trust(predictions, on_other_bars=settings.uses("bar.microstructure", "random"))
-    if trust != "good":
-        reason += f" {_remedy_for_trust(settings)}"
-    return {"trust": trust, "trust_reason": reason}
-
-
-def uses_recipe(settings: Settings) -> bool:
-    return settings.uses("model.embedding", "series") and settings.uses("model.dispersion_error", "fitted")
-
-
-def _remedy_for_trust(settings: Settings) -> str:
-    if settings["data.record"]:
-        return (
-            "The model has one kind of wave, which loses no energy. Look in the spectrum for several ridges, "
-            "and in the record for fading, noise or a source."
-        )
-    if not uses_recipe(settings):
-        return f"Use the {RECIPE} preset."
-    if settings["model.l_gp"] not in ("auto", "infer"):
-        return f"Set {_named('model.l_gp')} to auto."
-    if settings["bar.microstructure"] == "periodic" or len(settings["bar.layers"]) in range(
-        1, LONGEST_CELL + 1
-    ):
-        return f"Raise {_named('grid.horizon_cells')}, or trust only waves well below the band stop."
-    return f"Raise {_named('bar.length')}, so that the model learns from more layers, or trust only longer waves."
-
-
 def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
     r_hat, ess = summary["r_hat_max"] or math.inf, summary["ess_bulk_min"] or 1
     if settings["sampler.method"] == "single":
         advice = (
             f"R̂ is {r_hat:.2f} and ESS {ess:.0f}: a single level spends a full solve on each small step. "
-            f"Set {_named('sampler.method')} to mlda."
+            f"Set {named('sampler.method')} to mlda."
         )
         return Verdict("warning", "Chains disagree", advice, (("sampler.method", "mlda"),))
     if summary["acceptance"] < _LOW_ACCEPTANCE:
@@ -116,11 +82,11 @@ def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
     wanted = max(ESS_NEEDED, 300 * settings["sampler.chains"])
     draws = 100 * math.ceil(settings["sampler.draws"] * min(max(wanted / ess, 2), 100) / 100)
     draws = min(draws, 100_000)
-    advice, remedy = (f"Raise {_named('sampler.draws')} to about {draws}", (("sampler.draws", draws),))
+    advice, remedy = (f"Raise {named('sampler.draws')} to about {draws}", (("sampler.draws", draws),))
     if applies("sampler.subchain", settings) and settings["sampler.subchain"] < 100:
-        advice += f", or {_named('sampler.subchain')} to 500"
+        advice += f", or {named('sampler.subchain')} to 500"
     if settings.uses("sampler.coarse", "stepwise"):
-        advice += f", or set {_named('sampler.coarse')} to quadratic"
+        advice += f", or set {named('sampler.coarse')} to quadratic"
     if r_hat > R_HAT_LIMIT:
         size = f"{r_hat:.3f}, above" if round(r_hat, 3) > R_HAT_LIMIT else "just above"
         return Verdict("warning", "Chains disagree", f"R̂ is {size} {R_HAT_LIMIT}. {advice}.", remedy)
@@ -136,15 +102,15 @@ def _stuck(acceptance: float, settings: Settings) -> Verdict:
         remedy = ("sampler.coarse", "quadratic")
         advice = (
             "The stepwise level sees almost none of the data's pull, so it proposes from the prior, which "
-            f"is far wider than this posterior. Set {_named('sampler.coarse')} to quadratic, or use the paper preset."
+            f"is far wider than this posterior. Set {named('sampler.coarse')} to quadratic, or use the paper preset."
         )
     elif applies("sampler.subchain", settings) and settings["sampler.subchain"] < 10:
-        remedy, advice = ("sampler.subchain", 500), f"Raise {_named('sampler.subchain')} to 500."
+        remedy, advice = ("sampler.subchain", 500), f"Raise {named('sampler.subchain')} to 500."
     else:
         remedy = ("sampler.tune", tune)
         advice = (
-            f"Raise {_named('sampler.tune')} to {tune}; failing that, "
-            f"raise {_named('model.epsilon')} or lower {_named('model.prior_sd')}."
+            f"Raise {named('sampler.tune')} to {tune}; failing that, "
+            f"raise {named('model.epsilon')} or lower {named('model.prior_sd')}."
         )
     problem = f"The fine level accepted only {acceptance:.0%} of the draws."
     return Verdict("warning", "Chains stuck", f"{problem} {advice}", (remedy,))
@@ -159,9 +125,5 @@ def _bound_warning(draws: xr.DataTree | None) -> str:
         if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:
             side = "lower" if values.mean() < (low + high) / 2 else "upper"
             symbol, key = ("l_gp", "model.l_gp_bounds") if name == "ln_l_gp" else ("σ", "model.sigma_bounds")
-            warnings.append(f"But {symbol} leans on its prior's {side} bound: see {_named(key)}.")
+            warnings.append(f"But {symbol} leans on its prior's {side} bound: see {named(key)}.")
     return " ".join(warnings)
-
-
-def _named(key: str) -> str:
-    return f"{PARAMETERS[key].label} ({key})"

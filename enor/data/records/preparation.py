@@ -32,6 +32,7 @@ _MOST_UNEXPLAINED = 0.6
 _RATE_GAIN = 0.2  # about what the rate of change leaves of noise in the band
 _FAINT_ENDS = 0.18  # of the band, at each end: its waves are kept, but are too weak to vouch for the kernel
 _IMAGE_SIZE = 300
+_MOST_TRACE_TIMES = 2048  # in which a wave crosses the most nodes several times
 
 
 class _Window(NamedTuple):
@@ -48,6 +49,16 @@ class _Sampler(NamedTuple):
 
     def cut(self, window: _Window, steps: int, every: int = 1) -> Array:
         u, places = self.records[window.record], window.start + _STEP * np.arange(0, steps + 1, every)
+        return LowPass(np.pi, 6, self.as_rate).matrix(places, len(u)) @ u
+
+    def loudest_traces(self) -> Array:
+        """Return the loudest record, or the loudest part of a long one, without its spoilt ends."""
+        u = max(self.records, key=lambda each: np.square(np.diff(each, axis=0)).sum())
+        places = np.arange(math.ceil(self.margin), len(u) - self.margin)
+        if places.size > _MOST_TRACE_TIMES:
+            energy = np.cumsum(np.square(np.diff(u, axis=0)).sum(axis=1, dtype=float)[places.astype(int) - 1])
+            first = (energy[_MOST_TRACE_TIMES:] - energy[:-_MOST_TRACE_TIMES]).argmax()
+            places = places[first : first + _MOST_TRACE_TIMES]
         return LowPass(np.pi, 6, self.as_rate).matrix(places, len(u)) @ u
 
     def windows(self, steps: int) -> list[_Window]:
@@ -103,6 +114,7 @@ def prepare(measurements: Sequence[Measurement]) -> WaveRecord:
         _thinned(records[0]), ((positions - 1) * per_position, (times - 1) * per_time),
         np.column_stack([starts, starts + held_steps * _DT]) if starts.size else np.full((1, 2), np.nan),
         power[0], (power[1] / per_position, power[2] / per_time), tuple(notes), tuple(measurements),
+        traces=sampler.loudest_traces() / np.float32(peak), trace_step=_DT / _STEP,
     )  # fmt: skip
 
 

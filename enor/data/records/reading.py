@@ -1,5 +1,6 @@
 """Reading wave records, whatever their format."""
 
+import contextlib
 import io
 import warnings
 import zipfile
@@ -56,6 +57,15 @@ def record_from_arrays(data: Any, hints: Hints) -> WaveRecord:
         found.append(measurement(source, variables, hints._replace(variable=variables[0].path)))
         _require_few(found)
     return prepare(found)
+
+
+def with_traces(record: WaveRecord) -> WaveRecord:
+    """Return a record that has its traces. One stored without them is prepared again from what was read."""
+    if record.traces is None and isinstance(record.original, Path):
+        with contextlib.suppress(SettingsError):
+            again = read_record_files([str(record.original)], Hints())
+            return again if again.training.shape == record.training.shape else record
+    return record
 
 
 def example_record() -> tuple[str, bytes]:

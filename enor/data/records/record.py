@@ -57,6 +57,9 @@ class WaveRecord:
     notes: tuple[str, ...]
     # What was read, or the stored file that holds it. It is kept for `record.nc` alone.
     original: tuple[Measurement, ...] | Path = field(default=(), repr=False)
+    # The loudest stretch of time, uncut, at the model's nodes. Records stored before format 5 lack it.
+    traces: Array | None = field(default=None, repr=False)  # (times, nodes)
+    trace_step: float = 0.0  # the time between two of its rows
 
     def __post_init__(self) -> None:
         self.remember()

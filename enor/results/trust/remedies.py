@@ -1,0 +1,62 @@
+"""What to change for a better verdict on a bar. The tests try each remedy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from enor.inference.error_size import NO_FIELD
+from enor.settings import PARAMETERS, Settings
+from enor.settings.scaling import LONGEST_CELL
+
+RECIPE = "long-range"  # the preset for forecasts
+_ENOUGH_MEMBERS = 40  # the 95% band of fewer covers under 90%, even if they are right
+
+
+def named(key: str) -> str:
+    return f"{PARAMETERS[key].label} ({key})"
+
+
+LATER = f"Raise {named('prediction.time')}."
+EARLIER = f"Lower {named('prediction.time')}, to test a shorter way."
+
+
+def uses_recipe(settings: Settings) -> bool:
+    return settings.uses("model.embedding", "series") and settings.uses("model.dispersion_error", "fitted")
+
+
+def has_field(summary: Mapping[str, Any]) -> bool:
+    return bool((summary.get("ln_sigma_gp") or 0) >= NO_FIELD + 1)
+
+
+def for_bar(settings: Settings, has_field: bool, is_too_narrow: bool) -> str:
+    """Return a remedy, or nothing if none is known to help."""
+    if not uses_recipe(settings):
+        return f"Use the {RECIPE} preset."
+    if is_too_narrow and (words := for_few_members(settings)):
+        return words
+    if has_field and settings["model.l_gp"] not in ("auto", "infer"):
+        return f"Set {named('model.l_gp')} to auto."
+    recipe = Settings(preset=RECIPE)
+    if settings["prediction.corrector"] != recipe["prediction.corrector"]:
+        return f"Set {named('prediction.corrector')} to {recipe['prediction.corrector']}."
+    if settings["grid.horizon"] == "auto" and settings["grid.horizon_cells"] < recipe["grid.horizon_cells"]:
+        return f"Raise {named('grid.horizon_cells')} to {recipe['grid.horizon_cells']:g}."
+    return ""
+
+
+def for_few_members(settings: Settings) -> str:
+    return (
+        f"Raise {named('prediction.members')} to 100."
+        if settings["prediction.members"] < _ENOUGH_MEMBERS
+        else ""
+    )
+
+
+def about_given_layers(settings: Settings) -> str:
+    """Say so if a table's own layers are not those that the forecasts are for."""
+    is_stack = settings.uses("bar.microstructure", "table") and len(settings["bar.layers"]) > LONGEST_CELL
+    if not is_stack or settings["prediction.layers"] == "known":
+        return ""
+    return (
+        "The forecasts are for any bar of this material, not for these very layers. "
+        f"To use them, set {named('prediction.layers')} to known."
+    )
