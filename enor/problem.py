@@ -42,6 +42,8 @@ class Prior:
     kernel_data: Observations | None = None
     # If given, a sampled l_gp follows the field that these show, and not the likelihood.
     field_data: FieldData | None = None
+    # Whether the NOR kernel's short waves are moved out of the pass band.
+    lifts_short_waves: bool = False
 
     def bounds_of(self, name: str) -> tuple[float, float] | None:
         return next(((low, high) for own, low, high in self.bounds if own == name), None)

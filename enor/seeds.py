@@ -15,6 +15,7 @@ class Stream(IntEnum):
     RIPPLE = 6
     OTHER_BARS = 7
     L_GP = 8
+    TRAINING_BARS = 9
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

@@ -12,6 +12,7 @@ from enor.execution import Mapper, map_here
 from enor.inference.minimise import Minimiser
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
+from enor.model.short_waves import lifted
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
 from enor.problem import Problem
 
@@ -75,6 +76,9 @@ def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
         axes, tolerance = problem.model.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
         free = Minimiser(loss, nudge=1e-4, map=map_).descend(start, axes, tolerance)[0]
         _fits[loss] = free
+    if problem.prior.lifts_short_waves and (band := loss.observations.rough_dispersion()):
+        wavenumbers, omega = band
+        return lifted(problem.model, free, wavenumbers[-1], omega[-1])
     return free
 
 

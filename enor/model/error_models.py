@@ -3,14 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from enor.arrays import Array
-from enor.model.field import karhunen_loeve, markov_field
+from enor.model.bragg_peak import BraggPeak
+from enor.model.covariances import Correlation, correlated_fields, exponential, noise_size
+from enor.model.field import karhunen_loeve
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.series import SeriesOperator
@@ -97,6 +99,9 @@ class WholeField(_FieldError):
     """The same field with no modes cut, and so smooth in l_gp. With no `l_gp`, that is sampled too."""
 
     l_gp: float | None = None
+    _: KW_ONLY
+    correlation: Correlation = exponential
+    peak: BraggPeak | None = None
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -106,12 +111,13 @@ class WholeField(_FieldError):
         return replace(self, l_gp=l_gp)
 
     def noise_size(self, grid: Grid) -> int:
-        return 2 * grid.nodes - 1
+        return noise_size(grid, self.correlation)
 
     def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
         length = self.l_gp or l_gp
         assert length is not None
-        return markov_field(grid, length, xi)
+        fields = correlated_fields(grid, self.correlation, length, xi)
+        return self.peak.reshaped(grid, self.correlation, length, fields) if self.peak else fields
 
 
 @dataclass(frozen=True)

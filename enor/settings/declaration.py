@@ -115,6 +115,14 @@ class ModelSettings(Section):
         objects=["midpoint", "series"], label="Embedding",
         doc="The field scales each bond at its midpoint, as in the paper, or is a compliance in series along it.",
     )
+    covariance = Choice(
+        objects=["exponential", "matern32", "matern52", "squared_exponential"], label="Covariance",
+        doc="How the field's correlation falls with distance, from the paper's rough field to the smoothest.",
+    )
+    field_shape = Choice(
+        objects=["plain", "layers"], label="Field's shape",
+        doc="With layers, the field is roughest at a random bar's cell length, and follows a long table's drift.",
+    )
     dispersion_error = Choice(
         objects=["none", "fitted"], label="Dispersion error",
         doc="A second error, of the kernel itself: the same all along the bar, and different at each frequency.",
@@ -122,6 +130,10 @@ class ModelSettings(Section):
     prior_centre = Choice(
         objects=["own_bar", "mean_cell"], label="Prior centre",
         doc="The NOR kernel is fitted to this bar, or to the periodic bar of its mean cell, which has no accidents.",
+    )
+    short_waves = Choice(
+        objects=["fitted", "lifted"], label="Short waves",
+        doc="Waves shorter than two cells keep the frequency that NOR gives them, or are lifted above the band stop.",
     )
     l_gp = Length(
         10.0, words=("infer", "auto"), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
@@ -261,6 +273,10 @@ class TrainingSettings(Section):
     duration = Real(
         1.0, bounds=(0.25, 16), step=1, label="Duration factor",
         doc="Multiplies the window and its start, where they are auto.",
+    )
+    bars = Choice(
+        objects=["one", "several"], label="Training bars",
+        doc="All loads act on one random bar, or each on its own bar of the material.",
     )
     data = Choice(
         objects=["point", "cell_average", "smooth"], label="Training data",

@@ -11,6 +11,7 @@ from enor.algorithm import Plan
 from enor.data.bar_on_grid import BarOnGrid
 from enor.data.observations import Observations, RecordedObservations
 from enor.data.records import WaveRecord
+from enor.data.several_bars import on_several_bars
 from enor.data.simulated import SimulatedObservations
 from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
@@ -18,6 +19,7 @@ from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
 from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
+from enor.model.bragg_peak import BraggPeak
 from enor.model.dispersion_error import WithDispersionError
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
@@ -47,6 +49,8 @@ def plan_for(settings: Settings) -> Plan:
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
     period = round(bar.material.repeat.length, 9) if bar.material.is_stack else math.inf
     observations, error = _observations(settings, bar), _field(settings, period)
+    if settings.uses("model.field_shape", "layers") and bar.material.disorder:
+        error = replace(error, peak=BraggPeak(bar.material.thickness[0], bar.material.disorder))
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, long_wave(bar.material).speed, _band_edge(bar))
     kernel_data = None
@@ -55,6 +59,10 @@ def plan_for(settings: Settings) -> Plan:
     # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
     field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
     prior = _prior(settings, _DISPERSION_ERRORS, kernel_data, field_data)
+    if settings.uses("model.short_waves", "lifted"):
+        prior = replace(prior, lifts_short_waves=True)
+    if settings.uses("training.bars", "several") and not bar.material.is_periodic:
+        observations = on_several_bars(observations)
     problem = Problem(observations, model, error, _likelihood(settings), prior)
     return Plan(problem, _sampling(settings), _prediction(settings, bar))
 
