@@ -12,6 +12,7 @@ from enor.arrays import Array
 from enor.data.observations import Observations
 from enor.model.error_models import ErrorModel, Values
 from enor.model.kernel import NonlocalModel
+from enor.model.short_waves import ShortWaves
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, SolverChoice
 
 
@@ -42,8 +43,8 @@ class Prior:
     kernel_data: Observations | None = None
     # If given, a sampled l_gp follows the field that these show, and not the likelihood.
     field_data: FieldData | None = None
-    # Whether the NOR kernel's short waves are moved out of the pass band.
-    lifts_short_waves: bool = False
+    # If given, NOR keeps the kernel's short waves there.
+    short_waves: ShortWaves | None = None
 
     def bounds_of(self, name: str) -> tuple[float, float] | None:
         return next(((low, high) for own, low, high in self.bounds if own == name), None)

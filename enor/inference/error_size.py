@@ -52,10 +52,6 @@ def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tupl
         likelihood = replace(problem.likelihood, relative_weights=False)
         alone = Problem(kernel_data, problem.model, problem.error.with_l_gp(1.0), likelihood)
         value = _kernel_error(alone, tuple(nor), bounds, solver)
-        import os
-        if not os.environ.get("LD"):
-            from enor.inference import nor as N
-            value = _kernel_error(alone, tuple(N._fits.get(N._loss(problem))), bounds, solver)
         held = _with_bounds(problem, {_KERNEL_ERROR: (value, value)})
         problem = _with_bounds(
             problem, {_KERNEL_ERROR: (value - _NARROW_HALF_WIDTH, value + _NARROW_HALF_WIDTH)}

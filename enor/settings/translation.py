@@ -17,13 +17,14 @@ from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
-from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
+from enor.microscale.dispersion import band_stop, frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.bragg_peak import BraggPeak
 from enor.model.dispersion_error import WithDispersionError
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
+from enor.model.short_waves import ShortWaves
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
@@ -60,7 +61,7 @@ def plan_for(settings: Settings) -> Plan:
     field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
     prior = _prior(settings, _DISPERSION_ERRORS, kernel_data, field_data)
     if settings.uses("model.short_waves", "lifted"):
-        prior = replace(prior, lifts_short_waves=True)
+        prior = replace(prior, short_waves=ShortWaves(_band_edge(bar), band_stop(bar.material), 1.15))
     if settings.uses("training.bars", "several") and not bar.material.is_periodic:
         observations = on_several_bars(observations)
     problem = Problem(observations, model, error, _likelihood(settings), prior)
