@@ -4,10 +4,12 @@ from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
 from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
+from enor.results.advice import Advice, advice_text, advise_l_gp
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
 from enor.results.scores_by_l_gp import sweep_scores
+from enor.results.stored_truth import WRONG_TRUTH, with_truth_checked
 from enor.results.sweep import (
     PAPER_DIVISORS,
     Sweep,
@@ -27,10 +29,14 @@ __all__ = [
     "PAPER_DIVISORS",
     "RECIPE",
     "R_HAT_LIMIT",
+    "WRONG_TRUTH",
+    "Advice",
     "Preview",
     "Run",
     "Sweep",
     "Verdict",
+    "advice_text",
+    "advise_l_gp",
     "all_parameters",
     "arviz_statistics",
     "draw_count",
@@ -54,4 +60,5 @@ __all__ = [
     "trust_verdict",
     "uses_recipe",
     "verdict",
+    "with_truth_checked",
 ]  # fmt: skip
