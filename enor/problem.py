@@ -10,9 +10,11 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.data.observations import Observations
+from enor.model.drift import Drift
 from enor.model.error_models import ErrorModel, Values
 from enor.model.kernel import NonlocalModel
-from enor.model.short_waves import ShortWaves
+from enor.model.operator import Operator
+from enor.model.short_waves import Lift, Passage
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, SolverChoice
 
 
@@ -43,8 +45,9 @@ class Prior:
     kernel_data: Observations | None = None
     # If given, a sampled l_gp follows the field that these show, and not the likelihood.
     field_data: FieldData | None = None
-    # If given, NOR keeps the kernel's short waves there.
-    short_waves: ShortWaves | None = None
+    # Two ways to keep the NOR kernel's short waves out of the pass band: after the fit, or within it.
+    lift: Lift | None = None
+    passage: Passage | None = None
 
     def bounds_of(self, name: str) -> tuple[float, float] | None:
         return next(((low, high) for own, low, high in self.bounds if own == name), None)
@@ -93,6 +96,7 @@ class Problem:
     error: ErrorModel
     likelihood: Likelihood
     prior: Prior = Prior()
+    drift: Drift | None = None  # of the bar's own layers; the error model then stands for the rest
 
     def __post_init__(self) -> None:
         self.likelihood.require_usable(self.error)
@@ -106,6 +110,9 @@ class Problem:
         count = self.model.free_count
         values = (math.exp(min(max(value, -50), 50)) for value in theta[count:])
         return Parameters(theta[:count], dict(zip(self.error.parameters, values, strict=True)))
+
+    def with_drift(self, operator: Operator) -> Operator:
+        return self.drift.applied(operator) if self.drift else operator
 
     def is_stable(self, theta: Array) -> bool:
         return self.model.is_stable(theta[: self.model.free_count])

@@ -16,6 +16,7 @@ class Stream(IntEnum):
     OTHER_BARS = 7
     L_GP = 8
     TRAINING_BARS = 9
+    SMALL_ERRORS = 10
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

@@ -56,7 +56,7 @@ class AbcLikelihood(Likelihood):
     def operators(self, problem: Problem, theta: Array) -> list[Operator]:
         free, values = problem.unpack(theta)
         ensemble = _ensemble(problem.error, problem.model.grid, self.members, self.seed)
-        return ensemble(problem.model.weights(free), values)
+        return list(map(problem.with_drift, ensemble(problem.model.weights(free), values)))
 
     def evaluate(
         self, problem: Problem, theta: Array, solver: SolverChoice, keep: Array

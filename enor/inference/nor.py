@@ -12,7 +12,7 @@ from enor.execution import Mapper, map_here
 from enor.inference.minimise import Minimiser
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
-from enor.model.short_waves import ShortWaves
+from enor.model.short_waves import Passage
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
 from enor.problem import Problem
 
@@ -33,7 +33,7 @@ class NorLoss:
     observations: Observations
     model: NonlocalModel
     regularisation: float
-    short_waves: ShortWaves | None = None
+    passage: Passage | None = None
 
     def allows(self, x: Array) -> bool:
         return self.model.is_stable(x)
@@ -58,9 +58,9 @@ class NorLoss:
             self.observations.rough_dispersion() if self.model.long_wave is None else None,
         )
         size = np.sqrt(self.regularisation) * model.coefficients(x) / model.unit
-        if self.short_waves:
+        if self.passage:
             squares = model.omega_squared(model.weights(x))
-            return np.append(size, self.short_waves.misfit(model.wavenumbers, squares))
+            return np.append(np.sqrt(self.passage.ease) * size, self.passage.misfit(model.wavenumbers, squares))
         if rough is None:
             return size
         (k, omega), squares = rough, model.omega_squared(model.weights(x))
@@ -80,7 +80,7 @@ def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
         axes, tolerance = problem.model.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
         free = Minimiser(loss, nudge=1e-4, map=map_).descend(start, axes, tolerance)[0]
         _fits[loss] = free
-    return free
+    return lift.applied(problem.model, free) if (lift := problem.prior.lift) else free
 
 
 def is_fitted(problem: Problem) -> bool:
@@ -91,7 +91,7 @@ def is_fitted(problem: Problem) -> bool:
 def _loss(problem: Problem) -> NorLoss:
     prior = problem.prior
     return NorLoss(
-        prior.kernel_data or problem.observations, problem.model, prior.regularisation, prior.short_waves
+        prior.kernel_data or problem.observations, problem.model, prior.regularisation, prior.passage
     )
 
 
@@ -100,9 +100,9 @@ def first_guess(problem: Problem) -> Array:
     model = problem.model
     wavenumber, omega = problem.observations.rough_dispersion() or _chain_dispersion(model)
     target = np.interp(model.wavenumbers, wavenumber, omega) ** 2
-    if short := problem.prior.short_waves:
-        beyond = model.wavenumbers > short.band_edge
-        target[beyond] = short.omega(model.wavenumbers[beyond]) ** 2
+    if passage := problem.prior.passage:
+        beyond = model.wavenumbers > passage.band_edge
+        target[beyond] = passage.omega(model.wavenumbers[beyond]) ** 2
     matrix, offset = model.elimination
     response = model.omega_squared(matrix @ model.basis)
     remainder = target - model.omega_squared(offset @ model.basis)

@@ -147,7 +147,7 @@ def _sums(problem: Problem, prior: PriorDensity, seed: int, pairs: Array) -> tup
         xi = rng.standard_normal(problem.error.noise_size(grid))
         for sign in (1, -1):
             weights = problem.model.weights(prior.nor + sign * (free - prior.nor))
-            operator = problem.error.realise(grid, weights, values, sign * xi)
+            operator = problem.with_drift(problem.error.realise(grid, weights, values, sign * xi))
             if not operator.is_stable:
                 continue
             fine = accumulated.misfit([operator], keep=np.arange(2, observations.steps + 1)).error

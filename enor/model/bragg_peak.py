@@ -4,7 +4,6 @@ Layers of uneven thickness are a periodic bar whose phase wanders. So they echo 
 several times more than a plain field does that scatters long waves as much.
 """
 
-import os
 from dataclasses import dataclass
 
 import numpy as np

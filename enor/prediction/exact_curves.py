@@ -77,7 +77,7 @@ def bar_curves(predictor: Predictor) -> xr.Dataset:
     for i in range(SHOWN_REALISATIONS):
         values = {size: _SMALL} | {name: math.exp(ranges[name][i]) for name in others}
         draw = Parameters(np.zeros(problem.model.free_count), values)
-        fields.append(predictor.operator(draw, grid, Stream.TRAINING_FIELD, i).field / _SMALL)
+        fields.append(predictor.realisation(draw, grid, Stream.TRAINING_FIELD, i).field / _SMALL)
     return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
 
 

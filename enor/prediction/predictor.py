@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from enor.arrays import Array
 from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
+from enor.data.simulated import SimulatedObservations
 from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
 from enor.model.operator import Operator
@@ -17,6 +18,7 @@ from enor.prediction.corrector import corrector
 from enor.prediction.group_velocity import central_frequencies, central_kernel, ray_group_velocity
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
+from enor.prediction.small_errors import with_small_errors
 from enor.prediction.tracks import Track
 from enor.problem import Parameters, Problem
 from enor.seeds import Stream, generator
@@ -40,6 +42,7 @@ class PredictionOptions:
     bar: BarOnGrid | None = None  # on which the observations were made
     corrector: str = "none"  # the order to which the ripple within each cell is added back
     averages: int = 0  # how many times the observations were averaged over one cell
+    small_errors: SimulatedObservations | None = None  # the loads that size them, if packets get them
     packets: PacketSet | None = None
     track: Track | None = None
     held_back: HeldBack | None = None
@@ -87,15 +90,23 @@ class Predictor:
     options: PredictionOptions
 
     def operator(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
+        """Return a realisation with any drift. Where the layers are unknown, that is another bar's."""
+        operator, drift, packets = self.realisation(draw, grid, stream, index), self.problem.drift, self.options.packets
+        if drift and stream is Stream.PACKET_FIELD and packets and not packets.knows_layers:
+            return drift.elsewhere(index).applied(operator) if draw.values else operator
+        return self.problem.with_drift(operator)
+
+    def realisation(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
         weights, error = self.problem.model.weights(draw.free), self.problem.error
         if not draw.values:
             return Operator.uniform(grid, weights)
-        options, size = self.options, error.noise_size(grid)
+        return error.realise(grid, weights, draw.values, self._normals(stream, index, error.noise_size(grid)))
+
+    def _normals(self, stream: Stream, index: int, size: int) -> Array:
+        options = self.options
         if options.stratified:
-            xi = _latin_hypercube(options.seed, stream, options.members, size)[index]
-        else:
-            xi = generator(options.seed, stream, index).standard_normal(size)
-        return error.realise(grid, weights, draw.values, xi)
+            return _latin_hypercube(options.seed, stream, options.members, size)[index]
+        return generator(options.seed, stream, index).standard_normal(size)
 
     def curves(self, draw: Parameters, index: int = 0) -> Member:
         """Return all that the live plots show."""
@@ -172,7 +183,11 @@ class Predictor:
         if not packets.knows_layers and not packets.bar.material.is_periodic:
             rng = generator(self.options.seed, Stream.RIPPLE, index % _RIPPLES)
             bar = packets.bar.another(rng) if draw.values else None
-        return self._with_ripple(bar, smooth, packets.averages)
+        u, options = self._with_ripple(bar, smooth, packets.averages), self.options
+        if options.small_errors is None or not draw.values:
+            return u
+        xi, weights = self._normals(Stream.SMALL_ERRORS, index, 2), self.problem.model.weights(draw.free)
+        return with_small_errors(u, smooth, options.small_errors, options.corrector, weights, xi)
 
     def _with_ripple(self, bar: BarOnGrid | None, smooth: Array, averages: int) -> Array:
         order, filtered = self.options.corrector, self.options.averages > 1

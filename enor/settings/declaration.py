@@ -311,6 +311,10 @@ class PredictionSettings(Section):
         objects=["known", "unknown"], label="Packet bar's layers",
         doc="Whether the packets' collar and ripple come from their own bar, or from its material alone.",
     )
+    small_errors = Choice(
+        objects=["none", "fitted"], label="Small errors",
+        doc="Whether a periodic bar's bands also hold the corrector's and the grid's errors on the training loads.",
+    )
     track_length = Count(
         400, bounds=(40, 2000), step=100, label="Track length",
         doc="The length, on the paper's bars, over which packets measure the group velocity.",
@@ -348,6 +352,7 @@ def _has(key: str, *values: str) -> Callable[[Mapping[str, Any]], bool]:
 
 
 _EMBEDDED, _MULTILEVEL = _has("model.error", "embedded"), _has("sampler.method", "mlda")
+_MAY_BE_IRREGULAR = _has("bar.microstructure", "random", "table")
 _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
     **dict.fromkeys(("bar.disorder", "bar.seed"), _has("bar.microstructure", "random")),
     **dict.fromkeys(
@@ -361,10 +366,16 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
         ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
     ),
     **dict.fromkeys(("model.sigma_bounds", "model.embedding", "model.dispersion_error"), _EMBEDDED),
+    "model.covariance": _EMBEDDED,
+    "model.field_shape": lambda s: _has("model.embedding", "series")(s) and _MAY_BE_IRREGULAR(s),
+    "training.bars": _has("bar.microstructure", "random"),
     "grid.horizon_cells": _has("grid.horizon", "auto"),
     "training.duration": lambda s: "auto" in (s["training.window"], s["training.ramp_start"]),
     "model.l_gp_bounds": _has("model.l_gp", "infer"),
-    "model.kl_energy": lambda s: _has("model.embedding", "midpoint")(s) and s["model.l_gp"] != "infer",
+    "model.kl_energy": lambda s: (
+        _has("model.embedding", "midpoint")(s) and _has("model.covariance", "exponential")(s)
+        and s["model.l_gp"] != "infer"
+    ),
     "sampler.base": _MULTILEVEL,
     "sampler.subchain": _has("sampler.base", "random_walk", "demetropolisz"),
     "sampler.coarse": lambda s: _MULTILEVEL(s) and _EMBEDDED(s),
@@ -376,7 +387,7 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
 
 # A record sets its own grid and windows, and has no layers to send packets through.
 _OF_BARS_ALONE = {
-    "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre",
+    "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre", "model.short_waves",
     *(key for key in PARAMETERS if key.startswith(("training.", "prediction."))),
 } - {"prediction.members", "training.weights"}
 

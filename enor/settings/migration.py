@@ -17,7 +17,14 @@ _ADDED_IN_FORMAT_3 = {
     "bar.notes",
     *(key for key in PARAMETERS if key.startswith("data.")),
 }
-_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"}
+_ADDED_IN_FORMAT_5 = {
+    "model.covariance",
+    "model.field_shape",
+    "model.short_waves",
+    "training.bars",
+    "prediction.small_errors",
+}
+_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"} | _ADDED_IN_FORMAT_5
 # What the presets had before format 4.
 _EARLIER_DEFAULTS = {
     "sampler.base": ("random_walk",),

@@ -20,11 +20,13 @@ from enor.microscale.bar import Material
 from enor.microscale.dispersion import band_stop, frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.bragg_peak import BraggPeak
+from enor.model.covariances import CORRELATIONS, exponential
 from enor.model.dispersion_error import WithDispersionError
+from enor.model.drift import Drift
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
-from enor.model.short_waves import ShortWaves
+from enor.model.short_waves import Lift, Passage
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
@@ -38,6 +40,8 @@ from enor.settings.values import Settings, scaling
 _PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
 _AVERAGES = {"point": 0, "cell_average": 1, "smooth": 2}
 _DISPERSION_ERRORS = (2e-4, 3e-2)  # the bounds on its size
+# Half the width of a gap that a kernel passes over, in band stops. A stack's drift blurs a wider one.
+_NARROW, _NARROW_IN_A_STACK = 0.015, 0.08
 _OF_A_RECORD = (3e-3, 1e-1)  # the same; its time step alone leaves about the lower one
 
 
@@ -48,10 +52,7 @@ def plan_for(settings: Settings) -> Plan:
         return _plan_for_record(settings, record)
     bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
-    period = round(bar.material.repeat.length, 9) if bar.material.is_stack else math.inf
-    observations, error = _observations(settings, bar), _field(settings, period)
-    if settings.uses("model.field_shape", "layers") and bar.material.disorder:
-        error = replace(error, peak=BraggPeak(bar.material.thickness[0], bar.material.disorder))
+    observations, error = _observations(settings, bar), _field(settings, bar.material)
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, long_wave(bar.material).speed, _band_edge(bar))
     kernel_data = None
@@ -59,13 +60,14 @@ def plan_for(settings: Settings) -> Plan:
         kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
     # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
     field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
-    prior = _prior(settings, _DISPERSION_ERRORS, kernel_data, field_data)
-    if settings.uses("model.short_waves", "lifted"):
-        prior = replace(prior, short_waves=ShortWaves(_band_edge(bar), band_stop(bar.material), 1.15))
+    prior = _with_short_waves(_prior(settings, _DISPERSION_ERRORS, kernel_data, field_data), settings, bar)
+    options = _prediction(settings, bar)
+    if settings.uses("prediction.small_errors", "fitted") and bar.material.is_periodic:
+        options = replace(options, small_errors=observations)
     if settings.uses("training.bars", "several") and not bar.material.is_periodic:
         observations = on_several_bars(observations)
-    problem = Problem(observations, model, error, _likelihood(settings), prior)
-    return Plan(problem, _sampling(settings), _prediction(settings, bar))
+    problem = Problem(observations, model, error, _likelihood(settings), prior, _drift(settings, bar))
+    return Plan(problem, _sampling(settings), options)
 
 
 def bar_of(settings: Settings) -> BarOnGrid:
@@ -125,13 +127,46 @@ def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
     )
 
 
-def _field(settings: Settings, period: float = math.inf) -> ErrorModel:
+def _field(settings: Settings, material: Material | None = None) -> ErrorModel:
     if settings["model.error"] == "additive":
         return AdditiveNoise()
     l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
-    if settings["model.embedding"] == "series":
-        return SeriesField(l_gp, period)
-    return WholeField() if l_gp is None else EmbeddedField(l_gp, settings["model.kl_energy"])
+    correlation = CORRELATIONS[settings["model.covariance"]]
+    if settings["model.embedding"] == "midpoint":
+        if l_gp is not None and correlation is exponential:
+            return EmbeddedField(l_gp, settings["model.kl_energy"])
+        return WholeField(l_gp, correlation=correlation)
+    field = SeriesField(l_gp, correlation=correlation)
+    if material and material.is_stack:
+        return replace(field, period=round(material.repeat.length, 9))
+    if material and material.disorder and settings.uses("model.field_shape", "layers"):
+        return replace(field, peak=BraggPeak(material.thickness[0], material.disorder))
+    return field
+
+
+def _with_short_waves(prior: Prior, settings: Settings, bar: BarOnGrid) -> Prior:
+    if not settings.uses("model.short_waves", "lifted"):
+        return prior
+    edge, stop = _band_edge(bar), band_stop(bar.material)
+    if _has_narrow_gap(bar.material):
+        return replace(prior, passage=Passage(edge, stop))
+    # Nothing scatters in a periodic bar, so its short waves do no harm, and its kernel keeps the true band stop.
+    return prior if bar.material.is_periodic else replace(prior, lift=Lift(edge, stop))
+
+
+def _has_narrow_gap(material: Material) -> bool:
+    """Tell whether the band stop lies very near the frequency at which a cell holds half a wave."""
+    half_wave = math.pi / material.mean_cell.travel_time.sum()
+    return bool(band_stop(material) > (1 - (_NARROW_IN_A_STACK if material.is_stack else _NARROW)) * half_wave)
+
+
+def _drift(settings: Settings, bar: BarOnGrid) -> Drift | None:
+    # An inferred l_gp is that of the whole field, so the field must stand for the drift too.
+    follows = settings.uses("model.field_shape", "layers") and settings["model.l_gp"] != "infer"
+    if not (follows and bar.material.is_stack):
+        return None
+    # Layers that alternate are the kernel's business. Where they do not, all that can echo is the drift's.
+    return Drift(bar.material, (2.4 if _has_narrow_gap(bar.material) else 1.4) * _band_edge(bar))
 
 
 def _likelihood(settings: Settings) -> Likelihood:
