@@ -12,12 +12,16 @@ if TYPE_CHECKING:
     from enor.api import calibrate, preview, pymc_model, resume, sweep
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
+    from enor.model.error_models import ErrorModel
+    from enor.model.operator import Operator
     from enor.results import Preview, Run, Sweep, load_run
     from enor.settings import Settings
 
 __all__ = [
     "MLDA",
     "EnorError",
+    "ErrorModel",
+    "Operator",
     "Preview",
     "Run",
     "Settings",
@@ -35,6 +39,8 @@ __all__ = [
 _HOMES = {
     "MLDA": "enor.mlda.pymc_step",
     "EnorError": "enor.errors",
+    "ErrorModel": "enor.model.error_models",
+    "Operator": "enor.model.operator",
     "Run": "enor.results",
     "Settings": "enor.settings",
     "SettingsError": "enor.errors",

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, overload
@@ -13,6 +14,7 @@ from enor.jobs.background_run import BackgroundRun
 from enor.previews import levels_of
 from enor.results import Preview, Run, Sweep, previews_of
 from enor.settings import Settings, record_hints
+from enor.settings.translation import with_own_error, with_own_error_again
 
 Folder = str | Path
 
@@ -23,6 +25,7 @@ def calibrate(
     out: Folder | None = None,
     *,
     data: Any = None,
+    error: Any = None,
     blocking: Literal[True] = True,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -33,6 +36,7 @@ def calibrate(
     out: Folder | None = None,
     *,
     data: Any = None,
+    error: Any = None,
     blocking: Literal[False],
     workers: int | None = None,
     scheduler: str | None = None,
@@ -42,6 +46,7 @@ def calibrate(
     out: Folder | None = None,
     *,
     data: Any = None,
+    error: Any = None,
     blocking: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -60,6 +65,9 @@ def calibrate(
         written, and `Run.save` can store the result later.
     data : xarray.DataArray or list of them, optional
         A wave record over `x` and `time`, which takes the place of the bar. Coordinates may name their `units`.
+    error : callable or ErrorModel, optional
+        Your own covariance, as a function of an array of distances over l_gp that is 1 at 0. Or
+        your own error model, which takes the place of the field.
     blocking : bool, default True
         If false, return at once with a handle that has `run`, `wait()` and `stop()`.
     workers : int, optional
@@ -83,7 +91,7 @@ def calibrate(
     >>> run
     <Run: finished>
     """
-    _require_settings(settings)
+    settings = _checked(settings, error)
     if data is not None:
         from enor.data.records.reading import record_from_arrays
 
@@ -102,7 +110,7 @@ def calibrate(
     return job.result
 
 
-def preview(settings: Settings) -> Preview:
+def preview(settings: Settings, *, error: Any = None) -> Preview:
     """Return nearly the bands and scores that `calibrate` would give, without sampling.
 
     It works in this process. The first call for a bar fits its kernel; another l_gp then takes a second or two.
@@ -111,6 +119,8 @@ def preview(settings: Settings) -> Preview:
     ----------
     settings : Settings
         Those of the sampler play no part, apart from its seed.
+    error : callable or ErrorModel, optional
+        As in `calibrate`.
 
     Returns
     -------
@@ -121,7 +131,7 @@ def preview(settings: Settings) -> Preview:
     >>> enor.preview(settings.replace({"model.l_gp": 0.5}))
     <Preview: 40 realisations, not sampled>
     """
-    _require_settings(settings)
+    settings = _checked(settings, error)
     *_, sharpest = previews_of(settings, map_here)
     return sharpest
 
@@ -131,6 +141,7 @@ def sweep(
     out: Folder | None = None,
     l_gp: Sequence[float] | None = None,
     *,
+    error: Any = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Sweep:
@@ -145,7 +156,7 @@ def sweep(
         Without it nothing is written.
     l_gp : sequence of float, optional
         By default the paper's nine, from 2L to L/128.
-    workers, scheduler : optional
+    error, workers, scheduler : optional
         As in `calibrate`.
 
     Returns
@@ -157,14 +168,14 @@ def sweep(
     >>> enor.sweep(settings, l_gp=[0.5, 10])
     <Sweep: 2 of 2 runs>
     """
-    _require_settings(settings)
+    settings = _checked(settings, error)
     with WorkerPool(workers, scheduler) as pool:
         _finish(job := SweepJob(settings, l_gp, _path(out), pool))
     return job.result
 
 
 def resume(
-    folder: Folder, *, draws: int | None = None, workers: int | None = None, scheduler: str | None = None
+    folder: Folder, *, draws: int | None = None, error: Any = None, workers: int | None = None, scheduler: str | None = None
 ) -> Run | Sweep:
     """Finish an interrupted run or sweep, or extend a run. The draws are those of an unbroken run.
 
@@ -174,6 +185,8 @@ def resume(
         The folder of a run or a sweep.
     draws : int, optional
         For a run, how many draws each chain should have in all.
+    error : callable or ErrorModel, optional
+        The one that it was made with, if any. Code is not stored.
     workers, scheduler : optional
         As in `calibrate`.
 
@@ -187,9 +200,9 @@ def resume(
     100
     """
     if (run := finished_run(Path(folder), draws)) is not None:
-        return run
+        return replace(run, settings=with_own_error_again(run.settings, error))
     with WorkerPool(workers, scheduler) as pool:
-        _finish(job := resume_job(Path(folder), pool, draws))
+        _finish(job := resume_job(Path(folder), pool, draws, error))
     return job.result
 
 
@@ -218,13 +231,13 @@ def pymc_model(settings: Settings, level: Literal["fine", "coarse"] = "fine") ->
 
     if level not in ("fine", "coarse"):
         raise ValueError(f'level must be "fine" or "coarse", not {level!r}.')
-    _require_settings(settings)
-    return as_pymc_model(levels_of(settings), coarse=level == "coarse")
+    return as_pymc_model(levels_of(_checked(settings)), coarse=level == "coarse")
 
 
-def _require_settings(settings: object) -> None:
+def _checked(settings: object, error: Any = None) -> Settings:
     if not isinstance(settings, Settings):
         raise SettingsError(f"settings must be an enor.Settings, not a {type(settings).__name__}.")
+    return with_own_error(settings, error)
 
 
 def _path(out: Folder | None) -> Path | None:

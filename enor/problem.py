@@ -10,6 +10,7 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.data.observations import Observations
+from enor.model.covariances import Correlation, exponential
 from enor.model.drift import Drift
 from enor.model.error_models import ErrorModel, Values
 from enor.model.kernel import NonlocalModel
@@ -30,6 +31,7 @@ class FieldData(NamedTuple):
 
     observations: Observations
     highest_wavenumber: float
+    correlation: Correlation = exponential
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import scipy.sparse
 from enor.arrays import Array
 from enor.caching import cached
 from enor.microscale.bar import Bar, Material
+from enor.microscale.dispersion import long_wave
 from enor.microscale.dns import EXACT, Accuracy, marching_error, simulate, simulate_each
 from enor.microscale.loads import Load, Packet, Source
 from enor.model.grid import Grid
@@ -39,6 +40,13 @@ class BarOnGrid:
             tuple(map(float, values)) for values in (cell.thickness, cell.modulus, cell.density)
         )
         return replace(self, material=Material(thickness, modulus, density), seed=0)
+
+    @property
+    def uniform(self) -> "BarOnGrid":
+        """A bar of one material, with the same long-wave speed and the same length of cell."""
+        half = self.material.mean_cell.length / 2
+        modulus = long_wave(self.material).speed ** 2
+        return replace(self, material=Material((half, half), (modulus, modulus), (1.0, 1.0)), seed=0)
 
     def another(self, rng: np.random.Generator) -> "BarOnGrid":
         """Return another bar of the material: a random one's with new layers, a stack's begun elsewhere."""

@@ -45,7 +45,7 @@ def best_size(problem: Problem, theta: Array, solver: SolverChoice) -> float:
 def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tuple[Problem, Array]:
     """Return the problem with all that this step settles, and the best parameters of the error model."""
     kernel_data, bounds = problem.prior.kernel_data, problem.prior.bounds_of(_KERNEL_ERROR)
-    held = problem
+    held, size_name = problem, problem.error.parameters[0]
     if kernel_data is not None and bounds is not None:
         # Over a short time the two errors look alike, so the kernel's is measured where it is the only one.
         # Each load counts by its size, or the long waves, which travel farthest, would get too little.
@@ -57,13 +57,13 @@ def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tupl
             problem, {_KERNEL_ERROR: (value - _NARROW_HALF_WIDTH, value + _NARROW_HALF_WIDTH)}
         )
     best = problem.likelihood.best_error_parameters(held, nor, solver)
-    if held is not problem and not problem.prior.bounds_of("sigma_gp"):
+    if held is not problem and not problem.prior.bounds_of(size_name):
         loss, without = (
             -problem.log_likelihood(np.r_[nor, size, best[1:]], solver) for size in (best[0], NO_FIELD)
         )
         if without - loss < _LEAST_GAIN * loss:
             # The posterior of ln σ_gp would be a plateau that ends in a cliff, which no quadratic follows.
-            problem, best[0] = _with_bounds(problem, {"sigma_gp": (NO_FIELD - 1, NO_FIELD + 1)}), NO_FIELD
+            problem, best[0] = _with_bounds(problem, {size_name: (NO_FIELD - 1, NO_FIELD + 1)}), NO_FIELD
     likelihood = problem.likelihood.adjusted(problem, np.append(nor, best), solver)
     return replace(problem, likelihood=likelihood), best
 
@@ -72,8 +72,10 @@ def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tupl
 def _kernel_error(
     problem: Problem, nor: tuple[float, ...], bounds: tuple[float, float], solver: SolverChoice
 ) -> float:
+    others = np.zeros(len(problem.error.parameters) - 2)  # of a field that is absent here
+
     def loss(ln_size: float) -> float:
-        return -problem.log_likelihood(np.array([*nor, NO_FIELD, ln_size]), solver)
+        return -problem.log_likelihood(np.array([*nor, NO_FIELD, ln_size, *others]), solver)
 
     return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 0.02}).x)
 

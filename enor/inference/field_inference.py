@@ -13,6 +13,7 @@ from scipy.fft import irfftn, rfftn
 
 from enor.arrays import Array
 from enor.errors import CalibrationError
+from enor.model.covariances import Correlation, exponential
 from enor.model.grid import Grid
 from enor.model.series import SeriesOperator
 from enor.model.solvers.ensemble import FLOAT32
@@ -62,7 +63,7 @@ def infer_field(problem: Problem, nor: Array) -> FieldPosterior:
         return solver.misfit([operator], keep=steps).error.astype(np.float64)
 
     edges, rng = np.linspace(*bounds, _LENGTH_CELLS + 1), np.random.default_rng(0)
-    roots = [_prior_root(cosines[1:], grid.dx / 2, l_gp) for l_gp in np.exp((edges[1:] + edges[:-1]) / 2)]
+    roots = [_prior_root(cosines[1:], grid.dx / 2, l_gp, data.correlation) for l_gp in np.exp((edges[1:] + edges[:-1]) / 2)]
     amplitudes = np.zeros(count + 1)
     for _ in range(_ITERATIONS):
         here = residuals(amplitudes)
@@ -115,14 +116,19 @@ def independent_count(residuals: Array) -> float:
     return max(float(within_loads * np.trace(between) ** 2 / (np.square(between).sum() + 1e-300)), 1.0)
 
 
-def _prior_root(cosines: Array, spacing: float, l_gp: float) -> Array:
+def _prior_root(cosines: Array, spacing: float, l_gp: float, correlation: Correlation = exponential) -> Array:
     """Return a square root of the amplitudes' covariance, for a field of unit variance."""
     from scipy.signal import fftconvolve  # half a second that most runs need not spend
 
     points = cosines.shape[1]
     analysis = cosines * np.r_[1, np.full(points - 2, 2.0), 1] / (points - 1)
-    correlation = np.exp(-spacing / l_gp * np.abs(np.arange(1 - points, points)))
-    return np.linalg.cholesky(fftconvolve(analysis, correlation[None], "same", axes=1) @ analysis.T)
+    by_lag = correlation(spacing / l_gp * np.abs(np.arange(1 - points, points)))
+    covariance = fftconvolve(analysis, by_lag[None], "same", axes=1) @ analysis.T
+    if correlation is exponential:
+        return np.linalg.cholesky(covariance)
+    # A smooth field leaves its short cosines no variance but rounding.
+    variances, axes = np.linalg.eigh(covariance)
+    return axes * np.sqrt(np.maximum(variances, 0))
 
 
 def _posterior(evidence: _Evidence, roots: list[Array], rng: np.random.Generator) -> tuple[Array, Array]:

@@ -22,7 +22,8 @@ from enor.results import folder as files
 from enor.results.run import Run, load_unfinished, read_settings
 from enor.results.stored_truth import wrong_truth
 from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
-from enor.settings.translation import bar_of, plan_for
+from enor.settings.translation import bar_of, plan_for, with_own_error, with_own_error_again
+from enor.settings.own_error import given_error
 from enor.stages import Stage
 from enor.warm_up import is_compiled, warm_up_tasks
 
@@ -53,12 +54,14 @@ class Job:
         return cls(Run(folder, settings, {}), lock, pool)
 
     @classmethod
-    def resume(cls, folder: Path, pool: WorkerPool, draws: int | None = None) -> "Job":
+    def resume(cls, folder: Path, pool: WorkerPool, draws: int | None = None, error: object = None) -> "Job":
         """Go on to the end, or to `draws` a chain, with the draws that an unbroken run would make."""
-        read_settings(folder)  # so that a folder that is no run is refused before a lock is made in it
+        # Read first, so that a folder that is no run is refused before a lock is made in it.
+        own = with_own_error(with_own_error_again(read_settings(folder), error), None)["model.own_error"]
         lock = files.claim(folder)
         try:
             earlier = _without_wrong_truth(folder, _to_resume(folder, draws))
+            earlier = replace(earlier, settings=earlier.settings.replace({"model.own_error": own}))
             files.write_whole(folder / files.SETTINGS, earlier.settings.to_toml().encode())
         except BaseException:
             lock.release()
@@ -157,7 +160,7 @@ def start_or_resume(settings: Settings, folder: Path | None, pool: WorkerPool) -
     stored = read_settings(folder)
     if keys := differences(stored, settings.replace(earlier_defaults_in(stored, settings))):
         raise RunFolderError(f"{folder} holds a run with another {keys[0]}. Choose a new or empty folder.")
-    return Job.resume(folder, pool)
+    return Job.resume(folder, pool, error=given_error(settings))
 
 
 def finished_run(folder: Path, draws: int | None = None) -> Run | None:

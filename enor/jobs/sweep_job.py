@@ -27,6 +27,7 @@ from enor.results.sweep import (
     sweep_values,
     write_plan,
 )
+from enor.settings.translation import with_own_error, with_own_error_again
 from enor.settings import Settings, earlier_defaults_in, require_resolvable
 from enor.stages import Stage
 
@@ -179,14 +180,14 @@ def _with_right_truth(runs: Mapping[float, Run]) -> dict[float, Run]:
 AnyJob = Job | SweepJob
 
 
-def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None) -> AnyJob:
+def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None, error: object = None) -> AnyJob:
     """Go on with the run or the sweep in `folder`."""
     if not is_sweep(folder):
-        return Job.resume(folder, pool, draws)
+        return Job.resume(folder, pool, draws, error)
     if draws is not None:
         raise SettingsError("--draws extends one run, not a sweep: name one of its l_gp folders.")
     sweep = load_sweep(folder)
-    return SweepJob(sweep.settings, sweep.values, folder, pool)
+    return SweepJob(with_own_error(with_own_error_again(sweep.settings, error), None), sweep.values, folder, pool)
 
 
 def coarse_to_fine(values: Iterable[float]) -> list[float]:

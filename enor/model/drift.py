@@ -55,15 +55,21 @@ def _profile(material: Material, finest: float) -> Array:
     edges = np.linspace(rows.edges[0], rows.edges[-1], count + 1)
     q = 2 * np.pi * fft.rfftfreq(count, rows.length / count)
 
-    def relative(values: Array) -> Array:
+    def means(values: Array, places: Array) -> Array:
+        """Return the mean over each step, over that of the table, with the layers' edges at `places`."""
         integral = np.append(0, np.cumsum(rows.thickness * values))
-        means = np.diff(np.interp(edges, rows.edges, integral)) * count / integral[-1]
-        return filtered(means, np.exp(-((q / finest) ** 8)))
+        around = np.concatenate([places[:-1] - rows.length, places[:-1], places + rows.length])
+        total = np.concatenate([integral[:-1] - integral[-1], integral[:-1], integral + integral[-1]])
+        return np.diff(np.interp(edges, around, total)) * count / integral[-1]
 
     def filtered(values: Array, gain: Array) -> Array:
-        return np.maximum(fft.irfft(fft.rfft(values) * gain, count), _LEAST_SHARE)
+        return fft.irfft(fft.rfft(values) * gain, count)
 
     slow = np.exp(-((q * material.mean_cell.length / np.pi / _SLOW) ** 2))
-    compliance, density = relative(1 / rows.modulus), relative(rows.density)
-    echoing = compliance / density
-    return echoing / filtered(echoing, slow) * filtered(compliance, slow) * filtered(density, slow)
+    density = filtered(means(rows.density, rows.edges), slow)
+    # Stretch each layer by its density over that of its surroundings: waves then cross it as they do the real one.
+    around = np.interp((rows.edges[1:] + rows.edges[:-1]) / 2, (edges[1:] + edges[:-1]) / 2, density)
+    stretched = np.append(0, np.cumsum(rows.thickness * rows.density / around))
+    places = rows.edges[0] + stretched * rows.length / stretched[-1]
+    compliance = filtered(means(1 / rows.modulus, places), np.exp(-((q / finest) ** 8)))
+    return np.maximum(compliance * density, _LEAST_SHARE)

@@ -54,7 +54,7 @@ class Passage:
 
     band_edge: float
     band_stop: float
-    plateau: float = 2.0  # in band stops
+    plateau: float = 2.5  # in band stops
     pull: float = 0.03  # of the wanted ω²(k), against the training loads
     ease: float = 1e-3  # the factor on λ, since a kernel that rises so far has large coefficients
 

@@ -56,7 +56,10 @@ def driven_waves(
     weights = model.weights(theta[..., : model.free_count].mean(axis=(0, 1)))
     grid, steps = _long_grid(model, weights, until, predictor)
     if packets := options.packets:
-        options = replace(options, packets=replace(packets, bar=replace(packets.bar, grid=grid)))
+        # A table's layers are the user's own bar, where a random bar is one of many.
+        knows_layers = packets.knows_layers or packets.bar.material.is_stack
+        packets = replace(packets, bar=replace(packets.bar, grid=grid), knows_layers=knows_layers)
+        options = replace(options, packets=packets)
     options = replace(options, members=min(options.members, _MEMBERS))
     setup = _Setup(replace(predictor, options=options), grid, drive, steps, tuple(weights))
     members = enumerate(map(problem.unpack, theta[options.member_places(*theta.shape[:2])]))
@@ -72,7 +75,7 @@ def driven_waves(
             "time": setup.kept_steps * grid.dt,
             "x": (grid.x - grid.x[0])[grid.interior][setup.kept_nodes],
         },
-        attrs={"unstable": options.members - len(stable), "warning": _warning(setup, model)},
+        attrs={"unstable": options.members - len(stable), "warning": _warning(setup, model), "layers": _layers_note(setup)},
     )
 
 
@@ -121,8 +124,7 @@ def _collar(setup: _Setup) -> Array:
     grid, steps, packets = setup.grid, np.arange(setup.steps + 1), setup.predictor.options.packets
     if packets is not None:
         load: Any = setup.drive
-        bar = packets.bar if packets.knows_layers else packets.bar.regular
-        return bar.observe(load, np.arange(grid.bonds), steps, packets.averages)
+        return packets.collar_bar.observe(load, np.arange(grid.bonds), steps, packets.averages)
     model, size = setup.predictor.problem.model, fft.next_fast_len(4 * steps.size)
     band, _ = model.pass_band(np.array(setup.mean_weights))
     omega = 2 * np.pi * fft.rfftfreq(size, grid.dt)
@@ -142,6 +144,15 @@ def _velocities(setup: _Setup) -> Array:
     """Return the drive's mean over each time step."""
     within = (np.arange(8) + 0.5) / 8
     return setup.drive.velocity((np.arange(setup.steps + 1)[:, None] + within) * setup.grid.dt).mean(axis=1)
+
+
+def _layers_note(setup: _Setup) -> str:
+    packets = setup.predictor.options.packets
+    if packets and packets.is_any_bar:
+        return "The forecast is for any bar of this material, and uses no one bar's layers."
+    if packets and packets.bar.material.is_stack:
+        return "The forecast is for the table's own layers, repeated beyond its last row."
+    return ""
 
 
 def _warning(setup: _Setup, model: NonlocalModel) -> str:

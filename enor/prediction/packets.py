@@ -1,6 +1,6 @@
 """Wave packets that the model was not fitted to: their exact solution, and the solver that follows them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,6 +21,12 @@ class PacketSet:
     step: int
     averages: int = 0  # how many times the model's collar is averaged over one cell
     knows_layers: bool = True  # whether the collar and the ripple are those of this very bar
+    in_field: bool = False  # whether the model's field holds the single layers, and so makes their ripple
+
+    @property
+    def is_any_bar(self) -> bool:
+        """Whether forecasts are for any bar of an irregular material, and not for this one."""
+        return not self.knows_layers and not self.bar.material.is_periodic
 
     @property
     def omega(self) -> Array:
@@ -30,17 +36,24 @@ class PacketSet:
     def loads(self) -> list[Packet]:
         return [Packet(float(omega), self.bar.time_unit) for omega in self.omega]
 
+    @property
+    def collar_bar(self) -> BarOnGrid:
+        """The bar whose exact waves drive the model."""
+        if self.knows_layers:
+            return self.bar
+        return self.bar.uniform if self.in_field else self.bar.regular
+
     def solver(self) -> DrivenSolver:
         # Bars of unknown layers share one solver, whatever their disorder.
-        return _solver(self if self.knows_layers else replace(self, bar=self.bar.regular))
+        return _solver(self.collar_bar, tuple(self.loads), self.step, self.averages)
 
 
 @cached
-def _solver(packets: PacketSet) -> DrivenSolver:
+def _solver(bar: BarOnGrid, loads: tuple[Packet, ...], step: int, averages: int) -> DrivenSolver:
     """Return a solver whose collar takes DNS values: a rigid one would excite the backward branch."""
-    bar, grid, steps = packets.bar, packets.bar.grid, np.arange(packets.step + 1)
+    grid, steps = bar.grid, np.arange(step + 1)
     return DrivenSolver(
-        grid, np.array([bar.observe(load, grid.collar, steps, packets.averages) for load in packets.loads])
+        grid, np.array([bar.observe(load, grid.collar, steps, averages) for load in loads])
     )
 
 

@@ -92,7 +92,7 @@ class Predictor:
     def operator(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
         """Return a realisation with any drift. Where the layers are unknown, that is another bar's."""
         operator, drift, packets = self.realisation(draw, grid, stream, index), self.problem.drift, self.options.packets
-        if drift and stream is Stream.PACKET_FIELD and packets and not packets.knows_layers:
+        if drift and stream is Stream.PACKET_FIELD and packets and packets.is_any_bar:
             return drift.elsewhere(index).applied(operator) if draw.values else operator
         return self.problem.with_drift(operator)
 
@@ -179,8 +179,10 @@ class Predictor:
 
     def with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:
         """Add the ripple. If the bar's layers are unknown, it is that of another bar of its material."""
+        if packets.in_field:
+            return smooth.astype(np.float32)
         bar: BarOnGrid | None = packets.bar
-        if not packets.knows_layers and not packets.bar.material.is_periodic:
+        if packets.is_any_bar:
             rng = generator(self.options.seed, Stream.RIPPLE, index % _RIPPLES)
             bar = packets.bar.another(rng) if draw.values else None
         u, options = self._with_ripple(bar, smooth, packets.averages), self.options

@@ -18,7 +18,7 @@ from enor.results.exports import export_tables, waves_in_units
 from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
-from enor.settings.translation import plan_for
+from enor.settings.translation import plan_for, with_own_error_again
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -215,13 +215,15 @@ class Run:
         )
 
 
-def load_run(folder: str | Path) -> Run:
+def load_run(folder: str | Path, *, error: Any = None) -> Run:
     """Read a run folder, finished or not, into memory.
 
     Parameters
     ----------
     folder : str or Path
         As written by `calibrate`, `Run.save`, `enor run` or the dashboard.
+    error : callable or ErrorModel, optional
+        Your own, if the run was made with one. Only new predictions need it.
 
     Examples
     --------
@@ -229,7 +231,7 @@ def load_run(folder: str | Path) -> Run:
     'finished'
     """
     folder = Path(folder)
-    summary, settings = files.read_summary(folder), read_settings(folder)
+    summary, settings = files.read_summary(folder), with_own_error_again(read_settings(folder), error)
     needed = summary["status"] == "finished"
     draws, predictions = (
         files.read_netcdf(folder / name, needed) for name in (files.POSTERIOR, files.PREDICTIONS)

@@ -41,6 +41,7 @@ def check_consistency(values: Mapping[str, Any], track_length: float, layer_size
     packets = 4 if values["prediction.packets"] == "auto" else len(values["prediction.packets"])
     longest = max(values["bar.length"], values["prediction.length"], track_length)
     fixed_l_gp = values["model.l_gp"] != "infer" and values["model.embedding"] == "midpoint"
+    fixed_l_gp &= values["model.covariance"] == "exponential" and not values["model.own_error"]
     sizes = [
         (
             loads * steps * nodes, MAX_TRAINING_VALUES, "values of training data",

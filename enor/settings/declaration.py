@@ -119,6 +119,10 @@ class ModelSettings(Section):
         objects=["exponential", "matern32", "matern52", "squared_exponential"], label="Covariance",
         doc="How the field's correlation falls with distance, from the paper's rough field to the smoothest.",
     )
+    own_error = Text(
+        "", label="Own error model",
+        doc="The name of the error model or covariance that was given in Python as error=. It is stored with a run.",
+    )
     field_shape = Choice(
         objects=["plain", "layers"], label="Field's shape",
         doc="With layers, the field is roughest at a random bar's cell length, and follows a long table's drift.",
@@ -352,7 +356,6 @@ def _has(key: str, *values: str) -> Callable[[Mapping[str, Any]], bool]:
 
 
 _EMBEDDED, _MULTILEVEL = _has("model.error", "embedded"), _has("sampler.method", "mlda")
-_MAY_BE_IRREGULAR = _has("bar.microstructure", "random", "table")
 _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
     **dict.fromkeys(("bar.disorder", "bar.seed"), _has("bar.microstructure", "random")),
     **dict.fromkeys(
@@ -366,8 +369,8 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
         ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
     ),
     **dict.fromkeys(("model.sigma_bounds", "model.embedding", "model.dispersion_error"), _EMBEDDED),
-    "model.covariance": _EMBEDDED,
-    "model.field_shape": lambda s: _has("model.embedding", "series")(s) and _MAY_BE_IRREGULAR(s),
+    "model.covariance": lambda s: _EMBEDDED(s) and not s["model.own_error"],
+    "model.field_shape": _has("model.embedding", "series"),
     "training.bars": _has("bar.microstructure", "random"),
     "grid.horizon_cells": _has("grid.horizon", "auto"),
     "training.duration": lambda s: "auto" in (s["training.window"], s["training.ramp_start"]),
@@ -388,6 +391,7 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
 # A record sets its own grid and windows, and has no layers to send packets through.
 _OF_BARS_ALONE = {
     "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre", "model.short_waves",
+    "model.field_shape",
     *(key for key in PARAMETERS if key.startswith(("training.", "prediction."))),
 } - {"prediction.members", "training.weights"}
 

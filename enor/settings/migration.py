@@ -19,6 +19,7 @@ _ADDED_IN_FORMAT_3 = {
 }
 _ADDED_IN_FORMAT_5 = {
     "model.covariance",
+    "model.own_error",
     "model.field_shape",
     "model.short_waves",
     "training.bars",

@@ -20,7 +20,7 @@ from enor.microscale.bar import Material
 from enor.microscale.dispersion import band_stop, frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.bragg_peak import BraggPeak
-from enor.model.covariances import CORRELATIONS, exponential
+from enor.model.covariances import CORRELATIONS, Correlation, exponential
 from enor.model.dispersion_error import WithDispersionError
 from enor.model.drift import Drift
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
@@ -34,6 +34,7 @@ from enor.prediction.record_curves import record_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
+from enor.settings.own_error import NamedError, OwnCorrelation, absent, named, own_error
 from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
 from enor.settings.values import Settings, scaling
 
@@ -45,9 +46,33 @@ _NARROW, _NARROW_IN_A_STACK = 0.015, 0.08
 _OF_A_RECORD = (3e-3, 1e-1)  # the same; its time step alone leaves about the lower one
 
 
-@lru_cache(maxsize=64)
 def plan_for(settings: Settings) -> Plan:
     """Return what a run of these settings computes."""
+    # Equal settings name the same error model, but only one of them may carry it.
+    return _plan(settings, isinstance(name := settings["model.own_error"], NamedError) and name.error)
+
+
+def with_own_error(settings: Settings, error: Any) -> Settings:
+    """Return settings that carry what was given as `error=`."""
+    if error is not None:
+        settings = settings.replace({"model.own_error": named(error)})
+    if (name := settings["model.own_error"]) and not isinstance(name, NamedError):
+        raise absent(name)
+    return settings
+
+
+def with_own_error_again(stored: Settings, error: Any) -> Settings:
+    """Give stored settings their own error model back, if it is given."""
+    if error is None:
+        return stored
+    if (name := named(error)) != stored["model.own_error"]:
+        made_with = stored["model.own_error"] or "a built-in error model"
+        raise SettingsError(f"This run was made with {made_with}, not with {name}.")
+    return stored.replace({"model.own_error": name})
+
+
+@lru_cache(maxsize=64)
+def _plan(settings: Settings, _own_error: object) -> Plan:
     if record := settings["data.record"]:
         return _plan_for_record(settings, record)
     bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
@@ -55,18 +80,20 @@ def plan_for(settings: Settings) -> Plan:
     observations, error = _observations(settings, bar), _field(settings, bar.material)
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, long_wave(bar.material).speed, _band_edge(bar))
-    kernel_data = None
-    if settings["model.prior_centre"] == "mean_cell":
+    kernel_data, drift = None, _drift(settings, bar)
+    if _passes_over_gap(settings, bar.material):
+        kernel_data = replace(observations, bar=bar.uniform)
+    elif settings["model.prior_centre"] == "mean_cell":
         kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
     # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
-    field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
+    field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar), _correlation(settings))
     prior = _with_short_waves(_prior(settings, _DISPERSION_ERRORS, kernel_data, field_data), settings, bar)
     options = _prediction(settings, bar)
     if settings.uses("prediction.small_errors", "fitted") and bar.material.is_periodic:
         options = replace(options, small_errors=observations)
     if settings.uses("training.bars", "several") and not bar.material.is_periodic:
         observations = on_several_bars(observations)
-    problem = Problem(observations, model, error, _likelihood(settings), prior, _drift(settings, bar))
+    problem = Problem(observations, model, error, _likelihood(settings), prior, drift)
     return Plan(problem, _sampling(settings), options)
 
 
@@ -90,7 +117,7 @@ def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, record.speed, band_edge, knows_speed=False)
     model = shared_model(grid, settings["model.degree"], None, (record.top * grid.horizon / 9.6) ** 2)
-    prior = _prior(settings, _OF_A_RECORD, observations, FieldData(observations, band_edge))
+    prior = _prior(settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, _correlation(settings)))
     options = PredictionOptions(
         highest_frequency=1.3 * record.top,
         highest_wavenumber=min(1.5 * band_edge, math.pi / grid.dx),
@@ -128,10 +155,17 @@ def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
 
 
 def _field(settings: Settings, material: Material | None = None) -> ErrorModel:
+    own = own_error(settings["model.own_error"])
     if settings["model.error"] == "additive":
+        if own:
+            raise SettingsError("Your own error model is embedded in the kernel. Set model.error to embedded.")
         return AdditiveNoise()
+    if isinstance(own, ErrorModel):
+        if settings["model.l_gp"] == "infer":
+            raise SettingsError("Your own error model has no l_gp to infer. Make the length one of its parameters.")
+        return own
     l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
-    correlation = CORRELATIONS[settings["model.covariance"]]
+    correlation = _correlation(settings)
     if settings["model.embedding"] == "midpoint":
         if l_gp is not None and correlation is exponential:
             return EmbeddedField(l_gp, settings["model.kl_energy"])
@@ -144,29 +178,40 @@ def _field(settings: Settings, material: Material | None = None) -> ErrorModel:
     return field
 
 
+def _correlation(settings: Settings) -> Correlation:
+    own = own_error(settings["model.own_error"])
+    return own if isinstance(own, OwnCorrelation) else CORRELATIONS[settings["model.covariance"]]
+
+
 def _with_short_waves(prior: Prior, settings: Settings, bar: BarOnGrid) -> Prior:
     if not settings.uses("model.short_waves", "lifted"):
         return prior
     edge, stop = _band_edge(bar), band_stop(bar.material)
-    if _has_narrow_gap(bar.material):
+    if _passes_over_gap(settings, bar.material):
         return replace(prior, passage=Passage(edge, stop))
     # Nothing scatters in a periodic bar, so its short waves do no harm, and its kernel keeps the true band stop.
     return prior if bar.material.is_periodic else replace(prior, lift=Lift(edge, stop))
 
 
-def _has_narrow_gap(material: Material) -> bool:
-    """Tell whether the band stop lies very near the frequency at which a cell holds half a wave."""
+def _follows_layers(settings: Settings) -> bool:
+    # An inferred l_gp is that of the whole field, so the field must then stand for the drift too.
+    is_field = not isinstance(own_error(settings["model.own_error"]), ErrorModel)
+    return is_field and settings.uses("model.field_shape", "layers") and settings["model.l_gp"] != "infer"
+
+
+def _passes_over_gap(settings: Settings, material: Material) -> bool:
+    """Tell whether the gap is too narrow for a kernel, so that the layers themselves must make it."""
+    if material.disorder or not (_follows_layers(settings) and settings.uses("model.short_waves", "lifted")):
+        return False
     half_wave = math.pi / material.mean_cell.travel_time.sum()
     return bool(band_stop(material) > (1 - (_NARROW_IN_A_STACK if material.is_stack else _NARROW)) * half_wave)
 
 
 def _drift(settings: Settings, bar: BarOnGrid) -> Drift | None:
-    # An inferred l_gp is that of the whole field, so the field must stand for the drift too.
-    follows = settings.uses("model.field_shape", "layers") and settings["model.l_gp"] != "infer"
-    if not (follows and bar.material.is_stack):
-        return None
-    # Layers that alternate are the kernel's business. Where they do not, all that can echo is the drift's.
-    return Drift(bar.material, (2.4 if _has_narrow_gap(bar.material) else 1.4) * _band_edge(bar))
+    if _passes_over_gap(settings, bar.material):
+        return Drift(bar.material, 3 * _band_edge(bar))
+    # Layers that alternate, at twice the band's edge, are the kernel's business.
+    return Drift(bar.material, 1.4 * _band_edge(bar)) if bar.material.is_stack and _follows_layers(settings) else None
 
 
 def _likelihood(settings: Settings) -> Likelihood:
@@ -186,8 +231,12 @@ def _prior(
     field_data: FieldData,
 ) -> Prior:
     bounds: list[Any] = []
+    size = "sigma_gp"
+    if isinstance(own := own_error(settings["model.own_error"]), ErrorModel):
+        size = own.parameters[0]
+        bounds += [(name, *np.log(ends)) for name, ends in own.bounds.items()]
     if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
-        bounds.append(("sigma_gp", *settings["model.sigma_bounds"]))
+        bounds.append((size, *settings["model.sigma_bounds"]))
     if settings.uses("model.dispersion_error", "fitted"):
         bounds.append(("sigma_dispersion", *np.log(dispersion_errors)))
     if infers := settings.uses("model.l_gp", "infer"):
@@ -222,6 +271,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     grid, averages = bar.grid, _AVERAGES[settings["training.data"]]
     # The corrector undoes one average well. A second would leave short packets too weak.
     collar_averages = min(averages, 1)
+    in_field = bar.material.is_stack and _passes_over_gap(settings, bar.material)
 
     def lengthened(length: float) -> BarOnGrid:
         return replace(bar, grid=replace(grid, length=length))
@@ -250,8 +300,9 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
             lengthened(settings.number("prediction.length")),
             nominal,
             step,
-            collar_averages,
+            0 if in_field else collar_averages,
             settings["prediction.layers"] == "known",
+            in_field,
         ),
         track=track if track.members else None,
     )

@@ -170,7 +170,7 @@ def scaling(settings: Settings) -> Scaling | RecordScaling:
 
 def stored_values(settings: Settings) -> dict[str, Any]:
     """Return the values as TOML and JSON can hold them."""
-    return dict(settings) | {"data.record": str(settings["data.record"])}
+    return dict(settings) | {key: str(settings[key]) for key in ("data.record", "model.own_error")}
 
 
 def record_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
