@@ -10,8 +10,12 @@ import numpy as np
 
 from enor.arrays import Array
 from enor.data.observations import Observations
+from enor.model.covariances import Correlation, exponential
+from enor.model.drift import Drift
 from enor.model.error_models import ErrorModel, Values
 from enor.model.kernel import NonlocalModel
+from enor.model.operator import Operator
+from enor.model.short_waves import Lift, Passage
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, SolverChoice
 
 
@@ -27,6 +31,7 @@ class FieldData(NamedTuple):
 
     observations: Observations
     highest_wavenumber: float
+    correlation: Correlation = exponential
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,9 @@ class Prior:
     kernel_data: Observations | None = None
     # If given, a sampled l_gp follows the field that these show, and not the likelihood.
     field_data: FieldData | None = None
+    # Two ways to keep the NOR kernel's short waves out of the pass band: after the fit, or within it.
+    lift: Lift | None = None
+    passage: Passage | None = None
 
     def bounds_of(self, name: str) -> tuple[float, float] | None:
         return next(((low, high) for own, low, high in self.bounds if own == name), None)
@@ -90,6 +98,7 @@ class Problem:
     error: ErrorModel
     likelihood: Likelihood
     prior: Prior = Prior()
+    drift: Drift | None = None  # of the bar's own layers; the error model then stands for the rest
 
     def __post_init__(self) -> None:
         self.likelihood.require_usable(self.error)
@@ -103,6 +112,9 @@ class Problem:
         count = self.model.free_count
         values = (math.exp(min(max(value, -50), 50)) for value in theta[count:])
         return Parameters(theta[:count], dict(zip(self.error.parameters, values, strict=True)))
+
+    def with_drift(self, operator: Operator) -> Operator:
+        return self.drift.applied(operator) if self.drift else operator
 
     def is_stable(self, theta: Array) -> bool:
         return self.model.is_stable(theta[: self.model.free_count])

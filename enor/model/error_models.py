@@ -3,14 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from enor.arrays import Array
-from enor.model.field import karhunen_loeve, markov_field
+from enor.model.bragg_peak import BraggPeak
+from enor.model.covariances import Correlation, correlated_fields, exponential, noise_size
+from enor.model.field import karhunen_loeve
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.series import SeriesOperator
@@ -22,9 +24,33 @@ Ensemble = Callable[[Array, Values], list[Operator]]
 class ErrorModel(ABC):
     """Turns a kernel and standard normal numbers ξ into one realisation of the operator.
 
-    A subclass is a frozen dataclass, since it is a key of the workers' caches. Its `parameters` are
-    positive, and are sampled as logarithms. The first one is the size of the error.
+    Subclass it as a frozen dataclass, and give an instance to `calibrate` as `error=`.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+        Names of positive numbers, which are sampled as logarithms. The first is the size of the
+        error, which vanishes with it. It is sought between 0.0001 and 1.6.
+    bounds : mapping
+        The range of the log-uniform prior of each further parameter, as in `{"width": (0.1, 10)}`.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class WrongStiffness(enor.ErrorModel):
+    ...     parameters = ("sigma",)
+    ...
+    ...     def noise_size(self, grid):
+    ...         return 1
+    ...
+    ...     def realise(self, grid, weights, values, xi):
+    ...         return enor.Operator.uniform(grid, weights * (1 + values["sigma"] * xi[0]))
+    >>> "ln_sigma" in enor.preview(settings, error=WrongStiffness()).summary
+    True
     """
+
+    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}
 
     @property
     @abstractmethod
@@ -97,6 +123,9 @@ class WholeField(_FieldError):
     """The same field with no modes cut, and so smooth in l_gp. With no `l_gp`, that is sampled too."""
 
     l_gp: float | None = None
+    _: KW_ONLY
+    correlation: Correlation = exponential
+    peak: BraggPeak | None = None
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -106,12 +135,13 @@ class WholeField(_FieldError):
         return replace(self, l_gp=l_gp)
 
     def noise_size(self, grid: Grid) -> int:
-        return 2 * grid.nodes - 1
+        return noise_size(grid, self.correlation)
 
     def unit_fields(self, grid: Grid, l_gp: float | None, xi: Array) -> Array:
         length = self.l_gp or l_gp
         assert length is not None
-        return markov_field(grid, length, xi)
+        fields = correlated_fields(grid, self.correlation, length, xi)
+        return self.peak.reshaped(grid, self.correlation, length, fields) if self.peak else fields
 
 
 @dataclass(frozen=True)
