@@ -16,7 +16,6 @@ from enor.results import folder as files
 from enor.results.display import run_html
 from enor.results.exports import export_tables, waves_in_units
 from enor.results.stored_truth import with_truth_checked
-from enor.results.trust.remedies import about_given_layers
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
 from enor.settings.translation import plan_for, with_own_error_again
@@ -250,8 +249,7 @@ def exported_files(run: Run) -> dict[str, bytes]:
 
 def prediction_for(run: Run, drive: Any, until: float | str, map_: Mapper) -> xr.Dataset:
     waves = waves_in_units(plan_for(run.settings).predictor, _kept_draws(run), drive, until, map_)
-    cautions = (waves.attrs["warning"], about_given_layers(run.settings))
-    return waves.assign_attrs(trust=str(run.summary.get("trust")), warning=" ".join(filter(None, cautions)))
+    return waves.assign_attrs(trust=str(run.summary.get("trust")))
 
 
 def _kept_draws(run: Run) -> xr.DataTree:

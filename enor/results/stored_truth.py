@@ -86,9 +86,8 @@ def _packet_error(packets: PacketSet) -> float:
     bar, grid = packets.bar, packets.bar.grid
     interior = np.arange(grid.nodes)[grid.interior]
     steps = np.arange(packets.step + 1)
-    collar_bar = bar if packets.knows_layers else bar.regular
     errors = [bar.marching_error(load, interior, steps[-1:]) for load in packets.loads]
-    errors += [collar_bar.marching_error(load, grid.collar, steps) for load in packets.loads]
+    errors += [packets.collar_bar.marching_error(load, grid.collar, steps) for load in packets.loads]
     return max(errors)
 
 

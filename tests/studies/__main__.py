@@ -4,7 +4,7 @@ import sys
 
 from enor.execution import WorkerPool
 from enor.jobs import Job
-from tests.studies import convergence, forecasts, known_l_gp, materials, previews, records
+from tests.studies import convergence, forecasts, known_l_gp, materials, previews, records, verdicts
 
 STUDIES = {
     "random-bars": forecasts.random_bars,
@@ -16,6 +16,8 @@ STUDIES = {
     "materials": materials.limits,
     "previews": previews.against_runs,
     "records": records.table,
+    "verdict": verdicts.held_out,
+    "verdict-tuning": verdicts.tuning,
     "seeds": convergence.seeds,
     "recipe-chains": convergence.recipe_chains,
     "hard-posteriors": convergence.hard_posteriors,

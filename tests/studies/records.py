@@ -10,6 +10,7 @@ from enor.data.records import Hints
 from enor.data.records.reading import record_from_arrays
 from enor.results import exported_files
 from tests.references.records import laminate, lattice
+from tests.references.verdicts import trust_if_converged
 
 RECORDS = {
     "finite elements, 301 × 1,000, velocity": laminate,
@@ -34,5 +35,5 @@ def table(finish):
                 truth = known.group_velocity(curve["omega"].values)
                 errors.append(f"{np.abs(curve['mean'] / truth - 1).max():.1%}")
                 inside.append(f"{((curve['q025'] <= truth) & (truth <= curve['q975'])).mean():.0%}")
-                trust.append(run.summary["trust"])
+                trust.append(trust_if_converged(run)["trust"])
             yield name, f"{noise:.0%}", *map(", ".join, (errors, inside, trust))

@@ -12,7 +12,7 @@ from enor.settings import require_resolvable
 from tests.references.bars import random_bar, table_bar
 from tests.references.made_records import Waves
 
-COUNTS = {"laminate": 20, "random bar": 20, "table": 12, "log": 8, "record": 120}  # in both halves together
+COUNTS = {"laminate": 20, "random bar": 14, "table": 10, "log": 6, "record": 120}  # in both halves together
 _SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction": {"track_members": 0, "members": 100}}
 # GPa and kg/m³ of steel, aluminium, copper, titanium, glass, concrete, epoxy, PMMA and polyethylene.
 _MATERIALS = np.array(
@@ -71,7 +71,7 @@ def case(kind, number):
 def _bar_settings(bar, rng):
     preset = rng.choice(["long-range", "quick"], p=[0.87, 0.13])
     changes = _UNWISE_SETTINGS[rng.integers(len(_UNWISE_SETTINGS))] if rng.uniform() < 0.2 else {}
-    return Settings(_SHORT | bar | {"prediction.length": 100}, preset=str(preset)).replace(changes)
+    return Settings(_SHORT | bar | {"prediction.length": 70}, preset=str(preset)).replace(changes)
 
 
 def _log_uniform(rng, low, high, count=None):

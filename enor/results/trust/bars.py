@@ -68,7 +68,6 @@ def judge_bar(settings: Settings, predictions: xr.Dataset, has_field: bool) -> J
         _praise([packet for packet in packets if band[0] <= packet.omega <= band[1]], band, scales),
         _beyond_forecast(packets, scales),
         _untested(packets, float(predictions["band_stop_exact"]), scales),
-        remedies.about_given_layers(settings),
     )
     return Judgement("good", reason, band)
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from enor.inference.error_size import NO_FIELD
 from enor.settings import PARAMETERS, Settings
-from enor.settings.scaling import LONGEST_CELL
 
 RECIPE = "long-range"  # the preset for forecasts
 _ENOUGH_MEMBERS = 40  # the 95% band of fewer covers under 90%, even if they are right
@@ -48,15 +47,4 @@ def for_few_members(settings: Settings) -> str:
         f"Raise {named('prediction.members')} to 100."
         if settings["prediction.members"] < _ENOUGH_MEMBERS
         else ""
-    )
-
-
-def about_given_layers(settings: Settings) -> str:
-    """Say so if a table's own layers are not those that the forecasts are for."""
-    is_stack = settings.uses("bar.microstructure", "table") and len(settings["bar.layers"]) > LONGEST_CELL
-    if not is_stack or settings["prediction.layers"] == "known":
-        return ""
-    return (
-        "The forecasts are for any bar of this material, not for these very layers. "
-        f"To use them, set {named('prediction.layers')} to known."
     )
