@@ -175,7 +175,12 @@ def sweep(
 
 
 def resume(
-    folder: Folder, *, draws: int | None = None, error: Any = None, workers: int | None = None, scheduler: str | None = None
+    folder: Folder,
+    *,
+    draws: int | None = None,
+    error: Any = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Run | Sweep:
     """Finish an interrupted run or sweep, or extend a run. The draws are those of an unbroken run.
 

@@ -29,7 +29,8 @@ class SeveralBars(SimulatedObservations):
         loads = [replace(self, sources=(source,), ramps=()) for source in self.sources]
         loads += [replace(self, sources=(), ramps=(ramp,)) for ramp in self.ramps]
         each = [
-            SimulatedObservations.waves(replace(load, bar=bar)) for load, bar in zip(loads, self.bars, strict=True)
+            SimulatedObservations.waves(replace(load, bar=bar))
+            for load, bar in zip(loads, self.bars, strict=True)
         ]
         u = np.concatenate([waves.u for waves in each])
         profile = np.concatenate([waves.profile for waves in each])

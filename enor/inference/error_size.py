@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from enor.arrays import Array
 from enor.caching import cached
 from enor.execution import Mapper, map_here
+from enor.inference.nor import fit_nor
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.solver_choice import candidate_solvers
 from enor.model.solvers.ensemble import SolverChoice
@@ -23,7 +24,13 @@ _LEAST_GAIN = 0.02  # the share of the loss that a field must explain
 def initial_posterior(problem: Problem, nor: Array, map_: Mapper = map_here) -> FinePosterior:
     """Fit the error model at the NOR kernel, and return the posterior whose prior is centred on both."""
     solver = candidate_solvers(problem, nor)[0]
-    ((problem, best),) = map_(partial(_fit_error_model, problem, nor), [solver])
+    # Lifted short waves miss the harmonics of the mean cell's waves, which is no error of dispersion.
+    fitted = (
+        fit_nor(replace(problem, prior=replace(problem.prior, lift=None)), map_)
+        if problem.prior.lift
+        else nor
+    )
+    ((problem, best),) = map_(partial(_fit_error_model, problem, nor, fitted), [solver])
     bounds = [
         problem.prior.bounds_of(name) or (value - _WIDE_HALF_WIDTH, value + _WIDE_HALF_WIDTH)
         for name, value in zip(problem.error.parameters, best, strict=True)
@@ -42,7 +49,9 @@ def best_size(problem: Problem, theta: Array, solver: SolverChoice) -> float:
     return float(problem.likelihood.best_error_parameters(held, theta[:count], solver)[0])
 
 
-def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tuple[Problem, Array]:
+def _fit_error_model(
+    problem: Problem, nor: Array, fitted: Array, solver: SolverChoice
+) -> tuple[Problem, Array]:
     """Return the problem with all that this step settles, and the best parameters of the error model."""
     kernel_data, bounds = problem.prior.kernel_data, problem.prior.bounds_of(_KERNEL_ERROR)
     held, size_name = problem, problem.error.parameters[0]
@@ -51,7 +60,7 @@ def _fit_error_model(problem: Problem, nor: Array, solver: SolverChoice) -> tupl
         # Each load counts by its size, or the long waves, which travel farthest, would get too little.
         likelihood = replace(problem.likelihood, relative_weights=False)
         alone = Problem(kernel_data, problem.model, problem.error.with_l_gp(1.0), likelihood)
-        value = _kernel_error(alone, tuple(nor), bounds, solver)
+        value = _kernel_error(alone, tuple(fitted), bounds, solver)
         held = _with_bounds(problem, {_KERNEL_ERROR: (value, value)})
         problem = _with_bounds(
             problem, {_KERNEL_ERROR: (value - _NARROW_HALF_WIDTH, value + _NARROW_HALF_WIDTH)}

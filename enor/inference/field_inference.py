@@ -63,7 +63,10 @@ def infer_field(problem: Problem, nor: Array) -> FieldPosterior:
         return solver.misfit([operator], keep=steps).error.astype(np.float64)
 
     edges, rng = np.linspace(*bounds, _LENGTH_CELLS + 1), np.random.default_rng(0)
-    roots = [_prior_root(cosines[1:], grid.dx / 2, l_gp, data.correlation) for l_gp in np.exp((edges[1:] + edges[:-1]) / 2)]
+    roots = [
+        _prior_root(cosines[1:], grid.dx / 2, l_gp, data.correlation)
+        for l_gp in np.exp((edges[1:] + edges[:-1]) / 2)
+    ]
     amplitudes = np.zeros(count + 1)
     for _ in range(_ITERATIONS):
         here = residuals(amplitudes)

@@ -60,7 +60,9 @@ class NorLoss:
         size = np.sqrt(self.regularisation) * model.coefficients(x) / model.unit
         if self.passage:
             squares = model.omega_squared(model.weights(x))
-            return np.append(np.sqrt(self.passage.ease) * size, self.passage.misfit(model.wavenumbers, squares))
+            return np.append(
+                np.sqrt(self.passage.ease) * size, self.passage.misfit(model.wavenumbers, squares)
+            )
         if rough is None:
             return size
         (k, omega), squares = rough, model.omega_squared(model.weights(x))

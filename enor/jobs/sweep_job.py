@@ -27,8 +27,8 @@ from enor.results.sweep import (
     sweep_values,
     write_plan,
 )
-from enor.settings.translation import with_own_error, with_own_error_again
 from enor.settings import Settings, earlier_defaults_in, require_resolvable
+from enor.settings.translation import with_own_error, with_own_error_again
 from enor.stages import Stage
 
 
@@ -187,7 +187,9 @@ def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None, error: 
     if draws is not None:
         raise SettingsError("--draws extends one run, not a sweep: name one of its l_gp folders.")
     sweep = load_sweep(folder)
-    return SweepJob(with_own_error(with_own_error_again(sweep.settings, error), None), sweep.values, folder, pool)
+    return SweepJob(
+        with_own_error(with_own_error_again(sweep.settings, error), None), sweep.values, folder, pool
+    )
 
 
 def coarse_to_fine(values: Iterable[float]) -> list[float]:

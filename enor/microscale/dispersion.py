@@ -60,6 +60,11 @@ def band_stop(material: Material) -> float:
     return float(brentq(lambda w: half_trace(cell, w) + 1, omega[stop - 1], omega[stop], xtol=1e-14))
 
 
+def gap_width(material: Material) -> float:
+    """Return how far the band stop lies below the frequency at which a cell holds half a wave, as a share of that."""
+    return float(1 - band_stop(material) * material.mean_cell.travel_time.sum() / np.pi)
+
+
 def frequency_scale(material: Material) -> float:
     """Return the factor that puts the paper's load frequencies at the same place in this pass band."""
     return band_stop(material) / band_stop(PAPER_MATERIAL)

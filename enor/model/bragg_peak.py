@@ -14,7 +14,8 @@ from enor.caching import cached
 from enor.model.covariances import Correlation
 from enor.model.grid import Grid
 
-_LARGEST_GAIN = 8.0  # a higher peak would open a gap, which the kernel has already
+_LARGEST_GAIN = 5.0  # a higher peak would open a gap, which the kernel has already
+_LAST_ECHO = 1.7  # in band edges; finer roughness echoes little, and mostly makes short waves
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,18 @@ class BraggPeak:
     disorder: float
 
     def gain(self, q: Array) -> Array:
+        """Return the factor on the field's power at wavenumbers `q`."""
+        edges = 2 * q * self.layer_size / np.pi
+        # A kernel's long bonds average over a field, so it must be rougher than the layers to echo as they do.
+        raised = np.clip(self.power(q), 1, _LARGEST_GAIN) * (1 + edges**3)
+        return 1 + (raised - 1) * np.exp(-((edges / _LAST_ECHO) ** 8))
+
+    def power(self, q: Array) -> Array:
         """Return the power of the layers' compliance at wavenumbers `q`, over that of the longest."""
         phase = np.maximum(q * self.layer_size, 1e-2)
         disorder = max(self.disorder, 1e-2)
         turn = np.exp(1j * phase) * np.sinc(phase * disorder / np.pi)  # the mean of exp(iq · thickness)
-        power = ((1 - turn) / (1 + turn)).real / phase**2
-        return np.clip(power / (disorder**2 / 12), 1, _LARGEST_GAIN)
+        return ((1 - turn) / (1 + turn)).real / phase**2 / (disorder**2 / 12)
 
     def reshaped(self, grid: Grid, correlation: Correlation, l_gp: float, fields: Array) -> Array:
         """Filter fields of unit variance on the half grid, and leave their variance 1."""

@@ -75,7 +75,11 @@ def driven_waves(
             "time": setup.kept_steps * grid.dt,
             "x": (grid.x - grid.x[0])[grid.interior][setup.kept_nodes],
         },
-        attrs={"unstable": options.members - len(stable), "warning": _warning(setup, model), "layers": _layers_note(setup)},
+        attrs={
+            "unstable": options.members - len(stable),
+            "warning": _warning(setup, model),
+            "layers": _layers_note(setup),
+        },
     )
 
 

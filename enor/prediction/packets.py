@@ -52,9 +52,7 @@ class PacketSet:
 def _solver(bar: BarOnGrid, loads: tuple[Packet, ...], step: int, averages: int) -> DrivenSolver:
     """Return a solver whose collar takes DNS values: a rigid one would excite the backward branch."""
     grid, steps = bar.grid, np.arange(step + 1)
-    return DrivenSolver(
-        grid, np.array([bar.observe(load, grid.collar, steps, averages) for load in loads])
-    )
+    return DrivenSolver(grid, np.array([bar.observe(load, grid.collar, steps, averages) for load in loads]))
 
 
 @cached

@@ -91,7 +91,11 @@ class Predictor:
 
     def operator(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
         """Return a realisation with any drift. Where the layers are unknown, that is another bar's."""
-        operator, drift, packets = self.realisation(draw, grid, stream, index), self.problem.drift, self.options.packets
+        operator, drift, packets = (
+            self.realisation(draw, grid, stream, index),
+            self.problem.drift,
+            self.options.packets,
+        )
         if drift and stream is Stream.PACKET_FIELD and packets and packets.is_any_bar:
             return drift.elsewhere(index).applied(operator) if draw.values else operator
         return self.problem.with_drift(operator)

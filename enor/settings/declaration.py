@@ -175,8 +175,8 @@ class ModelSettings(Section):
         24, bounds=(2, 64), label="Degree M", doc="The degree of the kernel's Bernstein polynomial."
     )
     regularisation = Real(
-        1e-7, bounds=(1e-12, 1), step=1e-7, label="Regularisation λ",
-        doc="The weight of the coefficients' squared norm in the NOR fit.",
+        1e-7, words=_AUTO, bounds=(1e-12, 1), step=1e-7, label="Regularisation λ",
+        doc="The weight of the coefficients' squared norm in the NOR fit; auto is 1e-9, or 1e-11 for a narrow gap.",
     )
     kl_energy = Real(
         0.9, bounds=(0.1, 0.999), step=0.01, label="KL energy",
@@ -249,8 +249,8 @@ class GridSettings(Section):
         doc="The distance beyond which points no longer interact; auto is set by the next setting.",
     )
     horizon_cells = Real(
-        3.0, bounds=(1, 20), step=1, label="Horizon in cells",
-        doc="How many cells an auto horizon spans; three make the paper's 1.2.",
+        3.0, words=_AUTO, bounds=(1, 20), step=1, label="Horizon in cells",
+        doc="How many cells an auto horizon spans; three make the paper's 1.2. auto is 6, or 10 for a narrow gap.",
     )
 
 

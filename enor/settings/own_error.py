@@ -104,13 +104,17 @@ def _require_model(error: ErrorModel) -> None:
     try:
         hash(error)
     except TypeError:
-        raise SettingsError(f"The fields of {kind} must be hashable: use tuples, not lists or arrays.") from None
+        raise SettingsError(
+            f"The fields of {kind} must be hashable: use tuples, not lists or arrays."
+        ) from None
     if not (isinstance(names, tuple) and names and all(str(name).isidentifier() for name in names)):
         raise SettingsError(f'{kind}.parameters must be a tuple of names, such as ("sigma",).')
     for name in names[1:]:
         low, high = error.bounds.get(name, (0, 0))
         if not 0 < low < high < np.inf:
-            raise SettingsError(f'{kind}.bounds must give {name} a positive range, such as {{"{name}": (0.1, 10)}}.')
+            raise SettingsError(
+                f'{kind}.bounds must give {name} a positive range, such as {{"{name}": (0.1, 10)}}.'
+            )
 
 
 def _tried(correlation: Correlation) -> Array:
@@ -118,11 +122,15 @@ def _tried(correlation: Correlation) -> Array:
         with np.errstate(all="ignore"):
             values = np.asarray(correlation(_DISTANCES.copy()), dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise SettingsError(f"The covariance must take one NumPy array of distances over l_gp: {error}") from None
+        raise SettingsError(
+            f"The covariance must take one NumPy array of distances over l_gp: {error}"
+        ) from None
     if values.shape != _DISTANCES.shape or not np.isfinite(values).all():
         raise SettingsError("The covariance must return one finite number for each distance, 0 among them.")
     if abs(values[0] - 1) > 1e-6 or np.abs(values).max() > 1 + 1e-6:
-        raise SettingsError("The covariance must be 1 at distance 0, and nowhere larger. σ_gp gives it its size.")
+        raise SettingsError(
+            "The covariance must be 1 at distance 0, and nowhere larger. σ_gp gives it its size."
+        )
     return values
 
 

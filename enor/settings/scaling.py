@@ -21,6 +21,10 @@ _SLOW_TRANSIT = 1.0  # beyond it, rules 1 double the window
 _SHORTEST_L_GP = 0.2  # in cells; to the waves of the pass band, such a field is about white
 _LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
 _TIMES = {"grid.dt": 0.02, "training.window": 2.0, "training.ramp_start": 15.0, "prediction.time": 100.0}
+# Widths of a gap, as `gap_width` has them. A narrow one needs a long horizon, and no kernel follows a closed one.
+_NARROW_GAP, CLOSED_GAP = 0.13, 0.015
+_KERNEL = {"grid.horizon_cells": 6.0, "model.regularisation": 1e-9}
+_NARROW_GAP_KERNEL = {"grid.horizon_cells": 10.0, "model.regularisation": 1e-11}
 
 Layers = tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]
 
@@ -32,6 +36,7 @@ class Scaling(NamedTuple):
     length: float  # the factor on the paper's lengths, a power of two
     time: float  # the factor on the paper's times, a power of two
     l_gp: float  # the correlation length of the layers' compliance, or the shortest that matters
+    has_narrow_gap: bool = False  # whether it is periodic, and ω(k) turns sharply at its band stop
 
     @property
     def layer_size(self) -> float:
@@ -45,6 +50,7 @@ class Scaling(NamedTuple):
     def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return a value for each setting that is "auto" and follows from the bar."""
         length, pace = values["bar.length"], self.cell / self.speed / _PAPER_TRANSIT
+        kernel = _with_kernel(values, _NARROW_GAP_KERNEL if self.has_narrow_gap else _KERNEL)
         wanted = {key: value * self.length for key, value in _LENGTHS.items()}
         wanted |= {key: value * self.time for key, value in _TIMES.items()}
         dx, dt = (wanted[key] if values[key] == "auto" else values[key] for key in ("grid.dx", "grid.dt"))
@@ -57,7 +63,7 @@ class Scaling(NamedTuple):
                 else values["prediction.length"],
             )
             longest = max(math.floor(room / 3 / dx + 1e-6) * dx, min(wanted["grid.horizon"], 3 * self.cell))
-            wanted["grid.horizon"] = min(values["grid.horizon_cells"] * self.cell, longest, MAX_BONDS * dx)
+            wanted["grid.horizon"] = min(kernel["grid.horizon_cells"] * self.cell, longest, MAX_BONDS * dx)
             for key in ("training.window", "training.ramp_start"):
                 wanted[key] = _TIMES[key] * max(pace, self.time) * values["training.duration"]
         found: dict[str, Any] = {}
@@ -66,7 +72,7 @@ class Scaling(NamedTuple):
             found[key] = round(max(round(value / spacing), 1) * spacing, 12)
         if values["model.rules"] == 1 and self.cell / self.speed > _SLOW_TRANSIT * self.time:
             found["training.window"] *= 2
-        found |= {"model.l_gp_bounds": (length / 128, 2 * length), "model.l_gp": self.l_gp}
+        found |= kernel | {"model.l_gp_bounds": (length / 128, 2 * length), "model.l_gp": self.l_gp}
         return {key: value for key, value in found.items() if values[key] == "auto"}
 
 
@@ -87,8 +93,9 @@ class RecordScaling(NamedTuple):
 
     def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
         record, (_, steps, nodes) = self.record, self.record.training.shape
-        bonds = max(min(round(values["grid.horizon_cells"] * record.cell / record.dx), nodes // 6), 3)
-        found = {
+        kernel = _with_kernel(values, _KERNEL)
+        bonds = max(min(round(kernel["grid.horizon_cells"] * record.cell / record.dx), nodes // 6), 3)
+        found = kernel | {
             "grid.horizon": round(bonds * record.dx, 9),
             "model.l_gp": float(f"{record.cell:.3g}"),
             "model.l_gp_bounds": (record.length / 128, 2 * record.length),
@@ -101,6 +108,10 @@ class RecordScaling(NamedTuple):
             "training.ramp_start": 0.0,
             "prediction.time": (record.held_back.shape[1] - 1) * record.dt,
         }
+
+
+def _with_kernel(values: Mapping[str, Any], automatic: dict[str, float]) -> dict[str, Any]:
+    return {key: value if values[key] == "auto" else values[key] for key, value in automatic.items()}
 
 
 def scales_of(values: Mapping[str, Any]) -> Scales:
@@ -127,7 +138,19 @@ def scaling_of(values: Mapping[str, Any]) -> Scaling:
     cell = total if len(thickness) <= LONGEST_CELL else 2 * total / len(thickness)
     length = _factor(cell, _PAPER_CELL, _PLAIN_CELLS)
     l_gp = float(f"{max(_SHORTEST_L_GP * cell, _correlation_length(layers, cell)):.3g}")
-    return Scaling(layers, cell, speed, length, _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS), l_gp)
+    time = _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS)
+    is_random = values["bar.microstructure"] == "random" and values["bar.disorder"] > 0
+    asked = "auto" in (values["grid.horizon_cells"], values["model.regularisation"])
+    is_cell = not is_random and len(thickness) <= LONGEST_CELL
+    narrow = asked and is_cell and _has_narrow_gap(layers)
+    return Scaling(layers, cell, speed, length, time, l_gp, narrow)
+
+
+def _has_narrow_gap(layers: Layers) -> bool:
+    from enor.microscale.bar import Material
+    from enor.microscale.dispersion import gap_width  # SciPy and numba are slow to import
+
+    return CLOSED_GAP < gap_width(Material(*layers)) < _NARROW_GAP
 
 
 def table_of(values: Mapping[str, Any]) -> LayerTable:

@@ -17,7 +17,7 @@ from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
-from enor.microscale.dispersion import band_stop, frequency_scale, highest_frequency, long_wave
+from enor.microscale.dispersion import band_stop, frequency_scale, gap_width, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.bragg_peak import BraggPeak
 from enor.model.covariances import CORRELATIONS, Correlation, exponential
@@ -35,14 +35,13 @@ from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
 from enor.settings.own_error import NamedError, OwnCorrelation, absent, named, own_error
-from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
+from enor.settings.scaling import CLOSED_GAP, LONGEST_CELL, Scaling, scales_of
 from enor.settings.values import Settings, scaling
 
 _PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
 _AVERAGES = {"point": 0, "cell_average": 1, "smooth": 2}
 _DISPERSION_ERRORS = (2e-4, 3e-2)  # the bounds on its size
-# Half the width of a gap that a kernel passes over, in band stops. A stack's drift blurs a wider one.
-_NARROW, _NARROW_IN_A_STACK = 0.015, 0.08
+_BLURRED_GAP = 0.08  # a stack's drift moves its band stop by more than a gap of this width
 _OF_A_RECORD = (3e-3, 1e-1)  # the same; its time step alone leaves about the lower one
 
 
@@ -117,7 +116,9 @@ def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, record.speed, band_edge, knows_speed=False)
     model = shared_model(grid, settings["model.degree"], None, (record.top * grid.horizon / 9.6) ** 2)
-    prior = _prior(settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, _correlation(settings)))
+    prior = _prior(
+        settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, _correlation(settings))
+    )
     options = PredictionOptions(
         highest_frequency=1.3 * record.top,
         highest_wavenumber=min(1.5 * band_edge, math.pi / grid.dx),
@@ -158,11 +159,15 @@ def _field(settings: Settings, material: Material | None = None) -> ErrorModel:
     own = own_error(settings["model.own_error"])
     if settings["model.error"] == "additive":
         if own:
-            raise SettingsError("Your own error model is embedded in the kernel. Set model.error to embedded.")
+            raise SettingsError(
+                "Your own error model is embedded in the kernel. Set model.error to embedded."
+            )
         return AdditiveNoise()
     if isinstance(own, ErrorModel):
         if settings["model.l_gp"] == "infer":
-            raise SettingsError("Your own error model has no l_gp to infer. Make the length one of its parameters.")
+            raise SettingsError(
+                "Your own error model has no l_gp to infer. Make the length one of its parameters."
+            )
         return own
     l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
     correlation = _correlation(settings)
@@ -203,15 +208,18 @@ def _passes_over_gap(settings: Settings, material: Material) -> bool:
     """Tell whether the gap is too narrow for a kernel, so that the layers themselves must make it."""
     if material.disorder or not (_follows_layers(settings) and settings.uses("model.short_waves", "lifted")):
         return False
-    half_wave = math.pi / material.mean_cell.travel_time.sum()
-    return bool(band_stop(material) > (1 - (_NARROW_IN_A_STACK if material.is_stack else _NARROW)) * half_wave)
+    return gap_width(material) <= (_BLURRED_GAP if material.is_stack else CLOSED_GAP)
 
 
 def _drift(settings: Settings, bar: BarOnGrid) -> Drift | None:
     if _passes_over_gap(settings, bar.material):
         return Drift(bar.material, 3 * _band_edge(bar))
     # Layers that alternate, at twice the band's edge, are the kernel's business.
-    return Drift(bar.material, 1.4 * _band_edge(bar)) if bar.material.is_stack and _follows_layers(settings) else None
+    return (
+        Drift(bar.material, 1.4 * _band_edge(bar))
+        if bar.material.is_stack and _follows_layers(settings)
+        else None
+    )
 
 
 def _likelihood(settings: Settings) -> Likelihood:
@@ -243,7 +251,7 @@ def _prior(
         bounds.append(("l_gp", *np.log(settings.number("model.l_gp_bounds"))))
     return Prior(
         settings["model.prior_sd"],
-        settings["model.regularisation"],
+        settings.number("model.regularisation"),
         tuple(bounds),
         settings.uses("model.sigma_bounds", "matched"),
         kernel_data,

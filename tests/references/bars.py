@@ -15,6 +15,21 @@ def table_bar(content):
     return {"bar": {"microstructure": "table", "layers": table.rows, "layer_units": table.units}}
 
 
+# Young's modulus in GPa, and density in kg/m³.
+MATERIALS = {
+    "steel": (210, 7800), "aluminium": (70, 2700), "brass": (100, 8500), "copper": (120, 8900),
+    "titanium": (110, 4500), "magnesium": (45, 1740), "glass": (70, 2500), "epoxy": (3.5, 1200),
+    "PMMA": (5.5, 1190), "polycarbonate": (2.3, 1200), "lead": (16, 11340), "tungsten": (400, 19300),
+    "alumina": (370, 3900), "concrete": (30, 2400),
+}  # fmt: skip
+
+
+def laminate(layers):
+    """A table of layers, each a material's name and a thickness in mm."""
+    rows = [f"{thickness},{MATERIALS[name][0]},{MATERIALS[name][1]}\n" for name, thickness in layers]
+    return table_bar("".join(["thickness (mm),E (GPa),density (kg/m3)\n", *rows]).encode())
+
+
 def example_bars():
     return {name: table_bar(content) for name, content in example_tables().items() if name.endswith(".csv")}
 

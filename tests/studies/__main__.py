@@ -9,6 +9,8 @@ from tests.studies import convergence, forecasts, known_l_gp, materials, preview
 STUDIES = {
     "random-bars": forecasts.random_bars,
     "periodic-bars": forecasts.periodic_bars,
+    "laminates": forecasts.laminates,
+    "logs": forecasts.logs,
     "tables": forecasts.tables,
     "papers-method": forecasts.papers_method,
     "ingredients": forecasts.ingredients,

@@ -1,7 +1,14 @@
 """How good the forecasts are. Chains are short, since the error model and not the draws makes the bands."""
 
+import os
+from pathlib import Path
+
+import numpy as np
+
 from enor import Settings
-from tests.references.bars import correlated_bar, example_bars, random_bar
+from enor.microscale.dispersion import gap_width
+from enor.settings.translation import bar_of
+from tests.references.bars import MATERIALS, correlated_bar, example_bars, laminate, random_bar
 
 SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction": {"track_members": 0, "length": 100}}
 PAPERS = Settings()
@@ -24,8 +31,31 @@ def outcome(finish, bar, preset="long-range"):
 def random_bars(finish):
     yield ["D", "E₂", "ω = 1", "2", "3", "4", "trust", "unstable"]
     materials = [(0.2, 0.2), (0.2, 0.42), (0.3, 0.35), (0.4, 0.1), (0.4, 0.5), (0.5, 0.25), (0.6, 0.16)]
-    for seed, (disorder, e2) in enumerate([*materials, (0.7, 0.25), (0.7, 0.42)], start=301):
+    for seed, (disorder, e2) in enumerate(
+        [*materials, (0.7, 0.25), (0.7, 0.42), (0.8, 0.16), (0.8, 0.35)], start=301
+    ):
         yield [str(disorder), str(e2), *outcome(finish, random_bar(disorder, e2, seed))]
+    yield ["0.5, the stored example", "0.25", *outcome(finish, random_bar(0.5, 0.25, 0))]
+
+
+def laminates(finish):
+    yield ["first", "second", "first's share", "gap", "ω = 2", "3.9", "trust", "unstable"]
+    rng = np.random.default_rng(2)
+    for _ in range(20):
+        first, second = map(str, rng.choice(list(MATERIALS), 2, replace=False))
+        share = round(rng.uniform(0.1, 0.9), 2)
+        bar = laminate([(first, share), (second, round(1 - share, 2))])
+        gap = gap_width(bar_of(Settings(bar)).material)
+        scores = outcome(finish, bar | {"prediction.packets": [2, 3.9]})
+        yield [first, second, f"{share:.0%}", f"{gap:.1%}", *scores]
+
+
+def logs(finish):
+    """Each LAS file in the folder that ENOR_LOGS names; by default the example."""
+    yield ["log", "ω = 1", "2", "3", "4", "trust", "unstable"]
+    folder = os.environ.get("ENOR_LOGS") or Path(__file__).parents[2] / "assets" / "tables"
+    for path in sorted(Path(folder).glob("*.las")):
+        yield [path.name, *outcome(finish, {"bar.table": path})]
 
 
 def periodic_bars(finish):
@@ -57,6 +87,9 @@ def ingredients(finish):
     yield ["as in the paper", "periodic, ω = 2", "3.9", "random, ω = 1", "3"]
     for keys in (
         [],
+        ["model.short_waves"],
+        ["model.field_shape"],
+        ["training.bars", "prediction.small_errors"],
         ["model.embedding"],
         ["model.dispersion_error"],
         ["model.prior_centre", "model.prior_sd"],
