@@ -12,16 +12,14 @@ if TYPE_CHECKING:
     from enor.api import calibrate, preview, pymc_model, resume, sweep
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
-    from enor.model.error_models import ErrorModel
-    from enor.model.operator import Operator
+    from enor.model.own_field import ErrorField
     from enor.results import Preview, Run, Sweep, load_run
     from enor.settings import Settings
 
 __all__ = [
     "MLDA",
     "EnorError",
-    "ErrorModel",
-    "Operator",
+    "ErrorField",
     "Preview",
     "Run",
     "Settings",
@@ -39,8 +37,7 @@ __all__ = [
 _HOMES = {
     "MLDA": "enor.mlda.pymc_step",
     "EnorError": "enor.errors",
-    "ErrorModel": "enor.model.error_models",
-    "Operator": "enor.model.operator",
+    "ErrorField": "enor.model.own_field",
     "Run": "enor.results",
     "Settings": "enor.settings",
     "SettingsError": "enor.errors",

@@ -65,9 +65,9 @@ def calibrate(
         written, and `Run.save` can store the result later.
     data : xarray.DataArray or list of them, optional
         A wave record over `x` and `time`, which takes the place of the bar. Coordinates may name their `units`.
-    error : callable or ErrorModel, optional
+    error : callable or ErrorField, optional
         Your own covariance, as a function of an array of distances over l_gp that is 1 at 0. Or
-        your own error model, which takes the place of the field.
+        your own field, which takes the place of the Gaussian process.
     blocking : bool, default True
         If false, return at once with a handle that has `run`, `wait()` and `stop()`.
     workers : int, optional
@@ -119,7 +119,7 @@ def preview(settings: Settings, *, error: Any = None) -> Preview:
     ----------
     settings : Settings
         Those of the sampler play no part, apart from its seed.
-    error : callable or ErrorModel, optional
+    error : callable or ErrorField, optional
         As in `calibrate`.
 
     Returns
@@ -190,7 +190,7 @@ def resume(
         The folder of a run or a sweep.
     draws : int, optional
         For a run, how many draws each chain should have in all.
-    error : callable or ErrorModel, optional
+    error : callable or ErrorField, optional
         The one that it was made with, if any. Code is not stored.
     workers, scheduler : optional
         As in `calibrate`.

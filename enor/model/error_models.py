@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -24,33 +24,9 @@ Ensemble = Callable[[Array, Values], list[Operator]]
 class ErrorModel(ABC):
     """Turns a kernel and standard normal numbers ξ into one realisation of the operator.
 
-    Subclass it as a frozen dataclass, and give an instance to `calibrate` as `error=`.
-
-    Attributes
-    ----------
-    parameters : tuple of str
-        Names of positive numbers, which are sampled as logarithms. The first is the size of the
-        error, which vanishes with it. It is sought between 0.0001 and 1.6.
-    bounds : mapping
-        The range of the log-uniform prior of each further parameter, as in `{"width": (0.1, 10)}`.
-
-    Examples
-    --------
-    >>> from dataclasses import dataclass
-    >>> @dataclass(frozen=True)
-    ... class WrongStiffness(enor.ErrorModel):
-    ...     parameters = ("sigma",)
-    ...
-    ...     def noise_size(self, grid):
-    ...         return 1
-    ...
-    ...     def realise(self, grid, weights, values, xi):
-    ...         return enor.Operator.uniform(grid, weights * (1 + values["sigma"] * xi[0]))
-    >>> "ln_sigma" in enor.preview(settings, error=WrongStiffness()).summary
-    True
+    A subclass is a frozen dataclass, since it is a key of the workers' caches. Its `parameters` are
+    positive, and are sampled as logarithms. The first one is the size of the error.
     """
-
-    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}
 
     @property
     @abstractmethod

@@ -18,22 +18,6 @@ class Operator:
 
     The factor is the paper's: 1 + g at the bond's midpoint, with g = `field_scale` · `field` on the
     half grid. A subclass embeds g in another way by replacing `bond_factors` and `local_factors`.
-
-    Parameters
-    ----------
-    grid : Grid
-        As given to `ErrorModel.realise`. It has `length`, `dx`, `nodes`, `bonds`, and the positions `x` and `midpoints`.
-    weights : array of shape (bonds,)
-        K(z) Δx for each length of bond.
-    field : array of shape (2 nodes − 1,)
-        The relative error of stiffness at `grid.midpoints`.
-    field_scale : float, default 1
-        A factor on the field.
-
-    Examples
-    --------
-    >>> def realise(self, grid, weights, values, xi):
-    ...     return enor.Operator(grid, weights, values["sigma"] * xi[0] * grid.midpoints / grid.length)
     """
 
     grid: Grid

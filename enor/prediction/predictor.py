@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from enor.arrays import Array
 from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
+from enor.data.several_bars import SeveralBars
 from enor.data.simulated import SimulatedObservations
 from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
@@ -116,10 +117,10 @@ class Predictor:
         """Return all that the live plots show."""
         model, options = self.problem.model, self.options
         operator = self.operator(draw, model.grid, Stream.TRAINING_FIELD, index)
-        training = self._final_step(operator, draw, index)
+        training, typical = self._final_step(operator, draw, index), self._typical(operator, draw, index)
         return {
-            "kernel": central_kernel(operator),
-            "frequency": central_frequencies(model, operator, options.wavenumbers),
+            "kernel": central_kernel(typical),
+            "frequency": central_frequencies(model, typical, options.wavenumbers),
             "group_velocity": None
             if training is None
             else ray_group_velocity(model, operator, options.omega),
@@ -166,6 +167,13 @@ class Predictor:
         operator = self.operator(draw, self.problem.model.grid, Stream.TRAINING_FIELD, index)
         return {name: self._final_step(operator, draw, index)}
 
+    def _typical(self, operator: Operator, draw: Parameters, index: int) -> Operator:
+        """Return a realisation whose centre may lie anywhere along the drift, and so stands for the whole bar."""
+        if (drift := self.problem.drift) is None:
+            return operator
+        alone = self.realisation(draw, operator.grid, Stream.TRAINING_FIELD, index)
+        return drift.elsewhere(index).applied(alone) if draw.values else alone
+
     def _held_back(self, windows: HeldBack, operator: Operator, draw: Parameters, index: int) -> Array | None:
         if not operator.is_stable:
             return None
@@ -178,7 +186,12 @@ class Predictor:
             return None
         misfit = observations.solver(FLOAT32, 1).misfit([operator], keep=np.array([observations.steps]))
         smooth = observations.waves().u[:, -1, observations.grid.interior] + misfit.error[0].T
-        u = self._with_ripple(self.options.bar, smooth, self.options.averages)
+        averages = self.options.averages
+        if isinstance(observations, SeveralBars):
+            each = zip(observations.bars, smooth[:, None], strict=True)
+            u = np.concatenate([self._with_ripple(bar, load, averages) for bar, load in each])
+        else:
+            u = self._with_ripple(self.options.bar, smooth, averages)
         return self._with_noise(u, draw, 2 * index + 1, np.sqrt(self.problem.load_weights)[:, None])
 
     def with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:

@@ -223,7 +223,7 @@ def load_run(folder: str | Path, *, error: Any = None) -> Run:
     ----------
     folder : str or Path
         As written by `calibrate`, `Run.save`, `enor run` or the dashboard.
-    error : callable or ErrorModel, optional
+    error : callable or ErrorField, optional
         Your own, if the run was made with one. Only new predictions need it.
 
     Examples

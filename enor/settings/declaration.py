@@ -125,7 +125,7 @@ class ModelSettings(Section):
     )
     field_shape = Choice(
         objects=["plain", "layers"], label="Field's shape",
-        doc="With layers, the field is roughest at a random bar's cell length, and follows a long table's drift.",
+        doc="With layers, the field echoes short waves as a random bar's layers do, and follows a long table's drift.",
     )
     dispersion_error = Choice(
         objects=["none", "fitted"], label="Dispersion error",
@@ -280,7 +280,7 @@ class TrainingSettings(Section):
     )
     bars = Choice(
         objects=["one", "several"], label="Training bars",
-        doc="All loads act on one random bar, or each on its own bar of the material.",
+        doc="All loads act on one random bar, or each on its own bar of the same material.",
     )
     data = Choice(
         objects=["point", "cell_average", "smooth"], label="Training data",

@@ -34,6 +34,14 @@ _EARLIER_DEFAULTS = {
     "sampler.tune": (60,),
     "sampler.subchain": (300,),
 }
+# The long-range preset before format 5: its choices then and now, and what it had in place of auto.
+_RECIPE_CHOICES = {
+    "model.field_shape": ("plain", "layers"),
+    "model.short_waves": ("fitted", "lifted"),
+    "training.bars": ("one", "several"),
+    "prediction.small_errors": ("none", "fitted"),
+}
+_RECIPE_NUMBERS = {"grid.horizon_cells": 6.0, "model.regularisation": 1e-9}
 
 
 def earlier_defaults_in(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,10 +49,19 @@ def earlier_defaults_in(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> 
 
     With them, a script that names its folder again still finds the run that it made there.
     """
+    recipe = _earlier_recipe_in(stored, asked)
     if stored["sampler.base"] == "direct":
-        return {}
+        return recipe
     keys = [key for key, values in _EARLIER_DEFAULTS.items() if stored[key] in values]
-    return {key: stored[key] for key in keys if asked[key] == PARAMETERS[key].default}
+    return recipe | {key: stored[key] for key in keys if asked[key] == PARAMETERS[key].default}
+
+
+def _earlier_recipe_in(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    """Go back to the earlier long-range preset, if that is stored and today's is asked for."""
+    if not all(stored[key] == then and asked[key] == now for key, (then, now) in _RECIPE_CHOICES.items()):
+        return {}
+    numbers = {key: value for key, value in _RECIPE_NUMBERS.items() if asked[key] == "auto"}
+    return {key: stored[key] for key in _RECIPE_CHOICES} | numbers
 
 
 def migrated(values: Mapping[str, Any]) -> dict[str, Any]:

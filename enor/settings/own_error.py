@@ -10,9 +10,7 @@ import numpy as np
 from enor.arrays import Array
 from enor.errors import SettingsError
 from enor.model.covariances import Correlation
-from enor.model.error_models import ErrorModel, Values
-from enor.model.grid import Grid
-from enor.model.operator import Operator
+from enor.model.own_field import ErrorField
 
 _DISTANCES = np.append(0, np.geomspace(1e-3, 1e3, 61))  # over l_gp, at which a covariance is tried
 _LONGEST_NAME = 300
@@ -33,19 +31,19 @@ class OwnCorrelation:
 
 
 @dataclass(frozen=True)
-class _AbsentModel(ErrorModel):
-    """Stands for the model of a stored run, so that all that needs no new realisation still works."""
+class _AbsentField(ErrorField):
+    """Stands for the field of a stored run, so that all that needs no new realisation still works."""
 
     name: str
 
     @property
-    def parameters(self) -> tuple[str, ...]:
+    def parameters(self) -> tuple[str, ...]:  # type: ignore[override]
         return tuple(self.name.rpartition(_PARAMETERS)[2].split(", "))
 
-    def noise_size(self, grid: Grid) -> int:
+    def noise_size(self, x: Array) -> int:
         raise absent(self.name)
 
-    def realise(self, grid: Grid, weights: Array, values: Values, xi: Array) -> Operator:
+    def realise(self, x: Array, values: Mapping[str, float], xi: Array) -> Array:
         raise absent(self.name)
 
 
@@ -53,13 +51,13 @@ class NamedError(str):
     """The value of `model.own_error`: a name, which carries the thing itself until it is stored."""
 
     __slots__ = ("error",)
-    error: ErrorModel | OwnCorrelation
+    error: ErrorField | OwnCorrelation
 
 
 def named(error: Any) -> NamedError:
     """Check what was given as `error=`, and name it."""
-    if isinstance(error, ErrorModel):
-        _require_model(error)
+    if isinstance(error, ErrorField):
+        _require_field(error)
         name = NamedError(f"{_printable(repr(error))}{_PARAMETERS}{', '.join(error.parameters)}")
         name.error = error
     elif callable(error) and not isinstance(error, type):
@@ -68,19 +66,19 @@ def named(error: Any) -> NamedError:
         name.error = OwnCorrelation(str(name), error)
     else:
         raise SettingsError(
-            "error must be a function of distance over l_gp, or an instance of an enor.ErrorModel, "
+            "error must be a function of distance over l_gp, or an instance of an enor.ErrorField, "
             f"not {_printable(repr(error))}. The built-in ones are chosen by model.covariance."
         )
     return name
 
 
-def own_error(name: str) -> ErrorModel | OwnCorrelation | None:
+def own_error(name: str) -> ErrorField | OwnCorrelation | None:
     """Return what a value of `model.own_error` stands for."""
     if isinstance(name, NamedError):
         return name.error
     if not name:
         return None
-    return OwnCorrelation(name) if name.startswith(_COVARIANCE) else _AbsentModel(name)
+    return OwnCorrelation(name) if name.startswith(_COVARIANCE) else _AbsentField(name)
 
 
 def given_error(values: Mapping[str, Any]) -> Any:
@@ -97,7 +95,7 @@ def absent(name: str) -> SettingsError:
     )
 
 
-def _require_model(error: ErrorModel) -> None:
+def _require_field(error: ErrorField) -> None:
     kind, names = type(error).__name__, error.parameters
     if not getattr(getattr(error, "__dataclass_params__", None), "frozen", False):
         raise SettingsError(f"{kind} must be a frozen dataclass: put @dataclass(frozen=True) above it.")
@@ -109,6 +107,8 @@ def _require_model(error: ErrorModel) -> None:
         ) from None
     if not (isinstance(names, tuple) and names and all(str(name).isidentifier() for name in names)):
         raise SettingsError(f'{kind}.parameters must be a tuple of names, such as ("sigma",).')
+    if reserved := {"sigma_dispersion", "sigma_noise", "l_gp"} & set(names):
+        raise SettingsError(f"{kind}.parameters cannot have {min(reserved)}, which is ENOR's own. Rename it.")
     for name in names[1:]:
         low, high = error.bounds.get(name, (0, 0))
         if not 0 < low < high < np.inf:

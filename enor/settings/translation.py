@@ -26,6 +26,7 @@ from enor.model.drift import Drift
 from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
+from enor.model.own_field import ErrorField, OwnField
 from enor.model.short_waves import Lift, Passage
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
@@ -163,12 +164,12 @@ def _field(settings: Settings, material: Material | None = None) -> ErrorModel:
                 "Your own error model is embedded in the kernel. Set model.error to embedded."
             )
         return AdditiveNoise()
-    if isinstance(own, ErrorModel):
+    if isinstance(own, ErrorField):
         if settings["model.l_gp"] == "infer":
             raise SettingsError(
                 "Your own error model has no l_gp to infer. Make the length one of its parameters."
             )
-        return own
+        return OwnField(own, in_series=settings["model.embedding"] == "series")
     l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
     correlation = _correlation(settings)
     if settings["model.embedding"] == "midpoint":
@@ -200,8 +201,7 @@ def _with_short_waves(prior: Prior, settings: Settings, bar: BarOnGrid) -> Prior
 
 def _follows_layers(settings: Settings) -> bool:
     # An inferred l_gp is that of the whole field, so the field must then stand for the drift too.
-    is_field = not isinstance(own_error(settings["model.own_error"]), ErrorModel)
-    return is_field and settings.uses("model.field_shape", "layers") and settings["model.l_gp"] != "infer"
+    return settings.uses("model.field_shape", "layers") and settings["model.l_gp"] != "infer"
 
 
 def _passes_over_gap(settings: Settings, material: Material) -> bool:
@@ -240,9 +240,9 @@ def _prior(
 ) -> Prior:
     bounds: list[Any] = []
     size = "sigma_gp"
-    if isinstance(own := own_error(settings["model.own_error"]), ErrorModel):
+    if isinstance(own := own_error(settings["model.own_error"]), ErrorField):
         size = own.parameters[0]
-        bounds += [(name, *np.log(ends)) for name, ends in own.bounds.items()]
+        bounds += [(name, *np.log(ends)) for name, ends in own.bounds.items() if name in own.parameters[1:]]
     if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
         bounds.append((size, *settings["model.sigma_bounds"]))
     if settings.uses("model.dispersion_error", "fitted"):
