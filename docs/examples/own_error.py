@@ -1,5 +1,6 @@
 """Compares the paper's covariance with a built-in one, one's own, and a field that is not Gaussian."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 import enor
 
 
-def rational_quadratic(r):
+def rational_quadratic(r: np.ndarray) -> np.ndarray:
     """The correlation at `r` correlation lengths."""
     return 1 / (1 + r**2 / 2)
 
@@ -18,10 +19,10 @@ class Patches(enor.ErrorField):
 
     length: float
 
-    def noise_size(self, x):
+    def noise_size(self, x: np.ndarray) -> int:
         return int(x[-1] / self.length) + 1
 
-    def realise(self, x, values, xi):
+    def realise(self, x: np.ndarray, values: Mapping[str, float], xi: np.ndarray) -> np.ndarray:
         return values["sigma"] * np.sign(xi[(x / self.length).astype(int)])
 
 

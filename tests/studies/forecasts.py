@@ -9,6 +9,7 @@ from enor import Settings
 from enor.microscale.dispersion import gap_width
 from enor.settings.translation import bar_of
 from tests.references.bars import MATERIALS, correlated_bar, example_bars, laminate, random_bar
+from tests.references.verdicts import trust_if_converged
 
 SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction": {"track_members": 0, "length": 100}}
 PAPERS = Settings()
@@ -24,8 +25,8 @@ def cells(summary):
 
 
 def outcome(finish, bar, preset="long-range"):
-    summary = finish(Settings(SHORT | bar, preset=preset)).summary
-    return [*cells(summary), summary["trust"], str(summary["unstable_realisations"])]
+    run = finish(Settings(SHORT | bar, preset=preset))
+    return [*cells(run.summary), trust_if_converged(run)["trust"], str(run.summary["unstable_realisations"])]
 
 
 def random_bars(finish):

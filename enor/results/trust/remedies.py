@@ -38,8 +38,9 @@ def for_bar(settings: Settings, has_field: bool, is_too_narrow: bool) -> str:
     recipe = Settings(preset=RECIPE)
     if settings["prediction.corrector"] != recipe["prediction.corrector"]:
         return f"Set {named('prediction.corrector')} to {recipe['prediction.corrector']}."
-    if settings["grid.horizon"] == "auto" and settings["grid.horizon_cells"] < recipe["grid.horizon_cells"]:
-        return f"Raise {named('grid.horizon_cells')} to {recipe['grid.horizon_cells']:g}."
+    cells = settings.replace({"grid.horizon_cells": "auto"}).number("grid.horizon_cells")
+    if settings["grid.horizon"] == "auto" and settings.number("grid.horizon_cells") < cells:
+        return f"Raise {named('grid.horizon_cells')} to {cells:g}."
     return ""
 
 
