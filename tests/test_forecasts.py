@@ -8,7 +8,7 @@ from scipy.stats import gmean
 
 from enor import Settings
 from tests.references import plain_solver
-from tests.references.bars import random_bar
+from tests.references.bars import MATERIALS, correlated_bar, laminate, random_bar
 from tests.references.problems import problem_of
 
 pytestmark = pytest.mark.slow
@@ -61,3 +61,60 @@ def test_stored_log_densities_differ_as_the_plain_float64_ones_do(name, request)
         )
     assert run.summary["solver"] == "leap"
     assert np.ptp(errors) < 0.05
+
+
+def test_a_nearly_exact_forecast_is_covered_too(finish):
+    bar = laminate([("aluminium", 1), ("epoxy", 1)]) | {"prediction.packets": [2]}
+    with_them, without = (
+        finish(Settings(SHORT | bar | {"prediction.small_errors": choice}, preset="long-range")).summary
+        for choice in ("fitted", "none")
+    )
+    assert without["packet_coverage"]["2.0"] < 0.7 < 0.85 < with_them["packet_coverage"]["2.0"]
+    assert with_them["packet_relative_crps"]["2.0"] < 0.05
+
+
+def test_packets_on_a_drifting_table_are_near_the_limit(finish):
+    summary = finish(
+        Settings(SHORT | correlated_bar(2, 7) | {"prediction.members": 60}, preset="long-range")
+    ).summary
+    for omega, ideal in summary["packet_other_bars_ideal_relative_crps"].items():
+        assert summary["packet_other_bars_relative_crps"][omega] < 1.3 * ideal
+        assert summary["packet_other_bars_coverage"][omega] >= 0.8
+
+
+def test_a_drive_travels_through_the_layers_that_the_table_gives(finish):
+    rng = np.random.default_rng(3)
+    layers = [
+        (name, round(mm * rng.uniform(0.95, 1.05), 4)) for name, mm in [("steel", 2), ("epoxy", 3)] * 50
+    ]
+    run = finish(Settings(SHORT | laminate(layers) | {"prediction.members": 12}, preset="long-range"))
+    t = np.linspace(0, 200e-6, 801)
+    velocity = np.sin(2 * np.pi * 40e3 * t) * np.sin(np.pi * t / t[-1]) ** 2
+    waves = run.predict(np.column_stack([t, velocity]), until=400e-6).sel(x=0.12, method="nearest")
+    exact = end_driven_signal(layers * 6, t, velocity, float(waves["x"]), waves["time"].values)
+    assert np.linalg.norm(waves["mean"] - exact) < 0.05 * np.linalg.norm(exact)
+    assert "own layers" in waves.attrs["layers"]
+
+
+def end_driven_signal(layers, t, velocity, x, times):
+    """u(x, times) in SI by transfer matrices, in a bar that is long enough to have no echo."""
+    step, size, damping = t[1], 8192, 4e3
+    clock = step * np.arange(size)
+    s = damping + 2j * np.pi * np.fft.rfftfreq(size, step)
+    u, stress, right, at_x = np.ones_like(s), np.zeros_like(s), sum(mm for _, mm in layers) / 1e3, None
+    for name, mm in reversed(layers):
+        modulus, density = MATERIALS[name][0] * 1e9, MATERIALS[name][1]
+        k = s * np.sqrt(density / modulus)
+        if at_x is None and right - mm / 1e3 <= x:
+            at_x = u * np.cosh(k * (right - x)) - stress / (modulus * k) * np.sinh(k * (right - x))
+        cosh, sinh = np.cosh(k * mm / 1e3), np.sinh(k * mm / 1e3)
+        u, stress = u * cosh - stress / (modulus * k) * sinh, stress * cosh - u * modulus * k * sinh
+        scale = np.abs(u) + np.abs(stress / (modulus * k))
+        u, stress, at_x, right = (
+            u / scale,
+            stress / scale,
+            None if at_x is None else at_x / scale,
+            right - mm / 1e3,
+        )
+    end = np.fft.rfft(velocity * np.exp(-damping * t), size) / s
+    return np.interp(times, clock, np.fft.irfft(end * at_x / u) * np.exp(damping * clock))

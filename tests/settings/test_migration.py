@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from enor import Settings
+from enor.settings import earlier_defaults_in
 
 STORED = Path(__file__).parents[1] / "results" / "stored" / "format-1" / "l_gp_2" / "settings.toml"
 AUTOMATIC = ("grid.horizon", "training.window", "training.ramp_start")
@@ -35,3 +36,12 @@ def test_settings_whose_run_is_the_same_need_no_old_rules():
 def test_a_stored_long_table_keeps_its_mean_cell():
     layers = [(1, 1 + i % 5 + i / 20, 1) for i in range(20)]
     assert of_format_1({"bar.microstructure": "table", "bar.layers": layers})["model.rules"] == 1
+
+
+def test_a_script_finds_the_run_that_it_made_with_the_earlier_recipe():
+    asked = Settings(preset="long-range")
+    then = {"model": {"field_shape": "plain", "short_waves": "fitted", "regularisation": 1e-9}}
+    then |= {"grid.horizon_cells": 6, "training.bars": "one", "prediction.small_errors": "none"}
+    stored = asked.replace(then)
+    assert asked.replace(earlier_defaults_in(stored, asked)) == stored
+    assert earlier_defaults_in(asked.replace({"training.bars": "one"}), asked) == {}
