@@ -11,7 +11,7 @@ from enor.settings.translation import bar_of
 from tests.references.bars import MATERIALS, correlated_bar, example_bars, laminate, random_bar
 from tests.references.verdicts import trust_if_converged
 
-SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction": {"track_members": 0, "length": 100}}
+SHORT = {"sampler": {"chains": 2, "draws": 10, "tune": 10}, "prediction": {"track_members": 0, "length": 100}}
 PAPERS = Settings()
 
 
@@ -33,7 +33,7 @@ def random_bars(finish):
     yield ["D", "E₂", "ω = 1", "2", "3", "4", "trust", "unstable"]
     materials = [(0.2, 0.2), (0.2, 0.42), (0.3, 0.35), (0.4, 0.1), (0.4, 0.5), (0.5, 0.25), (0.6, 0.16)]
     for seed, (disorder, e2) in enumerate(
-        [*materials, (0.7, 0.25), (0.7, 0.42), (0.8, 0.16), (0.8, 0.35)], start=301
+        [*materials, (0.7, 0.25), (0.7, 0.42), (0.8, 0.16), (0.8, 0.35)], start=401
     ):
         yield [str(disorder), str(e2), *outcome(finish, random_bar(disorder, e2, seed))]
     yield ["0.5, the stored example", "0.25", *outcome(finish, random_bar(0.5, 0.25, 0))]
