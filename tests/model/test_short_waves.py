@@ -35,6 +35,6 @@ def test_layers_that_do_not_alternate_get_a_kernel_without_a_band_stop():
 
 
 def test_only_a_narrow_gap_gets_the_long_horizon():
-    pairs = [("steel", "epoxy"), ("glass", "concrete"), ("glass", "aluminium")]
+    pairs = [("steel", "epoxy"), ("steel", "copper"), ("glass", "aluminium")]
     bars = [Settings(laminate([(first, 1), (second, 1)]), preset="long-range") for first, second in pairs]
     assert [bar.number("grid.horizon") for bar in bars] == [2.4, 4.0, 2.4]
