@@ -14,7 +14,7 @@ from enor.jobs.background_run import BackgroundRun
 from enor.previews import levels_of
 from enor.results import Preview, Run, Sweep, previews_of
 from enor.settings import Settings, record_hints
-from enor.settings.translation import with_own_error, with_own_error_again
+from enor.settings.own_error import with_own_error, with_own_error_again
 
 Folder = str | Path
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 import enor
 from enor.jobs import Job
-from enor.settings.translation import with_own_error
+from enor.settings.own_error import with_own_error
 from tests.references.problems import SMALL
 
 BRIEF = SMALL.replace({"sampler": {"draws": 10, "tune": 10, "chains": 2}, "prediction.track_members": 0})

@@ -22,8 +22,8 @@ from enor.results import folder as files
 from enor.results.run import Run, load_unfinished, read_settings
 from enor.results.stored_truth import wrong_truth
 from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
-from enor.settings.own_error import given_error
-from enor.settings.translation import bar_of, plan_for, with_own_error, with_own_error_again
+from enor.settings.own_error import given_error, with_own_error, with_own_error_again
+from enor.settings.translation import bar_of, plan_for
 from enor.stages import Stage
 from enor.warm_up import is_compiled, warm_up_tasks
 

@@ -28,7 +28,7 @@ from enor.results.sweep import (
     write_plan,
 )
 from enor.settings import Settings, earlier_defaults_in, require_resolvable
-from enor.settings.translation import with_own_error, with_own_error_again
+from enor.settings.own_error import with_own_error, with_own_error_again
 from enor.stages import Stage
 
 

@@ -18,7 +18,8 @@ from enor.results.exports import export_tables, waves_in_units
 from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
-from enor.settings.translation import plan_for, with_own_error_again
+from enor.settings.own_error import with_own_error_again
+from enor.settings.translation import plan_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,6 +11,7 @@ from enor.arrays import Array
 from enor.errors import SettingsError
 from enor.model.covariances import Correlation
 from enor.model.own_field import ErrorField
+from enor.settings.values import Settings
 
 _DISTANCES = np.append(0, np.geomspace(1e-3, 1e3, 61))  # over l_gp, at which a covariance is tried
 _LONGEST_NAME = 300
@@ -52,6 +53,25 @@ class NamedError(str):
 
     __slots__ = ("error",)
     error: ErrorField | OwnCorrelation
+
+
+def with_own_error(settings: Settings, error: Any) -> Settings:
+    """Return settings that carry what was given as `error=`."""
+    if error is not None:
+        settings = settings.replace({"model.own_error": named(error)})
+    if (name := settings["model.own_error"]) and not isinstance(name, NamedError):
+        raise absent(name)
+    return settings
+
+
+def with_own_error_again(stored: Settings, error: Any) -> Settings:
+    """Give stored settings their own error model back, if it is given."""
+    if error is None:
+        return stored
+    if (name := named(error)) != stored["model.own_error"]:
+        made_with = stored["model.own_error"] or "a built-in error model"
+        raise SettingsError(f"This run was made with {made_with}, not with {name}.")
+    return stored.replace({"model.own_error": name})
 
 
 def named(error: Any) -> NamedError:

@@ -17,17 +17,12 @@ from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
-from enor.microscale.dispersion import band_stop, frequency_scale, gap_width, highest_frequency, long_wave
+from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
-from enor.model.bragg_peak import BraggPeak
-from enor.model.covariances import CORRELATIONS, Correlation, exponential
 from enor.model.dispersion_error import WithDispersionError
-from enor.model.drift import Drift
-from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
-from enor.model.own_field import ErrorField, OwnField
-from enor.model.short_waves import Lift, Passage
+from enor.model.own_field import ErrorField
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
@@ -35,14 +30,21 @@ from enor.prediction.record_curves import record_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
-from enor.settings.own_error import NamedError, OwnCorrelation, absent, named, own_error
-from enor.settings.scaling import CLOSED_GAP, LONGEST_CELL, Scaling, scales_of
+from enor.settings.model_error import (
+    band_edge_of,
+    correlation_of,
+    drift_of,
+    field_of,
+    passes_over_gap,
+    with_short_waves,
+)
+from enor.settings.own_error import NamedError, own_error
+from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
 from enor.settings.values import Settings, scaling
 
 _PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
 _AVERAGES = {"point": 0, "cell_average": 1, "smooth": 2}
 _DISPERSION_ERRORS = (2e-4, 3e-2)  # the bounds on its size
-_BLURRED_GAP = 0.08  # a stack's drift moves its band stop by more than a gap of this width
 _OF_A_RECORD = (3e-3, 1e-1)  # the same; its time step alone leaves about the lower one
 
 
@@ -52,42 +54,25 @@ def plan_for(settings: Settings) -> Plan:
     return _plan(settings, isinstance(name := settings["model.own_error"], NamedError) and name.error)
 
 
-def with_own_error(settings: Settings, error: Any) -> Settings:
-    """Return settings that carry what was given as `error=`."""
-    if error is not None:
-        settings = settings.replace({"model.own_error": named(error)})
-    if (name := settings["model.own_error"]) and not isinstance(name, NamedError):
-        raise absent(name)
-    return settings
-
-
-def with_own_error_again(stored: Settings, error: Any) -> Settings:
-    """Give stored settings their own error model back, if it is given."""
-    if error is None:
-        return stored
-    if (name := named(error)) != stored["model.own_error"]:
-        made_with = stored["model.own_error"] or "a built-in error model"
-        raise SettingsError(f"This run was made with {made_with}, not with {name}.")
-    return stored.replace({"model.own_error": name})
-
-
 @lru_cache(maxsize=64)
 def _plan(settings: Settings, _own_error: object) -> Plan:
     if record := settings["data.record"]:
         return _plan_for_record(settings, record)
     bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
-    observations, error = _observations(settings, bar), _field(settings, bar.material)
+    observations, error = _observations(settings, bar), field_of(settings, bar.material)
     if settings.uses("model.dispersion_error", "fitted"):
-        error = WithDispersionError(error, long_wave(bar.material).speed, _band_edge(bar))
-    kernel_data, drift = None, _drift(settings, bar)
-    if _passes_over_gap(settings, bar.material):
+        error = WithDispersionError(error, long_wave(bar.material).speed, band_edge_of(bar))
+    kernel_data, drift = None, drift_of(settings, bar)
+    if passes_over_gap(settings, bar.material):
         kernel_data = replace(observations, bar=bar.uniform)
     elif settings["model.prior_centre"] == "mean_cell":
         kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
     # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
-    field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar), _correlation(settings))
-    prior = _with_short_waves(_prior(settings, _DISPERSION_ERRORS, kernel_data, field_data), settings, bar)
+    field_data = FieldData(
+        replace(observations, averages=1), 1.5 * band_edge_of(bar), correlation_of(settings)
+    )
+    prior = with_short_waves(_prior(settings, _DISPERSION_ERRORS, kernel_data, field_data), settings, bar)
     options = _prediction(settings, bar)
     if settings.uses("prediction.small_errors", "fitted") and bar.material.is_periodic:
         options = replace(options, small_errors=observations)
@@ -112,13 +97,13 @@ def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
     grid, band_edge = _grid(settings), math.pi / record.cell
     observations, error = (
         RecordedObservations.of(grid, record.training, record.rough_dispersion),
-        _field(settings),
+        field_of(settings),
     )
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, record.speed, band_edge, knows_speed=False)
     model = shared_model(grid, settings["model.degree"], None, (record.top * grid.horizon / 9.6) ** 2)
     prior = _prior(
-        settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, _correlation(settings))
+        settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, correlation_of(settings))
     )
     options = PredictionOptions(
         highest_frequency=1.3 * record.top,
@@ -153,72 +138,6 @@ def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
         bar.grid.steps(settings.number("training.window")),
         bar.grid.steps(settings.number("training.ramp_start")),
         _AVERAGES[settings["training.data"]],
-    )
-
-
-def _field(settings: Settings, material: Material | None = None) -> ErrorModel:
-    own = own_error(settings["model.own_error"])
-    if settings["model.error"] == "additive":
-        if own:
-            raise SettingsError(
-                "Your own error model is embedded in the kernel. Set model.error to embedded."
-            )
-        return AdditiveNoise()
-    if isinstance(own, ErrorField):
-        if settings["model.l_gp"] == "infer":
-            raise SettingsError(
-                "Your own error model has no l_gp to infer. Make the length one of its parameters."
-            )
-        return OwnField(own, in_series=settings["model.embedding"] == "series")
-    l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
-    correlation = _correlation(settings)
-    if settings["model.embedding"] == "midpoint":
-        if l_gp is not None and correlation is exponential:
-            return EmbeddedField(l_gp, settings["model.kl_energy"])
-        return WholeField(l_gp, correlation=correlation)
-    field = SeriesField(l_gp, correlation=correlation)
-    if material and material.is_stack:
-        return replace(field, period=round(material.repeat.length, 9))
-    if material and material.disorder and settings.uses("model.field_shape", "layers"):
-        return replace(field, peak=BraggPeak(material.thickness[0], material.disorder))
-    return field
-
-
-def _correlation(settings: Settings) -> Correlation:
-    own = own_error(settings["model.own_error"])
-    return own if isinstance(own, OwnCorrelation) else CORRELATIONS[settings["model.covariance"]]
-
-
-def _with_short_waves(prior: Prior, settings: Settings, bar: BarOnGrid) -> Prior:
-    if not settings.uses("model.short_waves", "lifted"):
-        return prior
-    edge, stop = _band_edge(bar), band_stop(bar.material)
-    if _passes_over_gap(settings, bar.material):
-        return replace(prior, passage=Passage(edge, stop))
-    # Nothing scatters in a periodic bar, so its short waves do no harm, and its kernel keeps the true band stop.
-    return prior if bar.material.is_periodic else replace(prior, lift=Lift(edge, stop))
-
-
-def _follows_layers(settings: Settings) -> bool:
-    # An inferred l_gp is that of the whole field, so the field must then stand for the drift too.
-    return settings.uses("model.field_shape", "layers") and settings["model.l_gp"] != "infer"
-
-
-def _passes_over_gap(settings: Settings, material: Material) -> bool:
-    """Tell whether the gap is too narrow for a kernel, so that the layers themselves must make it."""
-    if material.disorder or not (_follows_layers(settings) and settings.uses("model.short_waves", "lifted")):
-        return False
-    return gap_width(material) <= (_BLURRED_GAP if material.is_stack else CLOSED_GAP)
-
-
-def _drift(settings: Settings, bar: BarOnGrid) -> Drift | None:
-    if _passes_over_gap(settings, bar.material):
-        return Drift(bar.material, 3 * _band_edge(bar))
-    # Layers that alternate, at twice the band's edge, are the kernel's business.
-    return (
-        Drift(bar.material, 1.4 * _band_edge(bar))
-        if bar.material.is_stack and _follows_layers(settings)
-        else None
     )
 
 
@@ -259,11 +178,6 @@ def _prior(
     )
 
 
-def _band_edge(bar: BarOnGrid) -> float:
-    """Return the wavenumber at which the first pass band ends."""
-    return math.pi / bar.material.mean_cell.length
-
-
 def _sampling(settings: Settings) -> SamplerOptions:
     options = SamplerOptions(
         **{each.name: settings[f"sampler.{each.name}"] for each in fields(SamplerOptions)}
@@ -279,7 +193,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     grid, averages = bar.grid, _AVERAGES[settings["training.data"]]
     # The corrector undoes one average well. A second would leave short packets too weak.
     collar_averages = min(averages, 1)
-    in_field = bar.material.is_stack and _passes_over_gap(settings, bar.material)
+    in_field = bar.material.is_stack and passes_over_gap(settings, bar.material)
 
     def lengthened(length: float) -> BarOnGrid:
         return replace(bar, grid=replace(grid, length=length))
@@ -296,7 +210,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     )
     return PredictionOptions(
         highest_frequency=highest_frequency(bar.material),
-        highest_wavenumber=2 * _band_edge(bar),
+        highest_wavenumber=2 * band_edge_of(bar),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
         first_stop=_first_stop(settings),
