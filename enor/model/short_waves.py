@@ -23,7 +23,7 @@ class Lift:
 
     band_edge: float
     band_stop: float
-    plateau: float = 1.1  # in band stops
+    plateau: float  # in band stops
 
     def applied(self, model: NonlocalModel, free: Array) -> Array:
         """Return the free coefficients of a kernel with the same pass band, and its short waves above it.

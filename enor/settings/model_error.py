@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from enor.data.bar_on_grid import BarOnGrid
 from enor.errors import SettingsError
 from enor.microscale.bar import Material
@@ -61,7 +63,11 @@ def with_short_waves(prior: Prior, settings: Settings, bar: BarOnGrid) -> Prior:
     if passes_over_gap(settings, bar.material):
         return replace(prior, passage=Passage(edge, stop))
     # Nothing scatters in a periodic bar, so its short waves do no harm, and its kernel keeps the true band stop.
-    return prior if bar.material.is_periodic else replace(prior, lift=Lift(edge, stop))
+    if bar.material.is_periodic:
+        return prior
+    # The strongest disorder washes the gap out, so that waves near the band stop get farther.
+    plateau = float(np.interp(bar.material.disorder, (0.7, 0.8), (1.1, 1.2)))
+    return replace(prior, lift=Lift(edge, stop, plateau))
 
 
 def _follows_layers(settings: Settings) -> bool:

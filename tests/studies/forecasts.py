@@ -33,7 +33,7 @@ def random_bars(finish):
     yield ["D", "E₂", "ω = 1", "2", "3", "4", "trust", "unstable"]
     materials = [(0.2, 0.2), (0.2, 0.42), (0.3, 0.35), (0.4, 0.1), (0.4, 0.5), (0.5, 0.25), (0.6, 0.16)]
     for seed, (disorder, e2) in enumerate(
-        [*materials, (0.7, 0.25), (0.7, 0.42), (0.8, 0.16), (0.8, 0.35)], start=401
+        [*materials, (0.7, 0.25), (0.7, 0.42), (0.8, 0.16), (0.8, 0.35), (0.8, 0.25)], start=401
     ):
         yield [str(disorder), str(e2), *outcome(finish, random_bar(disorder, e2, seed))]
     yield ["0.5, the stored example", "0.25", *outcome(finish, random_bar(0.5, 0.25, 0))]
