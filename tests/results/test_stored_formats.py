@@ -14,6 +14,7 @@ from enor.jobs.job import start_or_resume
 from enor.results import load_sweep
 from enor_app.reporting.report import report_html
 from tests.references.problems import SMALL
+from tests.references.verdicts import trust_if_converged
 
 SWEEP = Path(__file__).parent / "stored" / "format-1"
 OF_BARS = [SWEEP / "l_gp_2", SWEEP.parent / "format-2", SWEEP.parent / "format-4"]
@@ -41,6 +42,14 @@ def test_a_stored_run_on_a_record_opens_whole():
     assert run.summary == json.loads((RECORD / "summary.json").read_text())
     xr.testing.assert_identical(run.predictions, xr.load_dataset(RECORD / "predictions.nc"))
     assert "48 positions" in report_html(run, "old")
+
+
+def test_a_stored_record_is_judged_again_from_its_own_traces():
+    run = enor.load_run(SWEEP.parent / "format-5")
+    assert run.summary == json.loads((run.folder / "summary.json").read_text())
+    xr.testing.assert_identical(run.predictions, xr.load_dataset(run.folder / "predictions.nc"))
+    assert run.settings["data.record"].traces is not None
+    assert trust_if_converged(run)["trust_speeds_band"] == pytest.approx(run.summary["trust_speeds_band"])
 
 
 def test_a_stored_sweep_opens():
