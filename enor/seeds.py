@@ -15,6 +15,8 @@ class Stream(IntEnum):
     RIPPLE = 6
     OTHER_BARS = 7
     L_GP = 8
+    TRAINING_BARS = 9
+    SMALL_ERRORS = 10
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

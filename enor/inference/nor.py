@@ -12,6 +12,7 @@ from enor.execution import Mapper, map_here
 from enor.inference.minimise import Minimiser
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
+from enor.model.short_waves import Passage
 from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
 from enor.problem import Problem
 
@@ -32,6 +33,7 @@ class NorLoss:
     observations: Observations
     model: NonlocalModel
     regularisation: float
+    passage: Passage | None = None
 
     def allows(self, x: Array) -> bool:
         return self.model.is_stable(x)
@@ -56,6 +58,11 @@ class NorLoss:
             self.observations.rough_dispersion() if self.model.long_wave is None else None,
         )
         size = np.sqrt(self.regularisation) * model.coefficients(x) / model.unit
+        if self.passage:
+            squares = model.omega_squared(model.weights(x))
+            return np.append(
+                np.sqrt(self.passage.ease) * size, self.passage.misfit(model.wavenumbers, squares)
+            )
         if rough is None:
             return size
         (k, omega), squares = rough, model.omega_squared(model.weights(x))
@@ -75,7 +82,7 @@ def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
         axes, tolerance = problem.model.unit * np.eye(start.size), _RELATIVE_TOLERANCE * start_value
         free = Minimiser(loss, nudge=1e-4, map=map_).descend(start, axes, tolerance)[0]
         _fits[loss] = free
-    return free
+    return lift.applied(problem.model, free) if (lift := problem.prior.lift) else free
 
 
 def is_fitted(problem: Problem) -> bool:
@@ -84,8 +91,9 @@ def is_fitted(problem: Problem) -> bool:
 
 
 def _loss(problem: Problem) -> NorLoss:
+    prior = problem.prior
     return NorLoss(
-        problem.prior.kernel_data or problem.observations, problem.model, problem.prior.regularisation
+        prior.kernel_data or problem.observations, problem.model, prior.regularisation, prior.passage
     )
 
 
@@ -94,6 +102,9 @@ def first_guess(problem: Problem) -> Array:
     model = problem.model
     wavenumber, omega = problem.observations.rough_dispersion() or _chain_dispersion(model)
     target = np.interp(model.wavenumbers, wavenumber, omega) ** 2
+    if passage := problem.prior.passage:
+        beyond = model.wavenumbers > passage.band_edge
+        target[beyond] = passage.omega(model.wavenumbers[beyond]) ** 2
     matrix, offset = model.elimination
     response = model.omega_squared(matrix @ model.basis)
     remainder = target - model.omega_squared(offset @ model.basis)

@@ -13,10 +13,11 @@ from filelock import BaseFileLock
 from enor.errors import EnorError, RunFolderError, SettingsError
 from enor.execution import WorkerPool
 from enor.inference.diagnostics import arviz_statistics
-from enor.jobs.job import Job, start_or_resume
+from enor.jobs.job import Job, require_sound_draws, start_or_resume
 from enor.jobs.progress import Progress
 from enor.results import folder as files
 from enor.results.run import Run
+from enor.results.stored_truth import WRONG_TRUTH
 from enor.results.sweep import (
     Sweep,
     is_sweep,
@@ -27,6 +28,7 @@ from enor.results.sweep import (
     write_plan,
 )
 from enor.settings import Settings, earlier_defaults_in, require_resolvable
+from enor.settings.own_error import with_own_error, with_own_error_again
 from enor.stages import Stage
 
 
@@ -44,7 +46,7 @@ class SweepJob:
         pool: WorkerPool,
         finished: Mapping[float, Run] = {},
     ) -> None:
-        self._finished = finished
+        self._finished = _with_right_truth(finished)
         require_resolvable(settings)
         self.folder, self.settings, self._pool = folder, settings, pool
         self.result = Sweep(folder, settings, sweep_values(settings, values), {}, "running")
@@ -103,7 +105,10 @@ class SweepJob:
                         f"{folder} holds a sweep with another {keys[0]}. Choose a new or empty folder."
                     )
                 values = sweep_values(self.settings, sorted({*self.result.values, *earlier.values}))
-                self.result = replace(earlier, values=values, status="running", error=None)
+                for run in earlier.runs.values():
+                    require_sound_draws(run)
+                runs = _with_right_truth(earlier.runs)
+                self.result = replace(earlier, values=values, runs=runs, status="running", error=None)
             write_plan(self.result)
         except BaseException:
             lock.release()
@@ -168,17 +173,23 @@ class SweepJob:
         del self._jobs[l_gp]
 
 
+def _with_right_truth(runs: Mapping[float, Run]) -> dict[float, Run]:
+    return {l_gp: run for l_gp, run in runs.items() if WRONG_TRUTH not in run.summary}
+
+
 AnyJob = Job | SweepJob
 
 
-def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None) -> AnyJob:
+def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None, error: object = None) -> AnyJob:
     """Go on with the run or the sweep in `folder`."""
     if not is_sweep(folder):
-        return Job.resume(folder, pool, draws)
+        return Job.resume(folder, pool, draws, error)
     if draws is not None:
         raise SettingsError("--draws extends one run, not a sweep: name one of its l_gp folders.")
     sweep = load_sweep(folder)
-    return SweepJob(sweep.settings, sweep.values, folder, pool)
+    return SweepJob(
+        with_own_error(with_own_error_again(sweep.settings, error), None), sweep.values, folder, pool
+    )
 
 
 def coarse_to_fine(values: Iterable[float]) -> list[float]:

@@ -9,6 +9,8 @@ from scipy.special import ndtri
 from enor.arrays import Array
 from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
+from enor.data.several_bars import SeveralBars
+from enor.data.simulated import SimulatedObservations
 from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
 from enor.model.operator import Operator
@@ -17,6 +19,7 @@ from enor.prediction.corrector import corrector
 from enor.prediction.group_velocity import central_frequencies, central_kernel, ray_group_velocity
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
+from enor.prediction.small_errors import with_small_errors
 from enor.prediction.tracks import Track
 from enor.problem import Parameters, Problem
 from enor.seeds import Stream, generator
@@ -40,6 +43,7 @@ class PredictionOptions:
     bar: BarOnGrid | None = None  # on which the observations were made
     corrector: str = "none"  # the order to which the ripple within each cell is added back
     averages: int = 0  # how many times the observations were averaged over one cell
+    small_errors: SimulatedObservations | None = None  # the loads that size them, if packets get them
     packets: PacketSet | None = None
     track: Track | None = None
     held_back: HeldBack | None = None
@@ -87,24 +91,36 @@ class Predictor:
     options: PredictionOptions
 
     def operator(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
+        """Return a realisation with any drift. Where the layers are unknown, that is another bar's."""
+        operator, drift, packets = (
+            self.realisation(draw, grid, stream, index),
+            self.problem.drift,
+            self.options.packets,
+        )
+        if drift and stream is Stream.PACKET_FIELD and packets and packets.is_any_bar:
+            return drift.elsewhere(index).applied(operator) if draw.values else operator
+        return self.problem.with_drift(operator)
+
+    def realisation(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
         weights, error = self.problem.model.weights(draw.free), self.problem.error
         if not draw.values:
             return Operator.uniform(grid, weights)
-        options, size = self.options, error.noise_size(grid)
+        return error.realise(grid, weights, draw.values, self._normals(stream, index, error.noise_size(grid)))
+
+    def _normals(self, stream: Stream, index: int, size: int) -> Array:
+        options = self.options
         if options.stratified:
-            xi = _latin_hypercube(options.seed, stream, options.members, size)[index]
-        else:
-            xi = generator(options.seed, stream, index).standard_normal(size)
-        return error.realise(grid, weights, draw.values, xi)
+            return _latin_hypercube(options.seed, stream, options.members, size)[index]
+        return generator(options.seed, stream, index).standard_normal(size)
 
     def curves(self, draw: Parameters, index: int = 0) -> Member:
         """Return all that the live plots show."""
         model, options = self.problem.model, self.options
         operator = self.operator(draw, model.grid, Stream.TRAINING_FIELD, index)
-        training = self._final_step(operator, draw, index)
+        training, typical = self._final_step(operator, draw, index), self._typical(operator, draw, index)
         return {
-            "kernel": central_kernel(operator),
-            "frequency": central_frequencies(model, operator, options.wavenumbers),
+            "kernel": central_kernel(typical),
+            "frequency": central_frequencies(model, typical, options.wavenumbers),
             "group_velocity": None
             if training is None
             else ray_group_velocity(model, operator, options.omega),
@@ -151,6 +167,13 @@ class Predictor:
         operator = self.operator(draw, self.problem.model.grid, Stream.TRAINING_FIELD, index)
         return {name: self._final_step(operator, draw, index)}
 
+    def _typical(self, operator: Operator, draw: Parameters, index: int) -> Operator:
+        """Return a realisation whose centre may lie anywhere along the drift, and so stands for the whole bar."""
+        if (drift := self.problem.drift) is None:
+            return operator
+        alone = self.realisation(draw, operator.grid, Stream.TRAINING_FIELD, index)
+        return drift.elsewhere(index).applied(alone) if draw.values else alone
+
     def _held_back(self, windows: HeldBack, operator: Operator, draw: Parameters, index: int) -> Array | None:
         if not operator.is_stable:
             return None
@@ -163,16 +186,27 @@ class Predictor:
             return None
         misfit = observations.solver(FLOAT32, 1).misfit([operator], keep=np.array([observations.steps]))
         smooth = observations.waves().u[:, -1, observations.grid.interior] + misfit.error[0].T
-        u = self._with_ripple(self.options.bar, smooth, self.options.averages)
+        averages = self.options.averages
+        if isinstance(observations, SeveralBars):
+            each = zip(observations.bars, smooth[:, None], strict=True)
+            u = np.concatenate([self._with_ripple(bar, load, averages) for bar, load in each])
+        else:
+            u = self._with_ripple(self.options.bar, smooth, averages)
         return self._with_noise(u, draw, 2 * index + 1, np.sqrt(self.problem.load_weights)[:, None])
 
     def with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:
         """Add the ripple. If the bar's layers are unknown, it is that of another bar of its material."""
+        if packets.in_field:
+            return smooth.astype(np.float32)
         bar: BarOnGrid | None = packets.bar
-        if not packets.knows_layers and not packets.bar.material.is_periodic:
+        if packets.is_any_bar:
             rng = generator(self.options.seed, Stream.RIPPLE, index % _RIPPLES)
             bar = packets.bar.another(rng) if draw.values else None
-        return self._with_ripple(bar, smooth, packets.averages)
+        u, options = self._with_ripple(bar, smooth, packets.averages), self.options
+        if options.small_errors is None or not draw.values:
+            return u
+        xi, weights = self._normals(Stream.SMALL_ERRORS, index, 2), self.problem.model.weights(draw.free)
+        return with_small_errors(u, smooth, options.small_errors, options.corrector, weights, xi)
 
     def _with_ripple(self, bar: BarOnGrid | None, smooth: Array, averages: int) -> Array:
         order, filtered = self.options.corrector, self.options.averages > 1

@@ -15,8 +15,10 @@ from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
 from enor.results.exports import export_tables, waves_in_units
+from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
+from enor.settings.own_error import with_own_error_again
 from enor.settings.translation import plan_for
 
 
@@ -214,13 +216,15 @@ class Run:
         )
 
 
-def load_run(folder: str | Path) -> Run:
+def load_run(folder: str | Path, *, error: Any = None) -> Run:
     """Read a run folder, finished or not, into memory.
 
     Parameters
     ----------
     folder : str or Path
         As written by `calibrate`, `Run.save`, `enor run` or the dashboard.
+    error : callable or ErrorField, optional
+        Your own, if the run was made with one. Only new predictions need it.
 
     Examples
     --------
@@ -228,14 +232,14 @@ def load_run(folder: str | Path) -> Run:
     'finished'
     """
     folder = Path(folder)
-    summary, settings = files.read_summary(folder), read_settings(folder)
+    summary, settings = files.read_summary(folder), with_own_error_again(read_settings(folder), error)
     needed = summary["status"] == "finished"
     draws, predictions = (
         files.read_netcdf(folder / name, needed) for name in (files.POSTERIOR, files.PREDICTIONS)
     )
     if predictions is not None and summary["format_version"] < 3:
         predictions = predictions.assign_attrs(scales_of(settings).as_attributes())
-    return Run(folder, settings, summary, draws, predictions)
+    return Run(folder, settings, with_truth_checked(summary, settings), draws, predictions)
 
 
 def exported_files(run: Run) -> dict[str, bytes]:

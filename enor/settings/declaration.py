@@ -115,6 +115,18 @@ class ModelSettings(Section):
         objects=["midpoint", "series"], label="Embedding",
         doc="The field scales each bond at its midpoint, as in the paper, or is a compliance in series along it.",
     )
+    covariance = Choice(
+        objects=["exponential", "matern32", "matern52", "squared_exponential"], label="Covariance",
+        doc="How the field's correlation falls with distance, from the paper's rough field to the smoothest.",
+    )
+    own_error = Text(
+        "", label="Own error model",
+        doc="The name of the error model or covariance that was given in Python as error=. It is stored with a run.",
+    )
+    field_shape = Choice(
+        objects=["plain", "layers"], label="Field's shape",
+        doc="With layers, the field echoes short waves as a random bar's layers do, and follows a long table's drift.",
+    )
     dispersion_error = Choice(
         objects=["none", "fitted"], label="Dispersion error",
         doc="A second error, of the kernel itself: the same all along the bar, and different at each frequency.",
@@ -122,6 +134,10 @@ class ModelSettings(Section):
     prior_centre = Choice(
         objects=["own_bar", "mean_cell"], label="Prior centre",
         doc="The NOR kernel is fitted to this bar, or to the periodic bar of its mean cell, which has no accidents.",
+    )
+    short_waves = Choice(
+        objects=["fitted", "lifted"], label="Short waves",
+        doc="Waves shorter than two cells keep the frequency that NOR gives them, or are lifted above the band stop.",
     )
     l_gp = Length(
         10.0, words=("infer", "auto"), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
@@ -159,8 +175,8 @@ class ModelSettings(Section):
         24, bounds=(2, 64), label="Degree M", doc="The degree of the kernel's Bernstein polynomial."
     )
     regularisation = Real(
-        1e-7, bounds=(1e-12, 1), step=1e-7, label="Regularisation λ",
-        doc="The weight of the coefficients' squared norm in the NOR fit.",
+        1e-7, words=_AUTO, bounds=(1e-12, 1), step=1e-7, label="Regularisation λ",
+        doc="The weight of the coefficients' squared norm in the NOR fit; auto is 1e-9, or 1e-11 for a narrow gap.",
     )
     kl_energy = Real(
         0.9, bounds=(0.1, 0.999), step=0.01, label="KL energy",
@@ -233,8 +249,8 @@ class GridSettings(Section):
         doc="The distance beyond which points no longer interact; auto is set by the next setting.",
     )
     horizon_cells = Real(
-        3.0, bounds=(1, 20), step=1, label="Horizon in cells",
-        doc="How many cells an auto horizon spans; three make the paper's 1.2.",
+        3.0, words=_AUTO, bounds=(1, 20), step=1, label="Horizon in cells",
+        doc="How many cells an auto horizon spans; three make the paper's 1.2. auto is 6, or 10 for a narrow gap.",
     )
 
 
@@ -261,6 +277,10 @@ class TrainingSettings(Section):
     duration = Real(
         1.0, bounds=(0.25, 16), step=1, label="Duration factor",
         doc="Multiplies the window and its start, where they are auto.",
+    )
+    bars = Choice(
+        objects=["one", "several"], label="Training bars",
+        doc="All loads act on one random bar, or each on its own bar of the same material.",
     )
     data = Choice(
         objects=["point", "cell_average", "smooth"], label="Training data",
@@ -294,6 +314,10 @@ class PredictionSettings(Section):
     layers = Choice(
         objects=["known", "unknown"], label="Packet bar's layers",
         doc="Whether the packets' collar and ripple come from their own bar, or from its material alone.",
+    )
+    small_errors = Choice(
+        objects=["none", "fitted"], label="Small errors",
+        doc="Whether a periodic bar's bands also hold the corrector's and the grid's errors on the training loads.",
     )
     track_length = Count(
         400, bounds=(40, 2000), step=100, label="Track length",
@@ -345,10 +369,16 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
         ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
     ),
     **dict.fromkeys(("model.sigma_bounds", "model.embedding", "model.dispersion_error"), _EMBEDDED),
+    "model.covariance": lambda s: _EMBEDDED(s) and not s["model.own_error"],
+    "model.field_shape": _has("model.embedding", "series"),
+    "training.bars": _has("bar.microstructure", "random"),
     "grid.horizon_cells": _has("grid.horizon", "auto"),
     "training.duration": lambda s: "auto" in (s["training.window"], s["training.ramp_start"]),
     "model.l_gp_bounds": _has("model.l_gp", "infer"),
-    "model.kl_energy": lambda s: _has("model.embedding", "midpoint")(s) and s["model.l_gp"] != "infer",
+    "model.kl_energy": lambda s: (
+        _has("model.embedding", "midpoint")(s) and _has("model.covariance", "exponential")(s)
+        and s["model.l_gp"] != "infer"
+    ),
     "sampler.base": _MULTILEVEL,
     "sampler.subchain": _has("sampler.base", "random_walk", "demetropolisz"),
     "sampler.coarse": lambda s: _MULTILEVEL(s) and _EMBEDDED(s),
@@ -360,7 +390,8 @@ _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
 
 # A record sets its own grid and windows, and has no layers to send packets through.
 _OF_BARS_ALONE = {
-    "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre",
+    "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre", "model.short_waves",
+    "model.field_shape",
     *(key for key in PARAMETERS if key.startswith(("training.", "prediction."))),
 } - {"prediction.members", "training.weights"}
 

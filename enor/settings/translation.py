@@ -11,6 +11,7 @@ from enor.algorithm import Plan
 from enor.data.bar_on_grid import BarOnGrid
 from enor.data.observations import Observations, RecordedObservations
 from enor.data.records import WaveRecord
+from enor.data.several_bars import on_several_bars
 from enor.data.simulated import SimulatedObservations
 from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
@@ -19,9 +20,9 @@ from enor.microscale.bar import Material
 from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.dispersion_error import WithDispersionError
-from enor.model.error_models import AdditiveNoise, EmbeddedField, ErrorModel, SeriesField, WholeField
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
+from enor.model.own_field import ErrorField
 from enor.prediction.held_back import HeldBack
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
@@ -29,6 +30,15 @@ from enor.prediction.record_curves import record_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
+from enor.settings.model_error import (
+    band_edge_of,
+    correlation_of,
+    drift_of,
+    field_of,
+    passes_over_gap,
+    with_short_waves,
+)
+from enor.settings.own_error import NamedError, own_error
 from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
 from enor.settings.values import Settings, scaling
 
@@ -38,25 +48,38 @@ _DISPERSION_ERRORS = (2e-4, 3e-2)  # the bounds on its size
 _OF_A_RECORD = (3e-3, 1e-1)  # the same; its time step alone leaves about the lower one
 
 
-@lru_cache(maxsize=64)
 def plan_for(settings: Settings) -> Plan:
     """Return what a run of these settings computes."""
+    # Equal settings name the same error model, but only one of them may carry it.
+    return _plan(settings, isinstance(name := settings["model.own_error"], NamedError) and name.error)
+
+
+@lru_cache(maxsize=64)
+def _plan(settings: Settings, _own_error: object) -> Plan:
     if record := settings["data.record"]:
         return _plan_for_record(settings, record)
     bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
-    period = round(bar.material.repeat.length, 9) if bar.material.is_stack else math.inf
-    observations, error = _observations(settings, bar), _field(settings, period)
+    observations, error = _observations(settings, bar), field_of(settings, bar.material)
     if settings.uses("model.dispersion_error", "fitted"):
-        error = WithDispersionError(error, long_wave(bar.material).speed, _band_edge(bar))
-    kernel_data = None
-    if settings["model.prior_centre"] == "mean_cell":
+        error = WithDispersionError(error, long_wave(bar.material).speed, band_edge_of(bar))
+    kernel_data, drift = None, drift_of(settings, bar)
+    if passes_over_gap(settings, bar.material):
+        kernel_data = replace(observations, bar=bar.uniform)
+    elif settings["model.prior_centre"] == "mean_cell":
         kernel_data = observations if bar.material.is_periodic else replace(observations, bar=bar.regular)
     # Finer detail would fit the ripple within the cells, which is at twice the band's edge.
-    field_data = FieldData(replace(observations, averages=1), 1.5 * _band_edge(bar))
-    prior = _prior(settings, _DISPERSION_ERRORS, kernel_data, field_data)
-    problem = Problem(observations, model, error, _likelihood(settings), prior)
-    return Plan(problem, _sampling(settings), _prediction(settings, bar))
+    field_data = FieldData(
+        replace(observations, averages=1), 1.5 * band_edge_of(bar), correlation_of(settings)
+    )
+    prior = with_short_waves(_prior(settings, _DISPERSION_ERRORS, kernel_data, field_data), settings, bar)
+    options = _prediction(settings, bar)
+    if settings.uses("prediction.small_errors", "fitted") and bar.material.is_periodic:
+        options = replace(options, small_errors=observations)
+    if settings.uses("training.bars", "several") and not bar.material.is_periodic:
+        observations = on_several_bars(observations)
+    problem = Problem(observations, model, error, _likelihood(settings), prior, drift)
+    return Plan(problem, _sampling(settings), options)
 
 
 def bar_of(settings: Settings) -> BarOnGrid:
@@ -74,12 +97,14 @@ def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
     grid, band_edge = _grid(settings), math.pi / record.cell
     observations, error = (
         RecordedObservations.of(grid, record.training, record.rough_dispersion),
-        _field(settings),
+        field_of(settings),
     )
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, record.speed, band_edge, knows_speed=False)
     model = shared_model(grid, settings["model.degree"], None, (record.top * grid.horizon / 9.6) ** 2)
-    prior = _prior(settings, _OF_A_RECORD, observations, FieldData(observations, band_edge))
+    prior = _prior(
+        settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, correlation_of(settings))
+    )
     options = PredictionOptions(
         highest_frequency=1.3 * record.top,
         highest_wavenumber=min(1.5 * band_edge, math.pi / grid.dx),
@@ -116,15 +141,6 @@ def _observations(settings: Settings, bar: BarOnGrid) -> SimulatedObservations:
     )
 
 
-def _field(settings: Settings, period: float = math.inf) -> ErrorModel:
-    if settings["model.error"] == "additive":
-        return AdditiveNoise()
-    l_gp = None if settings["model.l_gp"] == "infer" else settings.number("model.l_gp")
-    if settings["model.embedding"] == "series":
-        return SeriesField(l_gp, period)
-    return WholeField() if l_gp is None else EmbeddedField(l_gp, settings["model.kl_energy"])
-
-
 def _likelihood(settings: Settings) -> Likelihood:
     relative = settings["training.weights"] == "relative"
     if settings["model.error"] == "additive":
@@ -142,25 +158,24 @@ def _prior(
     field_data: FieldData,
 ) -> Prior:
     bounds: list[Any] = []
+    size = "sigma_gp"
+    if isinstance(own := own_error(settings["model.own_error"]), ErrorField):
+        size = own.parameters[0]
+        bounds += [(name, *np.log(ends)) for name, ends in own.bounds.items() if name in own.parameters[1:]]
     if applies("model.sigma_bounds", settings) and not isinstance(settings["model.sigma_bounds"], str):
-        bounds.append(("sigma_gp", *settings["model.sigma_bounds"]))
+        bounds.append((size, *settings["model.sigma_bounds"]))
     if settings.uses("model.dispersion_error", "fitted"):
         bounds.append(("sigma_dispersion", *np.log(dispersion_errors)))
     if infers := settings.uses("model.l_gp", "infer"):
         bounds.append(("l_gp", *np.log(settings.number("model.l_gp_bounds"))))
     return Prior(
         settings["model.prior_sd"],
-        settings["model.regularisation"],
+        settings.number("model.regularisation"),
         tuple(bounds),
         settings.uses("model.sigma_bounds", "matched"),
         kernel_data,
         field_data if infers and settings["model.rules"] > 1 else None,
     )
-
-
-def _band_edge(bar: BarOnGrid) -> float:
-    """Return the wavenumber at which the first pass band ends."""
-    return math.pi / bar.material.mean_cell.length
 
 
 def _sampling(settings: Settings) -> SamplerOptions:
@@ -178,6 +193,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     grid, averages = bar.grid, _AVERAGES[settings["training.data"]]
     # The corrector undoes one average well. A second would leave short packets too weak.
     collar_averages = min(averages, 1)
+    in_field = bar.material.is_stack and passes_over_gap(settings, bar.material)
 
     def lengthened(length: float) -> BarOnGrid:
         return replace(bar, grid=replace(grid, length=length))
@@ -194,7 +210,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
     )
     return PredictionOptions(
         highest_frequency=highest_frequency(bar.material),
-        highest_wavenumber=2 * _band_edge(bar),
+        highest_wavenumber=2 * band_edge_of(bar),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
         first_stop=_first_stop(settings),
@@ -206,8 +222,9 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
             lengthened(settings.number("prediction.length")),
             nominal,
             step,
-            collar_averages,
+            0 if in_field else collar_averages,
             settings["prediction.layers"] == "known",
+            in_field,
         ),
         track=track if track.members else None,
     )
