@@ -75,9 +75,9 @@ def slower_ridge(record, reason):
         ({"force": 0.7, "wavelengths": 16}, "one side of it", beyond_the_force),
         ({"second_mode": 0.4, "wavelengths": 14}, "Keep one ridge", slower_ridge),
         (
-            {"wavelengths": 2.5},
+            {"wavelengths": 2.5, "noise": 0.015},
             "a longer stretch",
-            lambda *_: CLEAN.known().record,
+            lambda *_: replace(CLEAN, wavelengths=14, noise=0.015).known().record,
         ),
     ],
     ids=["force", "modes", "length"],
