@@ -25,6 +25,7 @@ from enor.microscale.dispersion import long_wave
 from enor.prediction.bands import with_bands
 from enor.prediction.exact_curves import known_curves, with_nor_curves
 from enor.prediction.field_curves import field_curves
+from enor.prediction.jackknife import with_shifts
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import Member, Predictor
 from enor.problem import Parameters, Problem
@@ -69,7 +70,11 @@ def sketches(plan: Plan, map_: Mapper) -> Iterator[Sketch]:
         ln_values = dict(zip(problem.error_names, map(float, theta[nor.size :]), strict=True))
         for count in counts:
             members += map_(partial(predictor.curves, problem.unpack(theta)), range(len(members), count))
-            yield Sketch(with_bands(known, dict(enumerate(members))), ln_values, count == _SHARP)
+            numbered = dict(enumerate(members))
+            bands = with_bands(known, numbered)
+            yield Sketch(
+                with_shifts(bands, numbered) if count == _SHARP else bands, ln_values, count == _SHARP
+            )
 
     if (kernel := known_mode_kernel(problem)) is None:
         yield from sketches_at(nor, (_COARSE,))

@@ -84,11 +84,12 @@ def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: s
         draw.uprights(_CURRENT, [marks.current] if marks.current else []),
         draw.line(style.GUIDE, ends, np.full(2, 0.95) if which == "coverage" else None),
     ]
-    for look, (y, _) in lines.items():
+    for look, (y, preview_error) in lines.items():
         sampled, error = points.get(look, (draw.NOTHING, draw.NOTHING))
         at = axis(scores, "l_gp")[: sampled.size]
         dots = draw.line(look._replace(label="", mark="dot"), at, sampled)
-        layers += [draw.line(look, l_gp, y), dots, draw.whiskers(look, at, sampled, error)]
+        layers += [draw.line(look, l_gp, y), draw.whiskers(look, l_gp, y, preview_error)]
+        layers += [dots, draw.whiskers(look, at, sampled, error)]
     if lines:
         layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in lines.items()}))
     if which.endswith("crps") and l_gp.size >= len(planned):

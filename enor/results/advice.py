@@ -28,7 +28,7 @@ class Advice(NamedTuple):
 
 class _Score(NamedTuple):
     value: float
-    shifts: Array | None  # the jackknife's; a preview has none
+    shifts: Array | None  # the jackknife's; a coarse preview has none
 
 
 def advise_l_gp(runs: Mapping[float, Run | Preview]) -> Advice | None:

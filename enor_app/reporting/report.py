@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from enor import plots, wording
 from enor.plots import Chart, chart_of, frame_of
-from enor.results import Run, Sweep, recommend_l_gp, trust_verdict, verdict
+from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, departures_from, what_was_read
 from enor_app.reporting.charts import trace_arguments
 from enor_app.reporting.markup import asset, group, joined, table, tag
@@ -73,12 +73,15 @@ def _prediction_charts(data: xr.Dataset) -> list[Chart]:
 
 def _sweep_parts(sweep: Sweep) -> list[Markup]:
     parts = [tag("p", f"{len(sweep.runs)} of {len(sweep.values)} runs are finished. {sweep.error or ''}")]
+    if sweep.advice:
+        parts.insert(0, tag("p", tag("b", advice_text(sweep.advice, sweep.scores.attrs))))
     if sweep.runs:
         figures = {l_gp: wording.run_figures(sweep.runs[l_gp].summary) for l_gp in sorted(sweep.runs)}
         headings: Sequence[str] = list(next(iter(figures.values())))
         named = {l_gp: wording.length(l_gp, sweep.scores.attrs) for l_gp in figures}
         advice = [(purpose, named[l_gp], why) for purpose, l_gp, why in recommend_l_gp(sweep.scores)]
         parts += [
+            tag("h2", "If only one purpose matters"),
             table(("Purpose", "l_gp", "Why"), advice, "prose"),
             gallery(
                 [

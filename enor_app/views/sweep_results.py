@@ -1,4 +1,4 @@
-"""What a sweep has found so far, and what it recommends."""
+"""What a sweep has found so far, and what it recommends for single purposes."""
 
 from functools import partial
 from pathlib import Path
@@ -35,7 +35,7 @@ def sweep_results(page: Page, watched: Watched) -> Markup:
         shown = Card(page.chart("score", sweep.scores, sweep.values, "velocity_error"), subject=watched.key)
         scores.insert(0, card(page, "sweep_velocity_error", shown, kind="tall"))
     return joined(
-        [_side_by_side(page, watched), _advice(page, watched), group("cards", *scores, data_key="scores")]
+        [_side_by_side(page, watched), _by_purpose(page, watched), group("cards", *scores, data_key="scores")]
     )
 
 
@@ -64,7 +64,7 @@ def _side_by_side(page: Page, watched: Watched) -> Markup:
     return joined([group("row wrap tools", curve.menu), group("cards", *cards, data_key="sides")])
 
 
-def _advice(page: Page, watched: Watched) -> Markup:
+def _by_purpose(page: Page, watched: Watched) -> Markup:
     scores = watched.result.scores
     packet = picker(page, "far_packet", "Far packet", packet_labels(scores))
     rows = []
@@ -73,4 +73,5 @@ def _advice(page: Page, watched: Watched) -> Markup:
         label = f"Adopt {wording.length(l_gp, scores.attrs)}"
         words = group("grow", note(tag("b", f"{purpose}: "), reason))
         rows.append(group("row wrap", words, button(page, label, adopt, name=f"adopt:{purpose}")))
-    return group("stack panel", group("row wrap tools", packet.menu), *rows, data_key="advice")
+    heading = group("row wrap tools", tag("h3", "If only one purpose matters", class_="grow"), packet.menu)
+    return group("stack panel", heading, *rows, data_key="purposes")

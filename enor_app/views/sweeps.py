@@ -20,7 +20,7 @@ from enor_app.views.page import Page
 from enor_app.views.sweep_results import sweep_results
 
 _INTRODUCTION = (
-    "A sweep samples each of these values, from both ends inwards, and recommends one for each purpose. "
+    "A sweep makes a full run at each of these values, and then advises the one to take. "
     "It uses the runs that you already have."
 )
 

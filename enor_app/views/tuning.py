@@ -15,6 +15,7 @@ from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.server.previews import at_length, stop_lengths, subject_of
 from enor_app.session.edits import L_GP
 from enor_app.session.results import Result
+from enor_app.views.advice import advice
 from enor_app.views.card import card
 from enor_app.views.page import Card, Page
 from enor_app.views.sweeps import sweeps
@@ -37,7 +38,7 @@ def tuning(page: Page) -> Markup:
     visit = page.visit
     planned = tuple(stop_lengths(settings)[1:])
     results = _previews(page, planned)
-    with_bands = tuple((l_gp, each.preview) for l_gp, each in results.items() if each.has_bands)
+    with_bands = tuple((l_gp, each.preview) for l_gp, each in results.items() if _is_sharp(each))
     sampled = visit.host.jobs.sampled_lengths(visit.visitor, settings)
     previews = visit.needs.derive(_scores, with_bands)
     dots = visit.needs.derive(_scores, tuple((l_gp, run) for l_gp, (_, run) in sampled.items()))
@@ -61,11 +62,19 @@ def tuning(page: Page) -> Markup:
     cards += [card(page, "inferred", inferred, on_click=partial(_set, page)), card(page, "field", own_field)]
 
     words = f"Lines join {len(with_bands)} of {len(planned)} previews, and dots are sampled runs."
+    words += " Upright bars show the Monte Carlo error."
     words += " Click a plot to set l_gp, or a dot to open its run."
     words += "" if is_sharp else " The previews come one by one."
     found = tag("b", field.attrs["l_gp_note"] if field else "")
     heading = tag("p", found, " ", words, " ", visit.in_words(problem), class_="caption")
-    return joined([heading, group("cards", *cards), sweeps(page)])
+    return joined(
+        [advice(page, with_bands if is_sharp else ()), heading, group("cards", *cards), sweeps(page)]
+    )
+
+
+def _is_sharp(result: Result) -> bool:
+    """A coarse preview has so few members that its scores would zigzag."""
+    return result.has_bands and not result.is_busy
 
 
 def _previews(page: Page, planned: tuple[float, ...]) -> dict[float, Result]:

@@ -61,7 +61,7 @@ def _of_preview(result: Result) -> Verdict:
     words = (
         f"The bands are from {summary['realisations']} realisations near the best fit. Nothing is sampled."
     )
-    return Verdict("neutral", "Preview", no_field_note(summary) or words)
+    return Verdict("neutral", "Preview", summary.get("l_gp_note") or no_field_note(summary) or words)
 
 
 def _of_stored_run(watched: Watched) -> tuple[Verdict, Verdict]:
@@ -97,7 +97,8 @@ def _of_job(page: Page, watched: Watched) -> Verdict:
 
 def _what_comes(page: Page, watched: Watched) -> Verdict:
     if page.visit.may_control(watched) or page.visit.host.jobs.is_stopping(watched.key):
-        return Verdict("neutral", "", "The verdicts on convergence and on trust come at the end.")
+        inferred = page.result.data.attrs.get("l_gp_note", "")
+        return Verdict("neutral", "", inferred or "The verdicts on convergence and on trust come at the end.")
     return Verdict("neutral", "", "This run is someone else's: you can watch it, or press Run for your own.")
 
 
