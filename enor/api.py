@@ -118,7 +118,7 @@ def preview(settings: Settings, *, error: Any = None) -> Preview:
     Parameters
     ----------
     settings : Settings
-        Those of the sampler play no part, apart from its seed.
+        The bar and the model. Of the sampler's settings, only the seed is used.
     error : callable or ErrorField, optional
         As in `calibrate`.
 
@@ -150,12 +150,12 @@ def sweep(
     Parameters
     ----------
     settings : Settings
-        All but their `model.l_gp` is used.
+        The settings of every run. Their `model.l_gp` is replaced by each value in turn.
     out : str or Path, optional
         A new or empty folder, or a sweep of the same settings, whose finished runs are kept.
         Without it nothing is written.
     l_gp : sequence of float, optional
-        By default the paper's nine, from 2L to L/128.
+        The values to try. By default the paper's nine, from twice the bar's length to 1/128 of it.
     error, workers, scheduler : optional
         As in `calibrate`.
 
@@ -182,7 +182,7 @@ def resume(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Run | Sweep:
-    """Finish an interrupted run or sweep, or extend a run. The draws are those of an unbroken run.
+    """Finish an interrupted run or sweep, or extend a run. It gives the same draws as an unbroken run.
 
     Parameters
     ----------
@@ -191,7 +191,7 @@ def resume(
     draws : int, optional
         For a run, how many draws each chain should have in all.
     error : callable or ErrorField, optional
-        The one that it was made with, if any. Code is not stored.
+        The error model that the run was made with, if it was your own. A run does not store code.
     workers, scheduler : optional
         As in `calibrate`.
 

@@ -81,7 +81,9 @@ def information_chart(groups: xr.DataTree) -> Chart:
     )
     caption = f"{np.sum(share < 0.5)} of the {share.size} combinations are under half as wide as the prior."
     if share[0] < 0.5:
-        caption += " A single coefficient mixes them with the rest, and so may look as wide as its prior."
+        caption += (
+            " Each coefficient is a mix of all combinations, so alone it may look as wide as its prior."
+        )
     return Chart("What the data inform", [plot], caption)
 
 
@@ -93,9 +95,8 @@ def pair_chart(groups: xr.DataTree, first: str, second: str) -> Chart:
         for i in range(len(x))
     ]
     with np.errstate(divide="ignore", invalid="ignore"):
-        caption = (
-            f"Correlation {np.corrcoef(x.ravel(), y.ravel())[0, 1]:.2f}. The chains should share one cloud."
-        )
+        correlation = np.corrcoef(x.ravel(), y.ravel())[0, 1]
+    caption = f"Correlation {correlation:.2f}. The points of all chains should lie in one cloud."
     plot = Plot(layers, Axis(first), Axis(second))
     return Chart("Pair plot", [plot], caption, chain_key(len(x)))
 
@@ -123,7 +124,7 @@ def autocorrelation_chart(groups: xr.DataTree, name: str) -> Chart:
     return Chart(
         "Autocorrelation",
         [plot],
-        "The sooner it falls to 0, the more each draw is worth.",
+        "How alike two draws are, against their distance in the chain. It should fall to 0 soon.",
         chain_key(len(curves)),
     )
 

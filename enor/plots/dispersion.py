@@ -40,7 +40,7 @@ def kernel_chart(data: xr.Dataset, still: bool = False) -> Chart:
     plot = Plot(layers, across, Axis(labelled("Kernel K(z)", data, KERNEL)), still)
     caption = "How strongly the bar's centre is tied to a point z away."
     if is_record(data):
-        caption += " The record fixes only what its band of waves feels; finer detail is a guess."
+        caption += " Detail that is finer than the record's shortest waves is a guess."
     return Chart(titled("Kernel", data), [plot], caption, magnification=_magnification(data))
 
 
@@ -118,10 +118,10 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
             f"{name} {_short(stop) if np.isfinite(stop) else 'beyond the plot'}"
             for name, stop in stops.items()
         )
-        notes = [f"Timed packets. The ω at which the speed falls to a tenth: {', '.join(where)}."]
+        notes = [f"Measured by timing packets. The speed falls to a tenth at these ω: {', '.join(where)}."]
         if (data["measured_velocity_dns"].values[omega > float(data["band_stop_exact"])] > 0).any():
             notes.append(
-                "Above the band stop, the DNS times the packet's lower frequencies, which still travel."
+                "A packet above the band stop still moves a little, since it holds some lower frequencies."
             )
     plot = Plot(layers, frequency_axis(data), _speed_axis(data))
     caption = sentences(*notes, unstable_note(data, "measured_velocity"))

@@ -54,7 +54,7 @@ def packet_chart(data: xr.Dataset, packet: int, still: bool = False) -> Chart:
         notes.append(packet_scores(data, packet))
     is_flat = "one" in shown and _energy(shown["packet_mean"]) < _FLAT * _energy(shown["one"])
     if is_flat:
-        notes.append("The mean is small because the realisations' phases cancel.")
+        notes.append("The mean is small because the realisations are out of step, and cancel.")
     x = axis(shown, "x")
     layers = banded(shown, "packet", x, "x", (truth_look(data), "packet_dns"))
     realisation = draw.line(style.ONE_REALISATION, x, shown["one"].values if is_flat else None)

@@ -180,7 +180,11 @@ def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
     labels = [*map(short_label, loads), *(label.replace(" ", "") for label in packets)]
     across = Axis(x_label, ticks=tuple(enumerate(labels)), upright_ticks=True)
     plot = Plot(layers, across, _l_gp_axis(labelled("l_gp", scores, LENGTH), planned))
-    return Chart("Best l_gp for each wave", [plot], "A tie is a difference within its 95% Monte Carlo error.")
+    return Chart(
+        "Best l_gp for each wave",
+        [plot],
+        "Two values are tied if chance alone could explain their difference.",
+    )
 
 
 def _l_gp_axis(label: str, planned: tuple[float, ...]) -> Axis:

@@ -72,7 +72,7 @@ def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:
     r_hat, ess = summary["r_hat_max"] or math.inf, summary["ess_bulk_min"] or 1
     if settings["sampler.method"] == "single":
         advice = (
-            f"R̂ is {r_hat:.2f} and ESS {ess:.0f}: a single level spends a full solve on each small step. "
+            f"R̂ is {r_hat:.2f} and ESS {ess:.0f}: with a single level, every small step needs the full model. "
             f"Set {named('sampler.method')} to mlda."
         )
         return Verdict("warning", "Chains disagree", advice, (("sampler.method", "mlda"),))
@@ -101,8 +101,8 @@ def _stuck(acceptance: float, settings: Settings) -> Verdict:
     if settings.uses("sampler.coarse", "stepwise"):
         remedy = ("sampler.coarse", "quadratic")
         advice = (
-            "The stepwise level sees almost none of the data's pull, so it proposes from the prior, which "
-            f"is far wider than this posterior. Set {named('sampler.coarse')} to quadratic, or use the paper preset."
+            "The stepwise model hardly uses the data, so its proposals are spread far wider than the posterior. "
+            f"Set {named('sampler.coarse')} to quadratic, or use the paper preset."
         )
     elif applies("sampler.subchain", settings) and settings["sampler.subchain"] < 10:
         remedy, advice = ("sampler.subchain", 500), f"Raise {named('sampler.subchain')} to 500."
@@ -112,7 +112,7 @@ def _stuck(acceptance: float, settings: Settings) -> Verdict:
             f"Raise {named('sampler.tune')} to {tune}; failing that, "
             f"raise {named('model.epsilon')} or lower {named('model.prior_sd')}."
         )
-    problem = f"The fine level accepted only {acceptance:.0%} of the draws."
+    problem = f"The full model accepted only {acceptance:.0%} of the draws."
     return Verdict("warning", "Chains stuck", f"{problem} {advice}", (remedy,))
 
 
@@ -125,5 +125,7 @@ def _bound_warning(draws: xr.DataTree | None) -> str:
         if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:
             side = "lower" if values.mean() < (low + high) / 2 else "upper"
             symbol, key = ("l_gp", "model.l_gp_bounds") if name == "ln_l_gp" else ("σ", "model.sigma_bounds")
-            warnings.append(f"But {symbol} leans on its prior's {side} bound: see {named(key)}.")
+            warnings.append(
+                f"But {symbol} is close to the {side} end of its allowed range: see {named(key)}."
+            )
     return " ".join(warnings)

@@ -37,14 +37,17 @@ class BarSettings(Section):
     microstructure = Choice(
         objects=["periodic", "random", "table"],
         label="Microstructure",
-        doc="Layers of one thickness, layers that each draw their own, or your own table.",
+        doc="How the layers are arranged. In a periodic bar all have one thickness, in a random bar each has "
+        "its own, and a table is your own list of layers.",
     )
     disorder = Real(
         0.5, bounds=(0, 1), inclusive_bounds=(True, False), step=0.1, label="Disorder D",
-        doc="A random layer's thickness is uniform between (1 − D) and (1 + D) times the layer size.",
+        doc="How much the thickness of a random bar's layers varies. Each lies between 1 − D and 1 + D times "
+        "the layer size.",
     )
     seed = Count(
-        0, bounds=_SEEDS, label="Bar seed", doc="Picks one random bar out of all that share a D."
+        0, bounds=_SEEDS, label="Bar seed",
+        doc="Picks one random bar. The same seed always gives the same layers.",
     )
     layer_size = Real(
         0.2, bounds=(0.01, 10), step=0.05, label="Layer size b", doc="The mean thickness of a layer."
@@ -59,26 +62,31 @@ class BarSettings(Section):
     )
     length = Real(
         20.0, bounds=(1, 2000), step=1, label="Bar length L",
-        doc="The length of the bar on which the model is trained.",
+        doc="The length of the bar on which the model is trained. Its forecasts are tested on a much longer "
+        "bar.",
     )
     table = Text(
         "", label="Layer table",
-        doc="The path of a layer table or a LAS file. Naming one selects it, and reads it into bar.layers.",
+        doc="The path of a layer table or a well log (LAS). If you name one, it is used as the bar.",
     )
     columns = Text(
         "", label="Columns",
-        doc="Headings that the reader does not know, as in thickness: h; density: none.",
+        doc="Tells the reader which column is which, if it does not know the headings. An example is "
+        "thickness: h; density: none.",
     )
     depth = Span(
         "longest", words=("longest",), bounds=(-1e7, 1e7), counts=(2, 2), label="Depths",
-        doc="The stretch of a well log to use, in the log's own unit; longest is the longest valid one.",
+        doc="The two depths between which a well log is used, in the log's own unit. With longest, the "
+        "longest stretch without a gap is used.",
     )
     layers = Rows(
         (), label="Layers",
-        doc="The table's rows of thickness, modulus and density, which are stored with a run.",
+        doc="The thickness, modulus and density of each layer, as read from the table. A run stores them, so "
+        "it does not need the file.",
     )
     layer_units = Units(
-        ("", "", ""), label="Layer units", doc="The units that the table's header names."
+        ("", "", ""), label="Layer units",
+        doc="The units of the table's thickness, modulus and density, as read from its header.",
     )
     notes = Text("", label="What was read", doc="How the table was read, in words. It is stored with a run.")
 
@@ -88,19 +96,25 @@ class DataSettings(Section):
 
     file = Paths(
         (), label="Wave record",
-        doc="The path of a wave record, or several. Naming one selects it in place of the bar.",
+        doc="The path of a file of measured waves, or of several. If you name one, the model learns from it "
+        "and not from a simulated bar.",
     )
-    variable = Text("", label="Variable", doc="The array that is the record, if the file has several.")
+    variable = Text(
+        "", label="Variable",
+        doc="The name of the array that holds the waves, if the file has several arrays.",
+    )
     dx = Spacing(
         "", label="Position step", doc="The distance between positions, such as 0.5mm, if the file lacks it."
     )
     dt = Spacing("", label="Time step", doc="The time between samples, such as 0.1us, if the file lacks it.")
     time_axis = Choice(
         objects=["auto", "rows", "columns"], label="Time axis",
-        doc="Whether the rows or the columns of a bare matrix are the times; auto takes the more numerous.",
+        doc="Whether time runs down the rows or along the columns of a matrix without axes. With auto, time "
+        "is the longer side.",
     )
     record = Recorded(
-        "", label="Record", doc="The digest of the record that was read, which is stored with a run."
+        "", label="Record",
+        doc="A checksum that names the record that was read. A run stores it; you do not set it.",
     )
 
 
@@ -109,82 +123,100 @@ class ModelSettings(Section):
 
     error = Choice(
         objects=["embedded", "additive"], label="Model error",
-        doc="A field embedded in the kernel (ENOR), or independent noise added to the output (BNOR).",
+        doc="How the model allows for being wrong. An embedded error is a random field inside the kernel "
+        "(ENOR). An additive one is noise on the model's output (BNOR).",
     )
     embedding = Choice(
         objects=["midpoint", "series"], label="Embedding",
-        doc="The field scales each bond at its midpoint, as in the paper, or is a compliance in series along it.",
+        doc="How the error field changes the spring between two points. With midpoint, as in the paper, its "
+        "value half-way between them counts. With series, it acts all along the spring.",
     )
     covariance = Choice(
         objects=["exponential", "matern32", "matern52", "squared_exponential"], label="Covariance",
-        doc="How the field's correlation falls with distance, from the paper's rough field to the smoothest.",
+        doc="How smooth the error field is. The paper's exponential field is the roughest, and the squared "
+        "exponential one the smoothest.",
     )
     own_error = Text(
         "", label="Own error model",
-        doc="The name of the error model or covariance that was given in Python as error=. It is stored with a run.",
+        doc="The name of an error model that was given in Python as error=. A run stores it; you do not set "
+        "it.",
     )
     field_shape = Choice(
         objects=["plain", "layers"], label="Field's shape",
-        doc="With layers, the field echoes short waves as a random bar's layers do, and follows a long table's drift.",
+        doc="With layers, the error field reflects short waves as strongly as random layers do, and follows "
+        "the slow changes of a long table.",
     )
     dispersion_error = Choice(
         objects=["none", "fitted"], label="Dispersion error",
-        doc="A second error, of the kernel itself: the same all along the bar, and different at each frequency.",
+        doc="Whether the kernel has a second error. It is the same all along the bar, and changes the speed "
+        "of each frequency a little.",
     )
     prior_centre = Choice(
         objects=["own_bar", "mean_cell"], label="Prior centre",
-        doc="The NOR kernel is fitted to this bar, or to the periodic bar of its mean cell, which has no accidents.",
+        doc="The bar to which the starting kernel is fitted. With mean_cell it is a periodic bar of the "
+        "average layers, so the kernel does not learn the chance features of one random bar.",
     )
     short_waves = Choice(
         objects=["fitted", "lifted"], label="Short waves",
-        doc="Waves shorter than two cells keep the frequency that NOR gives them, or are lifted above the band stop.",
+        doc="The training waves say nothing of waves shorter than two cells. With lifted, these get a "
+        "frequency above the band stop, so that no packet can scatter into them.",
     )
     l_gp = Length(
         10.0, words=("infer", "auto"), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
-        doc="How far the model-error field stays alike; infer finds it from the waves, and auto from the layers.",
+        doc="The distance over which the model's error stays alike. With auto it is chosen from the layers, "
+        "and with infer it is learnt from the waves.",
     )
     l_gp_bounds = Numbers(
         "auto", words=_AUTO, bounds=(0.01, 10_000), counts=(2, 2), label="Bounds on l_gp",
-        doc="The log-uniform prior on an inferred l_gp; auto is L/128 to 2L.",
+        doc="The shortest and the longest l_gp that may be inferred. With auto they are L/128 and 2L, where L "
+        "is the bar's length.",
     )
     ensemble = Count(
         16, bounds=(2, 1024), step=2, label="Ensemble K",
-        doc="How many realisations of the field each likelihood evaluation solves.",
+        doc="How many random error fields are tried each time the sampler scores a set of parameters.",
     )
     seed = Count(
         0, bounds=_SEEDS, label="Ensemble seed",
-        doc="Picks the fixed realisations of the field that define the likelihood.",
+        doc="Picks those error fields. They stay the same throughout a run.",
     )
     epsilon = Real(
         0.1, words=_AUTO, bounds=(0.0001, 1000), step=0.05, label="Tolerance ε",
-        doc="The ABC tolerance: smaller values narrow the posterior; auto follows the size of the misfit.",
+        doc="How closely the model must match the training waves. A smaller value narrows the posterior. With "
+        "auto it follows the size of the misfit.",
     )
     gamma = Real(
         1.25, bounds=(0.01, 100), step=0.25, label="Spread factor γ",
-        doc="The model's standard deviation is fitted to γ times its error.",
+        doc="The model's spread is fitted to be γ times its error on the training waves. A larger value "
+        "widens the bands.",
     )
     prior_sd = Real(
         0.1, bounds=(0.0001, 100), step=0.05, label="Prior sd σ̂",
-        doc="The prior's standard deviation of each free coefficient about the NOR kernel.",
+        doc="How far each coefficient of the kernel may stray from the best single model, as a standard "
+        "deviation.",
     )
     sigma_bounds = Numbers(
         "wide", words=("wide", "matched"), bounds=(-20, 3), counts=(2, 2), label="Bounds on ln σ_gp",
-        doc="The uniform prior on ln σ_gp: wide is ±1.5 about its start, matched is the paper's step 2a.",
+        doc="The range allowed for ln σ_gp, the logarithm of the error field's size. With wide it is 1.5 to "
+        "either side of the best fit. With matched it is narrowed as in the paper's step 2a.",
     )
     degree = Count(
-        24, bounds=(2, 64), label="Degree M", doc="The degree of the kernel's Bernstein polynomial."
+        24, bounds=(2, 64), label="Degree M",
+        doc="The degree of the polynomial that describes the kernel. A higher one allows more detail.",
     )
     regularisation = Real(
         1e-7, words=_AUTO, bounds=(1e-12, 1), step=1e-7, label="Regularisation λ",
-        doc="The weight of the coefficients' squared norm in the NOR fit; auto is 1e-9, or 1e-11 for a narrow gap.",
+        doc="How strongly large coefficients are penalised when the best single model is fitted. With auto it "
+        "is 1e-9, or 1e-11 for a bar with a narrow gap.",
     )
     kl_energy = Real(
         0.9, bounds=(0.1, 0.999), step=0.01, label="KL energy",
-        doc="The share of the field's variance that its Karhunen–Loève modes must hold.",
+        doc="The paper's field is a sum of Karhunen–Loève modes. Enough of them are kept to hold this share "
+        "of its variance.",
     )
     rules = Count(
         2, bounds=(1, 2), label="Rules",
-        doc="Runs stored in format 1 keep rules 1 where it matters: auto goes in powers of two, and infer uses ABC.",
+        doc="Leave this at 2. It is 1 only in runs from the first release, so that they resume as they were "
+        "made.",
     )
 
 
@@ -193,39 +225,45 @@ class SamplerSettings(Section):
 
     method = Choice(
         objects=["mlda", "single"], label="Method",
-        doc="Multilevel delayed acceptance, or PyMC's DEMetropolisZ on the fine level alone.",
+        doc="With mlda, a cheap model proposes each draw and the full model checks it. With single, PyMC's "
+        "DEMetropolisZ uses the full model for every step.",
     )
     coarse = Choice(
         objects=["quadratic", "stepwise"], label="Coarse level",
-        doc="The cheap density that screens proposals before the fine model sees them.",
+        doc="The cheap model that proposes the draws. The quadratic one is a Gaussian about the best fit, and "
+        "the stepwise one is the paper's.",
     )
     base = Choice(
         objects=["direct", "random_walk", "demetropolisz"], label="Base step",
-        doc="One direct draw from the coarse level, or the Metropolis step of a subchain on it.",
+        doc="How a proposal is made from the cheap model: by one direct draw, or by a short chain of "
+        "Metropolis steps.",
     )
     prior_draws = Count(
         100, bounds=(4, 10_000), step=50, label="Prior draws N₀",
-        doc="How many draws from the prior correct the stepwise level's mean and variance.",
+        doc="How many draws from the prior are used to correct the stepwise model.",
     )
     chains = Count(
         4, bounds=(2, 64), label="Chains",
-        doc="Independent chains, started far apart; R̂ checks that they agree.",
+        doc="How many chains are run. They start far apart, and R̂ checks that they come to agree.",
     )
     stop = Choice(
         objects=["converged", "draws"], label="Stop at",
-        doc="The chains stop once R̂ and ESS are good enough, or at the number of draws. Setting that selects it.",
+        doc="With converged, the chains stop as soon as they agree. With draws, they go on to the number of "
+        "draws. Changing Draws switches this to draws.",
     )
     draws = Count(
         1000, bounds=(10, 100_000), step=100, label="Draws",
-        doc="Draws kept from each chain after the burn-in; the most, if the chains stop once converged.",
+        doc="How many draws each chain keeps after its burn-in. If the chains stop once converged, this is "
+        "the upper limit.",
     )
     tune = Count(
         30, bounds=(0, 100_000), step=20, label="Burn-in",
-        doc="Early draws of each chain that tune the sampler and are then set aside.",
+        doc="How many draws each chain makes first, to tune the sampler. They are not used for the results.",
     )
     subchain = Count(
         500, bounds=(1, 100_000), step=100, label="Subchain",
-        doc="Steps on the coarse level behind each proposal to the fine level. Setting it selects a random walk.",
+        doc="How many steps on the cheap model lead to each proposal. Changing it switches Base step to a "
+        "random walk.",
     )
     seed = Count(
         0, bounds=_SEEDS, label="Sampler seed",
@@ -238,19 +276,22 @@ class GridSettings(Section):
 
     dx = Real(
         "auto", words=_AUTO, bounds=(0.001, 10), step=0.01, label="Node spacing Δx",
-        doc="The distance between the nonlocal model's nodes; auto is 0.05 on the paper's bars.",
+        doc="The distance between the model's nodes. With auto it suits the layers, and is 0.05 on the "
+        "paper's bars.",
     )
     dt = Real(
         "auto", words=_AUTO, bounds=(1e-6, 100), step=0.01, label="Time step Δt",
-        doc="The nonlocal model's time step; auto is 0.02 on the paper's bars.",
+        doc="The model's time step. With auto it suits the layers, and is 0.02 on the paper's bars.",
     )
     horizon = Real(
         "auto", words=_AUTO, bounds=(0.01, 100), step=0.1, label="Horizon δ",
-        doc="The distance beyond which points no longer interact; auto is set by the next setting.",
+        doc="The distance beyond which two points no longer pull on each other. With auto it follows from "
+        "Horizon in cells.",
     )
     horizon_cells = Real(
         3.0, words=_AUTO, bounds=(1, 20), step=1, label="Horizon in cells",
-        doc="How many cells an auto horizon spans; three make the paper's 1.2. auto is 6, or 10 for a narrow gap.",
+        doc="The horizon as a number of cells, where a cell is one pair of layers. The paper has 3. With auto "
+        "it is 6, or 10 for a bar with a narrow gap.",
     )
 
 
@@ -259,36 +300,42 @@ class TrainingSettings(Section):
 
     sources = Numbers(
         tuple(float(k) for k in range(1, 21)), bounds=(0.1, 1000), counts=(0, 256), label="Sources k",
-        doc="One oscillating body force for each k, wider as k grows.",
+        doc="Each number k adds a training load: a force that oscillates in the middle of the bar. A larger k "
+        "makes it wider.",
     )
     ramps = Numbers(
         tuple(round(0.35 * i, 2) for i in range(1, 12)), bounds=(0.01, 20), counts=(0, 256),
         label="Ramped waves ω",
-        doc="One plane wave for each frequency, scaled with the bar's band stop.",
+        doc="Each frequency adds a training load: a wave that is sent in from one end. The values are for the "
+        "paper's bar, and are scaled with the band stop of any other.",
     )
     window = Real(
         "auto", words=_AUTO, bounds=(1e-4, 10_000), step=0.5, label="Window",
-        doc="How long the model follows each training load; auto is 2 on the paper's bars.",
+        doc="For how long the model follows each training load. With auto it is 2 on the paper's bars.",
     )
     ramp_start = Real(
         "auto", words=_AUTO, bounds=(0, 100_000), step=1, label="Window start for waves",
-        doc="When the ramped waves' window opens; auto is 15 on the paper's bars.",
+        doc="The time at which the model starts to follow a wave that is sent in from the end. With auto it "
+        "is 15 on the paper's bars.",
     )
     duration = Real(
         1.0, bounds=(0.25, 16), step=1, label="Duration factor",
-        doc="Multiplies the window and its start, where they are auto.",
+        doc="Multiplies Window and its start, if they are auto.",
     )
     bars = Choice(
         objects=["one", "several"], label="Training bars",
-        doc="All loads act on one random bar, or each on its own bar of the same material.",
+        doc="With one, all training loads act on the same random bar. With several, each acts on another bar "
+        "of the same material.",
     )
     data = Choice(
         objects=["point", "cell_average", "smooth"], label="Training data",
-        doc="The displacement at each node, or averaged over one cell once or (smooth) twice, to remove its ripple.",
+        doc="What the model is fitted to. With point it is the displacement at each node. With cell_average "
+        "or smooth it is averaged over a cell, once or twice, which removes the ripple that single layers "
+        "cause.",
     )
     weights = Choice(
         objects=["absolute", "relative"], label="Load weights",
-        doc="Whether the likelihood counts each load's misfit as it is, or relative to the load's size.",
+        doc="With absolute, loads with large waves count most. With relative, all loads count alike.",
     )
 
 
@@ -297,39 +344,46 @@ class PredictionSettings(Section):
 
     packets = Numbers(
         "auto", words=("auto",), bounds=(0.01, 20), counts=(1, 16), label="Packet frequencies ω",
-        doc="Scaled with the band stop; auto is 2, 3.9, 5 on a periodic bar and 1, 2, 3, 4 on a random one.",
+        doc="The frequencies of the wave packets that test the model. The values are for the paper's bar, and "
+        "are scaled with the band stop of any other. With auto they are 2, 3.9 and 5 on a periodic bar, "
+        "and 1, 2, 3 and 4 on a random one.",
     )
     time = Real(
         "auto", words=_AUTO, bounds=(0.001, 100_000), step=10, label="Packet time",
-        doc="The time at which the packets are shown and scored; auto is 100 on the paper's bars.",
+        doc="The time at which the packets are shown and scored. With auto it is 100 on the paper's bars.",
     )
     length = Real(
         "auto", words=_AUTO, bounds=(1, 20_000), step=10, label="Packet bar length",
-        doc="The length of the bar along which the packets travel; auto is 266.6 on the paper's bars.",
+        doc="The length of the bar along which the packets travel. With auto it is 266.6 on the paper's bars.",
     )
     corrector = Choice(
         objects=["none", "first", "second"], label="Corrector",
-        doc="The order to which the ripple within each cell is added back to a prediction.",
+        doc="Single layers put a fine ripple on a wave. The corrector adds it to a forecast, to first or to "
+        "second order.",
     )
     layers = Choice(
         objects=["known", "unknown"], label="Packet bar's layers",
-        doc="Whether the packets' collar and ripple come from their own bar, or from its material alone.",
+        doc="With known, a forecast may use the test bar's own layers, at its driven end and for the ripple. "
+        "With unknown, it uses only what all bars of the material share.",
     )
     small_errors = Choice(
         objects=["none", "fitted"], label="Small errors",
-        doc="Whether a periodic bar's bands also hold the corrector's and the grid's errors on the training loads.",
+        doc="With fitted, the bands of a periodic bar also allow for the small errors that remain on the "
+        "training loads.",
     )
     track_length = Count(
         400, bounds=(40, 2000), step=100, label="Track length",
-        doc="The length, on the paper's bars, over which packets measure the group velocity.",
+        doc="The distance over which packets are timed to measure the group velocity. The value is for the "
+        "paper's bar, and is scaled for any other.",
     )
     track_members = Count(
         24, bounds=(0, 1000), step=8, label="Track realisations",
-        doc="How many realisations the measuring packets are sent through; 0 leaves them out.",
+        doc="How many realisations of the model are timed in that way. With 0 the measurement is left out.",
     )
     members = Count(
         200, bounds=(2, 10_000), step=50, label="Realisations",
-        doc="How many posterior draws, each with a fresh field, make the bands and scores.",
+        doc="How many realisations make the bands and the scores. Each is one draw of the parameters with a "
+        "new error field.",
     )
 
 

@@ -32,7 +32,9 @@ def parser() -> argparse.ArgumentParser:
     )
 
     top = argparse.ArgumentParser(
-        prog="enor", description="Learn a nonlocal model of a layered bar, with its model error."
+        prog="enor",
+        description="Learn a simple model of the waves in a layered bar, together with how wrong it is.",
+        epilog="Start with `enor serve`. For the options of a command, run `enor COMMAND --help`.",
     )
     top.add_argument("--version", action="version", version=version("enor"))
     commands = top.add_subparsers(required=True, metavar="COMMAND")

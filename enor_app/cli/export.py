@@ -9,7 +9,7 @@ from enor_app.cli.options import describe
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("export", help="a run's draws, kernel and group velocity as CSV files")
+    parser = commands.add_parser("export", help="write a run's kernel, group velocity and draws as CSV files")
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run")
     parser.add_argument("--out", required=True, type=Path, metavar="FOLDER", help="a new or empty folder")
     parser.set_defaults(execute=execute)

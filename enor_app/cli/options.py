@@ -34,20 +34,31 @@ class _InOrder(argparse.Action):
 
 def add_settings_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(sources=[])
-    group = parser.add_argument_group("settings (later ones win; `enor settings` lists the keys)")
+    group = parser.add_argument_group(
+        "settings", "If two disagree, the later one wins. `enor settings` lists all keys."
+    )
     group.add_argument("file", nargs="?", action=_InOrder, metavar="FILE.toml", help="a settings file")
-    group.add_argument("--preset", action=_InOrder, metavar="NAME", help=", ".join(preset_names()))
-    group.add_argument("--set", action=_InOrder, metavar="KEY=VALUE", help="one setting; may be repeated")
+    group.add_argument(
+        "--preset",
+        action=_InOrder,
+        metavar="NAME",
+        help=f"a named set of settings: {', '.join(preset_names())}",
+    )
+    group.add_argument(
+        "--set", action=_InOrder, metavar="KEY=VALUE", help="change one setting; may be repeated"
+    )
 
 
 def add_worker_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, metavar="N", help="worker processes (default: all cores)")
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="how many processes to use (default: one for each core)"
+    )
     add_scheduler_option(parser)
 
 
 def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="a Dask scheduler to work on, in place of this machine"
+        "--scheduler", metavar="ADDRESS", help="compute on this Dask cluster, and not on this machine"
     )
 
 

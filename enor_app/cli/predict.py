@@ -10,10 +10,16 @@ from enor_app.cli.options import add_worker_options
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("predict", help="a run's waves for your own velocity of the bar's end")
+    parser = commands.add_parser(
+        "predict", help="forecast the waves that your own motion of the bar's end makes"
+    )
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run")
     parser.add_argument(
-        "--drive", required=True, type=Path, metavar="FILE", help="a table of time and velocity"
+        "--drive",
+        required=True,
+        type=Path,
+        metavar="FILE",
+        help="a text file of two columns: time, and the velocity of the end",
     )
     parser.add_argument("--until", required=True, metavar="T", help="the last time, such as 100 or 2ms")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE.nc", help="a new netCDF file")

@@ -8,7 +8,7 @@ from enor_app.cli.options import describe
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("report", help="a run or a sweep as one page that opens offline")
+    parser = commands.add_parser("report", help="write a run or a sweep as one HTML file that opens offline")
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run or a sweep")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE.html", help="a new file")
     parser.set_defaults(execute=execute)

@@ -10,7 +10,7 @@ from enor_app.cli.options import add_worker_options
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
-        "reproduce", help="the paper's tables and figures, beside its published numbers"
+        "reproduce", help="remake the paper's tables and figures, and compare the numbers"
     )
     parser.add_argument(
         "--out",
@@ -20,7 +20,7 @@ def add_to(commands: Any) -> None:
         help="a new or empty folder, or an earlier reproduction to finish",
     )
     parser.add_argument(
-        "--reduced", action="store_true", help="a tiny problem, to try the command in a minute"
+        "--reduced", action="store_true", help="use a tiny problem, to try the command in a minute"
     )
     add_worker_options(parser)
     parser.set_defaults(execute=execute)

@@ -8,7 +8,7 @@ from enor_app.cli.options import add_worker_options, describe
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("resume", help="finish an interrupted run or sweep, or extend a run")
+    parser = commands.add_parser("resume", help="finish an interrupted run or sweep, or add draws to a run")
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run or a sweep")
     parser.add_argument("--draws", type=int, metavar="N", help="go on until each chain has N draws")
     add_worker_options(parser)

@@ -14,7 +14,7 @@ from enor_app.cli.options import (
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("run", help="one calibration with its predictions")
+    parser = commands.add_parser("run", help="learn a model of one bar or record, and test its forecasts")
     add_settings_options(parser)
     add_out_folder(parser, "a new or empty folder")
     add_worker_options(parser)

@@ -20,16 +20,28 @@ def add_to(commands: Any) -> None:
         epilog="Other flags go to `panel serve`, such as --show, --allow-websocket-origin and --basic-auth.",
         allow_abbrev=False,
     )
-    parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
-    parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default: 127.0.0.1")
+    parser.add_argument(
+        "--port", type=int, default=5006, metavar="N", help="the port to listen on (default: 5006)"
+    )
+    parser.add_argument(
+        "--address",
+        default="127.0.0.1",
+        metavar="A",
+        help="the address to listen on (default: 127.0.0.1, for this machine only)",
+    )
     parser.add_argument(
         "--runs", type=Path, metavar="DIR", help=f"where runs are kept (default: {ServerOptions.runs})"
     )
-    parser.add_argument("--lessons", type=Path, metavar="DIR", help="your own lessons, added to the tour")
+    parser.add_argument(
+        "--lessons", type=Path, metavar="DIR", help="a folder of your own lessons, to add to ours"
+    )
     add_scheduler_option(parser)
     room = parser.add_argument_group("for a class")
     room.add_argument(
-        "--shared", action="store_const", const=1, help="keep visitors' runs apart even on loopback"
+        "--shared",
+        action="store_const",
+        const=1,
+        help="give each visitor their own runs, even if only this machine can connect",
     )
     for cap, meaning in CAPS.items():
         room.add_argument(flag(cap), metavar="N", help=meaning)

@@ -8,10 +8,13 @@ from enor_app.cli.options import add_settings_options, settings_from
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("simulate", help="simulate one load on the layered bar exactly")
+    parser = commands.add_parser("simulate", help="compute the exact waves in the layered bar for one load")
     add_settings_options(parser)
     parser.add_argument(
-        "--load", required=True, metavar="KIND:VALUE", help="source:K, ramp:OMEGA or packet:OMEGA"
+        "--load",
+        required=True,
+        metavar="KIND:VALUE",
+        help="packet:2 is a wave packet of frequency 2, ramp:2 a steady wave, and source:10 a force of width 10",
     )
     parser.add_argument("--until", required=True, type=float, metavar="T", help="the last time")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE.nc", help="a new netCDF file")

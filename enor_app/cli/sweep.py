@@ -14,9 +14,15 @@ from enor_app.cli.options import (
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("sweep", help="one run for each of several l_gp")
+    parser = commands.add_parser(
+        "sweep", help="make a run for each of several l_gp, and advise which to take"
+    )
     add_settings_options(parser)
-    parser.add_argument("--l-gp", metavar="40,10,…", help="default: the paper's nine, 2L to L/128")
+    parser.add_argument(
+        "--l-gp",
+        metavar="40,10,…",
+        help="the values to try (default: nine, from twice the bar's length to 1/128 of it)",
+    )
     add_out_folder(parser, "a new or empty folder, or a sweep of the same settings to add values to")
     add_worker_options(parser)
     parser.set_defaults(execute=execute)

@@ -13,7 +13,7 @@ from typing import Any
 from enor.errors import EnorError
 
 CAPS = {
-    "max_run_size": "the most work that a run or sweep may be, with a default run as 1",
+    "max_run_size": "the largest run or sweep that a visitor may start, where a default run has size 1",
     "max_runs": "how many runs each visitor may keep",
     "max_disk": "the most megabytes that the folder of runs may take",
 }

@@ -84,7 +84,12 @@ def _offer(page: Page, name: str, watched: Watched | None) -> list[Markup]:
         stop = button(page, f"Stop {name}", partial(visit.stop, watched), visit.may_control(watched))
         return [stop, note(f"{name}: {progress.stage.label}, {progress.fraction:.0%}.")]
     summary = watched.result.summary if watched else {}
-    words = note(visit.in_words(summary.get("error") or "BNOR has noise on the output, and no field."))
+    words = note(
+        visit.in_words(
+            summary.get("error")
+            or "BNOR is the usual alternative: it adds noise to the model's output, and has no error field."
+        )
+    )
     if summary.get("status") == "finished":
         return [words]
     return [button(page, f"Compare with {name}", partial(start_counterpart, visit), kind="main"), words]

@@ -74,7 +74,7 @@ def _question(page: Page, action: str, entries: list[Entry]) -> Markup:
         return _form(
             page, f"New name for {names}", titles[0], "Save name", partial(_rename, visit, entry), cancel
         )
-    label = f"Draws a chain, in all, for {names}"
+    label = f"New number of draws in each chain of {names}"
     return _form(
         page, label, str(2 * entry.summary["draws"]), "Extend", partial(_extend, visit, entry), cancel
     )

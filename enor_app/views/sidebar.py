@@ -25,7 +25,9 @@ _SAMPLER = [
     ["sampler.stop", "sampler.draws"],
 ]
 _NOT_ADVANCED = {*OF_READING, *CONTENTS, *(key for row in _ERROR + _BAR + _SAMPLER for key in row)}
-_PRESET_HELP = "Sets how the calibration is done. Your bar stays, as does an l_gp that you chose."
+_PRESET_HELP = (
+    "A named set of settings for learning the model. Your bar stays, as does an l_gp that you chose."
+)
 
 
 def sidebar(page: Page) -> Markup:

@@ -6,6 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
+from enor.results import load_sweep
+from enor.results.folder import SWEEP_PLAN
 from enor_app.session.address import address_of
 from enor_app.session.state import Choices, State, View
 from tests.browser.server import Server
@@ -63,6 +65,7 @@ def test_the_l_gp_tab_opens_on_curves_and_a_sweep_ends_on_a_recommendation(serve
     expect(page.text("Lines join 9 of 9")).to_be_visible()
     expect(page.card("scan_packet_crps")).to_contain_text("Inferred, 90%")
     expect(page.card("field")).to_contain_text("correlation with the true layers")
+    expect(page.text("This comes from previews")).to_be_visible()
     assert page.lost_axes() == []
     box = page.box("scan_packet_crps")
     page.page.mouse.click(box["right"] - 45, box["y"] + 40)
@@ -83,6 +86,12 @@ def test_the_l_gp_tab_opens_on_curves_and_a_sweep_ends_on_a_recommendation(serve
     page.page.get_by_role("button", name="Adopt").first.click()
     best = min(rows, key=lambda row: float(row["training_crps"]))
     expect(page.field("Correlation length")).to_have_value(f"{float(best['l_gp']):g}")
+
+    expect(page.text("This comes from the 3 runs of the sweep")).to_be_visible()
+    sweeps = [load_sweep(plan.parent) for plan in server.folder.glob(f"runs/*/{SWEEP_PLAN}")]
+    advised = next(sweep for sweep in sweeps if sorted(sweep.runs) == [0.25, 1, 8]).advice.l_gp
+    page.button(f"Use {advised:g}").click()
+    expect(page.field("Correlation length")).to_have_value(f"{advised:g}")
 
 
 def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, small_run):

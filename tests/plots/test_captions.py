@@ -24,7 +24,7 @@ def frame(chart):
 
 def test_a_flat_mean_is_explained_and_a_sharp_one_is_not(examples):
     wide, sharp = (chart_of("packet", examples[name].predictions, 0) for name in ("periodic", "long-range"))
-    assert ("phases cancel" in wide.caption, "phases cancel" in sharp.caption) == (True, False)
+    assert ("and cancel" in wide.caption, "and cancel" in sharp.caption) == (True, False)
     assert "A realisation" in [look.label for look in wide.looks]
 
 

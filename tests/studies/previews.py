@@ -5,7 +5,7 @@ from tests.studies.forecasts import SHORT
 
 
 def against_runs(finish):
-    yield ["preset", "bar", "l_gp", "ln σ_gp, less the run's", "each packet's relative CRPS, over the run's"]
+    yield ["preset", "bar", "l_gp", "ln σ_gp: preview − run", "each packet's relative CRPS: preview / run"]
     for preset in ("default", "long-range"):
         for bar in ("periodic", "random"):
             for l_gp in (0.15625, 40):
