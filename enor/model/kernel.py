@@ -95,7 +95,8 @@ class NonlocalModel:
         """
         omega = np.sqrt(np.maximum(self.omega_squared(weights), 0))
         falling = np.flatnonzero(np.diff(omega) <= 0)
-        top = int(falling[0]) if falling.size else omega.size - 1
+        # A realisation may be stable on a short bar though its longest waves do not oscillate.
+        top = max(int(falling[0]), 1) if falling.size else omega.size - 1
         sines = np.sin(np.outer(self.wavenumbers[1:top], self.bond_lengths))
         velocity = sines @ (weights * self.bond_lengths) / omega[1:top]
         return omega[: top + 1], np.concatenate([[self.long_wave_of(weights).speed], velocity, [0.0]])
@@ -104,7 +105,7 @@ class NonlocalModel:
         """Return a kernel's c₀ and R, which are the material's if that is known."""
         if self.long_wave is not None:
             return self.long_wave
-        speed = math.sqrt(max(weights @ self.bond_lengths**2, 1e-300))
+        speed = math.sqrt(max(weights @ self.bond_lengths**2, 1e-100))
         return LongWave(speed, float(-(weights @ self.bond_lengths**4) / (4 * speed**3)))
 
     def band_stop(self, weights: Array) -> float:

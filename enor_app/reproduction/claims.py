@@ -1,5 +1,6 @@
 """The paper's qualitative claims, each put to a test that it could fail."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -72,9 +73,10 @@ def _findings(results: Results) -> Iterator[Finding]:
         f"{own['fine_evaluations']} fine evaluations"
         for name, own in (("single", one), ("MLDA", many))
     )
-    yield Finding(
-        "A single level mixes poorly", (one["ess_bulk_min"] or 0) < (many["ess_bulk_min"] or 0) / 10, evidence
-    )
+    has_few_draws = (one["ess_bulk_min"] or 0) < (many["ess_bulk_min"] or 0) / 10
+    # An ESS is never much below the number of chains, so short chains are told apart by R̂.
+    disagrees = (one["r_hat_max"] or math.inf) > 2 * (many["r_hat_max"] or math.inf)
+    yield Finding("A single level mixes poorly", has_few_draws or disagrees, evidence)
 
     worst = _worst_difference(runs["paper"], runs["paper-quadratic"])
     evidence = f"means and variances differ by at most {worst:.1f} Monte Carlo errors"

@@ -81,6 +81,8 @@ class JobManager:
 
     def entries(self, visitor: str) -> list[Entry]:
         """Return all but other visitors' runs."""
+        for key in list(self._jobs):
+            self.job(key)  # one that has just ended is listed as it is now
         return [
             entry
             for entry in self.store.entries()

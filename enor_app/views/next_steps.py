@@ -16,7 +16,7 @@ from enor_app.views.controls import NOTHING, button, checkbox
 from enor_app.views.job_controls import run_button
 from enor_app.views.page import Page
 
-_OF_A_BAR = "Can a simple model, learnt from a short piece of a layered bar, predict a wave far along it?"
+_OF_A_BAR = "Can a simple model predict a wave far along a layered bar?"
 _OF_A_RECORD = "Can a simple model, learnt from parts of this record, predict the rest of it?"
 _COLOURS = "Orange is the truth and blue the forecast"
 

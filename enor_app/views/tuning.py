@@ -36,7 +36,7 @@ def tuning(page: Page) -> Markup:
             [note("Additive noise has no l_gp. Set Model error to embedded to tune it."), sweeps(page)]
         )
     visit = page.visit
-    planned = tuple(stop_lengths(settings)[1:])
+    planned = tuple(stop_lengths(settings))
     results = _previews(page, planned)
     with_bands = tuple((l_gp, each.preview) for l_gp, each in results.items() if _is_sharp(each))
     sampled = visit.host.jobs.sampled_lengths(visit.visitor, settings)

@@ -120,8 +120,8 @@ def waits():
         began = time.perf_counter()
         page.enter("Disorder", "0.7")
         page.tab("l_gp")
-        page.text("Lines join 9 of 9").wait_for(timeout=120_000)
-        yield _in_units("the l_gp tab on a new bar, to nine points", time.perf_counter() - began, unit)
+        page.text("Lines join 10 of 10").wait_for(timeout=120_000)
+        yield _in_units("the l_gp tab on a new bar, to ten points", time.perf_counter() - began, unit)
         browser.close()
 
 

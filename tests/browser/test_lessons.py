@@ -23,7 +23,8 @@ def lesson(server, open_page):
         ).to_be_in_viewport()
         for figure in setup["figures"]:
             expect(page.card(figure).locator("canvas").first).to_be_in_viewport(ratio=0.9)
-        assert page.page.locator("math").first.evaluate("math => math.scrollWidth <= math.clientWidth")
+        fits = "all => all.map(math => math.scrollWidth <= math.clientWidth)"
+        assert set(page.page.locator("math").evaluate_all(fits)) == {True}
         return page
 
     return begin

@@ -62,7 +62,7 @@ def test_an_example_replays_and_gives_its_plots_away(server, open_page):
 
 def test_the_l_gp_tab_opens_on_curves_and_a_sweep_ends_on_a_recommendation(server, open_page):
     page = open_page(server.url(SMALL_LINK + "&bar.microstructure=random&tab=l_gp"))
-    expect(page.text("Lines join 9 of 9")).to_be_visible()
+    expect(page.text("Lines join 10 of 10")).to_be_visible()
     expect(page.card("scan_packet_crps")).to_contain_text("Inferred, 90%")
     expect(page.card("field")).to_contain_text("correlation with the true layers")
     expect(page.text("This comes from previews")).to_be_visible()

@@ -38,3 +38,10 @@ def test_stability_needs_real_frequencies_and_a_short_enough_step(first, second,
             return np.r_[free, np.zeros(22)]
 
     assert Springs(GRID, 24, MODEL.long_wave).is_stable([first, second]) is stable
+
+
+def test_a_kernel_whose_longest_waves_do_not_oscillate_has_an_empty_pass_band():
+    model = NonlocalModel(Grid(4, 0.1, 0.01, 0.3), 2, None)
+    omega, velocity = model.pass_band(np.array([3.0, 0.0, -1.0]))  # Σ weight · z² is negative
+    assert list(omega) == [0, 0]
+    assert velocity == pytest.approx([0, 0])

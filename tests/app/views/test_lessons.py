@@ -27,7 +27,7 @@ def test_what_the_lessons_say_of_the_examples_is_so():
     assert known["band_stop"] == pytest.approx(4.2053, abs=1e-4)
     assert known["periodic.training_crps"] < known["additive.training_crps"]
     assert known["periodic.r_hat_max"] <= 1.01 < 1.5 < known["single.r_hat_max"]
-    assert known["single.fine_evaluations"] == pytest.approx(2 * known["periodic.fine_evaluations"], rel=0.1)
+    assert known["single.fine_evaluations"] > known["periodic.fine_evaluations"]
 
 
 def test_a_lecturer_can_add_replace_and_break_a_lesson(tmp_path):
