@@ -73,7 +73,8 @@ def packet_scores(data: xr.Dataset, packet: int) -> str:
         return "This packet does not reach the bar's interior."
     ideal = values(data, "packet_ideal_relative_crps")
     score = with_ideal(crps, None if ideal is None else float(ideal[packet]))
-    return f"Error (relative CRPS) {score}; the 95% band covers {coverage:.0%}."
+    whose = "" if int(data.get("periodic", 1)) else " on this bar"
+    return f"Error (relative CRPS) {score}; the 95% band covers {coverage:.0%}{whose}."
 
 
 def _energy(wave: xr.DataArray) -> float:

@@ -18,7 +18,7 @@ from enor.prediction.jackknife import rank
 from enor.units import Scales
 
 _BARS = "Bars: ±1 Monte Carlo error."
-_CURRENT = style.Look("Your l_gp", style.DNS.colour, "dotted")
+_CURRENT = style.Look("Your l_gp", style.GREY, "dashed")
 _INFERRED = style.Look("Inferred, 90%", style.NOR.colour, "band", alpha=0.2)
 _SAMPLED = style.Look("Sampled", style.GREY, "dot")
 _LEVEL, _L_GP = 0.02, "Correlation length l_gp"
@@ -35,7 +35,7 @@ SCORE_CHARTS = {
         "Coverage",
         "Share covered",
         ["training_coverage", "packet_coverage"],
-        "The share of the true waves inside the 95% band. The dotted line is ideal.",
+        "The share of the true waves inside the 95% band. It should be near the dotted line.",
     ),
     "velocity_error": (
         "Group-velocity error",

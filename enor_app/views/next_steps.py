@@ -21,8 +21,10 @@ _OF_A_RECORD = "Can a simple model, learnt from parts of this record, predict th
 _COLOURS = "Orange is the truth and blue the forecast"
 
 
-def introduction(settings: Settings) -> str:
+def introduction(settings: Settings, has_forecast: bool = True) -> str:
     question = _OF_A_RECORD if settings["data.record"] else _OF_A_BAR
+    if not has_forecast:
+        return question
     action = "drag the l_gp slider to see its band change" if settings["model.error"] == "embedded" else ""
     return f"{question} {_COLOURS}: {action}." if action else f"{question} {_COLOURS}."
 
@@ -42,7 +44,11 @@ def next_steps(page: Page) -> Markup:
         )
     return group(
         "row wrap",
-        tag("p", introduction(page.settings), class_="introduction grow"),
+        tag(
+            "p",
+            introduction(page.settings, visit.view.tab in ("Overview", "Waves")),
+            class_="introduction grow",
+        ),
         run_button(page, "phone"),
         _back_to_the_run(page),
         _for_the_run(page),

@@ -59,7 +59,7 @@ def _of_preview(result: Result) -> Verdict:
         return Verdict("neutral", "Previewing", "The bands come coarse first, and then sharpen.")
     summary = result.preview.summary
     words = (
-        f"The bands are from {summary['realisations']} realisations near the best fit. Nothing is sampled."
+        f"A quick estimate: the best fit, with {summary['realisations']} random errors. Nothing is sampled."
     )
     return Verdict("neutral", "Preview", summary.get("l_gp_note") or no_field_note(summary) or words)
 

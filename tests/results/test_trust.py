@@ -72,7 +72,7 @@ def test_a_run_that_has_not_converged_is_not_good():
 def test_a_wave_that_cannot_be_forecast_is_named_and_left_out_of_the_band():
     grade, reason, band = judged(disordered([0.42, 0.85], [0.4, 0.75]), {"bar.microstructure": "random"})
     assert (grade, band) == ("good", [2, 2])
-    assert "at most 0.42 (best possible: 0.40)" in reason
+    assert "at most 0.42 (best possible: about 0.40)" in reason
     assert "The waves at ω = 3.9 scatter too much to be forecast" in reason
 
 

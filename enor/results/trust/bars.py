@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from enor.prediction.ideal import TEST_BARS
 from enor.results.trust import remedies
 from enor.results.trust.judgement import (
     ENOUGH_COVERAGE,
@@ -64,8 +65,9 @@ def judge_bar(settings: Settings, predictions: xr.Dataset, has_field: bool) -> J
         )
     if band is None:
         return Judgement("doubtful", f"{_beyond_forecast(packets, scales)} {remedies.EARLIER}")
+    vouched = [packet for packet in packets if band[0] <= packet.omega <= band[1]]
     reason = _joined(
-        _praise([packet for packet in packets if band[0] <= packet.omega <= band[1]], band, scales),
+        _praise(vouched, band, scales, is_all=len(vouched) == len(packets)),
         _beyond_forecast(packets, scales),
         _untested(packets, float(predictions["band_stop_exact"]), scales),
     )
@@ -125,13 +127,16 @@ def _faults(packet: _Packet, scales: Scales) -> list[Fault]:
     return faults
 
 
-def _praise(packets: list[_Packet], band: Band, scales: Scales) -> str:
+def _praise(packets: list[_Packet], band: Band, scales: Scales, is_all: bool) -> str:
     hardest = max(packets, key=lambda packet: packet.crps)
-    best = "" if hardest.ideal is None else f" (best possible: {hardest.ideal:.2f})"
-    return (
-        f"On unseen packets {frequencies(band, scales)} the relative CRPS is at most {hardest.crps:.2f}{best}, "
-        f"and the 95% band covers at least {percent_below(min(packet.coverage for packet in packets))}."
-    )
+    where = frequencies(band, scales)
+    opening = f"On unseen packets {where}" if is_all else f"This holds only {where}. There"
+    score = f"the relative CRPS is at most {hardest.crps:.2f}"
+    if hardest.ideal is not None:
+        score = f"over {TEST_BARS} bars of this material, {score} (best possible: about {hardest.ideal:.2f})"
+        opening += ","
+    coverage = percent_below(min(packet.coverage for packet in packets))
+    return f"{opening} {score}, and the 95% band covers at least {coverage}."
 
 
 def _beyond_forecast(packets: list[_Packet], scales: Scales) -> str:
@@ -141,8 +146,8 @@ def _beyond_forecast(packets: list[_Packet], scales: Scales) -> str:
     omega = " and ".join(scales.text(packet.omega, 0, -1) for packet in lost[:2])
     where = f"at ω = {omega}" if len(lost) <= 2 else frequencies((lost[0].omega, lost[-1].omega), scales)
     return (
-        f"The waves {where} scatter too much to be forecast: the model is about as good as can be there, "
-        "but even the best forecast is little better than zero."
+        f"The waves {where} scatter too much to be forecast: the model is about as good as can be, "
+        "but no forecast does much better than predicting no wave."
     )
 
 
