@@ -13,7 +13,6 @@ from bokeh.models.annotations import Legend, LegendItem, Title
 
 from enor.arrays import Array
 from enor.plots.chart import MAGNIFIED, Chart, Layer, Plot
-from enor.plots.style import in_words
 
 hv.Store.set_current_backend("bokeh")
 
@@ -109,7 +108,7 @@ def _add_words(plot: Plot, has_legend: bool, caption: str, rendered: Any, overla
     legend = {}
     for layer, renderer in zip(plot.layers, figure.renderers, strict=True):
         if layer.look.label and len(layer.columns["x"]):
-            legend[layer.look.label] = LegendItem(label=in_words(layer.look.label), renderers=[renderer])
+            legend[layer.look.label] = LegendItem(label=layer.look.label, renderers=[renderer])
         if layer.kind == "points" and not any(each.hover for each in plot.layers):
             layer = layer._replace(hover=((plot.x.label, "x"), (plot.y.label, "y")))
         if layer.hover:

@@ -76,5 +76,5 @@ def test_both_coarse_levels_give_the_same_posterior(finish):
 
 def test_where_it_cannot_mix_the_verdict_says_why_and_has_the_remedy(finish):
     outcome = verdict(finish(SMALL.replace({"sampler.coarse": "stepwise", "model.epsilon": 0.03})))
-    assert "proposes from the prior" in outcome.advice
+    assert "hardly uses the data" in outcome.advice
     assert outcome.remedy == (("sampler.coarse", "quadratic"),)
