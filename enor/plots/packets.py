@@ -27,6 +27,7 @@ from enor.wording import with_ideal
 _FLAT = 0.25  # a mean with less than this share of a realisation's energy needs explaining
 _PACKET = 0.4  # of the peak; the echoes that trail a packet in a random bar are quieter
 _MARGIN = 160  # nodes, on each side of the packet
+_ROUND_TO = 20  # nodes
 _CUT_EVERY = 400  # nodes
 
 
@@ -96,6 +97,9 @@ def _about_the_dns(shown: xr.Dataset) -> Layer:
         return draw.corners(x[[0, -1]], [-peak, peak])
     loud = loud_stretch([dns], _PACKET)
     nodes = np.array([max(loud.start - _MARGIN, 0), loud.stop + _MARGIN])
+    nodes = _ROUND_TO * np.round(
+        nodes / _ROUND_TO
+    )  # so that the axis stays when the same wave is rounded otherwise
     return draw.corners(x[0] + (x[1] - x[0]) * nodes, [-peak, peak])
 
 

@@ -80,17 +80,18 @@ def _for_the_run(page: Page) -> Markup:
         return NOTHING
     run: Run = watched.result
     key = watched.key
+    recipe = NOTHING
+    if run.summary.get("trust") in ("doubtful", "poor") and not uses_recipe(run.settings):
+        recipe = button(page, f"Use {RECIPE}", partial(_use_recipe, visit.form))
     if key.startswith(EXAMPLE):
-        return button(page, "Replay this example", partial(visit.open_afresh, key, replay=True))
+        return recipe + button(page, "Replay this example", partial(visit.open_afresh, key, replay=True))
     if run.summary["status"] != "finished":
         return button(
             page, "Resume run", partial(visit.resume, key), visit.host.jobs.owns(visit.visitor, key)
         )
     if remedy := dict(verdict(run).remedy):
         return button(page, "Apply that and run", partial(visit.apply_and_run, remedy, key))
-    if run.summary.get("trust") in ("doubtful", "poor") and not uses_recipe(run.settings):
-        return button(page, f"Use {RECIPE}", partial(_use_recipe, visit.form))
-    return NOTHING
+    return recipe
 
 
 def _use_recipe(form: Form) -> None:

@@ -73,9 +73,8 @@ def test_the_best_single_model_follows_the_exact_group_velocity(lesson):
     page = lesson(3)
     expect(page.card("group_velocity")).to_contain_text("Best single model")
     exact, best = (page.layer("group_velocity", name) for name in ("Exact", "NOR"))
-    travels = exact["x"] < 3.9
-    assert np.abs(best["y"] - exact["y"])[travels].max() < 0.1 * exact["y"][0]
-    assert best["y"][travels][-1] < 0.8 * best["y"][0]
+    assert np.abs(best["y"] - exact["y"])[exact["x"] < 3].max() < 0.05 * exact["y"][0]
+    assert np.interp(4, best["x"], best["y"]) < 0.8 * best["y"][0]
     page.button("Stop").click()
 
 

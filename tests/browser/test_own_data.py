@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_a_record_goes_from_an_upload_to_an_export(server, open_page):
-    page = open_page(server.url("enor_app?preset=quick&sampler.draws=30"))
+    page = open_page(server.url("enor_app?preset=quick"))
     np.save(content := io.BytesIO(), lattice(300, 2400, 50, 1.5).record.values)  # in two pieces
     page.upload("Wave record…", ("<b>scan.npy", content.getvalue()))
     expect(page.page.get_by_role("alert")).to_contain_text("<b>scan.npy does not give its positions")

@@ -114,7 +114,7 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
     assert page.download("Download").suggested_filename == "1-1-img-src-x-onerror-alert-1.zip"
 
     page.button("Add draws").click()
-    page.enter("Draws a chain", "700")
+    page.enter("New number of draws", "700")
     expect(page.field("Draws$")).to_have_value("700")
     expect(page.status).to_contain_text("Converged")
     page.tab("Runs")
