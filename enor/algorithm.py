@@ -22,7 +22,7 @@ from enor.inference.trace import Trace
 from enor.prediction.collector import PredictionCollector
 from enor.prediction.predictor import PredictionOptions, Predictor
 from enor.problem import Problem
-from enor.stages import Stage
+from enor.support.stages import Stage
 
 
 @dataclasses.dataclass(frozen=True)

@@ -15,10 +15,10 @@ from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
 from enor.microscale.dispersion import band_stop, long_wave
 from enor.microscale.loads import PACKET_CENTRE
-from enor.mode_preview import inferred_field
 from enor.prediction.exact_curves import bar_curves
 from enor.prediction.field_curves import field_curves
 from enor.prediction.new_packets import FRAMES, packet_at, packet_film
+from enor.results.near_mode import inferred_field
 from enor.settings import PARAMETERS, Settings, require_resolvable
 from enor.settings.size import has_quick_preview
 from enor.settings.translation import bar_of, plan_for

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.data.observations import Observations
+from enor.data.windows import Windows
 from enor.model.covariances import Correlation, exponential
 from enor.model.drift import Drift
 from enor.model.error_models import ErrorModel, Values
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
 from enor.model.short_waves import Lift, Passage
-from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, SolverChoice
+from enor.model.solvers.ensemble import FLOAT64, SolverChoice
+from enor.support.arrays import Array
 
 
 class Parameters(NamedTuple):
@@ -29,7 +30,7 @@ class Parameters(NamedTuple):
 class FieldData(NamedTuple):
     """Waves from which the bar's own field is inferred, and the finest detail that is sought in it."""
 
-    observations: Observations
+    observations: Windows
     highest_wavenumber: float
     correlation: Correlation = exponential
 
@@ -64,9 +65,9 @@ class Likelihood(ABC):
 
     @abstractmethod
     def evaluate(
-        self, problem: "Problem", theta: Array, solver: SolverChoice, keep: Array
+        self, problem: "Problem", theta: Array, solver: SolverChoice, sample: bool = False
     ) -> tuple[float, Array]:
-        """Return ln L, and residuals at the steps `keep` whose squares have about the curvature of −ln L."""
+        """Return ln L, and with `sample` residuals whose squares have about the curvature of −ln L."""
 
     @abstractmethod
     def best_error_parameters(self, problem: "Problem", free: Array, solver: SolverChoice) -> Array:
@@ -123,7 +124,7 @@ class Problem:
         """Return ln L, which is minus infinity for an unstable kernel or a solution that overflows."""
         if not (np.isfinite(theta).all() and self.is_stable(theta)):
             return -math.inf
-        value = self.likelihood.evaluate(self, theta, solver, NO_STEPS)[0]
+        value = self.likelihood.evaluate(self, theta, solver)[0]
         return value if math.isfinite(value) else -math.inf
 
     @cached_property

@@ -7,7 +7,7 @@ import pytest
 
 from enor import EnorError
 from enor.algorithm import Plan, run_algorithm
-from enor.data.observations import RecordedObservations
+from enor.data.windows import RecordedObservations
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.dispersion import LongWave

@@ -27,7 +27,7 @@ WITHOUT_A_CACHE = """
 import numpy as np
 from enor.execution import WorkerPool
 from enor.model.series import _stiffness
-from enor.warm_up import is_compiled
+from enor.prediction.warm_up import is_compiled
 with WorkerPool(1) as pool:
     print(is_compiled(), is_compiled(), pool.queue().call(lambda: _stiffness(np.ones(1), np.arange(2.0))[0, 0]))
 """
@@ -70,7 +70,7 @@ function._cache.save_overload = together
 function(0)
 """
 VERSIONS = """
-from enor.compiling import compiled
+from enor.support.compiling import compiled
 
 def adding(number):
     @compiled()

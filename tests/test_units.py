@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from enor.units import DENSITY, SLOWNESS, SPEED, Scales, in_si
+from enor.text.units import DENSITY, SLOWNESS, SPEED, Scales, in_si
 
 STEEL = Scales(0.005, 1e-6, is_si=True)
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.microscale.bar import Bar, Material
 from enor.microscale.dispersion import long_wave
 from enor.microscale.dns import EXACT, Accuracy, marching_error, simulate, simulate_each
 from enor.microscale.loads import Load, Packet, Source
 from enor.model.grid import Grid
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _POINTS_PER_NODE = 2
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from enor import units
-from enor.arrays import Array
 from enor.data.files import open_input, shown_name
 from enor.data.numeric_text import read_block
 from enor.data.records.axes import TIME, axis_named
 from enor.data.tables import MAX_TABLE_BYTES
 from enor.data.tables.cells import quoted
 from enor.errors import SettingsError
+from enor.support.arrays import Array
+from enor.text import units
 
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NOT_VELOCITY = re.compile(r"disp|accel|force|stress|pressure", re.IGNORECASE)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from enor.arrays import Array
 from enor.data.sizes import require_size
 from enor.data.tables.cells import COMMENT, listed, quoted
 from enor.data.tables.decoding import decode
 from enor.data.tables.numerals import is_number, readings
 from enor.errors import SettingsError
+from enor.support.arrays import Array
 
 _SEPARATORS = "\t", ";", ",", "|", " "
 _LINES_LOOKED_AT, _ROWS_SAMPLED = 300, 50

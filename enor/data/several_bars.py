@@ -4,11 +4,11 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.data.simulated import SimulatedObservations
 from enor.model.solvers.ensemble import Waves
-from enor.seeds import Stream, generator
+from enor.support.caching import cached
+from enor.support.seeds import Stream, generator
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
-from enor.data.observations import Observations
+from enor.data.windows import Windows
 from enor.microscale.dispersion import band_stop, bloch_dispersion
 from enor.microscale.loads import Ramp, Source
 from enor.model.grid import Grid
 from enor.model.solvers.ensemble import Waves
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 
 @dataclass(frozen=True)
-class SimulatedObservations(Observations):
+class SimulatedObservations(Windows):
     """The paper's training loads on one bar. Each worker simulates them, which is quicker than sending."""
 
     bar: BarOnGrid

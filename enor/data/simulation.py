@@ -5,13 +5,13 @@ import math
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.data.bar_on_grid import BarOnGrid
 from enor.errors import SettingsError
 from enor.microscale.bar import Bar
 from enor.microscale.characteristics import ticks_per_step
 from enor.microscale.dns import EXACT, needs_too_many_ticks, simulate, usual_ticks
 from enor.microscale.loads import Load, Packet, Ramp, Source
+from enor.support.arrays import Array
 
 MAX_TIME = 2000
 MAX_VALUES = 100_000_000

@@ -19,7 +19,7 @@ import psutil
 from enor.errors import EnorError
 
 _ATTEMPTS = 3
-_LIBRARY = "enor.worker_start"
+_LIBRARY = "enor.prediction.worker_start"
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )

@@ -13,7 +13,7 @@ from pathlib import Path
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from enor import caching
+from enor.support import caching
 
 _preparing = threading.Lock()
 
@@ -21,7 +21,7 @@ _preparing = threading.Lock()
 @cache
 def release() -> str:
     """Name all that must be equal on both sides. The digest tells apart commits that share a version."""
-    sources = sorted(Path(caching.__file__).parent.rglob("*.py"), key=lambda path: path.parts)
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts)
     digest = hashlib.sha256("".join(path.read_text("utf-8") for path in sources).encode()).hexdigest()[:8]
     return f"ENOR {version('enor')} ({digest}) on Python {sys.version_info.major}.{sys.version_info.minor}"
 
@@ -31,9 +31,10 @@ def answer(wanted: str, task: bytes | None) -> tuple[str, bytes | None]:
     if task is None or release() != wanted:
         return release(), None
     try:
-        with _preparing:  # threads that import at once can each get half a module
+        with _preparing:
             _prepare()
-        return wanted, cloudpickle.dumps((pickle.loads(task)(), None))
+            call = pickle.loads(task)
+        return wanted, cloudpickle.dumps((call(), None))
     except Exception as error:
         error.add_note(f"On a Dask worker:\n{traceback.format_exc()}")
         try:
@@ -47,7 +48,7 @@ def answer(wanted: str, task: bytes | None) -> tuple[str, bytes | None]:
 def _prepare() -> None:
     from distributed import get_worker
 
-    importlib.import_module("enor.warm_up")
+    importlib.import_module("scipy.linalg")  # it has a BLAS of its own, which must be loaded to be limited
     threadpool_limits(1)  # as on local workers: on several threads BLAS rounds differently, and changes draws
     if limit := get_worker().memory_manager.memory_limit:
         caching.fit_within(limit)

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any
 import cloudpickle
 
 _MOST_KEPT = 32
+_loading = threading.Lock()
 _received: OrderedDict[str, "SentOnce"] = OrderedDict()
 
 
@@ -50,7 +52,11 @@ class _Unpickler(pickle.Unpickler):
 
 
 def _run(pickled: bytes, large: dict[str, SentOnce]) -> Any:
-    _received.update(large)
-    while len(_received) > _MOST_KEPT:
-        _received.popitem(last=False)
-    return _Unpickler(io.BytesIO(pickled)).load()()
+    with (
+        _loading
+    ):  # loading a task imports its code, and threads that import at once can each get half a module
+        _received.update(large)
+        while len(_received) > _MOST_KEPT:
+            _received.popitem(last=False)
+        task = _Unpickler(io.BytesIO(pickled)).load()
+    return task()

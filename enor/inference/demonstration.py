@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.inference.levels import Levels
 from enor.mlda.base_steps import RandomWalk
 from enor.mlda.transition import Hierarchy, locate, step
+from enor.support.arrays import Array
 
 DRAWS, SUBCHAIN = 40, 100
 _CLOUD_POINTS = 600

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import digamma
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 R_HAT_LIMIT = 1.01
 ESS_NEEDED = 400

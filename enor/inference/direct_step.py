@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from enor.arrays import Array
 from enor.inference.quadratic_level import QuadraticLevel
 from enor.mlda.base_steps import LogDensity, ReversibleStep, Walk
+from enor.support.arrays import Array
 
 # Between successive draws. It nearly doubles the ESS of a mean, and costs that of a variance a sixth.
 CORRELATION = -0.3

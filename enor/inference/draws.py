@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.problem import Problem
+from enor.support.arrays import Array
 
 
 def draw_count(draws: xr.DataTree | None, group: str = "posterior") -> int:

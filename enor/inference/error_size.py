@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.execution import Mapper, map_here
 from enor.inference.nor import fit_nor
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.solver_choice import candidate_solvers
 from enor.model.solvers.ensemble import SolverChoice
 from enor.problem import Problem
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _WIDE_HALF_WIDTH, _NARROW_HALF_WIDTH = 1.5, 0.2
 _KERNEL_ERROR = "sigma_dispersion"

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import irfftn, rfftn
 
-from enor.arrays import Array
 from enor.errors import CalibrationError
 from enor.model.covariances import Correlation, exponential
 from enor.model.grid import Grid
 from enor.model.series import SeriesOperator
 from enor.model.solvers.ensemble import FLOAT32
 from enor.problem import Problem
+from enor.support.arrays import Array
 
 _ITERATIONS, _KEPT_STEPS, _MOST_MODES = 4, 10, 120
 _NUDGE, _LEAST_COMPLIANCE = 0.01, 0.2

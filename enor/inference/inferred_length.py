@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.execution import Mapper
 from enor.inference.error_size import best_size
 from enor.inference.field_inference import FieldPosterior
@@ -21,7 +20,8 @@ from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.single_level_sampler import SingleLevelSampler
 from enor.mlda.chain import Draws
 from enor.problem import Problem
-from enor.seeds import Stream, generator
+from enor.support.arrays import Array
+from enor.support.seeds import Stream, generator
 
 _QUANTILES = np.array([0.001, 0.1, 0.5, 0.9, 0.999])  # at which σ_gp is fitted
 

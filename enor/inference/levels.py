@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.execution import Mapper, map_here
 from enor.inference.field_inference import FieldPosterior
 from enor.inference.inferred_length import InferredLength, inferred_length
@@ -19,6 +18,7 @@ from enor.inference.quadratic_level import QuadraticLevel, expand_about_mode
 from enor.inference.solver_choice import candidate_solvers, first_accurate
 from enor.inference.stepwise_level import match_bounds, stepwise_level, stepwise_posterior
 from enor.model.solvers.ensemble import SolverChoice
+from enor.support.arrays import Array
 
 _PROBES = 10
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from enor.arrays import Array
-from enor.caching import cached_per_thread
 from enor.errors import CalibrationError
 from enor.model.error_models import Ensemble, ErrorModel
 from enor.model.field import balanced_ensemble
 from enor.model.grid import Grid
 from enor.model.operator import Operator
-from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, Misfit, SolverChoice
+from enor.model.solvers.ensemble import FLOAT64, Misfit, SolverChoice
 from enor.problem import Likelihood, Problem
+from enor.support.arrays import Array
+from enor.support.caching import cached_per_thread
 
 _SEARCH_RANGE = (-9.0, 0.5)  # of the logarithm of the error's size
 _TRIALS = 7  # of each other parameter of the error model
@@ -59,12 +59,10 @@ class AbcLikelihood(Likelihood):
         return list(map(problem.with_drift, ensemble(problem.model.weights(free), values)))
 
     def evaluate(
-        self, problem: Problem, theta: Array, solver: SolverChoice, keep: Array
+        self, problem: Problem, theta: Array, solver: SolverChoice, sample: bool = False
     ) -> tuple[float, Array]:
         ensemble = self.operators(problem, theta)
-        loss, error, deviation = problem.observations.solver(solver, self.members).misfit(
-            ensemble, self.gamma, keep
-        )
+        loss, error, deviation = problem.observations.misfit(ensemble, solver, self.gamma, sample)
         both = np.stack([error, deviation - self.gamma * np.abs(error)])
         value = -float(loss @ problem.load_weights) / (2 * self.epsilon**2)
         return value, weighted_residuals(problem, both, self.epsilon)
@@ -97,23 +95,23 @@ class GaussianLikelihood(Likelihood):
             raise CalibrationError("The Gaussian likelihood needs an error model that is output noise alone.")
 
     def evaluate(
-        self, problem: Problem, theta: Array, solver: SolverChoice, keep: Array
+        self, problem: Problem, theta: Array, solver: SolverChoice, sample: bool = False
     ) -> tuple[float, Array]:
         free, values = problem.unpack(theta)
         sigma, points = problem.error.output_noise(values), _point_count(problem)
-        loss, error, _ = _kernel_misfit(problem, free, keep)
+        loss, error, _ = _kernel_misfit(problem, free, sample)
         value = -points * theta[-1] - float(loss @ problem.load_weights) / (2 * sigma**2)
         # The errors alone hold half of the curvature in ln σ; the last residual adds the rest.
         return value, np.append(weighted_residuals(problem, error, sigma), theta[-1] * math.sqrt(points / 2))
 
     def best_error_parameters(self, problem: Problem, free: Array, solver: SolverChoice) -> Array:
-        squares = _kernel_misfit(problem, free, NO_STEPS).loss
+        squares = _kernel_misfit(problem, free).loss
         return np.log([squares @ problem.load_weights / _point_count(problem) + 1e-30]) / 2
 
 
 def weighted_residuals(problem: Problem, residuals: Array, scale: float) -> Array:
-    """Flatten residuals of shape (…, kept steps, nodes, loads), weighted as if they were all the steps."""
-    share = max(residuals.shape[-3], 1) / (problem.observations.steps - 1)
+    """Flatten residuals of shape (…, sampled rows, positions, loads), weighted as if they were all the rows."""
+    share = max(residuals.shape[-3], 1) / problem.observations.rows
     factors = np.sqrt(problem.load_weights / (2 * share)) / scale
     return (residuals * factors.astype(residuals.dtype)).ravel()
 
@@ -123,9 +121,9 @@ def _ensemble(error: ErrorModel, grid: Grid, members: int, seed: int) -> Ensembl
     return error.ensemble(grid, balanced_ensemble(members, error.noise_size(grid), seed))
 
 
-def _kernel_misfit(problem: Problem, free: Array, keep: Array) -> Misfit:
+def _kernel_misfit(problem: Problem, free: Array, sample: bool = False) -> Misfit:
     operator = Operator.uniform(problem.model.grid, problem.model.weights(free))
-    return problem.observations.solver(FLOAT64, 1).misfit([operator], keep=keep)
+    return problem.observations.misfit([operator], FLOAT64, sample=sample)
 
 
 def _adds_noise(error: ErrorModel) -> bool:
@@ -134,4 +132,4 @@ def _adds_noise(error: ErrorModel) -> bool:
 
 def _point_count(problem: Problem) -> int:
     observations = problem.observations
-    return len(observations.labels) * (observations.steps - 1) * observations.grid.interior_nodes
+    return len(observations.labels) * observations.rows * observations.positions.size

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.execution import Mapper, map_here
+from enor.support.arrays import Array
 
 _MAX_ITERATIONS = 60
 _GAUSS_NEWTON_ITERATIONS = 2

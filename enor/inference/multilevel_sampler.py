@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.inference.direct_step import DirectStep
 from enor.inference.options import SamplerOptions
 from enor.inference.posterior import FinePosterior
@@ -21,7 +20,8 @@ from enor.mlda.chain import (
     with_new_coarse_levels,
 )
 from enor.mlda.transition import Hierarchy
-from enor.seeds import Stream, generator
+from enor.support.arrays import Array
+from enor.support.seeds import Stream, generator
 
 START_DISPERSION = 3.0  # in posterior standard deviations, along every axis at once
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import Recent
 from enor.execution import Mapper
 from enor.inference.error_size import initial_posterior
 from enor.inference.likelihoods import AbcLikelihood
 from enor.inference.minimise import Minimiser
 from enor.problem import Problem
+from enor.support.arrays import Array
+from enor.support.caching import Recent
 
 _MEMBERS, _L_GPS_IN_THE_BAR = 4, 16
 _FIRST_STEP, _NUDGE, _TOLERANCE = 0.02, 0.5, 1.0

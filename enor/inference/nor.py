@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import Recent
 from enor.data.observations import Observations
 from enor.errors import CalibrationError
 from enor.execution import Mapper, map_here
@@ -13,8 +11,10 @@ from enor.inference.minimise import Minimiser
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
 from enor.model.short_waves import Passage
-from enor.model.solvers.ensemble import FLOAT64, NO_STEPS
+from enor.model.solvers.ensemble import FLOAT64
 from enor.problem import Problem
+from enor.support.arrays import Array
+from enor.support.caching import Recent
 
 _RELATIVE_TOLERANCE = 1e-5
 _BEYOND_THE_BAND = (0.3, 25.0)  # of ω², over that at the band's end
@@ -39,17 +39,17 @@ class NorLoss:
         return self.model.is_stable(x)
 
     def value(self, x: Array) -> float:
-        return self._solve(x, NO_STEPS)[0]
+        return self._solve(x, sample=False)[0]
 
     def residuals(self, x: Array) -> tuple[float, Array]:
-        observations, kept = self.observations, self.observations.sample_of_steps
-        value, error = self._solve(x, kept)
-        scaled = error * np.sqrt((observations.steps - 1) / kept.size / observations.norms())
+        observations = self.observations
+        value, error = self._solve(x, sample=True)
+        scaled = error * np.sqrt(observations.rows / observations.sampled_rows / observations.norms())
         return value, np.concatenate([scaled.ravel(), self._penalty(x)])
 
-    def _solve(self, x: Array, keep: Array) -> tuple[float, Array]:
+    def _solve(self, x: Array, sample: bool) -> tuple[float, Array]:
         operator = Operator.uniform(self.model.grid, self.model.weights(x))
-        loss, error, _ = self.observations.solver(FLOAT64, 1).misfit([operator], keep=keep)
+        loss, error, _ = self.observations.misfit([operator], FLOAT64, sample=sample)
         return float((loss / self.observations.norms()).sum() + np.square(self._penalty(x)).sum()), error
 
     def _penalty(self, x: Array) -> Array:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.model.solvers.ensemble import FLOAT64, NO_STEPS, SolverChoice
+from enor.model.solvers.ensemble import FLOAT64, SolverChoice
 from enor.problem import Problem
+from enor.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +86,9 @@ class FinePosterior:
         return self.problem.is_stable(x)
 
     def value(self, x: Array) -> float:
-        log_likelihood, _ = self.problem.likelihood.evaluate(self.problem, x, self.solver, NO_STEPS)
+        log_likelihood, _ = self.problem.likelihood.evaluate(self.problem, x, self.solver)
         return float(np.square(self.prior.residuals(x)).sum()) - log_likelihood
 
     def residuals(self, x: Array) -> tuple[float, Array]:
-        problem, kept = self.problem, self.problem.observations.sample_of_steps
-        return self.prior.sum_of_squares(x, *problem.likelihood.evaluate(problem, x, self.solver, kept))
+        evaluation = self.problem.likelihood.evaluate(self.problem, x, self.solver, sample=True)
+        return self.prior.sum_of_squares(x, *evaluation)

@@ -8,10 +8,10 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from enor.arrays import Array
 from enor.inference.levels import Levels
 from enor.inference.posterior import PriorDensity
 from enor.inference.pymc_op import Density
+from enor.support.arrays import Array
 
 
 def as_pymc_model(levels: Levels, coarse: bool) -> pm.Model:

@@ -8,7 +8,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph import Apply, Op
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 
 class Density(Op):

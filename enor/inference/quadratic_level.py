@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.errors import CalibrationError
 from enor.execution import Mapper, map_here
 from enor.inference.minimise import Minimiser
 from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.mlda.base_steps import Walk
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 _NUDGE = 0.5  # in posterior standard deviations, so that float32's noise does not matter
 _TOLERANCE = 0.1  # in the log posterior

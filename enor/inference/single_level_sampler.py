@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached_per_thread
 from enor.inference.multilevel_sampler import over_dispersed
 from enor.inference.options import SamplerOptions
 from enor.inference.posterior import FinePosterior
 from enor.inference.quadratic_level import QuadraticLevel
 from enor.mlda.chain import Draws
-from enor.seeds import Stream, generator
+from enor.support.arrays import Array
+from enor.support.caching import cached_per_thread
+from enor.support.seeds import Stream, generator
 
 _TUNED = ("scaling", "steps_until_tune", "accepted", "tune")
 

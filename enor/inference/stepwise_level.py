@@ -11,9 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached_per_thread
-from enor.data.observations import Observations
+from enor.data.windows import Windows
 from enor.errors import CalibrationError
 from enor.execution import Mapper
 from enor.inference.likelihoods import AbcLikelihood, weighted_residuals
@@ -23,7 +21,9 @@ from enor.inference.posterior import Box, FinePosterior, PriorDensity
 from enor.inference.quadratic_level import QuadraticLevel
 from enor.model.solvers.ensemble import FLOAT32, StepSolver, Waves
 from enor.problem import Problem
-from enor.seeds import Stream, generator
+from enor.support.arrays import Array
+from enor.support.caching import cached_per_thread
+from enor.support.seeds import Stream, generator
 
 MATCH = 0.01  # how much the gap between the losses may vary over the bounds, relative to the fine one
 _NARROWING, _MOST_ROUNDS = 0.8, 8
@@ -53,7 +53,7 @@ class StepwisePosterior:
         return self.residuals(x)[0]
 
     def residuals(self, x: Array) -> tuple[float, Array]:
-        problem, observations, abc = self.problem, self.problem.observations, self.problem.likelihood
+        problem, observations, abc = self.problem, _windows(self.problem), self.problem.likelihood
         assert isinstance(abc, AbcLikelihood)
         solver = _one_step_solver(observations, abc.members)
         _, error, deviation = solver.misfit(abc.operators(problem, x), abc.gamma, _ONE_STEP)
@@ -120,8 +120,14 @@ def stepwise_level(stepwise: StepwisePosterior, map_: Mapper) -> QuadraticLevel:
     return QuadraticLevel(prior.start, expansion.axes, -expansion.gradient, prior.box)
 
 
+def _windows(problem: Problem) -> Windows:
+    if not isinstance(problem.observations, Windows):
+        raise CalibrationError("The stepwise level needs windows in time. Set sampler.coarse to quadratic.")
+    return problem.observations
+
+
 @cached_per_thread
-def _one_step_solver(observations: Observations, members: int) -> StepSolver:
+def _one_step_solver(observations: Windows, members: int) -> StepSolver:
     """Return a solver that treats every step of every load as a load of its own, one step long."""
     waves, nodes = observations.waves(), observations.grid.nodes
     triples = np.lib.stride_tricks.sliding_window_view(waves.u, 3, axis=1).transpose(1, 0, 3, 2)
@@ -131,13 +137,13 @@ def _one_step_solver(observations: Observations, members: int) -> StepSolver:
     )
 
 
-def _by_step(values: Array, observations: Observations) -> Array:
+def _by_step(values: Array, observations: Windows) -> Array:
     return values.reshape(-1, observations.steps - 1, len(observations.labels)).swapaxes(0, 1)
 
 
 def _sums(problem: Problem, prior: PriorDensity, seed: int, pairs: Array) -> tuple[int, Array]:
     """Return how many draws were stable, and the sums [errors, their squares][fine, step-wise]."""
-    observations, grid = problem.observations, problem.model.grid
+    observations, grid = _windows(problem), problem.model.grid
     accumulated, stepwise = observations.solver(FLOAT32, 1), _one_step_solver(observations, 1)
     shape = (observations.steps - 1, grid.interior_nodes, len(observations.labels))
     count, sums = 0, np.zeros((2, 2, *shape), np.float32)

@@ -3,13 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.inference.diagnostics import has_converged
 from enor.inference.draws import draw_count, thetas
 from enor.inference.options import SamplerOptions
 from enor.inference.posterior import PriorDensity
 from enor.mlda.chain import Draws
 from enor.problem import Problem
+from enor.support.arrays import Array
 
 _USUAL_DRAWS = 250  # by which most runs have converged
 

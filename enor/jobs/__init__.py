@@ -5,8 +5,8 @@ from enor.jobs.progress import Progress
 from enor.jobs.progress_bar import follow
 from enor.jobs.replay import Replay
 from enor.jobs.sweep_job import AnyJob, SweepJob, coarse_to_fine, resume_job
-from enor.stages import Stage
-from enor.warm_up import warm_up_tasks
+from enor.prediction.warm_up import warm_up_tasks
+from enor.support.stages import Stage
 
 __all__ = [
     "AnyJob", "Job", "Progress", "Replay", "Stage", "SweepJob", "coarse_to_fine", "finished_run", "follow",

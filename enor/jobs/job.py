@@ -18,14 +18,14 @@ from enor.inference.diagnostics import arviz_statistics
 from enor.inference.draws import draw_count
 from enor.jobs.progress import CHAIN_STAGES, Progress, ProgressMeter
 from enor.jobs.recorder import Recorder
+from enor.prediction.warm_up import is_compiled, warm_up_tasks
 from enor.results import folder as files
 from enor.results.run import Run, load_unfinished, read_settings
 from enor.results.stored_truth import wrong_truth
 from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
 from enor.settings.own_error import given_error, with_own_error, with_own_error_again
-from enor.settings.translation import bar_of, plan_for
-from enor.stages import Stage
-from enor.warm_up import is_compiled, warm_up_tasks
+from enor.settings.translation import plan_for
+from enor.support.stages import Stage
 
 _log = logging.getLogger(__name__)
 
@@ -209,10 +209,9 @@ def _made_with(draws: xr.DataTree, now: Settings) -> Settings:
 def _constants(settings: Settings) -> xr.Dataset:
     """Return what is stored with the draws about their origin: the settings, the layers and their scales."""
     constants = xr.Dataset(attrs={"settings": settings.to_toml()})
-    if settings["data.record"]:
-        return constants
-    constants = constants.assign(layer_arrays(bar_of(settings).layers()))
-    if settings["bar.microstructure"] == "table":
+    if bar := plan_for(settings).prediction.bar:
+        constants = constants.assign(layer_arrays(bar.layers()))
+    if settings.uses("bar.microstructure", "table"):
         for name, (value, unit) in table_of(settings).scales().items():
             constants[f"scale_{name}"] = ((), value, {"unit": unit})
     return constants

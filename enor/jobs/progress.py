@@ -6,7 +6,7 @@ import numpy as np
 
 from enor.algorithm import State
 from enor.execution import TaskQueue
-from enor.stages import Stage
+from enor.support.stages import Stage
 
 CHAIN_STAGES = (Stage.BURN_IN, Stage.SAMPLING, Stage.PREDICTING)
 _CHAINS_FROM, _CHAINS_TO = 0.15, 0.88  # on the progress bar

@@ -8,9 +8,9 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-from enor import wording
 from enor.jobs.job import Job
 from enor.jobs.sweep_job import AnyJob
+from enor.text import wording
 
 _SECONDS_BETWEEN_FRAMES = 0.25
 

@@ -20,7 +20,7 @@ from enor.results import folder
 from enor.results.run import Run, write_results
 from enor.results.summary import diagnostics_of, posterior_figures, prediction_figures
 from enor.results.trust import trust_figures
-from enor.stages import Stage
+from enor.support.stages import Stage
 
 
 class _Throttle:

@@ -9,12 +9,13 @@ import xarray as xr
 
 from enor.inference.draws import draw_count
 from enor.jobs.progress import Progress
-from enor.prediction.bands import STORED, with_bands
+from enor.prediction.bands import with_bands
 from enor.prediction.predictor import Member
+from enor.prediction.schema import CURVES
 from enor.results.run import Run
 from enor.results.summary import diagnostics_of, posterior_figures
 from enor.settings.translation import plan_for
-from enor.stages import Stage
+from enor.support.stages import Stage
 
 _SECONDS, _FRAMES = 16, 40
 _LONGEST_PAUSE = 3600  # seconds; its page may have been closed
@@ -66,7 +67,7 @@ def partway(run: Run, fraction: float) -> Run:
     stored = run.predictions
     known = stored[[name for name in map(str, stored) if not _FROM_DRAWS.search(name)]]
     members: dict[int, Member] = {}
-    for name in (name for name in STORED if f"{name}_ensemble" in stored):
+    for name in (name for name in CURVES if f"{name}_ensemble" in stored):
         ensemble = stored[f"{name}_ensemble"].values
         for index in range(ensemble.shape[-2] * draw_count(draws) // kept):
             members.setdefault(index, {})[name] = ensemble[..., index, :]

@@ -29,7 +29,7 @@ from enor.results.sweep import (
 )
 from enor.settings import Settings, earlier_defaults_in, require_resolvable
 from enor.settings.own_error import with_own_error, with_own_error_again
-from enor.stages import Stage
+from enor.support.stages import Stage
 
 
 class SweepJob:

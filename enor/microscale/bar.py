@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.microscale.bar import Bar
 from enor.microscale.loads import Load, Packet, Source
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 _SHIFT_TICK = 2  # not the first, since an interface wakes only as the first tick's wave arrives
 _ONE = np.uint64(1)  # unsigned indices spare numba a test for negative ones

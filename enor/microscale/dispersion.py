@@ -8,9 +8,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.optimize import brentq
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.microscale.bar import PAPER_MATERIAL, Bar, Material
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 _SAMPLE_LAYERS = 2**18
 _THICKNESS_LEVELS = 64

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.microscale.bar import Bar
 from enor.microscale.characteristics import by_characteristics, each_by_characteristics, ticks_per_step
 from enor.microscale.loads import Load, Packet
 from enor.microscale.tick_error import tick_error
 from enor.microscale.transfer import by_transfer_matrices
+from enor.support.arrays import Array
 
 _MOST_REFINEMENT = 20  # of the tick, for the sake of quickly crossed layers
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 RAMP_DURATION = 15.0
 PACKET_CENTRE, PACKET_WIDTH = 15.0, 5.0

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.microscale.bar import Bar
 from enor.microscale.loads import Load, Source
+from enor.support.arrays import Array
 
 
 def tick_error(bar: Bar, load: Load, x: Array, until: float, tick: float) -> float:

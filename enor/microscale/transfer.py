@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from enor.arrays import Array
-from enor.caching import cached
-from enor.compiling import compiled
 from enor.microscale.bar import Bar
 from enor.microscale.loads import Load, Source
+from enor.support.arrays import Array
+from enor.support.caching import cached
+from enor.support.compiling import compiled
 
 _PERIOD = 3  # of the sum, over the last time that is wanted
 _E_FOLDINGS = 12  # of the decay, in one period

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 _TARGET_ACCEPTANCE = 0.25
 _HISTORY_ROWS_PER_SUBCHAIN = 10

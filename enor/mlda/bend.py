@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 _THIN = 0.1  # the variance across a ridge, relative to that of each parameter alone
 _POINTS_PER_TERM, _MOST_DIRECTIONS = 15, 10

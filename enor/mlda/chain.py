@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.mlda.base_steps import BaseStep
 from enor.mlda.transition import Hierarchy, Position, StepInfo, locate, step
+from enor.support.arrays import Array
 
 FIRST_REACH = 4
 _REACH_GROWTH, _REACH_CUT = 1.5, 0.5

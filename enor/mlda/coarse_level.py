@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.mlda.base_steps import LogDensity
 from enor.mlda.correction import Correction, fit_correction
+from enor.support.arrays import Array
 
 _MOST_POINTS = 2000
 _FAILURES_ALL_CHECKED, _CHECK_SPACING = 30, 1.1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 _MOST_TERMS = 500  # with more parameters than this allows, the cubic terms go, and then the mixed ones
 # The sizes of the quadratic and the cubic terms that are tried, relative to the linear ones.

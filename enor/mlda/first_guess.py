@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 from scipy.optimize import minimize
 
-from enor.arrays import Array
 from enor.mlda.base_steps import LogDensity
+from enor.support.arrays import Array
 
 _FIRST_STEP, _TRIES, _LARGEST_FACTOR = 0.1, 40, 1000.0
 _MOST_CLIMBS, _MOST_CLIMBING_STEPS, _LEAST_NEW_HEIGHT = 3, 40, 100

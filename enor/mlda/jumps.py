@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.mlda.base_steps import DEMetropolisZ, LogDensity, ReversibleStep, Walk
 from enor.mlda.bend import Bend, fit_bend
 from enor.mlda.mixture import Mixture, fit_mixture
+from enor.support.arrays import Array
 
 _REFIT_EVERY = 20
 _LEAST_SHARE, _LARGEST_SHARE = 0.05, 0.6  # of the steps that are jumps: enough to learn from, and never all

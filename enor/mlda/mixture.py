@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 _FREEDOM = 5  # heavy tails, or a chain would stick wherever the fit is too narrow
 _MOST_PARTS, _POINTS_PER_PARAMETER, _ITERATIONS = 10, 12, 15

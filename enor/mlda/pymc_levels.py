@@ -8,7 +8,7 @@ import pytensor.tensor as pt
 from pymc import Model
 from pytensor.graph.replace import graph_replace
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 Point = dict[str, Array]
 

@@ -15,7 +15,6 @@ from pymc.step_methods.state import dataclass_state
 from pymc.util import get_random_generator, get_value_vars_from_user_vars
 from pymc.vartypes import continuous_types
 
-from enor.arrays import Array
 from enor.mlda.chain import Tuning
 from enor.mlda.pymc3_keywords import translated
 from enor.mlda.pymc_levels import (
@@ -27,6 +26,7 @@ from enor.mlda.pymc_levels import (
     require_same_variables,
 )
 from enor.mlda.self_tuning import Choices, SelfTuningChain
+from enor.support.arrays import Array
 
 _BASE_STEPS = ("jumps", "demetropolisz", "random_walk")
 _DRAWS_WATCHED, _FEWEST_MOVES = 100, 3  # with fewer moves in so many draws, a chain is said to be stuck

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.mlda.base_steps import BaseStep, DEMetropolisZ, LogDensity, RandomWalk
 from enor.mlda.chain import FIRST_REACH, Tuning, tuning_step
 from enor.mlda.coarse_level import CoarseLevel
@@ -16,6 +15,7 @@ from enor.mlda.correction import Correction
 from enor.mlda.first_guess import climb, probe_scales
 from enor.mlda.jumps import Jumps
 from enor.mlda.transition import Hierarchy, Position, StepInfo, locate, step
+from enor.support.arrays import Array
 
 _FIRST_REFIT, _REFIT_SPACING = 4, 1.3
 # Of the draws that begin with a base step on the fine level. It frees a chain where the coarse levels are wrong.

@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.mlda.base_steps import BaseStep, LogDensity, ReversibleStep, Walk
+from enor.support.arrays import Array
 
 
 @runtime_checkable

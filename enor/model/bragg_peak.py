@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.model.covariances import Correlation
 from enor.model.grid import Grid
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _LARGEST_GAIN = 5.0  # a higher peak would open a gap, which the kernel has already
 _LAST_ECHO = 1.7  # in band edges; finer roughness echoes little, and mostly makes short waves

@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.errors import SettingsError
 from enor.model.field import markov_field
 from enor.model.grid import Grid
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 Correlation = Callable[[Array], Array]
 

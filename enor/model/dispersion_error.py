@@ -5,11 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.model.error_models import Ensemble, ErrorModel, Values
 from enor.model.grid import Grid
 from enor.model.operator import Operator
+from enor.model.symbol import bond_symbols
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _OVERLAP = 0.8  # the width of a bump, over the distance between two
 _LEVEL_FROM = 0.8  # share of the band's edge, beyond which a kernel's ω(k) hardly rises
@@ -63,7 +64,7 @@ class WithDispersionError(ErrorModel):
         if not self.knows_speed:
             bumps *= np.maximum(0.5 * self.band_edge / centres, 1)
         typical = (self.speed * np.minimum(k, _LEVEL_FROM * self.band_edge)) ** 2  # ω²(k), roughly
-        response = 4 * np.sin(np.outer(k, z) / 2) ** 2 / typical[:, None]
+        response = np.ascontiguousarray((bond_symbols(z, k) / typical).T)
         # The first bond makes up for what the others add to c₀² = Σ weight · z².
         keeping_speed = np.vstack([-((z[1:] / z[0]) ** 2), np.eye(grid.bonds - 1)])
         modes = (keeping_speed @ np.linalg.lstsq(response @ keeping_speed, bumps, rcond=None)[0]).T

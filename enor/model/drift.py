@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.microscale.bar import Material
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.series import SeriesOperator
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _POINTS_PER_LAYER = 16
 _SLOW = 0.3  # in band edges; a slower drift delays the waves of the pass band, and a quicker one echoes them

@@ -9,13 +9,13 @@ from typing import Self
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.model.bragg_peak import BraggPeak
 from enor.model.covariances import Correlation, correlated_fields, exponential, noise_size
 from enor.model.field import karhunen_loeve
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.series import SeriesOperator
+from enor.support.arrays import Array
 
 Values = Mapping[str, float]  # of an error model's parameters, by name
 Ensemble = Callable[[Array, Values], list[Operator]]

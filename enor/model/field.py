@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
-from enor.compiling import compiled
 from enor.model.grid import Grid
+from enor.support.arrays import Array
+from enor.support.caching import cached
+from enor.support.compiling import compiled
 
 
 def mode_count_bound(length: float, l_gp: float, energy: float) -> int:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.microscale.dispersion import LongWave
 from enor.model.grid import Grid
+from enor.model.symbol import bond_symbols
+from enor.support.arrays import Array
 
 _WAVENUMBERS_PER_BOND = 50
 
@@ -77,7 +78,7 @@ class NonlocalModel:
 
     @cached_property
     def _bond_stiffness(self) -> Array:
-        return 4 * np.sin(np.outer(self.bond_lengths, self.wavenumbers) / 2) ** 2
+        return bond_symbols(self.bond_lengths, self.wavenumbers)
 
     def omega_squared(self, weights: Array) -> Array:
         """Return ω²(k) at `wavenumbers`."""

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dpbtrf
 
-from enor.arrays import Array
 from enor.model.grid import Grid
+from enor.support.arrays import Array
 
 _BOUND_RATIO = 1.25  # bounds are rounded up to powers of this, so that realisations can share expansions
 

@@ -7,12 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.errors import SettingsError
 from enor.model.error_models import ErrorModel, Values
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.series import SeriesOperator
+from enor.support.arrays import Array
 
 
 class ErrorField(ABC):

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.model.operator import Operator
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 
 class SeriesOperator(Operator):

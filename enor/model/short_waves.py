@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.model.kernel import NonlocalModel
+from enor.support.arrays import Array
 
 _STEP_END = 1.6  # the wavenumber at which the plateau is reached, in band edges
 _WEIGHT_BEYOND = 0.01  # of a misfit beyond the band's edge, against one within the band

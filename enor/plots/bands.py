@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from enor import wording
-from enor.arrays import Array
 from enor.plots import draw, style
 from enor.plots.chart import Axis, Layer
-from enor.plots.units import FREQUENCY, LENGTH, is_record, labelled
+from enor.plots.units import labelled, specimen
+from enor.prediction.schema import FREQUENCY, LENGTH
+from enor.support.arrays import Array
+from enor.text import wording
 
 EMPTY = xr.Dataset()
 _QUIET = 0.06  # share of the peak below which a wave counts as over
@@ -30,6 +31,11 @@ def axis(data: xr.Dataset, name: str) -> Array:
     return data[name].values if name in data.coords else draw.NOTHING
 
 
+def learnt_band(data: xr.Dataset) -> Array | None:
+    """Return the two frequencies outside which the kernel is a guess, unless it holds up to its band stop."""
+    return values(data, "record_band")
+
+
 def model_of(data: xr.Dataset) -> style.ModelLooks:
     return style.BNOR if data.attrs.get("error") == "additive" else style.ENOR
 
@@ -43,7 +49,7 @@ def frequency_axis(data: xr.Dataset) -> Axis:
 
 
 def signal_axis(data: xr.Dataset) -> Axis:
-    return Axis("Signal" if is_record(data) else "Displacement u")
+    return Axis(specimen(data).signal)
 
 
 def banded(
@@ -70,7 +76,7 @@ def banded(
 
 
 def truth_look(data: xr.Dataset) -> style.Look:
-    return style.DNS._replace(label="Record") if is_record(data) else style.DNS
+    return style.DNS._replace(label=specimen(data).truth)
 
 
 def only(data: xr.Dataset, *names: str) -> xr.Dataset:

@@ -17,7 +17,9 @@ from enor.plots.diagnostics import has_draws
 from enor.plots.notebook import as_holoviews
 from enor.plots.parameters import LOG_POSTERIOR, labels_in
 from enor.plots.sweep import SCORE_CHARTS
-from enor.wording import label_of
+from enor.plots.units import specimen
+from enor.text.specimens import BAR, RECORD
+from enor.text.wording import label_of
 
 _WITH_A_CHOICE = ("packet", "training", "traces", "pair", "marginal", "ranks", "autocorrelation")
 
@@ -54,9 +56,9 @@ def _chart_of_predictions(
         raise EnorError("The run has no predictions yet.")
     if name in ("field", "l_gp") and "l_gp_density" not in data:
         raise EnorError(f"A plot of {name} needs a run with model.l_gp set to infer.")
-    if name in ("bar", "localisation", "measured_velocity") and "record" in data:
+    if name in BAR.layer_charts and name not in specimen(data).layer_charts:
         raise EnorError(f"A plot of {name} needs a run on a bar.")
-    if name in ("record", "spectrum") and "record" not in data:
+    if name in RECORD.input_charts and name not in specimen(data).input_charts:
         raise EnorError(f"A plot of {name} needs a run on a wave record.")
     if name == "packet":
         omega = axis(data, "packet")

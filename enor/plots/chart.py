@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.plots.style import Look
+from enor.support.arrays import Array
 
 MAGNIFIED = "The bands are drawn {} times as wide as they are."
 

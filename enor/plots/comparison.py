@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from enor.arrays import Array
 from enor.plots import draw, style
 from enor.plots.bands import loud_stretch, values
 from enor.plots.chart import Axis, Chart, Plot
-from enor.plots.units import FREQUENCY, KERNEL, LENGTH, SPEED, in_units, labelled
+from enor.plots.units import in_units, labelled
+from enor.prediction.schema import FREQUENCY, KERNEL, LENGTH, SPEED
+from enor.support.arrays import Array
 
 _CURVES = {
     "kernel": ("Kernel", "z", "Bond length z", "Kernel K(z)", None),

@@ -4,13 +4,13 @@ import numpy as np
 import xarray as xr
 from scipy.stats import rankdata
 
-from enor.arrays import Array
 from enor.inference.diagnostics import arviz_statistics
 from enor.inference.draws import draw_count
 from enor.plots import draw, style
 from enor.plots.chart import Axis, Chart, Layer, Plot
 from enor.plots.parameters import labels_in, parameter_draws, prior_of
 from enor.plots.traces import chain_key
+from enor.support.arrays import Array
 
 FEWEST_DRAWS = 10
 DIAGNOSTICS_HEADINGS = ("Parameter", "Mean", "sd", "MCSE", "R̂", "Bulk ESS", "Tail ESS")

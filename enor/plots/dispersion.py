@@ -4,22 +4,23 @@ import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, frequency_axis, model_of, sentences, titled, unstable_note, values
-from enor.plots.chart import Axis, Chart, Layer, Plot
-from enor.plots.units import (
-    FREQUENCY,
-    KERNEL,
-    LENGTH,
-    SPEED,
-    WAVENUMBER,
-    is_record,
-    labelled,
-    takes_units,
-    unit_of,
+from enor.plots.bands import (
+    axis,
+    banded,
+    frequency_axis,
+    learnt_band,
+    model_of,
+    sentences,
+    titled,
+    unstable_note,
+    values,
 )
+from enor.plots.chart import Axis, Chart, Layer, Plot
+from enor.plots.units import labelled, specimen, takes_units, unit_of
 from enor.prediction.exact_curves import SHOWN_REALISATIONS
+from enor.prediction.schema import FREQUENCY, KERNEL, LENGTH, SPEED, WAVENUMBER
 from enor.prediction.tracks import measured_band_stop
-from enor.units import Scales
+from enor.text.units import Scales
 
 _THINNEST_BAND = 0.025  # as a share of the kernel's range; a thinner one would hide behind its line
 
@@ -38,9 +39,9 @@ def kernel_chart(data: xr.Dataset, still: bool = False) -> Chart:
         layers.insert(2, members._replace(role="spread"))
     across = Axis(labelled("Bond length z", data, LENGTH))
     plot = Plot(layers, across, Axis(labelled("Kernel K(z)", data, KERNEL)), still)
-    caption = "How strongly the bar's centre is tied to a point z away."
-    if is_record(data):
-        caption += " Detail that is finer than the record's shortest waves is a guess."
+    caption = sentences(
+        "How strongly the bar's centre is tied to a point z away.", specimen(data).kernel_note
+    )
     return Chart(titled("Kernel", data), [plot], caption, magnification=_magnification(data))
 
 
@@ -59,12 +60,12 @@ def group_velocity_chart(data: xr.Dataset) -> Chart:
     speeds = np.ones(1)
     if "group_velocity_exact" in data:
         speeds = data["group_velocity_exact"].values
-    elif "group_velocity_nor" in data:
-        speeds = data["group_velocity_nor"].values[omega <= data["record_band"].values[1]]
+    elif "group_velocity_nor" in data and (band := learnt_band(data)) is not None:
+        speeds = data["group_velocity_nor"].values[omega <= band[1]]
     stops = {style.EXACT: list[float](), style.NOR: []}
-    if "band_stop_exact" in data and not is_disordered and not is_record(data):  # disorder leaves no gap
+    if "band_stop_exact" in data and not is_disordered:  # disorder leaves no gap
         stops[style.EXACT].append(float(data["band_stop_exact"]))
-    if "band_stop_nor" in data and not is_record(data):
+    if "band_stop_nor" in data and "band_stop_exact" in data:  # or else it lies where the kernel is a guess
         stops[style.NOR].append(float(data["band_stop_nor"]))
     layers = [
         draw.corners([0, omega.max(initial=0) or 0.1], [0, 1.2 * np.nanmax(speeds)]),
@@ -146,17 +147,17 @@ def _speed_axis(data: xr.Dataset) -> Axis:
 
 def _guessed(data: xr.Dataset) -> list[Layer]:
     """Shade the frequencies at which a record has no waves."""
-    if "record_band" not in data or "omega" not in data.coords:
+    if (band := learnt_band(data)) is None or "omega" not in data.coords:
         return []
-    low, high = data["record_band"].values
+    low, high = band
     look = style.BURN_IN._replace(label="A guess")
     return [draw.span(look, 0, low), draw.span(look, high, float(data["omega"][-1]))]
 
 
 def guess_note(data: xr.Dataset, is_shaded: bool = True) -> str:
-    if "record_band" not in data:
+    if (ends := learnt_band(data)) is None:
         return ""
-    low, high = (f"{float(f'{end:.2g}'):g}" for end in data["record_band"].values)
+    low, high = (f"{float(f'{end:.2g}'):g}" for end in ends)
     shaded = " (grey)" if is_shaded else ""
     band = f"ω = {low} to {high}{unit_of(data, FREQUENCY)}"
     return f"Outside {band}{shaded} the record is too weak, and the kernel is a guess."

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.plots.chart import Layer
 from enor.plots.style import UNSEEN, Look
+from enor.support.arrays import Array
 
 NOTHING: Array = np.empty(0)
 

@@ -6,7 +6,8 @@ import xarray as xr
 from enor.plots import draw, style
 from enor.plots.bands import axis, position_axis, values
 from enor.plots.chart import Axis, Chart, Plot
-from enor.plots.units import LENGTH, labelled, takes_units
+from enor.plots.units import labelled, takes_units
+from enor.prediction.schema import LENGTH
 
 _INFERRED = style.ENOR.mean._replace(label="Inferred")
 _TRUE = style.EXACT._replace(label="True, smoothed over a cell", width=1.3)

@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.plots import draw, style
 from enor.plots.bands import (
     EMPTY,
@@ -20,7 +19,8 @@ from enor.plots.bands import (
     values,
 )
 from enor.plots.chart import Axis, Chart, Plot
-from enor.plots.units import is_record, takes_units
+from enor.plots.units import specimen, takes_units
+from enor.support.arrays import Array
 
 _TITLES = {
     "training": ("The whole uncertainty", "Posterior predictive: with the noise"),
@@ -76,7 +76,7 @@ def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
         layers.append(draw.line(look, x, columns[look.label]))
     ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
     layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
-    x_label = "Window" if is_record(data) else "Load: sources by k, ramped waves by ω"
+    x_label = specimen(data).loads
     across = Axis(x_label, ticks=tuple(enumerate(map(short_label, labels))), upright_ticks=True)
     plot = Plot(layers, across, Axis(name, from_zero=True))
     caption = "Lower is better." if score == "crps" else "The share of the true waves inside the 95% band."

@@ -9,7 +9,8 @@ from enor.plots import draw, style
 from enor.plots.bands import axis, banded, frequency_axis, position_axis, sentences, titled
 from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.dispersion import guess_note
-from enor.plots.units import TIME, WAVENUMBER, labelled, takes_units
+from enor.plots.units import labelled, takes_units
+from enor.prediction.schema import TIME, WAVENUMBER
 
 _HELD_BACK = style.NOR._replace(label="Held back", width=1.5)
 _BAND = style.DNS._replace(label="The record's band", mark="dashed", width=1.2)

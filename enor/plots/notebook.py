@@ -11,8 +11,8 @@ import numpy as np
 from bokeh.models import HoverTool
 from bokeh.models.annotations import Legend, LegendItem, Title
 
-from enor.arrays import Array
 from enor.plots.chart import MAGNIFIED, Chart, Layer, Plot
+from enor.support.arrays import Array
 
 hv.Store.set_current_backend("bokeh")
 

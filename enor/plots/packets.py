@@ -20,9 +20,10 @@ from enor.plots.bands import (
     values,
 )
 from enor.plots.chart import Axis, Chart, Layer, Plot
-from enor.plots.units import FREQUENCY, LENGTH, TIME, in_units, is_record, takes_units, unit_of
-from enor.units import Scales
-from enor.wording import with_ideal
+from enor.plots.units import in_units, specimen, takes_units, unit_of
+from enor.prediction.schema import FREQUENCY, LENGTH, TIME
+from enor.text.units import Scales
+from enor.text.wording import with_ideal
 
 _FLAT = 0.25  # a mean with less than this share of a realisation's energy needs explaining
 _PACKET = 0.4  # of the peak; the echoes that trail a packet in a random bar are quieter
@@ -32,9 +33,10 @@ _CUT_EVERY = 400  # nodes
 
 
 def packet_labels(data: xr.Dataset) -> list[str]:
-    if is_record(data):
-        return [f"Window {number:g}" for number in axis(data, "packet")]
-    return [f"ω = {omega:.4g}{unit_of(data, FREQUENCY)}" for omega in axis(in_units(data), "packet")]
+    label, unit = specimen(data).test_label, unit_of(data, FREQUENCY)
+    return [
+        label.format(number=each, frequency=f"{each:.4g}{unit}") for each in axis(in_units(data), "packet")
+    ]
 
 
 @takes_units
@@ -50,8 +52,7 @@ def packet_chart(data: xr.Dataset, packet: int, still: bool = False) -> Chart:
         loud = loud_stretch([curve.values for curve in shown.data_vars.values()])
         shown = shown.isel(x=_from_the_start(loud) if still else loud)
         time = f"{float(data['packet_time']):.4g}{unit_of(data, TIME)}"
-        title = f"Held-back waves, {time} on" if is_record(data) else f"Wave packet at t = {time}"
-        title += "" if is_record(data) else f", {packet_labels(data)[packet]}"
+        title = specimen(data).test_title.format(time=time, label=packet_labels(data)[packet])
         notes.append(packet_scores(data, packet))
     is_flat = "one" in shown and _energy(shown["packet_mean"]) < _FLAT * _energy(shown["one"])
     if is_flat:
@@ -93,7 +94,7 @@ def _about_the_dns(shown: xr.Dataset) -> Layer:
     dns = shown["packet_dns"].values
     x = shown["x"].values
     peak = 1.5 * np.abs(dns).max() or 1
-    if is_record(shown) or not dns.any():
+    if not (specimen(shown).takes_any_packet and dns.any()):
         return draw.corners(x[[0, -1]], [-peak, peak])
     loud = loud_stretch([dns], _PACKET)
     nodes = np.array([max(loud.start - _MARGIN, 0), loud.stop + _MARGIN])

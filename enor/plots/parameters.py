@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from enor.arrays import Array
 from enor.microscale.dispersion import LongWave
 from enor.model.grid import Grid
 from enor.model.kernel import NonlocalModel
-from enor.wording import label_of
+from enor.support.arrays import Array
+from enor.text.wording import label_of
 
 LOG_POSTERIOR = "ln posterior"
 

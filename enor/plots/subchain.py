@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.inference.demonstration import Demonstration
 from enor.plots import draw, style
 from enor.plots.chart import Axis, Chart, Layer, Plot
+from enor.support.arrays import Array
 
 PHASES = 4  # half a subchain, the whole, its proposal, the verdict
 _CLOUD = style.Look("Coarse density", style.GREY, "dot", width=0.9, alpha=0.25)

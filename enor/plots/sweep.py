@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.plots import draw, style
 from enor.plots.bands import axis
 from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.fit import short_label
 from enor.plots.packets import packet_labels
-from enor.plots.units import LENGTH, in_units, is_record, labelled, unit_of
+from enor.plots.units import in_units, labelled, specimen, unit_of
 from enor.prediction.jackknife import rank
-from enor.units import Scales
+from enor.prediction.schema import LENGTH
+from enor.support.arrays import Array
+from enor.text.units import Scales
 
 _BARS = "Bars: ±1 Monte Carlo error."
 _CURRENT = style.Look("Your l_gp", style.GREY, "dashed")
@@ -108,7 +109,7 @@ def _shown(lengths: tuple[float, ...], data: xr.Dataset) -> tuple[float, ...]:
 
 
 def _title(title: str, scores: xr.Dataset) -> str:
-    return title.replace("far packets", "held-back waves") if is_record(scores) else title
+    return title.replace("far packets", specimen(scores).far_tests)
 
 
 def _where_lowest(l_gp: Array, score: Array, unit: str) -> str:
@@ -172,11 +173,7 @@ def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
         draw.line(style.ENOR.mean._replace(label="Tied with it", mark="ring"), *np.reshape(ties, (-1, 2)).T),
         draw.line(style.ENOR.mean._replace(label="Lowest CRPS", mark="dot"), *best.T),
     ]
-    x_label = (
-        "Windows: fitted, and held back"
-        if is_record(scores)
-        else "Sources by k, ramped waves by ω, and far packets"
-    )
+    x_label = specimen(scores).loads_and_tests
     labels = [*map(short_label, loads), *(label.replace(" ", "") for label in packets)]
     across = Axis(x_label, ticks=tuple(enumerate(labels)), upright_ticks=True)
     plot = Plot(layers, across, _l_gp_axis(labelled("l_gp", scores, LENGTH), planned))

@@ -1,26 +1,17 @@
 """Shows results in the units of the user's input. They are stored in the model's."""
 
 import functools
-import re
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
 import xarray as xr
 
-from enor.caching import Recent
-from enor.units import Scales
+from enor.prediction.schema import LENGTH, VARIABLES
+from enor.support.caching import Recent
+from enor.text.specimens import Specimen
+from enor.text.units import Scales
 
-LENGTH, TIME, FREQUENCY, SPEED, WAVENUMBER, KERNEL = (1, 0), (0, 1), (0, -1), (1, -1), (-1, 0), (-1, -2)
-_CURVE = "(?:nor|mean|band|ensemble|exact|dns)"
-_POWERS = {
-    r"z|x|x_\w+|midpoint|record_x|track_length|layer_thickness|localisation_length|l_gp|l_gp_interval": LENGTH,
-    r"time|packet_time|record_time|record_held_back": TIME,
-    rf"omega|track_omega|packet|band_stop_\w+|frequency_{_CURVE}|record_omega|record_band": FREQUENCY,
-    rf"(?:group|measured)_velocity_{_CURVE}": SPEED,
-    r"k|wavenumber_exact|record_k": WAVENUMBER,
-    rf"kernel_{_CURVE}": KERNEL,
-}
 _converted: Recent[int, tuple[xr.Dataset, xr.Dataset]] = Recent(8)  # several charts draw the same results
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,8 +25,9 @@ def in_units(data: xr.Dataset) -> xr.Dataset:
         return known[1]
     changed = {}
     for name, variable in data.variables.items():
-        powers = next((each for pattern, each in _POWERS.items() if re.fullmatch(pattern, str(name))), None)
-        if powers and not (name == "packet" and is_record(data)):
+        powers = VARIABLES[str(name)].unit if name in VARIABLES else None
+        is_a_number = name == "packet" and not specimen(data).takes_any_packet
+        if powers and not is_a_number:
             changed[name] = (variable.dims, variable.values * scales.shown(*powers)[0])
     if "ln_l_gp" in data:
         changed["ln_l_gp"] = (("ln_l_gp",), data["ln_l_gp"].values + np.log(scales.shown(*LENGTH)[0]))
@@ -65,5 +57,5 @@ def labelled(label: str, data: xr.Dataset, powers: tuple[int, int]) -> str:
     return f"{label} ({unit.strip()})" if (unit := unit_of(data, powers)) else label
 
 
-def is_record(data: xr.Dataset) -> bool:
-    return data.attrs.get("source") == "record"
+def specimen(data: xr.Dataset) -> Specimen:
+    return Specimen.of(data.attrs)

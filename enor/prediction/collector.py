@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.execution import TaskQueue, Timed, timed
 from enor.inference.field_inference import FieldPosterior
 from enor.inference.trace import Trace
@@ -18,6 +17,7 @@ from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import Member, Predictor, predict_each
 from enor.prediction.tracks import Track
 from enor.problem import Parameters
+from enor.support.arrays import Array
 
 _MEMBERS_PER_TASK = 8
 _BURN_IN_MEMBERS = 8

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import dct, idct
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid, cell_weights
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _POINTS_PER_NODE = 8
 _CUTOFF = 1.3  # times the wavenumber at which the first pass band ends

@@ -10,8 +10,6 @@ import scipy.sparse
 import xarray as xr
 from scipy import fft
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.drive import Drive
 from enor.errors import CalibrationError, SettingsError
 from enor.execution import Mapper
@@ -22,7 +20,9 @@ from enor.model.operator import Operator
 from enor.prediction.predictor import Predictor
 from enor.prediction.scores import Ensemble
 from enor.problem import Parameters
-from enor.seeds import Stream
+from enor.support.arrays import Array
+from enor.support.caching import cached
+from enor.support.seeds import Stream
 
 _MEMBERS, _TIMES, _POSITIONS = 40, 250, 1000  # at most, in the result
 _FASTEST = 1.25  # of any realisation's waves, over the mean kernel's

@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
 from enor.data.simulation import layer_arrays
 from enor.execution import Mapper
 from enor.microscale.bar import Material
 from enor.microscale.dispersion import Dispersion, band_stop, exact_dispersion
-from enor.prediction.bands import TRAINING, with_curves
+from enor.prediction.bands import with_curves
 from enor.prediction.packets import PacketSet, packet_dns
 from enor.prediction.predictor import Member, Predictor
 from enor.prediction.record_curves import held_back_curves
+from enor.prediction.schema import labelled
 from enor.problem import Parameters
-from enor.seeds import Stream
+from enor.support.arrays import Array
+from enor.support.seeds import Stream
 
 SHOWN_REALISATIONS = 4
 _SMALL = 2.0**-20  # a size at which a log-normal field is a normal one
@@ -48,19 +49,21 @@ def with_nor_curves(
     known: xr.Dataset, predictor: Predictor, nor: Array, curves: Member, final_values: Array
 ) -> xr.Dataset:
     """Add the NOR kernel's `curves`, and the training loads that it was fitted to."""
-    model, grid = predictor.problem.model, predictor.problem.model.grid
+    model = predictor.problem.model
     return (
         with_curves(known, curves, "nor")
         .assign(
-            training_dns=(TRAINING, final_values.astype(np.float32)),
-            band_stop_nor=model.band_stop(model.weights(nor)),
+            labelled(
+                training_dns=final_values.astype(np.float32),
+                band_stop_nor=model.band_stop(model.weights(nor)),
+            )
         )
         .assign_coords(
             z=model.bond_lengths,
             omega=predictor.options.omega,
             k=predictor.options.wavenumbers,
             load=predictor.problem.observations.labels,
-            x_training=grid.x[grid.interior],
+            x_training=predictor.problem.observations.positions,
         )
     )
 
@@ -78,7 +81,7 @@ def bar_curves(predictor: Predictor) -> xr.Dataset:
         values = {size: _SMALL} | {name: math.exp(ranges[name][i]) for name in others}
         draw = Parameters(np.zeros(problem.model.free_count), values)
         fields.append(predictor.realisation(draw, grid, Stream.TRAINING_FIELD, i).field / _SMALL)
-    return data.assign(field=(("field_draw", "midpoint"), np.array(fields)))
+    return data.assign(labelled(field=np.array(fields)))
 
 
 def dispersion_curves(material: Material, exact: Dispersion) -> xr.Dataset:
@@ -92,13 +95,13 @@ def dispersion_curves(material: Material, exact: Dispersion) -> xr.Dataset:
         )  # k(ω) of a stack that repeats stands still in its narrow gaps
         velocity = np.where(np.cumsum(trapped) > 0, np.nan, velocity)
     return xr.Dataset(
-        {
-            "group_velocity_exact": ("omega", velocity),
-            "wavenumber_exact": ("omega", exact.wavenumber),
-            "localisation_length": ("omega", exact.localisation_length),
-            "band_stop_exact": stop,
-            "periodic": int(material.is_periodic),
-        },
+        labelled(
+            group_velocity_exact=velocity,
+            wavenumber_exact=exact.wavenumber,
+            localisation_length=exact.localisation_length,
+            band_stop_exact=stop,
+            periodic=int(material.is_periodic),
+        ),
         coords={"omega": exact.omega},
     )
 
@@ -110,7 +113,7 @@ def packet_curves(packets: PacketSet) -> xr.Dataset:
 def _packet_curves(packets: PacketSet, dns: list[Array]) -> xr.Dataset:
     grid = packets.bar.grid
     return xr.Dataset(
-        {"packet_dns": (("packet", "x"), np.array(dns)), "packet_time": packets.step * grid.dt},
+        labelled(packet_dns=np.array(dns), packet_time=packets.step * grid.dt),
         coords={
             "packet": packets.omega,
             "packet_nominal": ("packet", np.array(packets.nominal)),

@@ -7,7 +7,7 @@ from scipy.ndimage import convolve1d
 from enor.data.bar_on_grid import BarOnGrid, cell_weights
 from enor.inference.field_inference import FieldPosterior
 from enor.model.grid import Grid
-from enor.units import Scales
+from enor.text.units import Scales
 
 _UNSCALED = Scales()
 _OPEN = 0.2  # an end of the prior's range is open if the density there is this share of the peak

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
+from enor.model.symbol import bond_symbols
+from enor.support.arrays import Array
 
 _STRETCHES = 64
 
@@ -35,5 +36,5 @@ def central_frequencies(model: NonlocalModel, operator: Operator, wavenumbers: A
     """Return ω(k) for the bonds that meet at the bar's centre, or zero where ω² would be negative."""
     centre, bonds = model.grid.nodes // 2 * 2, range(1, model.grid.bonds + 1)
     both_sides = np.array([operator.bond_factors(b)[[centre - b, centre + b]] for b in bonds])
-    sines = np.sin(np.outer(model.bond_lengths, wavenumbers) / 2)
-    return np.sqrt(np.maximum(operator.weights * both_sides.mean(axis=1) @ (4 * sines**2), 0))
+    weights = operator.weights * both_sides.mean(axis=1)
+    return np.sqrt(np.maximum(weights @ bond_symbols(model.bond_lengths, wavenumbers), 0))

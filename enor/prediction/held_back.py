@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.data.observations import RecordedObservations
+from enor.data.windows import RecordedObservations
 from enor.model.operator import Operator
-from enor.model.solvers.ensemble import FLOAT32
+from enor.support.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -17,9 +16,7 @@ class HeldBack:
 
     def forecast(self, operator: Operator) -> Array:
         """Return each window's last step, from its first two and its ends."""
-        misfit = self.windows.solver(FLOAT32, 1).misfit([operator], keep=np.array([self.windows.steps]))
-        u = self.windows.final_values() + misfit.error[0].T
-        return u.astype(np.float32)
+        return self.windows.forecast(operator).astype(np.float32)
 
     def as_measured(self, u: Array, rng: np.random.Generator) -> Array:
         return rng.normal(u, self.scatter).astype(np.float32)

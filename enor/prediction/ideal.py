@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.microscale.dns import Accuracy
 from enor.prediction.packets import PacketSet
 from enor.prediction.scores import Ensemble, scores_of
-from enor.seeds import Stream, generator
+from enor.support.arrays import Array
+from enor.support.caching import cached
+from enor.support.seeds import Stream, generator
 
 TEST_BARS = 20  # on which forecasts are scored too, since one bar's score is noisy
 MOST_MEMBERS = 100

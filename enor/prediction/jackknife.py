@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from enor.arrays import Array
-from enor.prediction.bands import DIMENSIONS, stable_members
+from enor.prediction.bands import stable_members
 from enor.prediction.predictor import Member
+from enor.prediction.schema import CURVES, labelled
 from enor.prediction.scores import Ensemble, scores_of
+from enor.support.arrays import Array
 
 GROUPS = 10
 _NODE_STRIDE = 3  # an error bar needs no more nodes
@@ -30,13 +31,12 @@ def with_shifts(known: xr.Dataset, members: Mapping[int, Member]) -> xr.Dataset:
             continue
         nodes = slice(None, None, 1 if name == "measured_velocity" else _NODE_STRIDE)
         curves = np.array([curve[..., nodes] for curve in stable.values()])
-        truth = known[f"{name}_dns"].values[..., nodes]
+        truth = known[CURVES[name].truth].values[..., nodes]
         replicates = [scores_of(name, Ensemble(curves[groups != g]), truth) for g in range(GROUPS)]
         for score in replicates[0]:
             values = np.array([replicate[score] for replicate in replicates])
-            dimensions = ("group", *DIMENSIONS[name][: values.ndim - 1])
-            variables[f"{score}_shift"] = (dimensions, values - values.mean(axis=0))
-    return known.assign(variables)
+            variables[f"{score}_shift"] = values - values.mean(axis=0)
+    return known.assign(labelled(**variables))
 
 
 def standard_error(shifts: Array) -> Array:

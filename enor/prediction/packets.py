@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.microscale.dispersion import frequency_scale
 from enor.microscale.loads import Packet
 from enor.model.solvers.driven import DrivenSolver
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 
 @dataclass(frozen=True)

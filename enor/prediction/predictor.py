@@ -6,15 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.data.several_bars import SeveralBars
 from enor.data.simulated import SimulatedObservations
 from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
 from enor.model.operator import Operator
-from enor.model.solvers.ensemble import FLOAT32
 from enor.prediction.corrector import corrector
 from enor.prediction.group_velocity import central_frequencies, central_kernel, ray_group_velocity
 from enor.prediction.held_back import HeldBack
@@ -22,8 +19,10 @@ from enor.prediction.packets import PacketSet
 from enor.prediction.small_errors import with_small_errors
 from enor.prediction.tracks import Track
 from enor.problem import Parameters, Problem
-from enor.seeds import Stream, generator
-from enor.units import Scales
+from enor.support.arrays import Array
+from enor.support.caching import cached
+from enor.support.seeds import Stream, generator
+from enor.text.units import Scales
 
 # Named curves; one is None where the realisation is unstable on the bar that it needs.
 Member = dict[str, Array | None]
@@ -184,8 +183,7 @@ class Predictor:
         observations = self.problem.observations
         if not operator.is_stable:
             return None
-        misfit = observations.solver(FLOAT32, 1).misfit([operator], keep=np.array([observations.steps]))
-        smooth = observations.waves().u[:, -1, observations.grid.interior] + misfit.error[0].T
+        smooth = observations.forecast(operator)
         averages = self.options.averages
         if isinstance(observations, SeveralBars):
             each = zip(observations.bars, smooth[:, None], strict=True)

@@ -5,25 +5,27 @@ import xarray as xr
 
 from enor.data.records import WaveRecord
 from enor.prediction.held_back import HeldBack
+from enor.prediction.schema import labelled
+from enor.text.specimens import RECORD
 
 
 def record_curves(record: WaveRecord) -> xr.Dataset:
     """Return the record's picture, its spectrum and its band."""
     (length, duration), (k, omega) = record.image_extent, record.spectrum_extent
     return xr.Dataset(
-        {
-            "record": (("record_time", "record_x"), record.image),
-            "record_spectrum": (("record_omega", "record_k"), record.spectrum),
-            "record_band": ("end", list(record.band)),
-            "record_held_back": (("record_window", "end"), np.reshape(record.held_back_times, (-1, 2))),
-        },
+        labelled(
+            record=record.image,
+            record_spectrum=record.spectrum,
+            record_band=list(record.band),
+            record_held_back=np.reshape(record.held_back_times, (-1, 2)),
+        ),
         coords={
             "record_time": np.linspace(0, duration, record.image.shape[0]),
             "record_x": np.linspace(-length / 2, length / 2, record.image.shape[1]),
             "record_omega": np.linspace(0, omega, record.spectrum.shape[0] + 1)[1:],
             "record_k": np.linspace(0, k, record.spectrum.shape[1]),
         },
-        attrs={"source": "record"},
+        attrs={"source": RECORD.name},
     )
 
 
@@ -34,10 +36,6 @@ def held_back_curves(held_back: HeldBack) -> xr.Dataset:
     # The CRPS of a right normal forecast.
     floor = held_back.scatter / np.sqrt(np.pi) / np.abs(truth).mean(axis=1)
     return xr.Dataset(
-        {
-            "packet_dns": (("packet", "x"), truth),
-            "packet_time": windows.steps * grid.dt,
-            "packet_ideal_relative_crps": ("packet", floor),
-        },
+        labelled(packet_dns=truth, packet_time=windows.steps * grid.dt, packet_ideal_relative_crps=floor),
         coords={"packet": numbers, "packet_nominal": ("packet", numbers), "x": grid.x[grid.interior]},
     )

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 QUANTILES = (0.025, 0.16, 0.84, 0.975)
 _QUIET = 0.01  # share of a load's peak below which a node does not count towards coverage

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.simulated import SimulatedObservations
 from enor.model.operator import Operator
-from enor.model.solvers.ensemble import FLOAT32
 from enor.prediction.corrector import Corrector, corrector
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _LARGEST_RIPPLE_ERROR = 1.0  # a bar with hardly any ripple would otherwise magnify its rounding
 
@@ -43,10 +42,9 @@ def ripple_error(loads: SimulatedObservations, order: str) -> float:
 
 def wake_error(loads: SimulatedObservations, weights: Array) -> float:
     """Return a kernel's misfit at the last step of a typical load, over that load's peak."""
-    kernel = Operator.uniform(loads.grid, weights)
-    (error,) = loads.solver(FLOAT32, 1).misfit([kernel], keep=np.array([loads.steps])).error
-    peaks = np.abs(loads.waves().u[:, -1, loads.grid.interior]).max(axis=-1)
-    return float(np.median(_rms(error.T) / peaks))
+    last = loads.waves().u[:, -1, loads.grid.interior]
+    error = loads.forecast(Operator.uniform(loads.grid, weights)) - last
+    return float(np.median(_rms(error) / np.abs(last).max(axis=-1)))
 
 
 def _rms(values: Array) -> Array:

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.caching import cached
 from enor.data.bar_on_grid import BarOnGrid
 from enor.microscale.dispersion import frequency_scale, long_wave
 from enor.microscale.dns import Accuracy
 from enor.microscale.loads import PACKET_CENTRE, PACKET_WIDTH, Packet
 from enor.model.operator import Operator
 from enor.model.solvers.driven import DrivenSolver
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 # Before scaling with the band stop; one register's worth, and densest where the curve falls.
 FREQUENCIES = (0.5, 1, 1.5, 2, 2.4, 2.8, 3.1, 3.35, 3.55, 3.7, 3.85, 4, 4.1, 4.2, 4.35, 4.6)

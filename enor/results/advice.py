@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from enor import wording
-from enor.arrays import Array
 from enor.prediction.jackknife import standard_error
 from enor.results.preview import Preview
 from enor.results.run import Run
 from enor.results.stored_truth import WRONG_TRUTH
 from enor.results.trust.remedies import RECIPE, has_field, uses_recipe
+from enor.support.arrays import Array
+from enor.text import wording
+from enor.text.specimens import Specimen
 
 _ABOUT_AS_WELL = 0.05  # of the best score
 _TIE = 2.26  # standard errors of a difference: Student's 95% point for the jackknife's ten groups
@@ -99,8 +100,7 @@ def _comparison(
     def named(l_gp: float) -> str:
         return wording.length(l_gp, run.summary)
 
-    waves = "held-back windows" if run.summary.get("record_band") else "unseen packets"
-    crps = f"the mean relative CRPS of the {waves}"
+    crps = f"the mean relative CRPS of the {Specimen.of(run.summary).tests}"
     own = scores[chosen].value
     if len(scores) == 1:
         return [f"Only this value has a forecast, so nothing is compared: {crps} is {own:.2f}."]

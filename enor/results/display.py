@@ -5,9 +5,9 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from enor import wording
 from enor.results.recommendations import Recommendation
 from enor.results.verdicts import Verdict
+from enor.text import wording
 
 _COLOURS = {"good": "#2e8540", "warning": "#b86e00", "error": "#d1342f", "neutral": "inherit"}
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from enor.arrays import Array
 from enor.data.drive import Drive, drive_from, read_drive_file
 from enor.errors import RunFolderError, SettingsError
 from enor.execution import Mapper
 from enor.prediction.driven_end import driven_waves
 from enor.prediction.predictor import Predictor
+from enor.support.arrays import Array
 
 _KERNELS = 400  # draws behind the mean group velocity
 

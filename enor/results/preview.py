@@ -8,8 +8,8 @@ import xarray as xr
 
 from enor.errors import EnorError
 from enor.execution import Mapper
-from enor.mode_preview import sketches
 from enor.results.display import preview_html
+from enor.results.near_mode import sketches
 from enor.results.summary import prediction_figures
 from enor.settings import Settings, require_resolvable
 from enor.settings.translation import plan_for

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from enor import wording
 from enor.prediction.jackknife import Ranking, rank
 from enor.results.stored_truth import WRONG_TRUTH
-from enor.units import Scales
+from enor.text import wording
+from enor.text.specimens import Specimen
+from enor.text.units import Scales
 
 _POOR_COVERAGE = 0.85
 
@@ -30,8 +31,7 @@ def recommend_l_gp(scores: xr.Dataset, packet: int | None = None) -> list[Recomm
     for index in range(scores.sizes.get("packet", 0)):
         if packet in (None, index) and (ranking := rank(scores, "packet_relative_crps", packet=index)):
             omega = Scales.of(scores.attrs).text(float(scores["packet"][index]), 0, -1, 4)
-            is_record = scores.attrs.get("source") == "record"
-            purpose = f"Held-back window {index + 1}" if is_record else f"A far packet at ω = {omega}"
+            purpose = Specimen.of(scores.attrs).test_name.format(number=index + 1, frequency=omega)
             advice = _advice(scores, purpose, ranking, "relative CRPS", ".2f")
             coverage = float(scores["packet_coverage"].sel(l_gp=ranking.best)[index])
             if ranking.score >= 1:

@@ -6,13 +6,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from enor.algorithm import Plan
-from enor.caching import cached
 from enor.data.simulated import SimulatedObservations
 from enor.microscale.loads import Load
 from enor.prediction import ideal, tracks
 from enor.prediction.packets import PacketSet
 from enor.settings import Settings
 from enor.settings.translation import plan_for
+from enor.support.caching import cached
 
 WRONG_TRUTH = "wrong_truth"  # the summary's key, which only such a run has
 _FIRST_SOUND_FORMAT = 5
@@ -50,16 +50,16 @@ def with_truth_checked(summary: Mapping[str, Any], settings: Settings) -> dict[s
 
 def wrong_truth(summary: Mapping[str, Any], settings: Settings) -> WrongTruth | None:
     """Simulate again, as the run did and as we do now, those of its waves that may have been wrong."""
-    if settings["data.record"] or summary.get("format_version", 0) >= _FIRST_SOUND_FORMAT:
+    if summary.get("format_version", 0) >= _FIRST_SOUND_FORMAT:
         return None
     plan = plan_for(settings)
+    if (packets := plan.prediction.packets) is None:  # nothing was simulated
+        return None
     if (error := max(map(_training_error, _training_data(plan)))) > _LIMIT:
         return WrongTruth("training", error)
-    packets, track = plan.prediction.packets, plan.prediction.track
-    assert packets is not None
     if (error := _packet_error(packets)) > _LIMIT:
         return WrongTruth("tests", error)
-    if (error := _rough_error(packets, track, plan.prediction.seed)) > _ROUGH_LIMIT:
+    if (error := _rough_error(packets, plan.prediction.track, plan.prediction.seed)) > _ROUGH_LIMIT:
         return WrongTruth("tests", error)
     return None
 

@@ -9,7 +9,8 @@ from enor.inference.diagnostics import Diagnostics, diagnose, finite_or_none
 from enor.inference.draws import all_parameters, draw_count, thetas
 from enor.prediction.tracks import measured_band_stop
 from enor.problem import Problem
-from enor.units import Scales
+from enor.text.specimens import Specimen
+from enor.text.units import Scales
 
 
 def diagnostics_of(problem: Problem, draws: xr.DataTree | None) -> Diagnostics:
@@ -73,7 +74,8 @@ def prediction_figures(predictions: xr.Dataset | None) -> dict[str, Any]:
         },
         "l_gp_interval": known["l_gp_interval"].values.tolist() if "l_gp_interval" in known else None,
         "l_gp_note": known.attrs.get("l_gp_note"),
-        "packet_omega": {} if "record_band" in known else by_frequency("packet"),
+        "packet_omega": by_frequency("packet") if Specimen.of(known.attrs).takes_any_packet else {},
         "record_band": known["record_band"].values.tolist() if "record_band" in known else None,
+        "source": known.attrs.get("source"),
         **Scales.of(known.attrs).as_attributes(),
     }

@@ -4,7 +4,7 @@
 """
 
 from enor.settings.declaration import PARAMETERS, SECTIONS, applies
-from enor.settings.description import what_was_read
+from enor.settings.description import specimen_of, usual_drive_time, what_was_read
 from enor.settings.inputs import (
     OF_READING,
     PATHS,
@@ -31,6 +31,7 @@ from enor.settings.values import (
     nearest_preset,
     preset_changes,
     preset_description,
+    preset_for,
     preset_names,
     read_changes,
     record_defaults,
@@ -42,7 +43,9 @@ __all__ = [
     "Choice", "Settings", "applies",
     "as_text", "cautions", "converted", "departures_from", "differences", "earlier_defaults_in", "implied", "merged",
     "migrated", "nearest_preset",
-    "preset_changes", "preset_description", "preset_names", "read_changes", "record_defaults", "record_hints",
-    "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "stored_megabytes",
-    "table_hints", "table_of", "table_values", "what_was_read",
+    "preset_changes", "preset_description", "preset_for",
+    "preset_names", "read_changes", "record_defaults", "record_hints",
+    "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "specimen_of",
+    "stored_megabytes",
+    "table_hints", "table_of", "table_values", "usual_drive_time", "what_was_read",
 ]  # fmt: skip

@@ -1,7 +1,18 @@
-"""What was read from a user's table, log or record, in sentences."""
+"""What the settings' input is, and what was read from a user's table, log or record, in sentences."""
 
 from enor.settings.scaling import scales_of, table_of
 from enor.settings.values import Settings
+from enor.text.specimens import BAR, RECORD, Specimen
+
+
+def specimen_of(settings: Settings) -> Specimen:
+    return RECORD if settings["data.record"] else BAR
+
+
+def usual_drive_time(settings: Settings) -> float:
+    """Return how long to follow a user's own drive: as long as the packets, or until it has crossed the record."""
+    record = settings["data.record"]
+    return float(record.length / record.speed if record else settings.number("prediction.time"))
 
 
 def what_was_read(settings: Settings) -> list[str]:

@@ -11,7 +11,7 @@ import param
 
 from enor.data.records import WaveRecord, known_record
 from enor.data.tables import MAX_LAYERS, STORED_UNITS
-from enor.units import split_quantity
+from enor.text.units import split_quantity
 
 _LONGEST_TEXT = 4096
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")

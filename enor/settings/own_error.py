@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.errors import SettingsError
 from enor.model.covariances import Correlation
 from enor.model.own_field import ErrorField
 from enor.settings.values import Settings
+from enor.support.arrays import Array
 
 _DISTANCES = np.append(0, np.geomspace(1e-3, 1e3, 61))  # over l_gp, at which a covariance is tried
 _LONGEST_NAME = 300

@@ -11,7 +11,7 @@ from enor.data.records import WaveRecord
 from enor.data.tables import LayerTable
 from enor.errors import SettingsError
 from enor.settings.consistency import MAX_BONDS
-from enor.units import Scales
+from enor.text.units import Scales
 
 LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5

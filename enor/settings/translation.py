@@ -9,10 +9,11 @@ import numpy as np
 
 from enor.algorithm import Plan
 from enor.data.bar_on_grid import BarOnGrid
-from enor.data.observations import Observations, RecordedObservations
+from enor.data.observations import Observations
 from enor.data.records import WaveRecord
 from enor.data.several_bars import on_several_bars
 from enor.data.simulated import SimulatedObservations
+from enor.data.windows import RecordedObservations
 from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions

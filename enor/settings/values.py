@@ -19,7 +19,7 @@ from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, implie
 from enor.settings.kinds import as_text
 from enor.settings.migration import migrated
 from enor.settings.scaling import RecordScaling, Scaling, scales_of, scaling_of
-from enor.units import Scales
+from enor.text.units import Scales
 
 _MAX_FILE_BYTES = 5_000_000
 _PRESETS = files("enor_assets") / "presets"
@@ -204,13 +204,16 @@ def departures_from(preset: str, settings: Settings) -> dict[str, str]:
     return {key: as_text(value) for key, value in changes.items()}
 
 
+def preset_for(name: str, values: Mapping[str, Any]) -> Settings:
+    """Return a preset as it is for the input of these settings: a record has defaults of its own."""
+    return (
+        Settings({"data.record": record}, preset=name) if (record := values["data.record"]) else _preset(name)
+    )
+
+
 def nearest_preset(settings: Settings) -> str:
     def distance(name: str) -> int:
-        base = (
-            Settings({"data.record": settings["data.record"]}, preset=name)
-            if settings["data.record"]
-            else _preset(name)
-        )
+        base = preset_for(name, settings)
         return sum(value != base[key] for key, value in settings.items() if key not in OF_READING)
 
     return min(preset_names(), key=distance)

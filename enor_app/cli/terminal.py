@@ -4,10 +4,10 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 
-from enor import wording
 from enor.jobs import AnyJob, follow
 from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, cautions
+from enor.text import wording
 
 _EXIT_CODES = {"finished": 0, "failed": 1, "stopped": 130}
 

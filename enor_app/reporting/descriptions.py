@@ -5,13 +5,14 @@ from typing import Any
 
 from enor.settings import (
     PARAMETERS,
-    RECORD_DEFAULTS,
     Settings,
     applies,
     as_text,
     departures_from,
     nearest_preset,
+    preset_for,
     scales_of,
+    specimen_of,
 )
 
 _KEY = "|".join(map(re.escape, sorted(PARAMETERS, key=len, reverse=True)))
@@ -42,8 +43,12 @@ def length_text(settings: Settings) -> str:
 
 def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
     """Name the bar, l_gp and the nearest preset."""
-    bar, preset = settings["bar.microstructure"], nearest_preset(settings)
-    bar = "record" if settings["data.record"] else bar
+    preset = nearest_preset(settings)
+    bar = (
+        settings["bar.microstructure"]
+        if applies("bar.microstructure", settings)
+        else specimen_of(settings).name
+    )
     parts = [f"random D={settings['bar.disorder']:g}" if bar == "random" else bar]
     if applies("model.l_gp", settings):
         parts.append("sweep of l_gp" if is_sweep else f"l_gp {length_text(settings)}")
@@ -51,7 +56,9 @@ def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
 
 
 def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
-    parts, changes = main_choices(settings, is_sweep), departures_from(nearest_preset(settings), settings)
+    parts = main_choices(settings, is_sweep)
+    usual = preset_for(nearest_preset(settings), settings)
+    changes = departures_from(nearest_preset(settings), settings)
     told = (
         "bar.microstructure",
         "bar.disorder",
@@ -60,10 +67,9 @@ def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
         "model.l_gp",
         "data.record",
     )
-    usual = RECORD_DEFAULTS if settings["data.record"] else {}
     others = [
         f"{key}={brief(settings[key])}"
         for key in changes
-        if key not in told and settings[key] != usual.get(key) and applies(key, settings)
+        if key not in told and settings[key] != usual[key] and applies(key, settings)
     ]
     return ", ".join(parts + others[:3] + ["…"] * (len(others) > 3))

@@ -6,10 +6,12 @@ from typing import Any
 import xarray as xr
 from markupsafe import Markup
 
-from enor import plots, wording
+from enor import plots
 from enor.plots import Chart, chart_of, frame_of
 from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, departures_from, what_was_read
+from enor.text import wording
+from enor.text.specimens import Specimen
 from enor_app.reporting.charts import trace_arguments
 from enor_app.reporting.markup import asset, group, joined, table, tag
 from enor_app.reporting.scripts import CHART_SCRIPTS, offline_page, stored_parts
@@ -60,11 +62,12 @@ def _run_parts(run: Run) -> list[Markup]:
 
 
 def _prediction_charts(data: xr.Dataset) -> list[Chart]:
-    names = ["record", "spectrum"] if "record" in data else ["bar", "measured_velocity"]
+    specimen = Specimen.of(data.attrs)
+    names = [name for name in specimen.input_charts + specimen.layer_charts if name != "localisation"]
     charts = [chart_of(name, data) for name in (*names, "kernel", "group_velocity", "dispersion")]
-    kind = "Held back" if "record" in data else "Packet"
     for packet, label in enumerate(plots.packet_labels(data)):
-        charts.append(chart_of("packet", data, packet)._replace(title=f"{kind}, {label}"))
+        chart = chart_of("packet", data, packet)
+        charts.append(chart if label in chart.title else chart._replace(title=f"{chart.title}: {label}"))
     charts += [chart_of("load_scores", data, plots.EMPTY, score) for score in ("crps", "coverage")]
     if "compliance_median" in data:
         charts.append(chart_of("field", data))

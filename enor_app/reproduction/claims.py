@@ -9,7 +9,7 @@ import xarray as xr
 
 from enor.previews import PACKET_CENTRE
 from enor.results import Run, all_parameters, arviz_statistics, rank
-from enor.wording import number
+from enor.text.wording import number
 from enor_app.reproduction.plan import LONG, SHORT, SHORTEST, USUAL, Results
 
 CLAIM_HEADINGS = ("Claim", "Bar", "Holds", "Evidence")

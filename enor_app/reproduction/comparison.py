@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from enor.results import PAPER_DIVISORS, Run
-from enor.wording import number
+from enor.text.wording import number
 from enor_app.reproduction.plan import BARS, LONG, USUAL, Results
 
 # Table 1, from l_gp = 2L to L/128, for L = 20.

@@ -14,6 +14,7 @@ from enor.settings import (
     as_text,
     converted,
     implied,
+    preset_for,
     require_resolvable,
 )
 from enor_app.server.caching import cached_with_settings
@@ -98,7 +99,7 @@ def _arguments_of(choices: Choices) -> dict[str, str]:
 
 @cached_with_settings
 def _preset_of(settings: Settings, preset: str) -> Settings:
-    return edits.preset_values(preset, settings)
+    return preset_for(preset, settings)
 
 
 def _settings_of(host: Host, key: str, kind: type[Run | Sweep]) -> Settings:

@@ -21,7 +21,7 @@ from enor.results.folder import (
     SWEEP_TABLE,
     netcdf_bytes,
 )
-from enor.settings import Settings, applies, departures_from
+from enor.settings import Settings, applies, departures_from, specimen_of
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.report import report_html
 from enor_app.server.host import Host
@@ -40,7 +40,7 @@ def command_for(preset: str, settings: Settings) -> str:
     words = ["--preset", preset] if preset != "default" else []
     for key, text in departures_from(preset, settings).items():
         words += ["--set", f"{key}={text}"] if applies(key, settings) else []
-    if sum(map(len, words)) > _LONGEST_COMMAND or settings["data.record"]:
+    if sum(map(len, words)) > _LONGEST_COMMAND or specimen_of(settings).is_private:
         words = [SETTINGS]
     return shlex.join(["enor", "run", *words, "--out", "my-run"])
 

@@ -17,6 +17,7 @@ from enor.settings import (
     converted,
     implied,
     nearest_preset,
+    preset_for,
     require_resolvable,
     scales_of,
 )
@@ -51,11 +52,6 @@ def can_be_set(settings: Settings, key: str) -> bool:
     return key in OF_READING or applies(key, dict(settings) | implied(settings, {key: settings[key]}))
 
 
-def preset_values(preset: str, settings: Mapping[str, Any]) -> Settings:
-    """Return a preset as it is for a bar, or for the record of these settings."""
-    return Settings({"data.record": settings["data.record"]}, preset=preset)
-
-
 def with_changes(choices: Choices, changes: Mapping[str, Any]) -> Choices:
     values = dict(choices.settings) | implied(choices.settings, changes) | dict(changes)
     leaves_table = values["bar.microstructure"] != "table" and not values["data.record"]
@@ -71,7 +67,7 @@ def with_changes(choices: Choices, changes: Mapping[str, Any]) -> Choices:
 
 def with_preset(choices: Choices, preset: str) -> Choices:
     """Take over how a preset calibrates. The input stays, and so does an l_gp that the visitor has chosen."""
-    values = dict(preset_values(preset, choices.settings))
+    values = dict(preset_for(preset, choices.settings))
     for key, value in choices.settings.items():
         if key.startswith(("bar.", "data.")) or (key == L_GP and choices.has_own_l_gp):
             values[key] = value
@@ -99,14 +95,14 @@ def adopted(settings: Settings, given: Input | None) -> Choices:
     values = dict(settings) | {key: PARAMETERS[key].default for key in PATHS}
     settings = Settings(values if given else values | _NO_FILE)
     preset = nearest_preset(settings)
-    return Choices(preset, settings, given, settings[L_GP] != preset_values(preset, settings)[L_GP])
+    return Choices(preset, settings, given, settings[L_GP] != preset_for(preset, settings)[L_GP])
 
 
 def _with_specimen(choices: Choices, changes: dict[str, Any], given: Input | None) -> Choices:
     before = choices.settings
     values = dict(before) | changes
     if bool(values["data.record"]) != bool(before["data.record"]):
-        preset = preset_values(choices.preset, values)
+        preset = preset_for(choices.preset, values)
         values |= {key: preset[key] for key in RECORD_DEFAULTS}
         return Choices(choices.preset, _valid(values), given)
     old_scales = scales_of(before)
@@ -117,7 +113,7 @@ def _with_specimen(choices: Choices, changes: dict[str, Any], given: Input | Non
         try:
             _valid(values)
         except EnorError:  # a length that suited a laminate means nothing for a well
-            values[L_GP] = preset_values(choices.preset, values)[L_GP]
+            values[L_GP] = preset_for(choices.preset, values)[L_GP]
             return Choices(choices.preset, _valid(values), given)
     return replace(choices, settings=_valid(values), input=given)
 

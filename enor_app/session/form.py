@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from enor.errors import EnorError
-from enor.settings import PARAMETERS, Settings, converted
+from enor.settings import PARAMETERS, Settings, converted, preset_for
 from enor_app.server.host import Host
 from enor_app.session import edits
 from enor_app.session.edits import L_GP
@@ -82,7 +82,7 @@ class Form:
         earlier = self._latest(
             lambda each: each.settings[L_GP] != "infer" and each.input == self.choices.input
         )
-        fixed = earlier.settings if earlier else edits.preset_values(self.choices.preset, self.settings)
+        fixed = earlier.settings if earlier else preset_for(self.choices.preset, self.settings)
         changed = self._changed({L_GP: fixed[L_GP]})
         self._accept(replace(changed, has_own_l_gp=bool(earlier and earlier.has_own_l_gp)), answered=[L_GP])
 

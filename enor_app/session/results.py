@@ -11,7 +11,7 @@ from enor.jobs import Replay
 from enor.plots import EMPTY
 from enor.results import Preview, Run, Sweep
 from enor.results.folder import is_claimed
-from enor.settings import Settings, differences
+from enor.settings import Settings, differences, specimen_of
 from enor_app.server.previews import light_previews, stored_previews, subject_of
 from enor_app.server.shared_work import Work
 from enor_app.session.needs import Needs
@@ -66,7 +66,7 @@ class Result:
             return ""
         if not (self.is_busy or self.is_live):
             return "Nothing to show: see the message above."
-        return "Fitting the record…" if self.settings["data.record"] else "Simulating the bar…"
+        return specimen_of(self.settings).waiting
 
 
 class Results:
@@ -109,8 +109,9 @@ class Results:
     def preview(self, settings: Settings, is_spare: bool = False) -> Result:
         if stored := stored_previews().get(subject_of(settings)):
             return Result(settings, stored.predictions, preview=stored)
-        # A record is its visitor's alone, so its previews go when they do.
-        work = self._needs.compute(_preview_work(settings), is_spare, keep=not settings["data.record"])
+        work = self._needs.compute(
+            _preview_work(settings), is_spare, keep=not specimen_of(settings).is_private
+        )
         is_busy = not work.is_done  # read first, since the value is final only once it is done
         preview = work.value
         return Result(

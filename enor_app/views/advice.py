@@ -6,9 +6,9 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from enor import wording
 from enor.results import Advice, Preview, Sweep, advise_l_gp, run_folder, sweep_differences
 from enor.settings import Settings, scales_of
+from enor.text import wording
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, tag
 from enor_app.session.edits import L_GP

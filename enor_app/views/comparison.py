@@ -4,10 +4,10 @@ import textwrap
 
 from markupsafe import Markup
 
-from enor import wording
 from enor.plots import COMPARED, EMPTY, axis, run_look
 from enor.results import Run
 from enor.settings import PARAMETERS, applies, differences
+from enor.text import wording
 from enor_app.reporting.descriptions import brief
 from enor_app.reporting.markup import group, table, tag
 from enor_app.server.run_store import Entry

@@ -4,9 +4,10 @@ import math
 
 from markupsafe import Markup
 
-from enor import plots, wording
+from enor import plots
 from enor.execution import Mapper
 from enor.results import ESS_NEEDED, R_HAT_LIMIT, Run
+from enor.text import wording
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import caption, group, joined, note, table, tag
 from enor_app.views.card import card

@@ -6,7 +6,7 @@ import xarray as xr
 
 from enor.plots import axis, packet_labels, style
 from enor.previews import bar_preview
-from enor.settings import PARAMETERS, Settings, differences
+from enor.settings import PARAMETERS, Settings, differences, specimen_of
 from enor_app.reporting.descriptions import brief, length_text
 from enor_app.server.previews import published_method, subject_of
 from enor_app.session.results import Result
@@ -38,7 +38,7 @@ def forecast_cards(
         "group_velocity": card("group_velocity"),
         "kernel": card("kernel", "" if "kernel_nor" in result.data else "Fitting the kernel…"),
     }
-    if not result.settings["data.record"]:
+    if "bar" in specimen_of(result.settings).layer_charts:
         cards["bar"] = Card(page.chart("bar", specimen(page, result)))
     return cards
 
@@ -61,7 +61,7 @@ def published_settings(page: Page, settings: Settings) -> Settings | None:
 
 def specimen(page: Page, result: Result) -> xr.Dataset:
     """Return the bar with draws of its error field, or the record. Neither waits for a preview."""
-    if "layer_thickness" in result.data or "record" in result.data:
+    if "midpoint" in result.data.coords:
         return result.data
     return page.visit.needs.derive(bar_preview, subject_of(result.settings))
 
@@ -86,7 +86,7 @@ def packet_picker(page: Page, data: xr.Dataset, other: str = "") -> Picked:
     value = "" if other or not values else values[place]
     if not value:
         options[""] = other or "–"
-    label = "Held back" if page.settings["data.record"] else "Frequency"
+    label = specimen_of(page.settings).test_menu
     html = menu(
         page, "packet", label, options, value, lambda chosen: page.visit.pick(packet=chosen, omega="")
     )

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from enor.errors import EnorError
 from enor.plots import axis, packet_labels
-from enor.settings import Settings
+from enor.settings import Settings, specimen_of
 from enor_app.reporting.descriptions import length_text, main_choices
 from enor_app.reporting.glossary import glossary, with_terms
 from enor_app.reporting.markup import asset, group, tag
@@ -75,7 +75,7 @@ def handout(visit: Visit, lessons: Sequence[Illustrated] = ()) -> Download:
         "ofLessons": described({name: each for _, cards in lessons for name, each in cards.items()}, parts),
     }
     title = f"ENOR: {', '.join(main_choices(settings))}"
-    bar = [] if settings["data.record"] else [card(page, "bar", Card(), kind="strip")]
+    bar = [card(page, "bar", Card(), kind="strip")] if "bar" in specimen_of(settings).layer_charts else []
     content = tag(
         "main",
         tag("h1", title),

@@ -6,7 +6,7 @@ from functools import partial
 from markupsafe import Markup
 
 from enor.results import RECIPE, Run, uses_recipe, verdict
-from enor.settings import Settings
+from enor.settings import Settings, specimen_of
 from enor_app.reporting.glossary import MEANINGS, term
 from enor_app.reporting.markup import group, tag
 from enor_app.server.run_store import EXAMPLE
@@ -16,13 +16,11 @@ from enor_app.views.controls import NOTHING, button, checkbox
 from enor_app.views.job_controls import run_button
 from enor_app.views.page import Page
 
-_OF_A_BAR = "Can a simple model predict a wave far along a layered bar?"
-_OF_A_RECORD = "Can a simple model, learnt from parts of this record, predict the rest of it?"
 _COLOURS = "Orange is the truth and blue the forecast"
 
 
 def introduction(settings: Settings, has_forecast: bool = True) -> str:
-    question = _OF_A_RECORD if settings["data.record"] else _OF_A_BAR
+    question = specimen_of(settings).question
     if not has_forecast:
         return question
     action = "drag the l_gp slider to see its band change" if settings["model.error"] == "embedded" else ""
@@ -60,7 +58,7 @@ def next_steps(page: Page) -> Markup:
 
 def has_published(settings: Settings) -> bool:
     """Tell whether the published method is another than this one. It has no way to learn from a record."""
-    return uses_recipe(settings) and not settings["data.record"]
+    return uses_recipe(settings) and specimen_of(settings).takes_any_packet
 
 
 def _back_to_the_run(page: Page) -> Markup:

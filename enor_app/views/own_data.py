@@ -4,7 +4,7 @@ from functools import partial
 
 from markupsafe import Markup
 
-from enor.settings import PARAMETERS, Choice, Settings, table_of
+from enor.settings import PARAMETERS, Choice, Settings, applies, table_of
 from enor_app.reporting.markup import caption, group, table
 from enor_app.server.upload_store import Files
 from enor_app.session.form import RefusedFile
@@ -39,7 +39,7 @@ def own_data(page: Page) -> Markup:
         parts += [settings_row(page, key) for key in HINTS[given.kind]]
     if page.settings.uses("bar.microstructure", "table"):
         parts.append(visit.needs.derive(_first_rows, page.settings))
-    if page.settings["data.record"]:
+    if not applies("bar.microstructure", page.settings):
         parts.append(button(page, "Back to the bar", form.leave_record))
     return group("stack", *parts, data_key="own-data")
 

@@ -6,8 +6,7 @@ from markupsafe import Markup
 
 from enor.data.drive import read_drive
 from enor.data.tables import MAX_TABLE_BYTES
-from enor.results import Run
-from enor.settings import scales_of
+from enor.settings import scales_of, usual_drive_time
 from enor_app.reporting.markup import group, note
 from enor_app.server.upload_store import Files
 from enor_app.session import downloads
@@ -26,7 +25,7 @@ def own_drive(page: Page) -> Markup:
         )
     scales = scales_of(run.settings)
     words = "Upload two columns, time and the left end's velocity, to predict their waves."
-    until = page.picks.get("until") or scales.text(_usual_time(run), 0, 1)
+    until = page.picks.get("until") or scales.text(usual_drive_time(run.settings), 0, 1)
     tools = [
         upload_button(page, "upload-drive", "Your own drive…", partial(_use, visit), MAX_TABLE_BYTES),
         text_box(page, "until", "Until", until, lambda text: visit.pick(until=text.strip())),
@@ -44,11 +43,6 @@ def own_drive(page: Page) -> Markup:
             below.append(card(page, "driven", shown, kind="tall"))
     units = " Plain numbers are seconds and m/s." if scales.is_si else ""
     return group("stack panel", note(words, units), group("row wrap tools", *tools), *below)
-
-
-def _usual_time(run: Run) -> float:
-    record = run.settings["data.record"]
-    return float(record.length / record.speed if record else run.settings.number("prediction.time"))
 
 
 def _use(visit: Visit, files: Files) -> None:

@@ -4,9 +4,9 @@ from functools import partial
 
 from markupsafe import Markup
 
-from enor import wording
 from enor.results import GOOD
 from enor.results.folder import is_claimed
+from enor.text import wording
 from enor_app.reporting.descriptions import settings_in_brief
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, tag

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from enor import wording
 from enor.plots import EMPTY, packet_labels
 from enor.results import Sweep, recommend_l_gp, run_folder
+from enor.text import wording
 from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.session.results import Watched
 from enor_app.views.card import card
@@ -31,7 +31,7 @@ def sweep_results(page: Page, watched: Watched) -> Markup:
             kind="tall",
         )
     ]
-    if not sweep.settings["data.record"]:
+    if "group_velocity_error" in sweep.scores:
         shown = Card(page.chart("score", sweep.scores, sweep.values, "velocity_error"), subject=watched.key)
         scores.insert(0, card(page, "sweep_velocity_error", shown, kind="tall"))
     return joined(
@@ -46,7 +46,7 @@ def _side_by_side(page: Page, watched: Watched) -> Markup:
         for l_gp in sorted(sweep.runs, reverse=True)
     }
     curves = _CURVES | {str(place): label for place, label in enumerate(packet_labels(sweep.scores))}
-    if sweep.settings["data.record"]:
+    if "group_velocity_error" not in sweep.scores:
         del curves["measured_velocity"]
     curve = picker(page, "curve", "Side by side", curves)
     left = picker(page, "left", "l_gp", list(runs))

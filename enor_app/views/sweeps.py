@@ -6,12 +6,12 @@ from typing import Any
 
 from markupsafe import Markup
 
-from enor import wording
 from enor.errors import EnorError
 from enor.results import PAPER_DIVISORS, Sweep, sweep_differences, sweep_values
 from enor.results.folder import SWEEP_TABLE
 from enor.settings import Settings, as_text, scaled, scales_of
-from enor.units import Scales
+from enor.text import wording
+from enor.text.units import Scales
 from enor_app.reporting.markup import group, joined, note
 from enor_app.session import downloads
 from enor_app.session.results import Watched

@@ -10,7 +10,7 @@ from enor.jobs import coarse_to_fine
 from enor.plots import EMPTY, Marks
 from enor.previews import field_preview
 from enor.results import Preview, Run, sweep_scores
-from enor.settings import scales_of
+from enor.settings import scales_of, specimen_of
 from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.server.previews import at_length, stop_lengths, subject_of
 from enor_app.session.edits import L_GP
@@ -91,7 +91,7 @@ def _previews(page: Page, planned: tuple[float, ...]) -> dict[float, Result]:
 def _field(page: Page) -> tuple[xr.Dataset, str]:
     """Return the bar's inferred field, which is empty until it is ready, and why it has failed if it has."""
     settings = subject_of(at_length(page.settings, page.settings.number("bar.length")))
-    work = page.visit.needs.compute((field_preview, settings), keep=not settings["data.record"])
+    work = page.visit.needs.compute((field_preview, settings), keep=not specimen_of(settings).is_private)
     return work.value or EMPTY, work.problem
 
 

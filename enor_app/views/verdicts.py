@@ -5,8 +5,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from enor import wording
 from enor.results import Run, Verdict, no_field_note, trust_verdict, verdict
+from enor.text import wording
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, joined, tag
 from enor_app.session.results import Result, Watched

@@ -10,7 +10,7 @@ from enor.execution import Mapper
 from enor.plots import axis, chart_of
 from enor.previews import FRAMES, film, new_packet
 from enor.results import Run
-from enor.settings import Settings, scales_of
+from enor.settings import Settings, scales_of, specimen_of
 from enor_app.reporting.markup import group, joined
 from enor_app.server.previews import subject_of
 from enor_app.views.card import card
@@ -27,12 +27,12 @@ _SECONDS_A_FRAME = 0.15
 def waves(page: Page) -> Markup:
     data = page.result.data
     why_empty = page.result.why_empty
-    is_record = bool(page.settings["data.record"])
-    typed = "" if is_record else page.picks.get("omega", "")
+    takes_any_packet = specimen_of(page.settings).takes_any_packet
+    typed = page.picks.get("omega", "") if takes_any_packet else ""
     picked = packet_picker(page, data, typed and f"ω = {typed}")
     arrival = Card(page.chart("packet", data, picked.place), why_empty, picked.value)
     cards = {"arrival": arrival, "dispersion": Card(page.chart("dispersion", data), why_empty)}
-    if is_record:
+    if not takes_any_packet:
         return joined([group("row wrap tools", picked.menu), _grid(page, cards), own_drive(page)])
 
     unit = scales_of(page.settings).shown(0, -1)[1]

@@ -3,7 +3,7 @@
 import xarray as xr
 from markupsafe import Markup
 
-from enor.settings import what_was_read
+from enor.settings import specimen_of, what_was_read
 from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.views.card import card
 from enor_app.views.page import Card, Page
@@ -13,10 +13,11 @@ def own_input(page: Page, given: xr.Dataset) -> Markup:
     """`given` holds the record, if there is one, and the learnt dispersion once that is known."""
     source = page.visit.form.choices.input
     subject = source.source if source else ""
-    cards = {}
-    if "record" in given:
-        cards = {name: Card(page.chart(name, given), subject=subject) for name in ("record", "spectrum")}
-    elif source and source.log is not None:
+    cards = {
+        name: Card(page.chart(name, given), subject=subject)
+        for name in specimen_of(page.settings).input_charts
+    }
+    if source and source.log is not None:
         cards["log"] = Card(page.chart("log", source.log), subject=subject)
         if source.log.lengths.size > 1:
             cards["averaging"] = Card(page.chart("averaging", source.log), subject=subject)

@@ -95,7 +95,7 @@ def test_the_cache_leaves_a_small_worker_room(cluster):
         import numpy as np
         import psutil
 
-        from enor.caching import cached
+        from enor.support.caching import cached
 
         large = cached(lambda index: np.full(2_000_000, 1.0 + index))
         for index in range(60):

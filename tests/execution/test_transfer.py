@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 
-from enor.data.observations import RecordedObservations
+from enor.data.windows import RecordedObservations
 from enor.execution.transfer import run_remotely
 from enor.model.grid import Grid
 

@@ -3,8 +3,8 @@ import pytest
 
 from enor.inference.nor import first_guess
 from enor.prediction.ideal import TEST_BARS, ideal_scores, packets_on_other_bars
-from enor.seeds import Stream, generator
 from enor.settings.translation import plan_for
+from enor.support.seeds import Stream, generator
 from tests.references import transfer_matrix
 from tests.references.monte_carlo import Z_LIMIT
 from tests.references.problems import SMALL

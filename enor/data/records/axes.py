@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor import units
-from enor.arrays import Array
 from enor.data.records.record import Hints, Measurement
 from enor.data.sizes import FEWEST_POSITIONS, FEWEST_TIMES, require_size
 from enor.data.tables.cells import listed, quoted
 from enor.errors import SettingsError
+from enor.support.arrays import Array
+from enor.text import units
 
 POSITION, TIME = "position", "time"
 _NAMES = {

@@ -12,10 +12,10 @@ import h5py
 import numpy as np
 import scipy.io
 
-from enor.arrays import Array
 from enor.data.records.axes import Variable
 from enor.data.sizes import MAX_RECORD_BYTES, require_size
 from enor.errors import SettingsError
+from enor.support.arrays import Array
 
 _MOST_ARRAYS = 10_000
 _PACKING = "_FillValue", "missing_value", "scale_factor", "add_offset"

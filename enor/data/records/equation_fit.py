@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
+from enor.model.symbol import bond_symbols
+from enor.support.arrays import Array
 
 _TIMES = 24  # of each window
 _OUTLIER, _TOLERABLE = 5, 0.03
@@ -18,7 +19,7 @@ class EquationFit(NamedTuple):
     unexplained: float  # the share of ü² that is left in those
 
     def omega_squared(self, k: Array) -> Array:
-        return 4 * np.sin(np.outer(k, np.arange(1, self.weights.size + 1)) / 2) ** 2 @ self.weights
+        return np.ascontiguousarray(bond_symbols(np.arange(1, self.weights.size + 1), k).T) @ self.weights
 
 
 def fit_equation(windows: Array, bonds: int) -> EquationFit:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.data.records.equation_fit import EquationFit, fit_equation
 from enor.data.records.record import Measurement, WaveRecord
 from enor.data.records.repair import repaired
@@ -18,7 +17,8 @@ from enor.data.records.smoothing import LowPass, denoised
 from enor.data.records.spectrum import Band, Spectrum, band_of, spectrum_of
 from enor.data.sizes import FEWEST_POSITIONS
 from enor.errors import SettingsError
-from enor.units import Scales
+from enor.support.arrays import Array
+from enor.text.units import Scales
 
 # In the model's units a record is like the paper's bar: its band ends at ω = 4, and its cell is near 0.4.
 _TOP, _DT, _CELL = 4.0, 0.03, 0.4

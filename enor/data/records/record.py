@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.units import Scales
+from enor.support.arrays import Array
+from enor.text.units import Scales
 
 _known: weakref.WeakValueDictionary[str, "WaveRecord"] = weakref.WeakValueDictionary()
 

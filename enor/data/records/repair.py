@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from enor.arrays import Array
 from enor.data.sizes import FEWEST_POSITIONS
 from enor.errors import SettingsError
+from enor.support.arrays import Array
 
 _MOST_MISSING, _MOST_DEAD, _WIDEST_HOLE = 0.2, 0.15, 4
 _LONGEST_DROPOUT = 5  # time steps; a trace with a longer one is rebuilt from its neighbours

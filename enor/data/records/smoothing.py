@@ -12,7 +12,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter
 from scipy.special import i0
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 _KAISER_SHAPE = 5.0
 _ABOVE_NOISE, _NEIGHBOURS = 3.0, 3

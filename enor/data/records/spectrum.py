@@ -11,8 +11,8 @@ from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal.windows import tukey
 
-from enor.arrays import Array
 from enor.errors import SettingsError
+from enor.support.arrays import Array
 
 _LONGEST_PIECE = 2**23  # samples in one transform
 _TAPER = 0.3

@@ -16,7 +16,7 @@ from enor.data.records.containers import hdf5_variables
 from enor.data.records.record import Measurement, WaveRecord
 from enor.data.sizes import require_size
 from enor.errors import SettingsError
-from enor.units import Scales
+from enor.text.units import Scales
 
 _MARK = "enor_record"  # the attribute that holds all but the arrays
 

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.data.numeric_text import Block
 from enor.data.records.axes import POSITION, TIME, Variable, axis_named
 from enor.data.sizes import FEWEST_POSITIONS, require_size
 from enor.data.tables.cells import listed
 from enor.data.tables.header import BRACKETED
 from enor.errors import SettingsError
+from enor.support.arrays import Array
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?"
 # 0.5, 0.5 mm, x=0.5mm or u(x=0.5); but not ch1 or x1, which count the sensors.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.microscale.bar import Bar
+from enor.support.arrays import Array
 
 TOLERANCE = 0.1  # of a wave's amplitude, between the layers and their average
 _MOST_LAYERS, _FREQUENCIES = 2000, 240

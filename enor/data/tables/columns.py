@@ -18,7 +18,7 @@ from enor.data.tables.units import (
     TOP,
     unit_size,
 )
-from enor.units import folded
+from enor.text.units import folded
 
 _UNIT_COLUMN = re.compile(r"(?:.*[ _])?(?:units?|uom|einheit)(?:\.\d)?")
 # Numbers under such a heading are plainly not densities.

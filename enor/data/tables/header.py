@@ -10,7 +10,7 @@ from enor.data.tables.limits import MAX_HEADER_ROW, MAX_HEADINGS
 from enor.data.tables.numerals import is_number
 from enor.data.tables.units import BOTTOM, DENSITY, MODULUS, QUANTITIES, SPEED, THICKNESS, TOP, unit_size
 from enor.errors import SettingsError
-from enor.units import folded
+from enor.text.units import folded
 
 Chosen = Mapping[int, str]  # the headings that the user has set, by quantity; "none" leaves one out
 NONE_CHOSEN: Chosen = MappingProxyType({})

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import lasio
 import numpy as np
 
-from enor import units
-from enor.arrays import Array
 from enor.data.tables.cells import listed, quoted
 from enor.data.tables.decoding import decode
 from enor.data.tables.header import BRACKETED, Chosen
 from enor.data.tables.units import DENSITY, SPEED
 from enor.errors import SettingsError
+from enor.support.arrays import Array
+from enor.text import units
 
 MAX_LOG_ROWS = 1_000_000
 _CURVES = {

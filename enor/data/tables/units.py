@@ -3,7 +3,7 @@
 import math
 import re
 
-from enor import units
+from enor.text import units
 
 QUANTITIES = ("thickness", "modulus", "density", "speed", "top", "bottom", "count")
 THICKNESS, MODULUS, DENSITY, SPEED, TOP, BOTTOM, COUNT = range(7)

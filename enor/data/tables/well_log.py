@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from enor.arrays import Array
 from enor.data.tables.backus import TOLERANCE, backus_speed, highest_frequencies, in_blocks
 from enor.data.tables.header import Chosen
 from enor.data.tables.las import Curves, read_curves
 from enor.data.tables.table import LayerTable
 from enor.errors import SettingsError
 from enor.microscale.bar import Bar
+from enor.support.arrays import Array
 
 _BLOCKS = 100  # as many layers as the default bar has, so that it spans the whole stretch
 _FEWEST_ROWS, _LONGEST_SPIKE, _LONGEST_STEP = 10, 3, 1.5

@@ -10,12 +10,12 @@ import math
 import numpy as np
 from scipy.fft import dct
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.vector_clenshaw import vector_clenshaw
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 _NEGLIGIBLE = 1e-13
 _NODES_PER_PASS = 256  # small enough for the first-level cache

@@ -7,7 +7,6 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from enor.arrays import Array
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.multistep import PAIRS, multistep_solve
@@ -22,6 +21,7 @@ from enor.model.solvers.multistep_plan import (
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.single_step import single_step_solve
 from enor.model.solvers.vector_code import aligned_zeros, register_lanes
+from enor.support.arrays import Array
 
 _STEPS_PER_CHUNK = 5
 NO_STEPS = np.empty(0, dtype=np.int64)

@@ -9,9 +9,9 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.model.solvers.vector_code import Tile, VectorCode, address, copy_rows, multiply_block
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 PAIRS = [(a, b) for a in range(6) for b in range(a + 1)]
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import comb
 
-from enor.arrays import Array
+from enor.support.arrays import Array
 
 PRODUCTS = 3
 # Radians in a stride, at the top frequency. The short one holds about one more digit.

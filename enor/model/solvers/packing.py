@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.vector_code import aligned_zeros, choose_tile
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 _NEGLIGIBLE = 1e-12  # a source's Gaussian tails would otherwise make slow denormal numbers
 

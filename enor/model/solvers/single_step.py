@@ -8,9 +8,9 @@ import numpy as np
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.model.solvers.vector_code import Tile, VectorCode, address, copy_rows
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 
 @intrinsic(prefer_literal=True)

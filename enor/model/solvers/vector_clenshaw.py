@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from enor.arrays import Array
-from enor.compiling import compiled
 from enor.model.solvers.vector_code import Tile, address, copy_rows, multiply_block
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 _NEGLIGIBLE = 1e-9
 

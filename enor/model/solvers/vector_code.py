@@ -13,8 +13,8 @@ from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from enor.arrays import Array
-from enor.compiling import compiled
+from enor.support.arrays import Array
+from enor.support.compiling import compiled
 
 CACHE_LINE = 64
 

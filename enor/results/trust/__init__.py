@@ -8,14 +8,14 @@ import xarray as xr
 from enor.results.trust.bars import judge_bar
 from enor.results.trust.judgement import Judgement
 from enor.results.trust.remedies import RECIPE, has_field, uses_recipe
-from enor.settings import Settings
+from enor.settings import Settings, specimen_of
 
 
 def trust_figures(
     settings: Settings, summary: Mapping[str, Any], predictions: xr.Dataset | None
 ) -> dict[str, Any]:
     """Return the summary's keys on trust. They are None without a finished run's predictions."""
-    names = ("trust", "trust_speeds") if settings["data.record"] else ("trust",)
+    names = specimen_of(settings).verdicts
     if predictions is None:
         return {name + part: None for name in names for part in ("", "_reason", "_band")}
     figures: dict[str, Any] = {}
@@ -26,16 +26,27 @@ def trust_figures(
 
 
 def _judge(settings: Settings, summary: Mapping[str, Any], predictions: xr.Dataset) -> tuple[Judgement, ...]:
-    is_record = bool(settings["data.record"])
+    specimen = specimen_of(settings)
     if "packet_relative_crps" not in predictions:
-        remedy = "" if is_record or uses_recipe(settings) else f" Use the {RECIPE} preset."
+        remedy = f" Use the {RECIPE} preset." if specimen.layer_charts and not uses_recipe(settings) else ""
         unstable = Judgement("poor", f"Every realisation of the model was unstable in its tests.{remedy}")
         return unstable, unstable
-    if is_record:
-        from enor.results.trust.records import judge_record  # scipy.signal is slow to import
+    return _JUDGES[specimen.name](settings, summary, predictions)
 
-        return judge_record(settings, predictions)
+
+def _of_a_bar(
+    settings: Settings, summary: Mapping[str, Any], predictions: xr.Dataset
+) -> tuple[Judgement, ...]:
     return (judge_bar(settings, predictions, has_field(summary)),)
+
+
+def _of_a_record(settings: Settings, _: Mapping[str, Any], predictions: xr.Dataset) -> tuple[Judgement, ...]:
+    from enor.results.trust.records import judge_record  # scipy.signal is slow to import
+
+    return judge_record(settings, predictions)
+
+
+_JUDGES = {"bar": _of_a_bar, "record": _of_a_record}
 
 
 def _unconverged(judgement: Judgement) -> Judgement:

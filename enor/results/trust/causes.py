@@ -5,9 +5,9 @@ from scipy import fft
 from scipy.signal import find_peaks
 from scipy.signal.windows import hann, tukey
 
-from enor.arrays import Array
 from enor.data.records import WaveRecord
 from enor.results.trust.far_part import Crossing
+from enor.support.arrays import Array
 
 _PADDING = 8  # of a spectrum
 _FLAT_TAPER = 0.2

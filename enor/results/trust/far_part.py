@@ -12,9 +12,9 @@ import numpy as np
 from scipy import fft
 from scipy.integrate import cumulative_trapezoid
 
-from enor.arrays import Array
 from enor.data.records import WaveRecord
 from enor.prediction.scores import Ensemble, scores_of
+from enor.support.arrays import Array
 
 _STRETCHES = (4, 8, 16)  # the shorter ones serve a record that ends before its waves have gone far
 _BANDS = 9

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
-from enor.units import Scales
+from enor.text.specimens import Specimen
+from enor.text.units import Scales
 
 NO_VALUE = "–"
 
@@ -78,8 +79,8 @@ def _band(summary: Mapping[str, Any], scales: Scales) -> dict[str, str]:
 
 
 def _packet(nominal: str, summary: Mapping[str, Any], scales: Scales) -> str:
-    if summary.get("record_band"):
-        return f"Held-back window {float(nominal):g}"
+    if not (specimen := Specimen.of(summary)).takes_any_packet:
+        return specimen.test_name.format(number=float(nominal))
     omega = summary.get("packet_omega", {}).get(nominal)
     return f"Packet ω={scales.text(omega, 0, -1) if omega and scales.is_si else nominal}"
 

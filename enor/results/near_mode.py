@@ -13,8 +13,6 @@ import numpy as np
 import xarray as xr
 
 from enor.algorithm import Plan
-from enor.arrays import Array
-from enor.caching import cached
 from enor.execution import Mapper
 from enor.inference.error_size import initial_posterior
 from enor.inference.field_inference import FieldPosterior, infer_field
@@ -29,6 +27,8 @@ from enor.prediction.jackknife import with_shifts
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import Member, Predictor
 from enor.problem import Parameters, Problem
+from enor.support.arrays import Array
+from enor.support.caching import cached
 
 _COARSE, _SHARP = 8, 40  # members
 _FASTEST = 1.2  # of any realisation's waves, over c₀
