@@ -76,7 +76,8 @@ def earliest_stop(settings: Settings, draws: xr.DataTree | None) -> int:
 
 def error_names(settings: Settings) -> list[str]:
     """Return the names of the parameters that a run samples beside the kernel's coefficients."""
-    return plan_for(settings).problem.error_names
+    problem = plan_for(settings).problem
+    return [*problem.error_names, *problem.model.damping_names]
 
 
 def material_figures(settings: Settings) -> dict[str, float]:

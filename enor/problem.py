@@ -114,6 +114,10 @@ class Problem:
         values = (math.exp(min(max(value, -50), 50)) for value in theta[count:])
         return Parameters(theta[:count], dict(zip(self.error.parameters, values, strict=True)))
 
+    def completed(self, operator: Operator, free: Array) -> Operator:
+        """Return a realisation of the error model with the bar's drift and the model's damping."""
+        return self.with_drift(self.model.damped(operator, free))
+
     def with_drift(self, operator: Operator) -> Operator:
         return self.drift.applied(operator) if self.drift else operator
 

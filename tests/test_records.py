@@ -115,9 +115,7 @@ def test_plots_and_reports_are_in_the_records_units(run):
     mean = next(item for item in figure.legend[0].items if item.label.value == "ENOR mean").renderers[0]
     assert mean.data_source.data["y"][0] == pytest.approx(5000, rel=0.02)
     page = report_html(run, "chain")
-    assert all(
-        words in page for words in ("The record", "Its spectrum", "200 positions", "Held back, Window 1")
-    )
+    assert all(words in page for words in ("The record", "Its spectrum", "200 positions", "on: Window 1"))
     assert "chain.nc" not in page
 
 

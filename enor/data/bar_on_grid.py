@@ -39,14 +39,19 @@ class BarOnGrid:
         thickness, modulus, density = (
             tuple(map(float, values)) for values in (cell.thickness, cell.modulus, cell.density)
         )
-        return replace(self, material=Material(thickness, modulus, density), seed=0)
+        loss = () if cell.loss is None else tuple(map(float, cell.loss))
+        return self._of(Material(thickness, modulus, density, loss=loss))
 
     @property
     def uniform(self) -> "BarOnGrid":
         """A bar of one material, with the same long-wave speed and the same length of cell."""
         half = self.material.mean_cell.length / 2
         modulus = long_wave(self.material).speed ** 2
-        return replace(self, material=Material((half, half), (modulus, modulus), (1.0, 1.0)), seed=0)
+        loss = (self.material.mean_loss,) * 2 if self.material.loss else ()
+        return self._of(Material((half, half), (modulus, modulus), (1.0, 1.0), loss=loss))
+
+    def _of(self, material: Material) -> "BarOnGrid":
+        return replace(self, material=replace(material, q_frequency=self.material.q_frequency), seed=0)
 
     def another(self, rng: np.random.Generator) -> "BarOnGrid":
         """Return another bar of the material: a random one's with new layers, a stack's begun elsewhere."""
@@ -54,12 +59,9 @@ class BarOnGrid:
         if not material.is_stack:
             return replace(self, seed=int(rng.integers(2**32, 2**62)))  # beyond any seed of the settings
         first = int(rng.integers(1, len(material.thickness)))
-        thickness, modulus, density = (
-            rows[first:] + rows[:first] for rows in (material.thickness, material.modulus, material.density)
-        )
-        return replace(
-            self, material=replace(material, thickness=thickness, modulus=modulus, density=density)
-        )
+        names = ("thickness", "modulus", "density", "loss")
+        turned = {name: getattr(material, name)[first:] + getattr(material, name)[:first] for name in names}
+        return replace(self, material=replace(material, **turned))
 
     def observe(
         self, load: Load, nodes: Array, steps: Array, averages: int = 0, accuracy: Accuracy = EXACT
@@ -73,7 +75,7 @@ class BarOnGrid:
     def observe_each(
         self, loads: Sequence[Packet], nodes: Array, steps: Array, averages: int, accuracy: Accuracy
     ) -> Array:
-        """Do as `observe` does for several packets at a few nodes, from one simulation."""
+        """Do as `observe` does for several packets, from one simulation if that is quicker."""
         x, matrix = _averaging(self, nodes, averages, driven=True) if averages else (self.grid.x[nodes], None)
         waves = simulate_each(self.layers(), loads, x, steps, self.grid.dt, accuracy)
         return waves if matrix is None else np.array([u @ matrix.T for u in waves])

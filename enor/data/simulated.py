@@ -8,6 +8,7 @@ from enor.data.bar_on_grid import BarOnGrid
 from enor.data.windows import Windows
 from enor.microscale.dispersion import band_stop, bloch_dispersion
 from enor.microscale.loads import Ramp, Source
+from enor.microscale.loss import complex_wavenumber
 from enor.model.grid import Grid
 from enor.model.solvers.ensemble import Waves
 from enor.support.arrays import Array
@@ -55,5 +56,8 @@ class SimulatedObservations(Windows):
 
     def rough_dispersion(self) -> tuple[Array, Array]:
         material = self.bar.material
-        exact = bloch_dispersion(material.mean_cell, np.linspace(0, band_stop(material), 200))
+        omega = np.linspace(0, band_stop(material), 200)
+        if material.loss:
+            return np.append(0, complex_wavenumber(material.mean_cell, omega[1:]).real), omega
+        exact = bloch_dispersion(material.mean_cell, omega)
         return exact.wavenumber, exact.omega

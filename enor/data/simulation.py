@@ -40,7 +40,8 @@ def parse_load(text: str, layer_size: float) -> Load:
 
 
 def layer_arrays(layers: Bar) -> dict[str, tuple[str, Array]]:
-    return {f"layer_{name}": ("layer", getattr(layers, name)) for name in ("thickness", "modulus", "density")}
+    columns = {name: getattr(layers, name) for name in ("thickness", "modulus", "density", "loss")}
+    return {f"layer_{name}": ("layer", values) for name, values in columns.items() if values is not None}
 
 
 def simulate_load(bar: BarOnGrid, load: str, until: float) -> xr.Dataset:

@@ -14,8 +14,16 @@ def draw_count(draws: xr.DataTree | None, group: str = "posterior") -> int:
 def thetas(problem: Problem, draws: xr.DataTree) -> Array:
     """Return the sampled vectors θ, shape (chains, draws, parameters)."""
     posterior = draws["posterior"].dataset
-    free = posterior["C"].values[..., : problem.model.free_count]
-    return np.dstack([free, *(posterior[name].values for name in problem.error_names)])
+    kernel = posterior["C"].values[..., : problem.model.kernel_count]
+    names = [*problem.model.damping_names, *problem.error_names]
+    return np.dstack([kernel, *(posterior[name].values for name in names)])
+
+
+def nor_of(problem: Problem, draws: xr.DataTree) -> Array:
+    """Return the free coefficients of the NOR kernel that the draws were made about."""
+    constants = draws["constant_data"].dataset
+    damping = [float(constants[f"{name}_nor"]) for name in problem.model.damping_names]
+    return np.append(constants["C_nor"].values[: problem.model.kernel_count], damping)
 
 
 def all_parameters(draws: xr.DataTree) -> Array:

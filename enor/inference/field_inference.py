@@ -53,13 +53,17 @@ def infer_field(problem: Problem, nor: Array) -> FieldPosterior:
     data, bounds = problem.prior.field_data, problem.prior.bounds_of("l_gp")
     assert data is not None and bounds is not None
     grid, weights = spring_chain(problem.model.grid, problem.model.weights(nor))
+    if (damping := problem.model.damping_weights(nor)) is not None:
+        # The damping needs its whole horizon.
+        grid, weights = problem.model.grid, np.pad(weights, (0, damping.size - weights.size))
     solver = FLOAT32.build(replace(data.observations.waves(), grid=grid), 1)
     count = int(np.clip(data.highest_wavenumber * grid.length / np.pi, 4, _MOST_MODES))
     cosines = np.cos(np.outer(np.pi / grid.length * np.arange(count + 1), grid.midpoints - grid.midpoints[0]))
     steps = np.unique(np.linspace(2, data.observations.steps, _KEPT_STEPS + 1)[1:].astype(np.int64))
 
     def residuals(amplitudes: Array) -> Array:
-        operator = SeriesOperator(grid, weights, np.maximum(amplitudes @ cosines, _LEAST_COMPLIANCE - 1))
+        field = np.maximum(amplitudes @ cosines, _LEAST_COMPLIANCE - 1)
+        operator = SeriesOperator(grid, weights, field, damping=damping)
         return solver.misfit([operator], keep=steps).error.astype(np.float64)
 
     edges, rng = np.linspace(*bounds, _LENGTH_CELLS + 1), np.random.default_rng(0)

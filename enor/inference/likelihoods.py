@@ -56,7 +56,7 @@ class AbcLikelihood(Likelihood):
     def operators(self, problem: Problem, theta: Array) -> list[Operator]:
         free, values = problem.unpack(theta)
         ensemble = _ensemble(problem.error, problem.model.grid, self.members, self.seed)
-        return list(map(problem.with_drift, ensemble(problem.model.weights(free), values)))
+        return [problem.completed(each, free) for each in ensemble(problem.model.weights(free), values)]
 
     def evaluate(
         self, problem: Problem, theta: Array, solver: SolverChoice, sample: bool = False
@@ -122,8 +122,7 @@ def _ensemble(error: ErrorModel, grid: Grid, members: int, seed: int) -> Ensembl
 
 
 def _kernel_misfit(problem: Problem, free: Array, sample: bool = False) -> Misfit:
-    operator = Operator.uniform(problem.model.grid, problem.model.weights(free))
-    return problem.observations.misfit([operator], FLOAT64, sample=sample)
+    return problem.observations.misfit([problem.model.uniform(free)], FLOAT64, sample=sample)
 
 
 def _adds_noise(error: ErrorModel) -> bool:

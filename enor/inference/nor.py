@@ -9,7 +9,6 @@ from enor.errors import CalibrationError
 from enor.execution import Mapper, map_here
 from enor.inference.minimise import Minimiser
 from enor.model.kernel import NonlocalModel
-from enor.model.operator import Operator
 from enor.model.short_waves import Passage
 from enor.model.solvers.ensemble import FLOAT64
 from enor.problem import Problem
@@ -19,6 +18,7 @@ from enor.support.caching import Recent
 _RELATIVE_TOLERANCE = 1e-5
 _BEYOND_THE_BAND = (0.3, 25.0)  # of ω², over that at the band's end
 _BELOW_THE_BAND = (0.5, 2.0)  # of the slope of ω², over that of waves that do not disperse
+_HOLD_ON_DAMPING = 0.1
 _fits: Recent["NorLoss", Array] = Recent(256)  # so that a new l_gp does not repeat the fit
 
 
@@ -48,11 +48,15 @@ class NorLoss:
         return value, np.concatenate([scaled.ravel(), self._penalty(x)])
 
     def _solve(self, x: Array, sample: bool) -> tuple[float, Array]:
-        operator = Operator.uniform(self.model.grid, self.model.weights(x))
-        loss, error, _ = self.observations.misfit([operator], FLOAT64, sample=sample)
+        loss, error, _ = self.observations.misfit([self.model.uniform(x)], FLOAT64, sample=sample)
         return float((loss / self.observations.norms()).sum() + np.square(self._penalty(x)).sum()), error
 
     def _penalty(self, x: Array) -> Array:
+        # A faint loss hardly shows in a window, so the damping would otherwise fit the model's other errors.
+        changes = x[self.model.kernel_count :] / self.model.unit
+        return np.append(self._kernel_penalty(x), _HOLD_ON_DAMPING * changes)
+
+    def _kernel_penalty(self, x: Array) -> Array:
         model, rough = (
             self.model,
             self.observations.rough_dispersion() if self.model.long_wave is None else None,

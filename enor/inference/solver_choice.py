@@ -17,6 +17,10 @@ def candidate_solvers(problem: Problem, nor: Array) -> list[SolverChoice]:
     """Return the solvers that may serve near the NOR kernel, fastest first."""
     if problem.likelihood.needs_float64:
         return [FLOAT64]
+    if problem.model.damping:
+        return problem.observations.solvers(
+            math.inf, with_short_strides=False
+        )  # strides need a lossless model
     top = math.sqrt(problem.model.omega_squared(problem.model.weights(nor)).max())
     # Only with an automatic ε, since a resumed run of format 1 must choose the solver that it chose before.
     return problem.observations.solvers(top, with_short_strides=problem.likelihood.automatic)

@@ -152,8 +152,9 @@ def _sums(problem: Problem, prior: PriorDensity, seed: int, pairs: Array) -> tup
         free, values = problem.unpack(prior.draw(rng))
         xi = rng.standard_normal(problem.error.noise_size(grid))
         for sign in (1, -1):
-            weights = problem.model.weights(prior.nor + sign * (free - prior.nor))
-            operator = problem.with_drift(problem.error.realise(grid, weights, values, sign * xi))
+            mirrored = prior.nor + sign * (free - prior.nor)
+            realisation = problem.error.realise(grid, problem.model.weights(mirrored), values, sign * xi)
+            operator = problem.completed(realisation, mirrored)
             if not operator.is_stable:
                 continue
             fine = accumulated.misfit([operator], keep=np.arange(2, observations.steps + 1)).error

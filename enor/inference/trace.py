@@ -112,9 +112,11 @@ class Trace:
         matrix, offset = self._problem.model.elimination
         # Not BLAS, whose rounding may depend on how many draws there are.
         coefficients = np.einsum("cdf,fm->cdm", theta[..., :free], matrix) + offset
+        damping = enumerate(self._problem.model.damping_names, self._problem.model.kernel_count)
         posterior = xr.Dataset(
             {"C": ((*per_draw, "coefficient"), coefficients)}
-            | {name: (per_draw, theta[..., free + i]) for i, name in enumerate(self._problem.error_names)},
+            | {name: (per_draw, theta[..., free + i]) for i, name in enumerate(self._problem.error_names)}
+            | {name: (per_draw, theta[..., i]) for i, name in damping},
             coords=coords | {"coefficient": np.arange(self._problem.model.degree + 1)},
         )
         proposed, accepted = self.draws.proposed[:, stretch], self.draws.accepted[:, stretch]
@@ -139,7 +141,15 @@ class Trace:
             curvature=curvature,
         ).assign_coords(coefficient=np.arange(model.degree + 1))
         if model.long_wave is None:
-            constants["free_count"] = model.free_count
+            constants["free_count"] = model.kernel_count
+        if model.damping:
+            constants["damping_first_fit"] = ("bond", np.array(model.damping.first_fit))
+            constants["damping_modes"] = (
+                ("damping_band", "bond"),
+                model.damping.modes(model.grid.dx) / model.unit,
+            )
+            for i, name in enumerate(model.damping_names, model.kernel_count):
+                constants[f"{name}_nor"] = self._nor[i]
         if prior is not None:
             constants["prior_sd"] = prior.sd
             for i, name in enumerate(self._problem.error_names, start=self._nor.size):

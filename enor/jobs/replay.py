@@ -19,7 +19,9 @@ from enor.support.stages import Stage
 
 _SECONDS, _FRAMES = 16, 40
 _LONGEST_PAUSE = 3600  # seconds; its page may have been closed
-_FROM_DRAWS = re.compile(r"(?<!record)_(ensemble|mean|band|sd|crps|coverage|overall|shift|tried|unstable)$")
+_FROM_DRAWS = re.compile(
+    r"(?<!record)(?<!loss)_(ensemble|mean|band|sd|crps|coverage|overall|shift|tried|unstable)$"
+)
 
 
 class Replay:

@@ -14,6 +14,12 @@ class Bar:
     thickness: Array
     modulus: Array
     density: Array
+    loss: Array | None = None  # 1/Q of each layer, if any has one
+    q_frequency: float = 0.0  # at which the moduli of lossy layers hold
+
+    @property
+    def losses(self) -> Array:
+        return np.zeros(self.thickness.size) if self.loss is None else self.loss
 
     @property
     def length(self) -> float:
@@ -47,14 +53,25 @@ class Material:
     disorder: float = 0.0
     is_stack: bool = False  # too many layers to a repeat for a wave to feel the period
     pairs_neighbours: bool = False  # whether a stack's mean cell has the contrast between layers that touch
+    loss: tuple[float, ...] = ()  # 1/Q of each layer; none if it is lossless
+    q_frequency: float = 0.0
 
     @property
     def is_periodic(self) -> bool:
         return self.disorder == 0 and not self.is_stack
 
     @property
+    def mean_loss(self) -> float:
+        """The 1/Q of long waves, whose energy lies in each layer in proportion to its compliance."""
+        rows = self.repeat
+        return float(np.average(rows.losses, weights=rows.thickness / rows.modulus))
+
+    @property
     def repeat(self) -> Bar:
-        return Bar(np.array(self.thickness), np.array(self.modulus), np.array(self.density))
+        loss = np.array(self.loss) if self.loss else None
+        return Bar(
+            np.array(self.thickness), np.array(self.modulus), np.array(self.density), loss, self.q_frequency
+        )
 
     @property
     def mean_cell(self) -> Bar:
@@ -71,11 +88,12 @@ class Material:
                 [np.where(is_harder, own, following), np.where(is_harder, following, own)],
                 2 * count,
             )
-        length, compliance, mass = (
+        length, compliance, mass, lossy_compliance = (
             np.array([(rows.thickness * values)[half].sum() for half in halves])
-            for values in (1, 1 / rows.modulus, rows.density)
+            for values in (1, 1 / rows.modulus, rows.density, rows.losses / rows.modulus)
         )
-        return Bar(length * 2 / count, length / compliance, mass / length)
+        loss = lossy_compliance / compliance if self.loss else None
+        return Bar(length * 2 / count, length / compliance, mass / length, loss, self.q_frequency)
 
     def bar(self, length: float, seed: int = 0) -> Bar:
         """Cut a bar. A longer bar of the same seed starts with the same layers."""
@@ -91,7 +109,9 @@ class Material:
         count = int(np.searchsorted(right_edges, length * (1 - 1e-10))) + 1
         thickness = thickness[:count]
         thickness[-1] = length - thickness[:-1].sum()
-        return Bar(thickness, np.resize(cell.modulus, count), np.resize(cell.density, count))
+        modulus, density = np.resize(cell.modulus, count), np.resize(cell.density, count)
+        loss = np.resize(self.loss, count) if self.loss else None
+        return Bar(thickness, modulus, density, loss, self.q_frequency)
 
 
 PAPER_MATERIAL = Material(thickness=(0.2, 0.2), modulus=(1.0, 0.25), density=(1.0, 1.0))

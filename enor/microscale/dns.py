@@ -1,6 +1,7 @@
 """Direct numerical simulation (DNS) of the layered bar, by whichever of two methods suits it.
 
-Characteristics are the quicker, but round each layer to whole ticks. Transfer matrices round nothing.
+Characteristics are the quicker, but round each layer to whole ticks. Transfer matrices round nothing,
+and are the only way for layers that lose energy.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from enor.microscale.bar import Bar
 from enor.microscale.characteristics import by_characteristics, each_by_characteristics, ticks_per_step
 from enor.microscale.loads import Load, Packet
 from enor.microscale.tick_error import tick_error
-from enor.microscale.transfer import by_transfer_matrices
+from enor.microscale.transfer import by_transfer_matrices, each_by_transfer_matrices
 from enor.support.arrays import Array
 
 _MOST_REFINEMENT = 20  # of the tick, for the sake of quickly crossed layers
@@ -29,6 +30,8 @@ EXACT = Accuracy(ticks_per_layer=150, tolerance=0.005)
 def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy = EXACT) -> Array:
     """Return the displacement at positions `x` and ascending times `steps * dt`, shape (steps, x)."""
     steps = np.asarray(steps, dtype=np.int64)
+    if bar.loss is not None:
+        return by_transfer_matrices(bar, load, x, steps, dt)
     subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
     if _characteristics_suffice(bar, load, x, steps, dt, accuracy):
         return by_characteristics(bar, load, x, steps, dt, subdivision)
@@ -44,9 +47,12 @@ def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: 
 def simulate_each(
     bar: Bar, loads: Sequence[Packet], x: Array, steps: Array, dt: float, accuracy: Accuracy
 ) -> Array:
-    """Do as `simulate` does for several packets, shape (loads, steps, x). It pays for few positions."""
+    """Do as `simulate` does for several packets, shape (loads, steps, x)."""
     steps = np.asarray(steps, dtype=np.int64)
-    if all(_characteristics_suffice(bar, load, x, steps, dt, accuracy) for load in loads):
+    if bar.loss is not None:
+        return each_by_transfer_matrices(bar, loads, x, steps, dt)
+    # Characteristics share their work only between the steps of a history.
+    if steps.size > 1 and all(_characteristics_suffice(bar, load, x, steps, dt, accuracy) for load in loads):
         subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
         return each_by_characteristics(bar, loads, x, steps, dt, subdivision)
     return np.array([simulate(bar, load, x, steps, dt, accuracy) for load in loads])

@@ -5,6 +5,7 @@ sum repeats in time. The decay makes each repeat too faint to matter, and is und
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import fft
 
 from enor.microscale.bar import Bar
 from enor.microscale.loads import Load, Source
+from enor.microscale.loss import speed_factors
 from enor.support.arrays import Array
 from enor.support.caching import cached
 from enor.support.compiling import compiled
@@ -27,6 +29,7 @@ _PIECES_PER_WIDTH = 128  # of a source's profile
 _WIDTHS = 8  # beyond which that profile is nearly nothing
 _MOST_VALUES = 2**22  # in one array of spectra
 _FEW_TIMES = 60  # up to which a plain sum is quicker than an FFT
+_OUTRUNNING = 6.0  # to the power 1/Q, about the most by which loss speeds a wave up
 _BLOCK = 16  # frequencies that cross the bar together
 
 
@@ -44,24 +47,37 @@ class _Pieces(NamedTuple):
     travel_time: Array
     impedance: Array
     acceleration: Array  # the force over the density
+    kind: Array  # the row of its speed factors, if the bar is lossy
     wanted_edges: Array  # of the positions
 
 
 def by_transfer_matrices(bar: Bar, load: Load, x: Array, steps: Array, dt: float) -> Array:
     """Return the displacement at positions `x` and ascending times `steps * dt`, shape (steps, x)."""
-    u = np.zeros((steps.size, x.size))
+    return np.asarray(each_by_transfer_matrices(bar, [load], x, steps, dt)[0])
+
+
+def each_by_transfer_matrices(bar: Bar, loads: Sequence[Load], x: Array, steps: Array, dt: float) -> Array:
+    """Do the same for one source, or for several drives of the end, which share the bar's response."""
+    u = np.zeros((len(loads), steps.size, x.size))
     until = steps[-1] * dt
-    is_driven = not isinstance(load, Source)
-    # Ahead of a driven wave the bar is at rest.
-    moving = np.flatnonzero(bar.arrival_time(x) < until) if is_driven else np.arange(x.size)
+    is_driven = not isinstance(loads[0], Source)
+    # Ahead of a driven wave the bar is at rest. With loss, its high frequencies outrun the elastic front.
+    reach = until * _OUTRUNNING ** bar.losses.max()
+    moving = np.flatnonzero(bar.arrival_time(x) < reach) if is_driven else np.arange(x.size)
     if until == 0 or moving.size == 0:
         return u
-    spectrum = _spectrum(load, int(steps[-1]), dt)
-    longest = max(spectrum.s.size, spectrum.period_steps * (steps.size > _FEW_TIMES))
+    spectra = [_spectrum(load, int(steps[-1]), dt) for load in loads]
+    s, _, period_steps = max(spectra, key=lambda spectrum: spectrum.s.size)
+    losses, kinds = np.unique(bar.losses, return_inverse=True)
+    factors = (
+        np.empty((0, s.size), complex) if bar.loss is None else speed_factors(losses, bar.q_frequency, s)
+    )
+    longest = max(s.size, period_steps * (steps.size > _FEW_TIMES))
     for group in np.array_split(moving, min(math.ceil(moving.size * longest / _MOST_VALUES), moving.size)):
-        response = _response(*_pieces(bar, load, x[group], until), spectrum.s, is_driven)
-        u[:, group] = _at_steps(response, spectrum, steps, dt)
-    u[steps == 0] = 0
+        response = _response(*_pieces(bar, kinds, loads[0], x[group], reach), factors, s, is_driven)
+        for waves, spectrum in zip(u, spectra, strict=True):
+            waves[:, group] = _at_steps(response[:, : spectrum.s.size], spectrum, steps, dt)
+    u[:, steps == 0] = 0
     return u
 
 
@@ -93,7 +109,7 @@ def _spectrum(load: Load, last_step: int, dt: float) -> _Spectrum:
     return _Spectrum(s, values if isinstance(load, Source) else values / s, period_steps)
 
 
-def _pieces(bar: Bar, load: Load, x: Array, until: float) -> _Pieces:
+def _pieces(bar: Bar, kinds: Array, load: Load, x: Array, until: float) -> _Pieces:
     edges = bar.edges
     x = np.clip(x, edges[0], edges[-1])
     if isinstance(load, Source):
@@ -111,12 +127,21 @@ def _pieces(bar: Bar, load: Load, x: Array, until: float) -> _Pieces:
     if isinstance(load, Source):
         acceleration = load.profile(cuts[:-1] + length / 2) / bar.density[layer]
     slowness = np.sqrt(bar.density / bar.modulus)
-    return _Pieces(length * slowness[layer], bar.impedance[layer], acceleration, np.searchsorted(cuts, x))
+    return _Pieces(
+        length * slowness[layer], bar.impedance[layer], acceleration, kinds[layer], np.searchsorted(cuts, x)
+    )
 
 
 @compiled(fastmath={"contract"}, error_model="numpy")
 def _response(
-    travel_time: Array, impedance: Array, acceleration: Array, wanted_edges: Array, s: Array, is_driven: bool
+    travel_time: Array,
+    impedance: Array,
+    acceleration: Array,
+    kind: Array,
+    wanted_edges: Array,
+    factors: Array,
+    s: Array,
+    is_driven: bool,
 ) -> Array:
     """Return u for a load of 1 at evenly spaced `s`, shape (positions, s).
 
@@ -136,17 +161,31 @@ def _response(
     for piece in range(pieces):
         for i in range(_BLOCK):
             within[piece, i + 1] = within[piece, i] * next_frequency[piece]
+    passes, impedances = np.empty(_BLOCK, np.complex128), np.empty(_BLOCK, np.complex128)
     for first in range(0, s.size, _BLOCK):
         count = min(_BLOCK, s.size - first)
         twice_integrated = 1 / s[first : first + count] ** 2
         resistance = np.zeros(count, np.complex128)
         pull = np.zeros(count, np.complex128)
         for piece in range(pieces - 1, -1, -1):
-            z = impedance[piece]
-            inverse_z = 1 / z
-            first_passed = delay[piece]
+            if factors.size == 0:
+                for i in range(count):
+                    passes[i] = delay[piece] * within[piece, i]
+                    impedances[i] = impedance[piece]
+            else:
+                # Neighbouring pieces are often alike, and an exponential is slow.
+                is_new = piece == pieces - 1 or kind[piece] != kind[piece + 1]
+                is_new = (
+                    is_new or abs(travel_time[piece] - travel_time[piece + 1]) > 1e-10 * travel_time[piece]
+                )
+                for i in range(count):
+                    factor = factors[kind[piece], first + i]
+                    impedances[i] = impedance[piece] * factor
+                    if is_new:
+                        passes[i] = np.exp(-s[first + i] * travel_time[piece] * _reciprocal(factor))
             for i in range(count):
-                passed = first_passed * within[piece, i]
+                passed, z = passes[i], impedances[i]
+                inverse_z = _reciprocal(z)
                 sinh = 0.5 - 0.5 * passed * passed  # both times `passed`, which keeps them below 1
                 cosh = 1 - sinh
                 right_resistance = resistance[i]

@@ -33,7 +33,7 @@ class Drift:
     def applied(self, operator: Operator) -> Operator:
         """Return a realisation in series with the drift. Its own field is then what the drift leaves."""
         compliance = _on_grid(self, operator.grid) * (1 + operator.field_scale * operator.field)
-        return SeriesOperator(operator.grid, operator.weights, compliance - 1)
+        return SeriesOperator(operator.grid, operator.weights, compliance - 1, damping=operator.damping)
 
 
 @cached

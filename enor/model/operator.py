@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dpbtrf
 
+from enor.model.damping import embedded
 from enor.model.grid import Grid
 from enor.support.arrays import Array
 
@@ -24,6 +25,7 @@ class Operator:
     weights: Array
     field: Array
     field_scale: float = 1.0
+    damping: Array | None = None  # the bond weights of G, which acts on the velocity
 
     @classmethod
     def uniform(cls, grid: Grid, weights: Array) -> "Operator":
@@ -52,12 +54,15 @@ class Operator:
         return stiffness
 
     @cached_property
+    def bond_damping(self) -> Array:
+        """The damping of every bond, laid out as `stiffness` is."""
+        assert self.damping is not None
+        return embedded(self.damping, self.bond_factors(1)[1:-1:2])
+
+    @cached_property
     def diagonal(self) -> Array:
         """The diagonal of −L."""
-        total = self.stiffness.sum(axis=0)
-        for bond, row in enumerate(self.stiffness, start=1):
-            total[bond:] += row[:-bond]
-        return total
+        return _sum_at_nodes(self.stiffness)
 
     @cached_property
     def spectral_bound(self) -> float | None:
@@ -66,18 +71,14 @@ class Operator:
         With the collar held, the modes are the eigenvectors of −L on the interior. A Cholesky
         factorisation succeeds exactly when all eigenvalues are on the right side of a shift.
         """
-        interior = self.grid.interior
-        band = np.empty((self.grid.bonds + 1, self.diagonal[interior].size), order="F")
-        band[0], band[1:] = self.diagonal[interior], -self.stiffness[:, interior]
+        band = self._banded(self.stiffness, self.diagonal)
         if not np.isfinite(band).all() or dpbtrf(band, lower=1)[1]:
             return None
         step_limit = 4 / self.grid.dt**2
         power = np.ceil(np.log(1.2 * band[0].max()) / np.log(_BOUND_RATIO))
         while True:
             bound = min(float(_BOUND_RATIO**power), step_limit)
-            shifted = -band
-            shifted[0] += bound
-            if not dpbtrf(shifted, lower=1, overwrite_ab=1)[1]:
+            if _is_below(band, bound):
                 return bound
             if bound == step_limit:
                 return None
@@ -85,4 +86,30 @@ class Operator:
 
     @property
     def is_stable(self) -> bool:
-        return self.spectral_bound is not None
+        if self.spectral_bound is None:
+            return False
+        if self.damping is None:
+            return True
+        # A step may at most reverse a velocity.
+        return _is_below(self._banded(self.bond_damping, _sum_at_nodes(self.bond_damping)), 2 / self.grid.dt)
+
+    def _banded(self, bonds: Array, diagonal: Array) -> Array:
+        """Return the interior's matrix as LAPACK stores its lower band."""
+        interior = self.grid.interior
+        band = np.empty((self.grid.bonds + 1, diagonal[interior].size), order="F")
+        band[0], band[1:] = diagonal[interior], -bonds[:, interior]
+        return band
+
+
+def _sum_at_nodes(bonds: Array) -> Array:
+    total = bonds.sum(axis=0)
+    for bond, row in enumerate(bonds, start=1):
+        total[bond:] += row[:-bond]
+    return np.asarray(total)
+
+
+def _is_below(band: Array, bound: float) -> bool:
+    """Tell whether all eigenvalues are."""
+    shifted = -band
+    shifted[0] += bound
+    return not dpbtrf(shifted, lower=1, overwrite_ab=1)[1]

@@ -24,7 +24,8 @@ class SeriesOperator(Operator):
 
     def bond_factors(self, bond: int) -> Array:
         factors = np.ones(self.field.size)
-        factors[bond:-bond] = bond / (self._stretch[2 * bond :] - self._stretch[: -2 * bond])
+        with np.errstate(divide="ignore"):  # a search may try a field so large that it overflows
+            factors[bond:-bond] = bond / (self._stretch[2 * bond :] - self._stretch[: -2 * bond])
         return factors
 
     def local_factors(self) -> Array:

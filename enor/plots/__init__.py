@@ -8,6 +8,7 @@ from enor.plots.comparison import COMPARED, run_look
 from enor.plots.diagnostics import DIAGNOSTICS_HEADINGS, diagnostics_rows, has_draws
 from enor.plots.fit import SOURCES
 from enor.plots.frames import Frame, frame_of
+from enor.plots.loss import LOSS_CHARTS, has_loss
 from enor.plots.packets import packet_labels, packet_scores
 from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels
 from enor.plots.subchain import PHASES, narration
@@ -18,6 +19,7 @@ __all__ = [
     "DIAGNOSTICS_HEADINGS",
     "EMPTY",
     "LOG_POSTERIOR",
+    "LOSS_CHARTS",
     "PHASES",
     "SCORE_CHARTS",
     "SOURCES",
@@ -30,6 +32,7 @@ __all__ = [
     "diagnostics_rows",
     "frame_of",
     "has_draws",
+    "has_loss",
     "labels_in",
     "narration",
     "packet_labels",

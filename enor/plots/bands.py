@@ -33,7 +33,7 @@ def axis(data: xr.Dataset, name: str) -> Array:
 
 def learnt_band(data: xr.Dataset) -> Array | None:
     """Return the two frequencies outside which the kernel is a guess, unless it holds up to its band stop."""
-    return values(data, "record_band")
+    return values(data, "record_band" if "record_band" in data else "loss_band")
 
 
 def model_of(data: xr.Dataset) -> style.ModelLooks:

@@ -14,6 +14,7 @@ from enor.plots.bands import axis
 from enor.plots.catalogue import OF_DRAWS, OF_PREDICTIONS, chart_of
 from enor.plots.chart import Chart
 from enor.plots.diagnostics import has_draws
+from enor.plots.loss import LOSS_CHARTS, has_loss
 from enor.plots.notebook import as_holoviews
 from enor.plots.parameters import LOG_POSTERIOR, labels_in
 from enor.plots.sweep import SCORE_CHARTS
@@ -56,6 +57,8 @@ def _chart_of_predictions(
         raise EnorError("The run has no predictions yet.")
     if name in ("field", "l_gp") and "l_gp_density" not in data:
         raise EnorError(f"A plot of {name} needs a run with model.l_gp set to infer.")
+    if name in LOSS_CHARTS and not has_loss(data):
+        raise EnorError(f"A plot of {name} needs a run with loss.")
     if name in BAR.layer_charts and name not in specimen(data).layer_charts:
         raise EnorError(f"A plot of {name} needs a run on a bar.")
     if name in RECORD.input_charts and name not in specimen(data).input_charts:

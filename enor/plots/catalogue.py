@@ -3,7 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from enor.plots import bar, comparison, diagnostics, dispersion, field, fit, inputs, packets, subchain, sweep
+from enor.plots import (
+    bar,
+    comparison,
+    diagnostics,
+    dispersion,
+    field,
+    fit,
+    inputs,
+    loss,
+    packets,
+    subchain,
+    sweep,
+)
 from enor.plots.chart import Chart
 from enor.plots.traces import trace_chart
 
@@ -15,6 +27,9 @@ OF_PREDICTIONS: Charts = {
     "measured_velocity": dispersion.measured_velocity_chart,
     "dispersion": dispersion.dispersion_chart,
     "localisation": dispersion.localisation_chart,
+    "phase_velocity": loss.phase_velocity_chart,
+    "attenuation": loss.attenuation_chart,
+    "damping": loss.damping_chart,
     "bar": bar.bar_chart,
     "field": field.field_chart,
     "l_gp": field.l_gp_chart,

@@ -69,7 +69,7 @@ def group_velocity_chart(data: xr.Dataset) -> Chart:
         stops[style.NOR].append(float(data["band_stop_nor"]))
     layers = [
         draw.corners([0, omega.max(initial=0) or 0.1], [0, 1.2 * np.nanmax(speeds)]),
-        *_guessed(data),
+        *guessed(data),
         *(draw.uprights(look._replace(label=""), at) for look, at in stops.items()),
         *banded(data, "group_velocity", omega, "ω", (style.EXACT, "group_velocity_exact")),
     ]
@@ -145,8 +145,8 @@ def _speed_axis(data: xr.Dataset) -> Axis:
     return Axis(labelled("Group velocity", data, SPEED), from_zero=True)
 
 
-def _guessed(data: xr.Dataset) -> list[Layer]:
-    """Shade the frequencies at which a record has no waves."""
+def guessed(data: xr.Dataset) -> list[Layer]:
+    """Shade the frequencies at which the kernel was not learnt."""
     if (band := learnt_band(data)) is None or "omega" not in data.coords:
         return []
     low, high = band
@@ -160,7 +160,7 @@ def guess_note(data: xr.Dataset, is_shaded: bool = True) -> str:
     low, high = (f"{float(f'{end:.2g}'):g}" for end in ends)
     shaded = " (grey)" if is_shaded else ""
     band = f"ω = {low} to {high}{unit_of(data, FREQUENCY)}"
-    return f"Outside {band}{shaded} the record is too weak, and the kernel is a guess."
+    return f"Outside {band}{shaded} {specimen(data).outside_the_band}."
 
 
 def _short(value: float) -> str:

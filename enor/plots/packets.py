@@ -98,10 +98,9 @@ def _about_the_dns(shown: xr.Dataset) -> Layer:
         return draw.corners(x[[0, -1]], [-peak, peak])
     loud = loud_stretch([dns], _PACKET)
     nodes = np.array([max(loud.start - _MARGIN, 0), loud.stop + _MARGIN])
-    nodes = _ROUND_TO * np.round(
-        nodes / _ROUND_TO
-    )  # so that the axis stays when the same wave is rounded otherwise
-    return draw.corners(x[0] + (x[1] - x[0]) * nodes, [-peak, peak])
+    # Round ends keep the axis where it is when the same wave is rounded otherwise, or has another collar.
+    step = _ROUND_TO * (x[1] - x[0])
+    return draw.corners(step * np.round(x[0] / step + nodes / _ROUND_TO), [-peak, peak])
 
 
 @takes_units

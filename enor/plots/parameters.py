@@ -36,6 +36,8 @@ def prior_of(draws: xr.DataTree, label: str) -> stats.rv_continuous:
     """Return one parameter's prior. The last two coefficients get theirs from the others."""
     constants = draws["constant_data"].dataset
     if name := _error_names(draws).get(label):
+        if f"{name}_nor" in constants:  # a coefficient of the damping
+            return stats.norm(float(constants[f"{name}_nor"]), float(constants["prior_sd"]))
         low, high = constants[f"{name}_bounds"].values
         return stats.uniform(low, high - low)
     index, sd = _coefficient_index(draws, label), float(constants["prior_sd"])

@@ -17,6 +17,7 @@ from enor.inference.draws import thetas
 from enor.model.grid import Grid
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
+from enor.model.solvers.driven import DrivenSolver
 from enor.prediction.predictor import Predictor
 from enor.prediction.scores import Ensemble
 from enor.problem import Parameters
@@ -109,6 +110,8 @@ def _member(setup: _Setup, member: tuple[int, Parameters]) -> Array | None:
 def _leapfrog(operator: Operator, collar: Array, kept: Array) -> Array:
     """Take every step, since all times are wanted. Returns the interior at the steps `kept`."""
     grid, rows = operator.grid, operator.stiffness
+    if operator.damping is not None:
+        return DrivenSolver(grid, collar[None]).history(operator, kept.copy())[:, 0]
     bands = [row[:-bond] for bond, row in enumerate(rows, 1)]
     offsets = np.arange(1, grid.bonds + 1)
     matrix = scipy.sparse.diags_array([-operator.diagonal, *bands, *bands], offsets=[0, *offsets, *-offsets])

@@ -13,7 +13,9 @@ from enor.data.simulation import layer_arrays
 from enor.execution import Mapper
 from enor.microscale.bar import Material
 from enor.microscale.dispersion import Dispersion, band_stop, exact_dispersion
+from enor.microscale.loss import complex_wavenumber
 from enor.prediction.bands import with_curves
+from enor.prediction.loss_curves import curves_of, off_zero
 from enor.prediction.packets import PacketSet, packet_dns
 from enor.prediction.predictor import Member, Predictor
 from enor.prediction.record_curves import held_back_curves
@@ -26,6 +28,7 @@ SHOWN_REALISATIONS = 4
 _SMALL = 2.0**-20  # a size at which a log-normal field is a normal one
 # Once a wave decays within this many wavelengths, dω/dk is no longer the speed of anything.
 _WAVELENGTHS_TO_PROPAGATE = 5
+_SPREAD = 4  # of a fading wave's wavenumbers, in attenuations
 
 
 def known_curves(predictor: Predictor, given: xr.Dataset, map_: Mapper) -> xr.Dataset:
@@ -39,6 +42,8 @@ def known_curves(predictor: Predictor, given: xr.Dataset, map_: Mapper) -> xr.Da
     parts = [given, *([_packet_curves(packets, exact[-len(packets.loads) :])] if packets else [])]
     parts += [held_back_curves(held_back)] if (held_back := predictor.options.held_back) else []
     parts += [bar_curves(predictor), *([dispersion_curves(bar.material, exact[0])] if bar else [])]
+    if bar and (band := predictor.options.learnt_band):
+        parts[-1] = _with_loss(parts[-1], bar.material).assign(labelled(loss_band=list(band)))
     has_field = problem.error.noise_size(problem.model.grid) > 0
     return xr.merge(parts, combine_attrs="override").assign_attrs(
         predictor.options.scales.as_attributes(), error="embedded" if has_field else "additive"
@@ -104,6 +109,20 @@ def dispersion_curves(material: Material, exact: Dispersion) -> xr.Dataset:
         ),
         coords={"omega": exact.omega},
     )
+
+
+def _with_loss(elastic: xr.Dataset, material: Material) -> xr.Dataset:
+    """Put the mean cell's complex Bloch wave in place of the elastic curves, up to where disorder traps waves."""
+    omega = elastic["omega"].values
+    k = complex_wavenumber(material.mean_cell, off_zero(omega))
+    curves = curves_of(omega, k, band_stop(material))
+    # A wave that fades is a spread of wavenumbers. Once that reaches the band's edge, dω/dk is no speed.
+    is_blurred = (_SPREAD * k.imag > np.pi / material.mean_cell.length - k.real) & (
+        omega < band_stop(material)
+    )
+    curves["group_velocity"][is_blurred | np.isnan(elastic["group_velocity_exact"].values)] = np.nan
+    exact = {f"{name}_exact": curve for name, curve in curves.items()}
+    return elastic.assign(labelled(**exact, wavenumber_exact=k.real))
 
 
 def packet_curves(packets: PacketSet) -> xr.Dataset:

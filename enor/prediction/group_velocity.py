@@ -32,6 +32,11 @@ def central_kernel(operator: Operator) -> Array:
     return operator.weights / grid.dx * factors
 
 
+def central_damping(operator: Operator) -> Array:
+    """Return G(z), likewise."""
+    return operator.bond_damping[:, operator.grid.nodes // 2] / operator.grid.dx
+
+
 def central_frequencies(model: NonlocalModel, operator: Operator, wavenumbers: Array) -> Array:
     """Return ω(k) for the bonds that meet at the bar's centre, or zero where ω² would be negative."""
     centre, bonds = model.grid.nodes // 2 * 2, range(1, model.grid.bonds + 1)

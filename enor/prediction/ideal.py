@@ -32,7 +32,7 @@ def packets_on_other_bars(packets: PacketSet, seed: int, indices: range) -> Arra
     grid, step = packets.bar.grid, np.array([packets.step])
     bars = other_bars(packets, seed, indices)
     nodes = np.arange(grid.nodes)[grid.interior]
-    waves = [[bar.observe(load, nodes, step, accuracy=ACCURACY)[0] for load in packets.loads] for bar in bars]
+    waves = [bar.observe_each(packets.loads, nodes, step, 0, ACCURACY)[:, 0] for bar in bars]
     return np.array(waves, dtype=np.float32)
 
 

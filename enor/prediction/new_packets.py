@@ -10,7 +10,7 @@ import xarray as xr
 
 from enor.errors import SettingsError
 from enor.execution import Mapper
-from enor.inference.draws import draw_count, thetas
+from enor.inference.draws import draw_count, nor_of, thetas
 from enor.microscale.dispersion import frequency_scale
 from enor.prediction.bands import stable_members, with_bands, with_curves
 from enor.prediction.exact_curves import packet_curves
@@ -90,7 +90,7 @@ def _predict(
     problem, theta = predictor.problem, thetas(predictor.problem, draws)
     chosen = theta[predictor.options.member_places(*theta.shape[:2])] if draw_count(draws) else theta[:0]
     members = {index: problem.unpack(chosen[index]) for index in range(0, len(chosen), every)}
-    nor = Parameters(draws["constant_data"].dataset["C_nor"].values[: problem.model.free_count])
+    nor = Parameters(nor_of(problem, draws))
     nor_curves, *curves = map_(partial(_apply, predict), [(0, nor), *members.items()])
     return nor_curves, dict(zip(members, curves, strict=True))
 

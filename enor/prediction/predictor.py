@@ -1,7 +1,7 @@
 """One member of the predictive ensemble: a parameter draw, pushed forward with a fresh error."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -13,8 +13,14 @@ from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.prediction.corrector import corrector
-from enor.prediction.group_velocity import central_frequencies, central_kernel, ray_group_velocity
+from enor.prediction.group_velocity import (
+    central_damping,
+    central_frequencies,
+    central_kernel,
+    ray_group_velocity,
+)
 from enor.prediction.held_back import HeldBack
+from enor.prediction.loss_curves import realisation_curves
 from enor.prediction.packets import PacketSet
 from enor.prediction.small_errors import with_small_errors
 from enor.prediction.tracks import Track
@@ -28,6 +34,7 @@ from enor.text.units import Scales
 Member = dict[str, Array | None]
 
 
+_OF_LOSS = ("phase_velocity", "attenuation", "damping")
 _RIPPLES = 12  # other bars, whose ripples the members take in turn
 
 
@@ -47,6 +54,7 @@ class PredictionOptions:
     track: Track | None = None
     held_back: HeldBack | None = None
     stratified: bool = False  # whether the members' ξ are a Latin hypercube, which steadies a small ensemble
+    learnt_band: tuple[float, float] | None = None  # the ω between which a lossy bar's model holds
     first_stop: int | None = None  # the fewest draws a chain, if the chains stop on converging
     scales: Scales = Scales()  # noqa: RUF009  (immutable)
 
@@ -101,10 +109,15 @@ class Predictor:
         return self.problem.with_drift(operator)
 
     def realisation(self, draw: Parameters, grid: Grid, stream: Stream, index: int) -> Operator:
-        weights, error = self.problem.model.weights(draw.free), self.problem.error
+        model, error = self.problem.model, self.problem.error
         if not draw.values:
-            return Operator.uniform(grid, weights)
-        return error.realise(grid, weights, draw.values, self._normals(stream, index, error.noise_size(grid)))
+            return model.uniform(draw.free, grid)
+        xi = self._normals(stream, index, error.noise_size(grid))
+        operator = model.damped(error.realise(grid, model.weights(draw.free), draw.values, xi), draw.free)
+        if model.damping is None:
+            return operator
+        (normal,) = self._normals(Stream.DAMPING, index, 1)
+        return replace(operator, damping=operator.damping * np.exp(model.damping.error * normal))
 
     def _normals(self, stream: Stream, index: int, size: int) -> Array:
         options = self.options
@@ -120,9 +133,7 @@ class Predictor:
         return {
             "kernel": central_kernel(typical),
             "frequency": central_frequencies(model, typical, options.wavenumbers),
-            "group_velocity": None
-            if training is None
-            else ray_group_velocity(model, operator, options.omega),
+            **self._speeds(operator),
             "training": training,
             **(self.packets(draw, index) if options.packets else {}),
             **(
@@ -131,6 +142,14 @@ class Predictor:
                 else {}
             ),
         }
+
+    def _speeds(self, operator: Operator) -> Member:
+        model, omega = self.problem.model, self.options.omega
+        if not operator.is_stable:
+            return dict.fromkeys(("group_velocity", *(_OF_LOSS if model.damping else ())))
+        if model.damping is None:
+            return {"group_velocity": ray_group_velocity(model, operator, omega)}
+        return {**realisation_curves(model, operator, omega), "damping": central_damping(operator)}
 
     def packets(self, draw: Parameters, index: int) -> Member:
         """Return u on the long bar's interior, shape (packets, nodes), both with any noise and without."""
@@ -150,7 +169,7 @@ class Predictor:
         operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
         if not operator.is_stable:
             return {"packet": None}
-        smooth = np.array([packets.solver().solve(operator, int(step))[0] for step in steps])
+        smooth = packets.solver().history(operator, steps)[:, 0]
         return {
             "packet": self._with_noise(self.with_packet_ripple(packets, smooth, draw, index), draw, 2 * index)
         }
@@ -203,8 +222,8 @@ class Predictor:
         u, options = self._with_ripple(bar, smooth, packets.averages), self.options
         if options.small_errors is None or not draw.values:
             return u
-        xi, weights = self._normals(Stream.SMALL_ERRORS, index, 2), self.problem.model.weights(draw.free)
-        return with_small_errors(u, smooth, options.small_errors, options.corrector, weights, xi)
+        xi, kernel = self._normals(Stream.SMALL_ERRORS, index, 2), self.problem.model.uniform(draw.free)
+        return with_small_errors(u, smooth, options.small_errors, options.corrector, kernel, xi)
 
     def _with_ripple(self, bar: BarOnGrid | None, smooth: Array, averages: int) -> Array:
         order, filtered = self.options.corrector, self.options.averages > 1

@@ -9,6 +9,7 @@ FREQUENCY: Powers = (0, -1)
 SPEED: Powers = (1, -1)
 WAVENUMBER: Powers = (-1, 0)
 KERNEL: Powers = (-1, -2)
+DAMPING: Powers = (-1, -1)
 
 TRAINING = ("load", "x_training")
 _PACKET = ("packet", "x")
@@ -44,6 +45,9 @@ class Curve(NamedTuple):
 CURVES = {
     "kernel": Curve(("z",), KERNEL, members="kernel_member"),
     "group_velocity": Curve(("omega",), SPEED, members="training_member"),
+    "damping": Curve(("z",), DAMPING),
+    "phase_velocity": Curve(("omega",), SPEED),
+    "attenuation": Curve(("omega",), WAVENUMBER),
     "frequency": Curve(("k",), FREQUENCY),
     "measured_velocity": Curve(("track_omega",), SPEED, truth="measured_velocity_dns"),
     "training": Curve(TRAINING, truth="training_dns"),
@@ -65,6 +69,10 @@ _OF_A_BAR = {
     "layer_thickness": Variable(("layer",), LENGTH),
     "layer_modulus": Variable(("layer",)),
     "layer_density": Variable(("layer",)),
+    "layer_loss": Variable(("layer",)),
+    "phase_velocity_exact": Variable(("omega",), SPEED),
+    "attenuation_exact": Variable(("omega",), WAVENUMBER),
+    "loss_band": Variable(("end",), FREQUENCY),
     "group_velocity_exact": Variable(("omega",), SPEED),
     "wavenumber_exact": Variable(("omega",), WAVENUMBER),
     "localisation_length": Variable(("omega",), LENGTH),

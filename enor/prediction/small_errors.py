@@ -17,7 +17,7 @@ _LARGEST_RIPPLE_ERROR = 1.0  # a bar with hardly any ripple would otherwise magn
 
 
 def with_small_errors(
-    u: Array, smooth: Array, loads: SimulatedObservations, order: str, weights: Array, xi: Array
+    u: Array, smooth: Array, loads: SimulatedObservations, order: str, kernel: Operator, xi: Array
 ) -> Array:
     """Add to `u`, which is `smooth` with its ripple, one realisation of each error.
 
@@ -26,7 +26,7 @@ def with_small_errors(
     """
     passed = np.maximum.accumulate(np.abs(smooth)[..., ::-1], axis=-1)[..., ::-1]
     ripple = ripple_error(loads, order) * (u - smooth)
-    return (u + xi[0] * ripple + xi[1] * wake_error(loads, weights) * passed).astype(u.dtype)
+    return (u + xi[0] * ripple + xi[1] * wake_error(loads, kernel) * passed).astype(u.dtype)
 
 
 @cached
@@ -40,10 +40,10 @@ def ripple_error(loads: SimulatedObservations, order: str) -> float:
     return min(float(np.median(missed / np.maximum(added, 1e-30))), _LARGEST_RIPPLE_ERROR)
 
 
-def wake_error(loads: SimulatedObservations, weights: Array) -> float:
+def wake_error(loads: SimulatedObservations, kernel: Operator) -> float:
     """Return a kernel's misfit at the last step of a typical load, over that load's peak."""
     last = loads.waves().u[:, -1, loads.grid.interior]
-    error = loads.forecast(Operator.uniform(loads.grid, weights)) - last
+    error = loads.forecast(kernel) - last
     return float(np.median(_rms(error) / np.abs(last).max(axis=-1)))
 
 

@@ -15,7 +15,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from enor.data.records import RECORD_FILE, WaveRecord
 from enor.errors import RunFolderError
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 RECORD = RECORD_FILE

@@ -58,7 +58,7 @@ class Run:
         name : str
             Of the predictions: "kernel", "group_velocity", "measured_velocity", "dispersion",
             "localisation", "packet", "training", "bar", and with an inferred l_gp "field" and "l_gp".
-            Of a wave record also "record" and "spectrum".
+            With loss also "phase_velocity", "attenuation" and "damping". Of a wave record also "record" and "spectrum".
             Of the draws: "traces", "marginal", "information", "pair", "ranks", "autocorrelation"
             or "acceptance".
         which : optional
@@ -105,7 +105,7 @@ class Run:
         return packet.assign_attrs(error=self.settings["model.error"])
 
     def export(self, folder: str | Path) -> Path:
-        """Write the draws, the kernel and the group velocity as CSV files, in SI units if the input had units.
+        """Write the draws, the kernels and the waves' speeds as CSV files, in SI units if the input had units.
 
         Parameters
         ----------
@@ -115,7 +115,8 @@ class Run:
         Returns
         -------
         Path
-            The folder, with `draws.csv`, `kernel.csv`, `group_velocity.csv` and `about.json`.
+            The folder, with `draws.csv`, `kernel.csv`, `group_velocity.csv`, `phase_velocity.csv`,
+            `attenuation.csv` and `about.json`; with loss also `damping.csv`.
 
         Examples
         --------

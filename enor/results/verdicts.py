@@ -119,7 +119,9 @@ def _stuck(acceptance: float, settings: Settings) -> Verdict:
 def _bound_warning(draws: xr.DataTree | None) -> str:
     assert draws is not None
     warnings = []
-    for name in (name for name in draws["posterior"].data_vars if name not in ("C", "ln_sigma_dispersion")):
+    for name in (name for name in draws["posterior"].data_vars if str(name).startswith("ln_")):
+        if name == "ln_sigma_dispersion":  # its bounds are narrow on purpose
+            continue
         low, high = draws["constant_data"].dataset[f"{name}_bounds"].values
         values = draws["posterior"].dataset[name].values
         if min(values.mean() - low, high - values.mean()) <= 1.5 * values.std() < (high - low) / 3:

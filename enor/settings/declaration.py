@@ -7,11 +7,14 @@ from typing import Any, ClassVar, cast
 
 import param
 
+from enor.data.tables import HIGHEST_Q, LOWEST_Q
 from enor.settings.kinds import (
     Choice,
     Count,
+    Frequency,
     Kind,
     Length,
+    Losses,
     Numbers,
     Paths,
     Real,
@@ -60,6 +63,20 @@ class BarSettings(Section):
         0.25, bounds=(0.001, 1000), step=0.05, label="Modulus E₂",
         doc="Young's modulus of the second material.",
     )
+    q1 = Real(
+        "none", words=("none",), bounds=(LOWEST_Q, HIGHEST_Q), step=10, label="Quality factor Q₁",
+        doc="How little energy the first material loses: a wave keeps exp(−π/Q) of its height in each period. "
+        "With none it loses nothing.",
+    )
+    q2 = Real(
+        "none", words=("none",), bounds=(LOWEST_Q, HIGHEST_Q), step=10, label="Quality factor Q₂",
+        doc="The same for the second material. A resin has about 20, and a metal 1,000 or more.",
+    )
+    q_frequency = Frequency(
+        "auto", words=_AUTO, bounds=(1e-6, 1e6), step=0.5, label="Frequency of the moduli",
+        doc="A lossy material is stiffer at higher frequencies. Its modulus is the given one at this ω. "
+        "With auto that is half the band stop.",
+    )
     length = Real(
         20.0, bounds=(1, 2000), step=1, label="Bar length L",
         doc="The length of the bar on which the model is trained. Its forecasts are tested on a much longer "
@@ -83,6 +100,10 @@ class BarSettings(Section):
         (), label="Layers",
         doc="The thickness, modulus and density of each layer, as read from the table. A run stores them, so "
         "it does not need the file.",
+    )
+    layer_loss = Losses(
+        (), label="Layer losses",
+        doc="The 1/Q of each layer, as read from the table's column of loss, if it has one.",
     )
     layer_units = Units(
         ("", "", ""), label="Layer units",
@@ -206,7 +227,7 @@ class ModelSettings(Section):
     regularisation = Real(
         1e-7, words=_AUTO, bounds=(1e-12, 1), step=1e-7, label="Regularisation λ",
         doc="How strongly large coefficients are penalised when the best single model is fitted. With auto it "
-        "is 1e-9, or 1e-11 for a bar with a narrow gap.",
+        "is 1e-9, or down to 1e-11 for a bar with loss or a narrow gap.",
     )
     kl_energy = Real(
         0.9, bounds=(0.1, 0.999), step=0.01, label="KL energy",
@@ -281,7 +302,7 @@ class GridSettings(Section):
     )
     dt = Real(
         "auto", words=_AUTO, bounds=(1e-6, 100), step=0.01, label="Time step Δt",
-        doc="The model's time step. With auto it suits the layers, and is 0.02 on the paper's bars.",
+        doc="The model's time step. With auto it suits the layers, and is 0.02 on the paper's bars, or 0.05 with loss.",
     )
     horizon = Real(
         "auto", words=_AUTO, bounds=(0.01, 100), step=0.1, label="Horizon δ",
@@ -291,7 +312,7 @@ class GridSettings(Section):
     horizon_cells = Real(
         3.0, words=_AUTO, bounds=(1, 20), step=1, label="Horizon in cells",
         doc="The horizon as a number of cells, where a cell is one pair of layers. The paper has 3. With auto "
-        "it is 6, or 10 for a bar with a narrow gap.",
+        "it is 6, or 10 for a bar with a narrow gap, and 8 with loss.",
     )
 
 
@@ -350,7 +371,8 @@ class PredictionSettings(Section):
     )
     time = Real(
         "auto", words=_AUTO, bounds=(0.001, 100_000), step=10, label="Packet time",
-        doc="The time at which the packets are shown and scored. With auto it is 100 on the paper's bars.",
+        doc="The time at which the packets are shown and scored. With auto it is 100 on the paper's bars, "
+        "or earlier if loss would leave nothing of them.",
     )
     length = Real(
         "auto", words=_AUTO, bounds=(1, 20_000), step=10, label="Packet bar length",
@@ -413,16 +435,19 @@ _EMBEDDED, _MULTILEVEL = _has("model.error", "embedded"), _has("sampler.method",
 _APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
     **dict.fromkeys(("bar.disorder", "bar.seed"), _has("bar.microstructure", "random")),
     **dict.fromkeys(
-        ("bar.layer_size", "bar.e1", "bar.e2"), _has("bar.microstructure", "periodic", "random")
+        ("bar.layer_size", "bar.e1", "bar.e2", "bar.q1", "bar.q2"), _has("bar.microstructure", "periodic", "random")
     ),
     **dict.fromkeys(
-        ("bar.table", "bar.columns", "bar.depth", "bar.layers", "bar.layer_units", "bar.notes"),
+        ("bar.table", "bar.columns", "bar.depth", "bar.layers", "bar.layer_loss", "bar.layer_units", "bar.notes"),
         _has("bar.microstructure", "table"),
     ),
     **dict.fromkeys(
         ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
     ),
     **dict.fromkeys(("model.sigma_bounds", "model.embedding", "model.dispersion_error"), _EMBEDDED),
+    "bar.q_frequency": lambda s: is_lossy(s),
+    # The centre of a fading packet moves at no group velocity.
+    **dict.fromkeys(("prediction.track_members", "prediction.track_length"), lambda s: not is_lossy(s)),
     "model.covariance": lambda s: _EMBEDDED(s) and not s["model.own_error"],
     "model.field_shape": _has("model.embedding", "series"),
     "training.bars": _has("bar.microstructure", "random"),
@@ -448,6 +473,13 @@ _OF_BARS_ALONE = {
     "model.field_shape",
     *(key for key in PARAMETERS if key.startswith(("training.", "prediction."))),
 } - {"prediction.members", "training.weights"}
+
+
+def is_lossy(values: Mapping[str, Any]) -> bool:
+    """Tell whether any layer of the bar loses energy."""
+    if applies("bar.layer_loss", values):
+        return any(values["bar.layer_loss"])
+    return applies("bar.q1", values) and (values["bar.q1"], values["bar.q2"]) != ("none", "none")
 
 
 def applies(key: str, values: Mapping[str, Any]) -> bool:

@@ -46,6 +46,8 @@ def merged(earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
         and changes["bar.layers"] != earlier.get("bar.layers")
     ):
         values.pop("bar.notes", None)
+        if "bar.layer_loss" not in changes:
+            values.pop("bar.layer_loss", None)
     if changes.get("bar.table") and "bar.microstructure" not in changes:
         values["bar.microstructure"] = "table"
     if is_stale("data.file", RECORD_HINTS, "data.record"):
@@ -79,7 +81,12 @@ def record_hints(values: Mapping[str, Any]) -> Hints:
 
 def table_values(table: LayerTable) -> dict[str, Any]:
     notes = "".join(c if c.isprintable() else " " for c in " ".join(table.notes))[:_LONGEST_NOTES]
-    return {"bar.layers": table.rows, "bar.layer_units": table.units, "bar.notes": notes}
+    return {
+        "bar.layers": table.rows,
+        "bar.layer_loss": table.loss,
+        "bar.layer_units": table.units,
+        "bar.notes": notes,
+    }
 
 
 def found_from(folder: Path, changes: dict[str, Any]) -> dict[str, Any]:

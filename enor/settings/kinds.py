@@ -10,7 +10,7 @@ import numpy as np
 import param
 
 from enor.data.records import WaveRecord, known_record
-from enor.data.tables import MAX_LAYERS, STORED_UNITS
+from enor.data.tables import LOWEST_Q, MAX_LAYERS, STORED_UNITS
 from enor.text.units import split_quantity
 
 _LONGEST_TEXT = 4096
@@ -92,7 +92,15 @@ class Length(Real):
 
     def convert(self, value: Any) -> str | float:
         parts = split_quantity(value) if isinstance(value, str) else None
-        return value.strip() if parts and parts[1].isalpha() else super().convert(value)
+        return value.strip() if parts and parts[1].replace("/", "").isalpha() else super().convert(value)
+
+
+class Frequency(Length):
+    """An angular frequency, likewise."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{super(Length, self).allowed}, or a frequency such as 50kHz if the input has units"
 
 
 class Count(param.Integer):
@@ -239,6 +247,19 @@ class Units(param.Parameter):
         if not all(isinstance(unit, str) and unit in ("", *known) for unit, known in pairs):
             raise ValueError(value)
         return tuple(units)
+
+
+class Losses(param.Parameter):
+    """The 1/Q of each row of a layer table, or nothing."""
+
+    @property
+    def allowed(self) -> str:
+        return f"a number from 0 to {1 / LOWEST_Q:g} for each layer"
+
+    def convert(self, value: Any) -> tuple[float, ...]:
+        if len(items := _items(value)) > MAX_LAYERS:
+            raise ValueError(value)
+        return tuple(_number(item, (0, 1 / LOWEST_Q)) for item in items)
 
 
 class Rows(param.Parameter):

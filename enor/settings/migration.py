@@ -25,7 +25,8 @@ _ADDED_IN_FORMAT_5 = {
     "training.bars",
     "prediction.small_errors",
 }
-_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"} | _ADDED_IN_FORMAT_5
+_ADDED_IN_FORMAT_6 = {"bar.q1", "bar.q2", "bar.q_frequency", "bar.layer_loss"}
+_ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"} | _ADDED_IN_FORMAT_5 | _ADDED_IN_FORMAT_6
 # What the presets had before format 4.
 _EARLIER_DEFAULTS = {
     "sampler.base": ("random_walk",),

@@ -21,9 +21,13 @@ _SLOW_TRANSIT = 1.0  # beyond it, rules 1 double the window
 _SHORTEST_L_GP = 0.2  # in cells; to the waves of the pass band, such a field is about white
 _LENGTHS = {"grid.dx": 0.05, "grid.horizon": 1.2, "prediction.length": 266.6}
 _TIMES = {"grid.dt": 0.02, "training.window": 2.0, "training.ramp_start": 15.0, "prediction.time": 100.0}
+_LOSSY_DT = 0.05  # with damping every step is taken, so they are longer
+_PACKET_LEAVES, _JOURNEYS, _E_FOLDINGS = 15, (12, 85), 2.5
 # Widths of a gap, as `gap_width` has them. A narrow one needs a long horizon, and no kernel follows a closed one.
 _NARROW_GAP, CLOSED_GAP = 0.13, 0.015
 _KERNEL = {"grid.horizon_cells": 6.0, "model.regularisation": 1e-9}
+# Long waves lose energy over a long reach.
+_LOSSY_KERNEL = {"grid.horizon_cells": 8.0, "model.regularisation": 1e-10}
 _NARROW_GAP_KERNEL = {"grid.horizon_cells": 10.0, "model.regularisation": 1e-11}
 
 Layers = tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]
@@ -37,6 +41,8 @@ class Scaling(NamedTuple):
     time: float  # the factor on the paper's times, a power of two
     l_gp: float  # the correlation length of the layers' compliance, or the shortest that matters
     has_narrow_gap: bool = False  # whether it is periodic, and ω(k) turns sharply at its band stop
+    loss: tuple[float, ...] = ()  # 1/Q of each of the layers; none if it is lossless
+    is_periodic: bool = False
 
     @property
     def layer_size(self) -> float:
@@ -47,12 +53,25 @@ class Scaling(NamedTuple):
         """The factor on the paper's Bernstein coefficients, which are squared speeds."""
         return (self.length / self.time) ** 2
 
+    def _lossy_packet_time(self) -> float:
+        """Return a time at which a packet near the band stop has travelled, and has not yet faded away."""
+        thickness, modulus, _ = map(np.array, self.layers)
+        loss = np.average(self.loss, weights=thickness / modulus)
+        fading_rate = math.pi * self.speed / self.cell * loss / 2
+        journey = np.clip(_E_FOLDINGS / fading_rate / self.time, *_JOURNEYS)
+        return self.time * round(_PACKET_LEAVES + float(journey))
+
     def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return a value for each setting that is "auto" and follows from the bar."""
         length, pace = values["bar.length"], self.cell / self.speed / _PAPER_TRANSIT
-        kernel = _with_kernel(values, _NARROW_GAP_KERNEL if self.has_narrow_gap else _KERNEL)
+        usual = _KERNEL
+        if self.loss:
+            usual = _LOSSY_KERNEL | ({"model.regularisation": 1e-11} if self.is_periodic else {})
+        kernel = _with_kernel(values, _NARROW_GAP_KERNEL if self.has_narrow_gap else usual)
         wanted = {key: value * self.length for key, value in _LENGTHS.items()}
         wanted |= {key: value * self.time for key, value in _TIMES.items()}
+        if self.loss:
+            wanted |= {"grid.dt": _LOSSY_DT * self.time, "prediction.time": self._lossy_packet_time()}
         dx, dt = (wanted[key] if values[key] == "auto" else values[key] for key in ("grid.dx", "grid.dt"))
         if values["model.rules"] > 1:
             # Each end takes one horizon, and the interior needs another.
@@ -130,7 +149,8 @@ def _scales(table: LayerTable) -> Scales:
 
 
 def scaling_of(values: Mapping[str, Any]) -> Scaling:
-    layers = thickness, modulus, density = _layers(values)
+    layers, loss = _layers(values)
+    thickness, modulus, density = layers
     total = sum(thickness)
     compliance = sum(t / e for t, e in zip(thickness, modulus, strict=True)) / total
     mass = sum(t * rho for t, rho in zip(thickness, density, strict=True)) / total
@@ -143,7 +163,7 @@ def scaling_of(values: Mapping[str, Any]) -> Scaling:
     asked = "auto" in (values["grid.horizon_cells"], values["model.regularisation"])
     is_cell = not is_random and len(thickness) <= LONGEST_CELL
     narrow = asked and is_cell and _has_narrow_gap(layers)
-    return Scaling(layers, cell, speed, length, time, l_gp, narrow)
+    return Scaling(layers, cell, speed, length, time, l_gp, narrow, loss if any(loss) else (), is_cell)
 
 
 def _has_narrow_gap(layers: Layers) -> bool:
@@ -154,22 +174,27 @@ def _has_narrow_gap(layers: Layers) -> bool:
 
 
 def table_of(values: Mapping[str, Any]) -> LayerTable:
-    return LayerTable(values["bar.layers"], values["bar.layer_units"])
+    return LayerTable(values["bar.layers"], values["bar.layer_units"], loss=values["bar.layer_loss"])
 
 
-def _layers(values: Mapping[str, Any]) -> Layers:
+def _layers(values: Mapping[str, Any]) -> tuple[Layers, tuple[float, ...]]:
+    """Return the shortest run of layers that repeats, and their 1/Q."""
     if values["bar.microstructure"] != "table":
-        return (values["bar.layer_size"],) * 2, (values["bar.e1"], values["bar.e2"]), (1.0, 1.0)
+        loss = tuple(0.0 if values[key] == "none" else 1 / values[key] for key in ("bar.q1", "bar.q2"))
+        return ((values["bar.layer_size"],) * 2, (values["bar.e1"], values["bar.e2"]), (1.0, 1.0)), loss
     if not values["bar.layers"]:
         raise SettingsError("bar.microstructure is table, so bar.table must name a layer table.")
     thickness, modulus, density = table_of(values).rescaled()
-    rows = list(zip(thickness, modulus, density, strict=True))
-    if not all(1e-9 < value < 1e9 for row in rows for value in row):
+    loss = values["bar.layer_loss"] or (0.0,) * len(thickness)
+    rows = list(zip(thickness, modulus, density, loss, strict=True))
+    if not all(1e-9 < value < 1e9 for row in rows for value in row[:3]):
         raise SettingsError("bar.table has layers that differ by more than a factor of a billion.")
     periods = (n for n in range(2, len(rows)) if len(rows) % n == 0 and rows[n:] == rows[:-n])
     period = next(periods, len(rows))
     copies = 2 if period == 1 else 1  # a uniform bar still gets the paper's cell
-    return thickness[:period] * copies, modulus[:period] * copies, density[:period] * copies
+    return (thickness[:period] * copies, modulus[:period] * copies, density[:period] * copies), loss[
+        :period
+    ] * copies
 
 
 def _correlation_length(layers: Layers, cell: float) -> float:

@@ -3,8 +3,10 @@
 from functools import cache
 
 from enor.errors import SettingsError
-from enor.settings.declaration import applies
+from enor.settings.declaration import applies, is_lossy
 from enor.settings.values import Settings, scaling
+
+_COST_OF_DAMPING = 5  # of a time step, since it takes two products and no strides
 
 
 def relative_size(settings: Settings) -> float:
@@ -81,7 +83,8 @@ def _bond_updates(settings: Settings) -> float:
         * scale.time
     )
     coarse = 2e7 * draws * settings["sampler.subchain"] * applies("sampler.subchain", settings) / 500
-    return float((training + 0.25 * far + 0.5 * track) * horizon / (dx**2 * dt) + coarse)
+    damping = _COST_OF_DAMPING if is_lossy(settings) else 1
+    return float(damping * (training + 0.25 * far + 0.5 * track) * horizon / (dx**2 * dt) + coarse)
 
 
 @cache

@@ -18,7 +18,7 @@ from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
 from enor.microscale.bar import Material
-from enor.microscale.dispersion import frequency_scale, highest_frequency, long_wave
+from enor.microscale.dispersion import band_stop, frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.dispersion_error import WithDispersionError
 from enor.model.grid import Grid
@@ -31,6 +31,7 @@ from enor.prediction.record_curves import record_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
+from enor.settings.loss import learnt_band, lossy_model
 from enor.settings.model_error import (
     band_edge_of,
     correlation_of,
@@ -61,6 +62,9 @@ def _plan(settings: Settings, _own_error: object) -> Plan:
         return _plan_for_record(settings, record)
     bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
+    if bar.material.loss:
+        of_kernel = bar.uniform if passes_over_gap(settings, bar.material) else bar
+        model = lossy_model(of_kernel.material, bar.grid, settings["model.degree"], unit)
     observations, error = _observations(settings, bar), field_of(settings, bar.material)
     if settings.uses("model.dispersion_error", "fitted"):
         error = WithDispersionError(error, long_wave(bar.material).speed, band_edge_of(bar))
@@ -91,6 +95,11 @@ def bar_of(settings: Settings) -> BarOnGrid:
     material = Material(
         *scale.layers, disorder, is_stack, pairs_neighbours=is_stack and settings["model.rules"] > 1
     )
+    if scale.loss:
+        reference = (
+            band_stop(material) / 2 if settings["bar.q_frequency"] == "auto" else settings["bar.q_frequency"]
+        )
+        material = replace(material, loss=scale.loss, q_frequency=reference)
     return BarOnGrid(material, settings["bar.seed"] if is_random else 0, _grid(settings), scale.time)
 
 
@@ -227,5 +236,6 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
             settings["prediction.layers"] == "known",
             in_field,
         ),
-        track=track if track.members else None,
+        track=track if track.members and not bar.material.loss else None,
+        learnt_band=learnt_band(bar.material, grid) if bar.material.loss else None,
     )

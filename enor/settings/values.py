@@ -22,6 +22,7 @@ from enor.settings.scaling import RecordScaling, Scaling, scales_of, scaling_of
 from enor.text.units import Scales
 
 _MAX_FILE_BYTES = 5_000_000
+_WITH_UNITS = {"model.l_gp": (1, 0), "bar.q_frequency": (0, -1)}  # their powers of length and time
 _PRESETS = files("enor_assets") / "presets"
 
 
@@ -56,8 +57,9 @@ class Settings(Mapping[str, Any]):
         values |= (RECORD_DEFAULTS if own.get("data.record") else {}) | converted(preset_changes(preset))
         values |= implied(values, own) | own
         self._scaling = RecordScaling(values["data.record"]) if values["data.record"] else scaling_of(values)
-        if isinstance(l_gp := values["model.l_gp"], str) and l_gp not in ("auto", "infer"):
-            values |= converted({"model.l_gp": scaled("model.l_gp", l_gp, scales_of(values), 1, 0)})
+        for key, powers in _WITH_UNITS.items():
+            if isinstance(text := values[key], str) and text not in ("auto", "infer"):
+                values |= converted({key: scaled(key, text, scales_of(values), *powers)})
         self._values, self._hash = values, None
         track = values["prediction.track_length"] * self._scaling.length
         check_consistency(values | self._scaling.automatic(values), track, self._scaling.layer_size)

@@ -17,6 +17,7 @@ class Stream(IntEnum):
     L_GP = 8
     TRAINING_BARS = 9
     SMALL_ERRORS = 10
+    DAMPING = 11
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

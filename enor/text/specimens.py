@@ -30,6 +30,7 @@ class Specimen:
     test_title: str  # with the fields `time` and `label`
     test_label: str  # with the fields `number` and `frequency`
     test_name: str  # the same
+    outside_the_band: str  # in which the kernel was learnt
     kernel_note: str = ""
 
     @staticmethod
@@ -58,6 +59,7 @@ BAR = Specimen(
     test_title="Wave packet at t = {time}, {label}",
     test_label="ω = {frequency}",
     test_name="A far packet at ω = {frequency}",
+    outside_the_band="the model does not follow the loss",
 )
 RECORD = Specimen(
     name="record",
@@ -78,6 +80,7 @@ RECORD = Specimen(
     test_title="Held-back waves, {time} on",
     test_label="Window {number:g}",
     test_name="Held-back window {number:g}",
+    outside_the_band="the record is too weak, and the kernel is a guess",
     kernel_note="Detail that is finer than the record's shortest waves is a guess.",
 )
 _BY_NAME = {each.name: each for each in (BAR, RECORD)}

@@ -85,6 +85,7 @@ class Scales(NamedTuple):
             (0, -1): _with_prefix(factor, "rad/s", 12),
             (1, -1): (1.0, "m/s"),
             (-1, 0): (1 / metres, f"rad/{m}"),
+            (-1, -1): (1 / (metres * seconds), f"1/({m} {s})"),
             (-1, -2): (1 / (metres * seconds**2), f"1/({m} {s}²)"),
         }[length, time]
         return factor / size, name

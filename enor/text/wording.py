@@ -15,6 +15,8 @@ def label_of(name: str) -> str:
     """Return what people read for a parameter: `ln σ_gp` for `ln_sigma_gp`, and `Coef. 3` for `C3`."""
     if re.fullmatch(r"C[0-9₀-₉]+", name):
         return f"Coef. {unicodedata.normalize('NFKC', name[1:])}"
+    if name.startswith("damping_"):
+        return name.replace("damping_", "Damping ")
     return name.replace("ln_", "ln ", 1).replace("sigma", "σ").replace("_dispersion", "_disp")
 
 

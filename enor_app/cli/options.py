@@ -11,6 +11,7 @@ from typing import Any
 from enor.errors import EnorError, SettingsError
 from enor.settings import (
     Settings,
+    applies,
     converted,
     merged,
     migrated,
@@ -91,6 +92,7 @@ def out_folder(options: argparse.Namespace, settings: Settings, is_sweep: bool =
 
 def settings_from(options: argparse.Namespace) -> Settings:
     changes: dict[str, Any] = {}
+    named: list[str] = []
     typed: dict[str, Any] = {}  # by neighbouring --set options, whose order must not matter
     for kind, text in options.sources:
         if kind in ("file", "preset"):
@@ -105,8 +107,12 @@ def settings_from(options: argparse.Namespace) -> Settings:
                 raise SettingsError(f"--set needs KEY=VALUE, as in --set model.l_gp=2.5, not {text!r}.")
             typed |= converted({key.strip(): value.strip().strip("\"'")})
             changes = merged(changes, typed)
+            named.append(key.strip())
     settings = Settings(changes)
     describe(settings)
+    for key in dict.fromkeys(named):
+        if not applies(key, settings):
+            print(f"Warning: {key} has no effect with these settings.", file=sys.stderr)
     return settings
 
 

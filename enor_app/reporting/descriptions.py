@@ -63,6 +63,7 @@ def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
         "bar.microstructure",
         "bar.disorder",
         "bar.layers",
+        "bar.layer_loss",
         "bar.layer_units",
         "model.l_gp",
         "data.record",

@@ -64,6 +64,8 @@ def _run_parts(run: Run) -> list[Markup]:
 def _prediction_charts(data: xr.Dataset) -> list[Chart]:
     specimen = Specimen.of(data.attrs)
     names = [name for name in specimen.input_charts + specimen.layer_charts if name != "localisation"]
+    if plots.has_loss(data):
+        names = [name for name in names if name != "measured_velocity"] + list(plots.LOSS_CHARTS)
     charts = [chart_of(name, data) for name in (*names, "kernel", "group_velocity", "dispersion")]
     for packet, label in enumerate(plots.packet_labels(data)):
         chart = chart_of("packet", data, packet)

@@ -172,8 +172,9 @@ def _read_input(
             problem = str(error)
     if linked and not candidates and (problem or "table" in arguments or "data.record" in changes):
         candidates.append(input_of_run(host, *linked))
+    without_contents = {key: PARAMETERS[key].default for key in CONTENTS}
     for given in filter(None, candidates):
-        if not has_contents or given.agrees_with(dict.fromkeys(CONTENTS) | dict(changes)):
+        if not has_contents or given.agrees_with(without_contents | dict(changes)):
             return given
     if problem and not has_contents:
         problems.append(problem)

@@ -18,7 +18,13 @@ from enor_app.server.host import Host
 from enor_app.server.upload_store import Files
 
 HINTS = {"table": TABLE_HINTS, "record": RECORD_HINTS}  # the settings that say how each kind of file is read
-CONTENTS = ("bar.layers", "bar.layer_units", "bar.notes", "data.record")  # the settings that a file gives
+CONTENTS = (
+    "bar.layers",
+    "bar.layer_loss",
+    "bar.layer_units",
+    "bar.notes",
+    "data.record",
+)  # the settings that a file gives
 _OF_A_RUN = "run:"
 _LONGEST_NAME = 80
 
@@ -34,8 +40,8 @@ class Input:
     log: Any = field(default=None, compare=False)  # the `WellLog`, if it is one
 
     def agrees_with(self, settings: Mapping[str, Any]) -> bool:
-        key = "bar.layers" if self.kind == "table" else "data.record"
-        return bool(self.values[key] == settings[key])
+        keys = ("bar.layers", "bar.layer_loss") if self.kind == "table" else ("data.record",)
+        return all(self.values[key] == settings[key] for key in keys)
 
 
 @cache

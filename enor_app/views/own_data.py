@@ -80,6 +80,10 @@ def _first_rows(settings: Settings) -> Markup:
     names = ("Thickness", "Modulus", "Density")
     headings = [f"{name} ({unit})" if unit else name for name, unit in zip(names, layers.units, strict=True)]
     rows = [[f"{value:.5g}" for value in row] for row in layers.rows[:_ROWS_SHOWN]]
+    if layers.loss:
+        headings.append("Q")
+        for row, loss in zip(rows, layers.loss, strict=False):
+            row.append(f"{1 / loss:.4g}" if loss else "none")
     if len(layers.rows) > _ROWS_SHOWN:
-        rows.append(["…"] * len(names))
+        rows.append(["…"] * len(headings))
     return table(headings, rows, "wide tight")

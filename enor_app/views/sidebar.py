@@ -17,7 +17,7 @@ from enor_app.views.sharing import sharing
 
 # Rows of the settings that are always in view; every other declared one goes under Advanced.
 _ERROR = [["model.error"], ["model.l_gp"]]
-_BAR = [["bar.microstructure", "bar.seed"], ["bar.disorder"], ["bar.e2"]]
+_BAR = [["bar.microstructure", "bar.seed"], ["bar.disorder"], ["bar.e2"], ["bar.q1", "bar.q2"]]
 _SAMPLER = [
     ["sampler.method", "sampler.coarse"],
     ["sampler.base", "sampler.subchain"],

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from enor.errors import SettingsError
 from enor.execution import Mapper
-from enor.plots import axis, chart_of
+from enor.plots import LOSS_CHARTS, axis, chart_of, has_loss
 from enor.previews import FRAMES, film, new_packet
 from enor.results import Run
 from enor.settings import Settings, scales_of, specimen_of
@@ -48,13 +48,16 @@ def waves(page: Page) -> Markup:
         cards["arrival"] = _arrival_of_another(page, omega)
     elif "packet_dns" in data:
         omega = float(axis(data, "packet")[picked.place])
-    cards["measured"] = Card(page.chart("measured_velocity", data), why_empty)
-    if int(data.get("periodic", 1)):
+    if has_loss(data):
+        cards = {name: Card(page.chart(name, data)) for name in LOSS_CHARTS} | cards
+    else:
+        cards["measured"] = Card(page.chart("measured_velocity", data), why_empty)
+    if not int(data.get("periodic", 1)):
+        cards["localisation"] = Card(page.chart("localisation", data))
+    elif not has_loss(data):
         cards["localisation"] = Card(
             None, why_empty or "A periodic bar traps no waves.", title="Localisation length"
         )
-    else:
-        cards["localisation"] = Card(page.chart("localisation", data))
     return joined(
         [tools, card(page, "film", _film_card(page, omega), kind="tall"), _grid(page, cards), own_drive(page)]
     )

@@ -163,6 +163,18 @@ def test_short_values_have_the_smaller_errors(lesson):
     expect(page.field("Correlation length")).to_have_value(re.compile(r"^0\.\d+$"))
 
 
+def test_half_the_q_doubles_the_attenuation(lesson):
+    page = lesson(11)
+    before, shown = page.layer("attenuation", "Exact"), page.fingerprint("attenuation")
+    assert (np.diff(before["y"][before["x"] < 4]) > 0).all()
+    page.enter("Quality factor Q₂", "20")
+    page.wait_for_change("attenuation", shown)
+    after = page.layer("attenuation", "Exact")
+    assert np.interp(2, after["x"], after["y"]) == pytest.approx(
+        2 * np.interp(2, before["x"], before["y"]), rel=0.02
+    )
+
+
 def test_the_tour_survives_a_reload_and_gives_the_visitors_settings_back(server, open_page):
     page = open_page(
         server.url(

@@ -81,6 +81,12 @@ def test_several_threads_give_the_local_draws_even_if_a_worker_is_killed(cluster
 
 
 @pytest.mark.slow
+def test_a_lossy_bar_gives_the_local_draws(cluster, finish):
+    lossy = SMALL.replace({"bar.q2": 20, "sampler.draws": 10})
+    xr.testing.assert_identical(enor.calibrate(lossy, scheduler=cluster.address).draws, finish(lossy).draws)
+
+
+@pytest.mark.slow
 def test_a_tasks_own_error_is_reported_as_it_is(cluster):
     with WorkerPool(scheduler=cluster.address) as pool, pool.queue() as tasks:
         with pytest.raises(FileNotFoundError, match="absent"):

@@ -47,3 +47,25 @@ def series_loss(waves, members, gamma):
     ensemble = np.array([solve(waves, each.weights, each.field, series=True) for each in members])
     error = ensemble.mean(axis=0) - waves.u.transpose(1, 2, 0)[:, waves.grid.interior]
     return (error**2 + (ensemble.std(axis=0, ddof=1) - gamma * np.abs(error)) ** 2).sum(axis=(0, 1))
+
+
+def damping_matrix(grid, damping, field):
+    """G on the whole bar: a quadratic form in the rates of strain, each times the root of its spring's factor."""
+    distance = np.abs(np.subtract.outer(*[np.arange(grid.nodes - 1)] * 2))
+    shared_bonds = np.maximum(np.arange(1, grid.bonds + 1) - distance[..., None], 0)
+    strain = np.sqrt(1 + field[1::2])[:, None] * np.diff(np.eye(grid.nodes), axis=0)
+    return -strain.T @ (shared_bonds @ damping) @ strain
+
+
+def damped_solve(waves, weights, damping, field):
+    """As `solve`, with G acting on the velocity half-way through the springs' push."""
+    grid, inside = waves.grid, waves.grid.interior
+    operator = operator_rows(grid, weights, field) * grid.dt**2
+    friction = damping_matrix(grid, damping, field)[inside] * grid.dt
+    u = waves.u.transpose(1, 2, 0).copy()
+    for n in range(1, len(u) - 1):
+        push = operator @ u[n] + waves.pulse[n] * waves.profile.T[inside] * grid.dt**2
+        midway = (u[n + 1] - u[n - 1]) / 2
+        midway[inside] = u[n, inside] - u[n - 1, inside] + push / 2
+        u[n + 1, inside] = 2 * u[n, inside] - u[n - 1, inside] + push + friction @ midway
+    return u[:, inside]

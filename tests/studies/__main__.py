@@ -4,7 +4,7 @@ import sys
 
 from enor.execution import WorkerPool
 from enor.jobs import Job
-from tests.studies import convergence, forecasts, known_l_gp, materials, previews, records, verdicts
+from tests.studies import convergence, forecasts, known_l_gp, loss, materials, previews, records, verdicts
 
 STUDIES = {
     "random-bars": forecasts.random_bars,
@@ -14,6 +14,8 @@ STUDIES = {
     "tables": forecasts.tables,
     "papers-method": forecasts.papers_method,
     "ingredients": forecasts.ingredients,
+    "lossy-laminates": loss.periodic,
+    "lossy-random-bars": loss.random,
     "known-l-gp": known_l_gp.recovered,
     "materials": materials.limits,
     "previews": previews.against_runs,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from enor.data.tables.cells import Row, listed, quoted, refusal
 from enor.data.tables.limits import MAX_HEADER_ROW, MAX_HEADINGS
+from enor.data.tables.loss import LOSS_NAMES
 from enor.data.tables.numerals import is_number
 from enor.data.tables.units import BOTTOM, DENSITY, MODULUS, QUANTITIES, SPEED, THICKNESS, TOP, unit_size
 from enor.errors import SettingsError
@@ -15,6 +16,7 @@ from enor.text.units import folded
 Chosen = Mapping[int, str]  # the headings that the user has set, by quantity; "none" leaves one out
 NONE_CHOSEN: Chosen = MappingProxyType({})
 
+_CHOICES = (*QUANTITIES, *LOSS_NAMES)
 _NAMES = (
     r"(?:layer ?|ply ?|bed ?|cured ply )?(?:thickness|thick|thk)(?:,? [thdl]| ?\([thd]\)| per ply)?|dicke|dz",
     r"(?:(?:young ?s?|elastic|tensile|e)[ -]?)?modul(?:us)?(?: of elasticity)?(?:,? e| ?\(e\))?|e[s1x]?|e11",
@@ -54,14 +56,21 @@ def parse_heading(cell: str, chosen: Chosen = NONE_CHOSEN) -> Heading | None:
 
 def parse_choice(text: str) -> dict[int, str]:
     """Read `bar.columns`, as in `thickness: h; density: none`."""
-    before, *parts = re.split(rf"(?:^|[;,])\s*({'|'.join(QUANTITIES)})\s*[:=]", text, flags=re.IGNORECASE)
+    before, *parts = re.split(rf"(?:^|[;,])\s*({'|'.join(_CHOICES)})\s*[:=]", text, flags=re.IGNORECASE)
     headings = [part.strip(" ;,") for part in parts[1::2]]
     if before.strip() or not all(headings):
         raise SettingsError(
-            f"bar.columns must give headings for some of {', '.join(QUANTITIES)}, as in "
+            f"bar.columns must give headings for some of {', '.join(_CHOICES)}, as in "
             f'"thickness: h; density: none", not {quoted(text)}.'
         )
-    return {QUANTITIES.index(name.lower()): each for name, each in zip(parts[::2], headings, strict=True)}
+    names = [name.lower() for name in _CHOICES]
+    return {names.index(name.lower()): each for name, each in zip(parts[::2], headings, strict=True)}
+
+
+def split_choice(chosen: Chosen) -> tuple[Chosen, dict[str, str]]:
+    """Return the choices for the layers' own quantities, and by name those for their loss."""
+    own = {quantity: heading for quantity, heading in chosen.items() if quantity < len(QUANTITIES)}
+    return own, {_CHOICES[quantity]: heading for quantity, heading in chosen.items() if quantity not in own}
 
 
 def positions(row: Row, chosen: Chosen = NONE_CHOSEN) -> dict[int, int]:

@@ -13,8 +13,9 @@ from enor.data.tables.columns import (
     with_units_row,
 )
 from enor.data.tables.conversion import as_layers
-from enor.data.tables.header import Chosen, is_header
+from enor.data.tables.header import Chosen, is_header, split_choice
 from enor.data.tables.limits import MAX_LAYERS
+from enor.data.tables.loss import loss_column, losses
 from enor.data.tables.numerals import is_number
 from enor.data.tables.table import LayerTable
 from enor.data.tables.units import DENSITY
@@ -39,16 +40,21 @@ def build_table(
 ) -> LayerTable:
     """Make the table from the `rows` under the header that are not empty. A workbook has no `separator`."""
     header, notes = header.uncommented(), [*notes, f"The header is in row {header.number}."]
+    chosen, chosen_loss = split_choice(chosen)
     columns, layers = _layer_rows(source, header, rows, notes, chosen)
+    taken = {column.position for column in columns.values()}
+    loss = loss_column(source, _without(header, taken), chosen_loss)
     if separator:
-        check_widths(source, header, layers, {column.position for column in columns.values()}, separator)
+        check_widths(source, header, layers, taken, separator)
     columns = with_unit_columns(source, columns, header, layers)
     values = column_values(source, columns, layers, separator, notes)
-    require_no_doubt(source, columns, header, layers, chosen)
+    require_no_doubt(source, columns, _without(header, {loss.position}) if loss else header, layers, chosen)
     table, units = as_layers(source, columns, layers, values, notes)
     _check_last_is_no_summary(source, layers, table)
 
     used = {place for column in columns.values() for place in (column.position, column.unit_position)}
+    used |= {loss.position} if loss else set()
+    layer_loss = losses(source, loss, layers, notes) if loss else ()
     if ignored := [cell for i, cell in enumerate(header.cells) if cell and i not in used]:
         notes.append(f"Ignored columns: {listed(ignored)}.")
     if any(
@@ -57,7 +63,11 @@ def build_table(
         notes.append("Cells without a heading were ignored.")
     if DENSITY not in columns:
         notes.append("There is no density column, so all layers have the same density.")
-    return LayerTable(table, units, tuple(notes))
+    return LayerTable(table, units, tuple(notes), loss=layer_loss)
+
+
+def _without(header: Row, positions: set[int]) -> Row:
+    return header._replace(cells=["" if i in positions else cell for i, cell in enumerate(header.cells)])
 
 
 def _layer_rows(

@@ -10,3 +10,4 @@ MAX_HEADINGS = 1_000
 
 # Within these, no rescaled value or scale can overflow or vanish.
 SMALLEST, LARGEST = 1e-30, 1e30
+LOWEST_Q, HIGHEST_Q = 5, 10**9  # below the lowest, a wave fades before it has crossed the model's horizon

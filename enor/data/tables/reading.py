@@ -6,7 +6,7 @@ from pathlib import Path
 
 from enor.data.files import open_input, shown_name
 from enor.data.tables.decoding import SAVE_AS
-from enor.data.tables.header import parse_choice
+from enor.data.tables.header import parse_choice, split_choice
 from enor.data.tables.limits import MAX_LOG_BYTES, MAX_TABLE_BYTES
 from enor.data.tables.table import LayerTable
 from enor.data.tables.text import read_text
@@ -37,6 +37,10 @@ def read_table(content: bytes, name: str, columns: str = "", depth: Depth = None
         if content.startswith(signature):
             raise SettingsError(f"{source} is {kind}. {SAVE_AS}")
     if is_log:
+        if split_choice(chosen)[1]:
+            raise SettingsError(
+                f"{source} is a well log, whose loss cannot be read. Save it as a layer table."
+            )
         from enor.data.tables.well_log import read_log  # NumPy and lasio are slow to import
 
         return read_log(content, source, chosen, depth)

@@ -27,6 +27,7 @@ class LayerTable:
     units: tuple[str, str, str] = ("", "", "")
     notes: tuple[str, ...] = field(default=(), compare=False)
     log: Any = field(default=None, compare=False)  # the `WellLog`, if the layers are from one
+    loss: tuple[float, ...] = ()  # 1/Q of each layer, if the table has a column for it
 
     def __post_init__(self) -> None:
         # A table that is rebuilt from a stored run has not passed the reader's checks.
@@ -38,6 +39,10 @@ class LayerTable:
                     f"Layer {number} needs a thickness, a modulus and a density, "
                     f"each from {SMALLEST:g} to {LARGEST:g}."
                 )
+        if self.loss and len(self.loss) != len(self.rows):
+            raise SettingsError(
+                f"bar.layer_loss has {len(self.loss):,} values, for {len(self.rows):,} layers."
+            )
         if len(self.units) != 3:
             raise SettingsError("A table has three units: of thickness, modulus and density.")
         for name, unit, known in zip(QUANTITIES, self.units, STORED_UNITS, strict=False):

@@ -3,15 +3,18 @@
 The operator is constant, so the leapfrog solution at step N is a polynomial in it applied to the
 collar's history. On the operator's spectrum that polynomial equals, to rounding, a Chebyshev series
 of about ω_max t / 2 terms: some 300 products with the operator where stepping would take 5000.
+Only an operator with damping is stepped.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.fft import dct
 
 from enor.model.grid import Grid
 from enor.model.operator import Operator
+from enor.model.solvers.damped import damped_driven_solve
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.vector_clenshaw import vector_clenshaw
 from enor.support.arrays import Array
@@ -34,6 +37,8 @@ class DrivenSolver:
 
     def solve(self, operator: Operator, step: int) -> Array:
         """Return u on the interior at `step`, shape (loads, interior nodes), for a stable operator."""
+        if operator.damping is not None:
+            return np.asarray(self.history(operator, np.array([step]))[0])
         bound, series = self._series_for(operator, step)
         drives_right = np.abs(series[..., self._grid.bonds :]).max(axis=(1, 2)) > _NEGLIGIBLE
         u = [
@@ -41,6 +46,33 @@ class DrivenSolver:
             for load in zip(series, drives_right, strict=True)
         ]
         return np.array(u)[:, self._grid.interior]
+
+    def history(self, operator: Operator, steps: Array) -> Array:
+        """Return u at ascending `steps`, shape (steps, loads, interior nodes). With damping the right end rests."""
+        if operator.damping is None:
+            return np.array([self.solve(operator, int(step)) for step in steps])
+        packing = Packing(self._grid, len(self._collar), 1, np.float32)
+        (packed,) = packing.operators([operator], self._grid.dt**2)
+        (damping,) = packing.damping([operator])
+        peak, collars = self._collars_in_lanes
+        lanes = packing.tile.lanes
+        groups = []
+        for group, collar in enumerate(collars):
+            u = np.zeros(
+                (steps.size, self._grid.interior_nodes, min(packing.loads - group * lanes, lanes)), np.float32
+            )
+            damped_driven_solve(packing.tile)(
+                packed, damping, collar, packing.sheets(4), self._grid.nodes, steps, u
+            )
+            groups.append(u)
+        return peak * np.concatenate(groups, axis=-1).swapaxes(1, 2)
+
+    @cached_property
+    def _collars_in_lanes(self) -> tuple[float, Array]:
+        """The left collar's peak, and the collar over that."""
+        left = self._collar[..., : self._grid.bonds]
+        peak = float(np.abs(left).max()) or 1.0
+        return peak, Packing(self._grid, len(left), 1, np.float32).into_lanes(left / peak, self._grid.bonds)
 
     def solve_many(self, operator: Operator, step: int) -> Array:
         """Do as `solve` does, in float32 with the loads as vector lanes, for a right end at rest."""

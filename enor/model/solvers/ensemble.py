@@ -9,6 +9,7 @@ import numpy as np
 
 from enor.model.grid import Grid
 from enor.model.operator import Operator
+from enor.model.solvers.damped import damped_solve
 from enor.model.solvers.multistep import PAIRS, multistep_solve
 from enor.model.solvers.multistep_plan import (
     LONG_TURN,
@@ -63,6 +64,7 @@ class EnsembleSolver(ABC):
         """Solve with each member's operator, and keep the ensemble's moments at the steps `keep`."""
         packing, grid = self._packing, self._packing.grid
         operators = packing.operators(members, self._time_scale)
+        damping = None if members[0].damping is None else packing.damping(members)
         groups, steps, _, lanes = self._data.shape
         slot_of_step = np.full(steps, -1)
         slot_of_step[keep] = np.arange(len(keep))
@@ -70,11 +72,13 @@ class EnsembleSolver(ABC):
         loss = aligned_zeros((groups, lanes), np.float64)
         for group in range(groups):
             wanted = grid.nodes, float(gamma), slot_of_step, kept[group], loss[group]
-            self._solve(operators, group, wanted)
+            self._solve(operators, damping, group, wanted)
         return Misfit(packing.out_of_lanes(loss), *packing.out_of_lanes(kept))
 
     @abstractmethod
-    def _solve(self, operators: Array, group: int, wanted: tuple[Any, ...]) -> None: ...
+    def _solve(
+        self, operators: Array, damping: Array | None, group: int, wanted: tuple[Any, ...]
+    ) -> None: ...
 
 
 class StepSolver(EnsembleSolver):
@@ -86,9 +90,13 @@ class StepSolver(EnsembleSolver):
         self._state = self._packing.sheets(members, 3)
         self._sums = self._packing.sheets(2, min(_STEPS_PER_CHUNK, self._pulse.size))
 
-    def _solve(self, operators: Array, group: int, wanted: tuple[Any, ...]) -> None:
-        load = self._data[group], self._force[group], self._pulse
-        single_step_solve(self._packing.tile)(operators, *load, self._state, self._sums, *wanted)
+    def _solve(self, operators: Array, damping: Array | None, group: int, wanted: tuple[Any, ...]) -> None:
+        tile = self._packing.tile
+        arguments = self._data[group], self._force[group], self._pulse, self._state, self._sums, *wanted
+        if damping is None:
+            single_step_solve(tile)(operators, *arguments)
+        else:
+            damped_solve(tile)(operators, damping, self._packing.sheets(2), *arguments)
 
 
 class MultistepSolver(EnsembleSolver):
@@ -144,7 +152,8 @@ class MultistepSolver(EnsembleSolver):
             + pushes[:, None] * waves.profile[:, None]
         )
 
-    def _solve(self, operators: Array, group: int, wanted: tuple[Any, ...]) -> None:
+    def _solve(self, operators: Array, damping: Array | None, group: int, wanted: tuple[Any, ...]) -> None:
+        assert damping is None, "strides need a lossless operator"
         load = self._data[group], self._force[group], self._opening[group], self._collars[group]
         self._compiled(operators, *load, self._first_moves[group], *self._constants, *self._scratch, *wanted)
 

@@ -1,7 +1,7 @@
 """Lays out operators and loads as the vector instructions want them."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -46,6 +46,17 @@ class Packing:
         stencils = (weights * factor).take(self._bond_of_slot, axis=1)
         _midpoint_packer(self.tile.nodes)(stencils, scales, self._fields, self._packed)
         return self._packed
+
+    def damping(self, members: Sequence[Operator]) -> Array:
+        """Return each member's damping times the time step, packed likewise."""
+        _pack_stiffness(
+            np.array([member.bond_damping for member in members]), self.grid.dt, self._packed_damping
+        )
+        return self._packed_damping
+
+    @cached_property
+    def _packed_damping(self) -> Array:
+        return aligned_zeros(self._packed.shape, self.dtype)
 
     def sheets(self, *shape: int) -> Array:
         return aligned_zeros((*shape, self.rows, self.tile.lanes), self.dtype)

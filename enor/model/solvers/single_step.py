@@ -94,7 +94,7 @@ def single_step_solve(tile: Tile) -> Callable[..., None]:
 
             for step in range(first, last):
                 mean, deviation = sums[0, step - first], sums[1, step - first]
-                _finish_moments(mean[bonds:end], deviation[bonds:end], members, gamma, loss)
+                finish_moments(mean[bonds:end], deviation[bonds:end], members, gamma, loss)
                 if slot_of_step[step] >= 0:
                     copy_rows(mean[bonds:end], kept[0, slot_of_step[step]])
                     copy_rows(deviation[bonds:end], kept[1, slot_of_step[step]])
@@ -105,7 +105,7 @@ def single_step_solve(tile: Tile) -> Callable[..., None]:
 
 
 @compiled(fastmath={"contract"}, error_model="numpy")
-def _finish_moments(total: Array, squares: Array, members: int, gamma: float, loss: Array) -> None:
+def finish_moments(total: Array, squares: Array, members: int, gamma: float, loss: Array) -> None:
     """Turn the sums into mean error and standard deviation in place, and add each lane's loss."""
     real = total.dtype.type
     per_member, per_freedom = real(1 / members), real(1 / (members - 1) if members > 1 else 0)

@@ -42,7 +42,7 @@ def test_the_reduced_reproduction_writes_everything_and_skips_what_is_done(tmp_p
     assert {row["Holds"] for row in tables["claims"] if "a tie" in row["Evidence"]} == {"no"}
     assert "`" not in str(tables)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
-    assert page.count("<figure>") == len(list(tmp_path.glob("figures/*-1.csv"))) > 10
+    assert page.count("<figure ") == len(list(tmp_path.glob("figures/*-1.csv"))) > 10
     assert len(list(tmp_path.glob("figures/*.csv"))) > 70
 
     monkeypatch.setattr("enor_app.reproduction.writing.gallery", lambda charts: "")

@@ -13,7 +13,7 @@ from tests.references.problems import SMALL
 
 def test_every_lesson_has_its_parts_and_no_figure_typed_in():
     lessons = read_lessons()
-    assert len(lessons) == 10
+    assert len(lessons) == 11
     for lesson in lessons:
         assert {"title", "button", "try", "figures"} <= set(lesson.setup)
         assert "<math" in lesson.body
@@ -31,7 +31,7 @@ def test_what_the_lessons_say_of_the_examples_is_so():
 
 
 def test_a_lecturer_can_add_replace_and_break_a_lesson(tmp_path):
-    (tmp_path / "11-mine.md").write_bytes(
+    (tmp_path / "12-mine.md").write_bytes(
         '\ufeff+++\r\ntitle = "Mine"\r\n+++\r\nc is {{c0:.2f}} <script>'.encode()
     )
     (tmp_path / "1-dispersion.md").write_text('+++\nsettings = { "model.lgp" = 1 }\n+++\n')

@@ -67,6 +67,7 @@ def test_examples():
     units = ("mm", "GPa", "kg/m3")
     assert tables == {
         "aluminium-brass.csv": LayerTable(((1, 70, 2700), (1, 100, 8500)), units),
+        "aluminium-resin.csv": LayerTable(((1, 70, 2700), (1, 3.5, 1200)), units, loss=(0.001, 0.05)),
         "steel-epoxy.csv": LayerTable(((1, 200, 7850), (1, 3.5, 1200)), units),
     }
 
