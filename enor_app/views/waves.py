@@ -58,9 +58,8 @@ def waves(page: Page) -> Markup:
         cards["localisation"] = Card(
             None, why_empty or "A periodic bar traps no waves.", title="Localisation length"
         )
-    return joined(
-        [tools, card(page, "film", _film_card(page, omega), kind="tall"), _grid(page, cards), own_drive(page)]
-    )
+    cards = {"film": _film_card(page, omega)} | cards
+    return joined([tools, _grid(page, cards), own_drive(page)])
 
 
 def _grid(page: Page, cards: dict[str, Card]) -> Markup:

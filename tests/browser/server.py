@@ -58,9 +58,10 @@ class Server:
     def worker_seconds(self):
         return sum(sum(child.cpu_times()[:2]) for child in self.process.children())
 
-    def wait_until_idle(self):
-        before, quiet = -1, 0
+    def wait_until_idle(self, seconds=600):
+        before, quiet, deadline = -1, 0, time.monotonic() + seconds
         while quiet < 3:
+            assert time.monotonic() < deadline, "The server is still at work."
             now = self.worker_seconds() + sum(self.process.cpu_times()[:2])
             before, quiet = now, quiet + 1 if now - before < 0.15 else 0
             time.sleep(0.5)

@@ -93,7 +93,8 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
     page.tab("Learn")  # on the Overview, idle workers fill the slider's stops
     page.button("Pause").click()
     expect(page.status).to_contain_text("Paused")
-    assert not workers_are_busy()
+    server.wait_until_idle(60)  # a preview that was asked for is no part of the run, and goes on to its end
+    expect(page.status).to_contain_text("Paused")
     page.button("Resume").click()
     assert workers_are_busy()
     page.button("Stop").click()

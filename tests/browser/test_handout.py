@@ -55,7 +55,7 @@ def test_the_command_adds_each_lesson_beside_its_figure_for_a_phone(open_file, t
     assert "22 of 22 previews are ready" in capsys.readouterr().err
     assert path.stat().st_size <= 8e6
     handout = open_file(path, 390, 800)
-    expect(handout.page.locator("article")).to_have_count(10)
+    expect(handout.page.locator("article")).to_have_count(11)
     expect(handout.page.get_by_role("heading", name="</script> mine")).to_be_visible()
     for name in ("1-dispersion-film", "7-mlda-multilevel", "10-choosing-l-gp-scan_packet_crps"):
         handout.wait_until_shown(name)
