@@ -182,7 +182,7 @@ def test_the_tour_survives_a_reload_and_gives_the_visitors_settings_back(server,
         )
     )
     page.button("Look at what is left over").click()
-    page.button("Next").click()
+    page.page.get_by_role("complementary", name="Lesson").get_by_role("button", name="Next").click()
     expect(page.text("5. Additive noise")).to_be_visible()
     page.page.go_back()
     expect(page.text("4. The best kernel")).to_be_visible()
