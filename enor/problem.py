@@ -51,6 +51,7 @@ class Prior:
     # Two ways to keep the NOR kernel's short waves out of the pass band: after the fit, or within it.
     lift: Lift | None = None
     passage: Passage | None = None
+    centre: tuple[float, ...] = ()  # the free coefficients of the NOR kernel, if the data bring their own fit
 
     def bounds_of(self, name: str) -> tuple[float, float] | None:
         return next(((low, high) for own, low, high in self.bounds if own == name), None)

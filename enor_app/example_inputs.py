@@ -1,4 +1,4 @@
-"""Makes the example record and the example log: `python -m enor_app.example_inputs`. Both are synthetic."""
+"""Makes the example records and the example log: `python -m enor_app.example_inputs`. All are synthetic."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -39,6 +39,23 @@ def write_record(path: Path) -> None:
     )
 
 
+def write_gauges(path: Path) -> None:
+    """Write a tap on a plastic rod with a free end, as five strain gauges of unequal gains would see it."""
+    positions, end, dt, count = np.array([0.25, 0.48, 0.9, 1.17, 1.55]), 2.0, 4e-6, 1000
+    omega = 2 * np.pi * np.fft.rfftfreq(16 * count, dt)[:, None]
+    relaxing = -1j * omega * 4e-5
+    k = omega / 2000 / np.sqrt(1 + 0.2 * relaxing / (1 + relaxing))  # of a standard linear solid
+    tap = np.exp(-((omega / 4.5e4) ** 2) / 2 + 1j * omega * 2e-4)
+    waves = tap * (np.exp(1j * k * positions) - np.exp(1j * k * (2 * end - positions)))
+    strain = np.fft.irfft(waves.conj(), axis=0)[:count]
+    rng = np.random.default_rng(0)
+    strain *= 1 + 0.03 * rng.standard_normal(positions.size)
+    strain = 100 * (strain / np.abs(strain).max() + 0.004 * rng.standard_normal(strain.shape))
+    headings = ",".join(["time (us)", *(f"{x} m" for x in positions)])
+    rows = np.column_stack([1e6 * dt * np.arange(count), strain])
+    np.savetxt(path, rows, ["%.0f", *["%.2f"] * positions.size], ",", header=headings, comments="")
+
+
 def write_log(path: Path) -> None:
     """Write beds of sand and shale, with a gap and two spikes."""
     rng, rows = np.random.default_rng(0), 1100
@@ -58,4 +75,5 @@ def write_log(path: Path) -> None:
 if __name__ == "__main__":
     (ASSETS / "records").mkdir(exist_ok=True)
     write_record(ASSETS / "records" / "laser-scan.nc")
+    write_gauges(ASSETS / "records" / "rod-gauges.csv")
     write_log(ASSETS / "tables" / "sonic-log.las")

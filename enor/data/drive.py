@@ -51,7 +51,7 @@ def read_drive(content: bytes, name: str) -> Drive:
     source = shown_name(name)
     if len(content) > MAX_TABLE_BYTES:
         raise SettingsError(f"{source} is larger than a drive may be ({MAX_TABLE_BYTES // 10**6} MB).")
-    headings, values, _ = read_block(content, source)
+    headings, values, *_ = read_block(content, source)
     if headings and not headings[0]:  # pandas' running index
         headings, values = headings[1:], values[:, 1:]
     if values.shape[1] != 2:

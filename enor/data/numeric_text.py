@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from enor.data.sampling import CLOCK, clock_seconds, stated_step
 from enor.data.sizes import require_size
 from enor.data.tables.cells import COMMENT, listed, quoted
 from enor.data.tables.decoding import decode
@@ -18,9 +19,10 @@ from enor.support.arrays import Array
 _SEPARATORS = "\t", ";", ",", "|", " "
 _LINES_LOOKED_AT, _ROWS_SAMPLED = 300, 50
 _MOST_NARROW = 12  # columns
-_MISSING = "", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "-nan"
+_MISSING = "", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "-nan", "∞", "-∞"
 _WORD = re.compile(r'"[^"]*+"|\S++(?: [(\[][^()\[\]]*+[)\]])?')  # a unit in brackets stays with its name
-_UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?")
+_UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?|(?i:(?:milli|micro)?(?:second|volt)s?)")
+_CORNER = re.compile(r"t\b|t_|time|zeit|x[ _-]?(?:axis|value)", re.IGNORECASE)
 _QUOTED_OR_PLAIN = r'(?:^|{0})\s*+("[^"]*+"|[^{0}]*+)'
 
 
@@ -28,6 +30,7 @@ class Block(NamedTuple):
     headings: list[str]  # empty if there are none
     values: Array  # (rows, columns); NaN where a value is missing
     notes: list[str]
+    step: float | None  # in seconds, if the lines above the numbers give it
 
 
 def read_block(content: bytes, source: str) -> Block:
@@ -45,7 +48,7 @@ def read_block(content: bytes, source: str) -> Block:
     first = _first_row(split, width)
     headings = _headings([line for _, line in top[max(first - 4, 0) : first]], separator, width)
     sample = [cells for cells in split[first : first + _ROWS_SAMPLED] if len(cells) == width]
-    columns, notes = _numeric_columns(sample, headings)
+    columns, clock, notes = _numeric_columns(sample, headings)
 
     body = [(number, line) for number, line in lines[first:] if not COMMENT.match(line)]
     while _is_remark(body[-1][1], separator):
@@ -58,45 +61,63 @@ def read_block(content: bytes, source: str) -> Block:
             [_row(source, n, _cells(line, separator), decimal, width, columns) for n, line in body]
         )
     notes += [f"The numbers are in lines {body[0][0]:,} to {body[-1][0]:,}."]
-    return Block(
-        headings and [headings[i] for i in columns],
-        values,
-        notes + ["They have decimal commas."] * (decimal == ","),
-    )
+    notes += ["They have decimal commas."] * (decimal == ",")
+    headings = headings and [headings[i] for i in columns]
+    if clock is not None:
+        times = clock_seconds(["".join(_cells(line, separator)[clock : clock + 1]) for _, line in body])
+        headings, values = ["time (s)", *(headings or [""] * len(columns))], np.column_stack([times, values])
+    return Block(headings, values, notes, stated_step([_cells(line, separator) for _, line in top[:first]]))
 
 
 def _first_row(split: list[list[str]], width: int) -> int:
     """Return the first row of the block. One with a bad value belongs to it too, so that it is not lost unseen."""
-    first = next(i for i, cells in enumerate(split) if len(cells) == width and _is_data(cells))
+    rows = [i for i, cells in enumerate(split) if len(cells) == width and _is_data(cells)]
+    # An instrument's own settings may look like rows, but each begins with its name.
+    first = next((i for i in rows if is_number(next(filter(None, split[i])))), rows[0])
     half = sum(map(is_number, split[first])) / 2
     while first and len(split[first - 1]) == width and sum(map(is_number, split[first - 1])) >= half:
         first -= 1
-    # A wide table has its positions as headings, beside a name or an empty corner.
     below = [cells for cells in split[first + 1 : first + 4] if len(cells) == width]
-    corner = next((i for i in range(width) if any(is_number(cells[i]) for cells in below)), 0)
-    is_wide = sum(map(is_number, split[first])) > _MOST_NARROW
-    return first + bool(
-        is_wide
-        and below
-        and split[first][corner].lower() not in _MISSING[1:]
-        and not is_number(split[first][corner])
-    )
+    return first + bool(below and _is_headings(split[first], below))
 
 
-def _numeric_columns(sample: list[list[str]], headings: list[str]) -> tuple[list[int], list[str]]:
-    """Return the columns to read. One with no values stays, as a dead sensor, if it has a place among the others."""
+def _is_headings(cells: list[str], below: list[list[str]]) -> bool:
+    """Tell whether a row of numbers counts the columns, or gives their places beside a name or an empty corner."""
+    if _counts(cells):
+        return len(cells) > 2 and not any(map(_counts, below))
+    corner = cells[next((i for i in range(len(cells)) if any(is_number(row[i]) for row in below)), 0)]
+    if is_number(corner) or corner.lower() in _MISSING[1:]:
+        return False
+    return sum(map(is_number, cells)) > _MOST_NARROW or bool(_CORNER.match(corner)) or _counts(cells[1:])
+
+
+def _counts(cells: list[str]) -> bool:
+    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
+
+
+def _numeric_columns(sample: list[list[str]], headings: list[str]) -> tuple[list[int], int | None, list[str]]:
+    """Return the columns to read, and any that has the time of day.
+
+    One with no values stays, as a dead sensor, if it has a place among the others.
+    """
     cells = list(zip(*sample, strict=True))
     numeric = [i for i, column in enumerate(cells) if any(map(is_number, column))]
     wordy = {
-        i for i, column in enumerate(cells) if any(cell.lower() not in _MISSING for cell in column)
-    } - set(numeric)
+        i
+        for i, column in enumerate(cells)
+        if any(cell.lower() not in _MISSING and not is_number(cell) for cell in column)
+        # Some oscilloscopes list their settings beside the first rows.
+        and (i not in numeric or not any(column[len(column) // 2 :]))
+    }
+    numeric = [i for i in numeric if i not in wordy] or numeric
+    clock = next((i for i in sorted(wordy) if all(map(CLOCK.search, cells[i]))), None)
     kept = [
         i
         for i, column in enumerate(cells)
         if i not in wordy and (any(column) or (headings[i] if headings else numeric[0] < i < numeric[-1]))
     ]
-    names = [headings[i] if headings else f"number {i + 1}" for i in sorted(wordy)]
-    return kept, [f"Ignored columns: {listed(names)}."] * bool(names)
+    names = [headings[i] if headings else f"number {i + 1}" for i in sorted(wordy - {clock})]
+    return kept, clock, [f"Ignored columns: {listed(names)}."] * bool(names)
 
 
 def _decimal_mark(cells: list[str], separator: str) -> str:
@@ -127,7 +148,7 @@ def _filled(cells: list[str]) -> list[str]:
 
 def _is_data(cells: list[str]) -> bool:
     sample = [cell for cell in cells[:12] if cell.lower() not in _MISSING]
-    return sum(map(is_number, sample)) >= max(2, 0.6 * len(sample))
+    return sum(is_number(cell) or bool(CLOCK.search(cell)) for cell in sample) >= max(2, 0.6 * len(sample))
 
 
 def _is_remark(line: str, separator: str) -> bool:

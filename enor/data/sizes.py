@@ -8,6 +8,7 @@ MAX_RECORD_BYTES = 1_000_000_000
 MAX_SAMPLES = 100_000_000  # of all the records of one run
 MAX_RECORDS = 16
 FEWEST_POSITIONS, FEWEST_TIMES = 24, 32
+MOST_SENSORS = 64  # that a fit of spectra uses
 
 
 def require_size(source: str, shape: tuple[int, ...]) -> None:

@@ -79,6 +79,8 @@ class NorLoss:
 
 def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
     """Return the free coefficients of the stable kernel that fits the observations best."""
+    if problem.prior.centre:
+        return np.array(problem.prior.centre)
     loss = _loss(problem)
     if (free := _fits.get(loss)) is None:
         start = first_guess(problem)
@@ -91,7 +93,7 @@ def fit_nor(problem: Problem, map_: Mapper = map_here) -> Array:
 
 def is_fitted(problem: Problem) -> bool:
     """Tell whether `fit_nor` would return at once."""
-    return _fits.get(_loss(problem)) is not None
+    return bool(problem.prior.centre) or _fits.get(_loss(problem)) is not None
 
 
 def _loss(problem: Problem) -> NorLoss:

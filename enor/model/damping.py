@@ -11,7 +11,6 @@ from enor.support.caching import cached
 from enor.support.compiling import compiled
 
 BANDS = 5  # of wavenumbers, in each of which the data may raise or lower the damping
-_SHARE_FOR_ONE = 2.0  # the relative change that a coefficient of 1 makes
 _POINTS_PER_BOND = 20
 
 
@@ -22,6 +21,10 @@ class Damping:
     first_fit: tuple[float, ...]  # G(j Δx) Δx, for j = 1 … bonds
     wavenumbers: tuple[float, float]  # on which the first and the last band are centred
     error: float = 0.0  # the relative sd by which a kernel of this reach misses the true loss
+    change_for_one: float = 2.0  # the relative change that a coefficient of 1 makes
+    # The sd of ln attenuation that the data leave open. It widens that curve alone: in a kernel, a
+    # damping several times as large would also change the speeds, which the data do fix.
+    undetermined: float = 0.0
 
     def weights(self, grid: Grid, changes: Array) -> Array:
         return np.asarray(np.array(self.first_fit) + changes @ self.modes(grid.dx))
@@ -35,7 +38,7 @@ class Damping:
         centres = np.linspace(*self.wavenumbers, BANDS)
         shares = np.array([np.interp(k, centres, one) for one in np.eye(BANDS)])
         relative = symbols / (np.array(self.first_fit) @ symbols)
-        return np.asarray(_SHARE_FOR_ONE * np.linalg.lstsq(relative.T, shares.T, rcond=None)[0].T)
+        return np.asarray(self.change_for_one * np.linalg.lstsq(relative.T, shares.T, rcond=None)[0].T)
 
 
 def embedded(weights: Array, spring_factors: Array) -> Array:

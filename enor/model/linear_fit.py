@@ -27,7 +27,12 @@ class KernelFit(NamedTuple):
 
 
 def fit_kernels(
-    model: NonlocalModel, omega: Array, k: Array, band_edge: float | None = None, rise: float = 1.0
+    model: NonlocalModel,
+    omega: Array,
+    k: Array,
+    band_edge: float | None = None,
+    rise: float = 1.0,
+    weights: Array | None = None,
 ) -> KernelFit:
     """Fit waves of ascending `omega` and complex `k`. Outside their band both symbols stay positive.
 
@@ -38,11 +43,13 @@ def fit_kernels(
     rates = 2 * k.imag / np.gradient(k.real, omega)  # Ĝ, to first order in the loss
     loss = float(np.median(rates / omega))
     own = omega.size
+    weights = np.ones(own) if weights is None else weights
     if band_edge is not None:
         near = np.flatnonzero((k.real > _MIRRORED_FROM * band_edge) & (k.real < band_edge))[::-1]
         omega, rates = np.append(omega, omega[near]), np.append(rates, rates[near])
         k = np.append(k, 2 * band_edge - k[near])
-    weights = np.tile(np.where(np.arange(omega.size) < own, 1, _OF_A_HARMONIC), 2)
+        weights = np.append(weights, _OF_A_HARMONIC * weights[near])
+    weights = np.tile(weights, 2)
     # The unknowns are K's coefficients in the model's unit, and then G's weights over the typical loss.
     basis = model.basis * model.unit
     symbols = bond_symbols(model.bond_lengths, k)

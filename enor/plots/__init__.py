@@ -12,7 +12,7 @@ from enor.plots.loss import LOSS_CHARTS, has_loss
 from enor.plots.packets import packet_labels, packet_scores
 from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels
 from enor.plots.subchain import PHASES, narration
-from enor.plots.sweep import SCORE_CHARTS, Marks, against_l_gp
+from enor.plots.sweep import SCORE_CHARTS, Marks, against_l_gp, inferred_range
 
 __all__ = [
     "COMPARED",
@@ -33,6 +33,7 @@ __all__ = [
     "frame_of",
     "has_draws",
     "has_loss",
+    "inferred_range",
     "labels_in",
     "narration",
     "packet_labels",

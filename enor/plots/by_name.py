@@ -19,7 +19,7 @@ from enor.plots.notebook import as_holoviews
 from enor.plots.parameters import LOG_POSTERIOR, labels_in
 from enor.plots.sweep import SCORE_CHARTS
 from enor.plots.units import specimen
-from enor.text.specimens import BAR, RECORD
+from enor.text.specimens import BAR, RECORD, SENSORS
 from enor.text.wording import label_of
 
 _WITH_A_CHOICE = ("packet", "training", "traces", "pair", "marginal", "ranks", "autocorrelation")
@@ -61,8 +61,9 @@ def _chart_of_predictions(
         raise EnorError(f"A plot of {name} needs a run with loss.")
     if name in BAR.layer_charts and name not in specimen(data).layer_charts:
         raise EnorError(f"A plot of {name} needs a run on a bar.")
-    if name in RECORD.input_charts and name not in specimen(data).input_charts:
-        raise EnorError(f"A plot of {name} needs a run on a wave record.")
+    for other, method in ((RECORD, "windows"), (SENSORS, "spectra")):
+        if name in other.input_charts and name not in specimen(data).input_charts:
+            raise EnorError(f"A plot of {name} needs a run on a wave record that is fitted by {method}.")
     if name == "packet":
         omega = axis(data, "packet")
         if which is None or (isinstance(which, numbers.Real) and np.isclose(omega, float(which)).any()):

@@ -35,6 +35,8 @@ OF_PREDICTIONS: Charts = {
     "l_gp": field.l_gp_chart,
     "record": inputs.record_chart,
     "spectrum": inputs.spectrum_chart,
+    "sensors": inputs.sensors_chart,
+    "speed_image": inputs.speed_image_chart,
     "packet": packets.packet_chart,
     "training": fit.load_chart,
 }

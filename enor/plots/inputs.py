@@ -1,19 +1,22 @@
 """What a user brought: a wave record with its spectrum, and a well log."""
 
+import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, frequency_axis, position_axis, sentences, titled
+from enor.plots.bands import axis, banded, frequency_axis, only, position_axis, sentences, titled
 from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.dispersion import guess_note
 from enor.plots.units import labelled, takes_units
-from enor.prediction.schema import TIME, WAVENUMBER
+from enor.prediction.schema import FREQUENCY, SPEED, TIME, WAVENUMBER
 
 _HELD_BACK = style.NOR._replace(label="Held back", width=1.5)
 _BAND = style.DNS._replace(label="The record's band", mark="dashed", width=1.2)
+_FITTED = style.DNS._replace(label="Fitted", width=1)
+_WIGGLE = 0.45  # of the distance between sensors
 _LOG = style.Look("Log", style.GREY, width=1)
 _USED = style.Look("Used", style.NOR.colour, "band", alpha=0.12)
 _BLOCKS = style.ENOR.mean._replace(label="Layers", width=1.5)
@@ -48,6 +51,41 @@ def spectrum_chart(data: xr.Dataset) -> Chart:
         "The learnt dispersion should follow the dark ridge.", guess_note(data, is_shaded=False)
     )
     return Chart(titled("Its spectrum", data), [plot], caption)
+
+
+@takes_units
+def sensors_chart(data: xr.Dataset) -> Chart:
+    x, time, traces = axis(data, "record_x"), axis(data, "record_time"), data["sensor_traces"].values
+    wiggles = x[:, None] + _WIGGLE * np.median(np.diff(x)) * traces.T
+    is_held_back = data["sensor_is_held_back"].values > 0
+    layers = [
+        draw.lines(look, time, wiggles[chosen] if chosen.any() else None)
+        for look, chosen in ((_FITTED, ~is_held_back), (_HELD_BACK._replace(mark="solid"), is_held_back))
+    ]
+    plot = Plot(layers, Axis(labelled("Time t", data, TIME)), position_axis(data))
+    caption = "Each line is one sensor's trace, drawn at its place. All are scaled to the same height."
+    return Chart("The sensors", [plot], caption)
+
+
+@takes_units
+def speed_image_chart(data: xr.Dataset) -> Chart:
+    """Frequencies are in cycles here, as in `data.band`, which is read off this picture."""
+    cycles, speeds = axis(data, "record_omega") / math.tau, axis(data, "record_speed")
+    learnt = only(data, "phase_velocity").drop_vars("phase_velocity_nor", errors="ignore")
+    if "omega" in learnt.coords:
+        learnt = learnt.sel(omega=slice(*data["record_band"].values))
+    layers = [
+        draw.image(cycles, speeds, data["speed_image"].values, style.WHITE_TO_BLACK, (0, 1.4)),
+        draw.uprights(_BAND, list(data["record_band"].values / math.tau)),
+        *banded(learnt, "phase_velocity", axis(learnt, "omega") / math.tau, "f"),
+    ]
+    frequency = Axis(labelled("Frequency f", data, FREQUENCY).replace("rad/s", "Hz"))
+    plot = Plot(layers, frequency, Axis(labelled("Phase velocity", data, SPEED)), still=True)
+    caption = (
+        "Dark is where one wave of that speed explains the sensors. The learnt band should follow a dark ridge. "
+        "If it follows the wrong one, set Speeds."
+    )
+    return Chart(titled("Speeds in the record", data), [plot], caption)
 
 
 def log_chart(log: Any) -> Chart:

@@ -20,7 +20,7 @@ from enor.plots.bands import (
     values,
 )
 from enor.plots.chart import Axis, Chart, Layer, Plot
-from enor.plots.units import in_units, specimen, takes_units, unit_of
+from enor.plots.units import in_units, labelled, specimen, takes_units, unit_of
 from enor.prediction.schema import FREQUENCY, LENGTH, TIME
 from enor.text.units import Scales
 from enor.text.wording import with_ideal
@@ -54,16 +54,20 @@ def packet_chart(data: xr.Dataset, packet: int, still: bool = False) -> Chart:
         time = f"{float(data['packet_time']):.4g}{unit_of(data, TIME)}"
         title = specimen(data).test_title.format(time=time, label=packet_labels(data)[packet])
         notes.append(packet_scores(data, packet))
+        if not data.attrs.get("is_held_back", 1):
+            notes.append("There are too few sensors to hold one back, so this one took part in the fit.")
     is_flat = "one" in shown and _energy(shown["packet_mean"]) < _FLAT * _energy(shown["one"])
     if is_flat:
         notes.append("The mean is small because the realisations are out of step, and cancel.")
-    x = axis(shown, "x")
-    layers = banded(shown, "packet", x, "x", (truth_look(data), "packet_dns"))
+    along = specimen(data).test_axis
+    x = axis(shown, along)
+    layers = banded(shown, "packet", x, "x" if along == "x" else "t", (truth_look(data), "packet_dns"))
     realisation = draw.line(style.ONE_REALISATION, x, shown["one"].values if is_flat else None)
     layers.insert(2, realisation._replace(role="spread"))
     if still:
         layers.insert(0, _about_the_dns(shown))
-    plot = Plot(layers, position_axis(data), signal_axis(data), still)
+    across = position_axis(data) if along == "x" else Axis(labelled("Time t", data, TIME))
+    plot = Plot(layers, across, signal_axis(data), still)
     return Chart(titled(title, data), [plot], sentences(*notes, unstable_note(data, "packet")))
 
 
@@ -92,7 +96,7 @@ def _about_the_dns(shown: xr.Dataset) -> Layer:
     if "packet_dns" not in shown:
         return draw.corners([0, 1], [-1, 1])
     dns = shown["packet_dns"].values
-    x = shown["x"].values
+    x = shown[specimen(shown).test_axis].values
     peak = 1.5 * np.abs(dns).max() or 1
     if not (specimen(shown).takes_any_packet and dns.any()):
         return draw.corners(x[[0, -1]], [-peak, peak])
@@ -116,7 +120,7 @@ def film_chart(film: xr.Dataset, moment: int) -> Chart:
         *banded(shown, "packet", x, "x", (style.DNS, "packet_dns")),
     ]
     time = f"t = {float(shown['time']):.4g}{unit_of(film, TIME)}."
-    bands = "The model's bands join it a few seconds after a run has ended with draws."
+    bands = "Once a run has ended, its forecast is computed and joins this wave. That takes some seconds."
     if "packet_band" in film:
         bands = f"Bands from {int(film['packet_tried'])} draws."
     plot = Plot(layers, position_axis(film), signal_axis(film))

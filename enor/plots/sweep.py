@@ -13,6 +13,7 @@ from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.fit import short_label
 from enor.plots.packets import packet_labels
 from enor.plots.units import in_units, labelled, specimen, unit_of
+from enor.prediction.field_curves import open_ends
 from enor.prediction.jackknife import rank
 from enor.prediction.schema import LENGTH
 from enor.support.arrays import Array
@@ -81,7 +82,7 @@ def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: s
     ends = np.array([planned[0] / 1.2, planned[-1] * 1.2])
     layers = [
         draw.corners(ends, anchor[[0, 0]]),
-        draw.span(_INFERRED, *(marks.interval or ends[[0, 0]])),
+        draw.span(_INFERRED, *np.clip(marks.interval or (0, 0), *ends)),
         draw.uprights(_CURRENT, [marks.current] if marks.current else []),
         draw.line(style.GUIDE, ends, np.full(2, 0.95) if which == "coverage" else None),
     ]
@@ -102,6 +103,12 @@ def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: s
     return Chart(
         f"{_title(title, previews)} (previews)", [plot], caption, key + [_INFERRED] * bool(marks.interval)
     )
+
+
+def inferred_range(field: xr.Dataset) -> tuple[float, float]:
+    """Return the 90% interval of l_gp. An end that only the prior sets is left open."""
+    low, high = np.where(open_ends(field["l_gp_density"].values), [0, np.inf], field["l_gp_interval"])
+    return float(low), float(high)
 
 
 def _shown(lengths: tuple[float, ...], data: xr.Dataset) -> tuple[float, ...]:

@@ -18,6 +18,7 @@ from enor.model.grid import Grid
 from enor.model.kernel import NonlocalModel
 from enor.model.operator import Operator
 from enor.model.solvers.driven import DrivenSolver
+from enor.model.symbol import complex_wavenumbers
 from enor.prediction.predictor import Predictor
 from enor.prediction.scores import Ensemble
 from enor.problem import Parameters
@@ -37,7 +38,11 @@ class _Setup:
     grid: Grid
     drive: Drive
     steps: int
-    mean_weights: tuple[float, ...]
+    mean_free: tuple[float, ...]
+
+    @property
+    def mean_weights(self) -> Array:
+        return self.predictor.problem.model.weights(np.array(self.mean_free))
 
     @property
     def kept_steps(self) -> Array:
@@ -54,15 +59,15 @@ def driven_waves(
     """Return u(member, time, x) with its mean and 95% band. x starts one horizon from the driven end."""
     problem, options = predictor.problem, predictor.options
     theta, model = thetas(problem, draws), problem.model
-    weights = model.weights(theta[..., : model.free_count].mean(axis=(0, 1)))
-    grid, steps = _long_grid(model, weights, until, predictor)
+    mean_free = theta[..., : model.free_count].mean(axis=(0, 1))
+    grid, steps = _long_grid(model, model.weights(mean_free), until, predictor)
     if packets := options.packets:
         # A table's layers are the user's own bar, where a random bar is one of many.
         knows_layers = packets.knows_layers or packets.bar.material.is_stack
         packets = replace(packets, bar=replace(packets.bar, grid=grid), knows_layers=knows_layers)
         options = replace(options, packets=packets)
     options = replace(options, members=min(options.members, _MEMBERS))
-    setup = _Setup(replace(predictor, options=options), grid, drive, steps, tuple(weights))
+    setup = _Setup(replace(predictor, options=options), grid, drive, steps, tuple(mean_free))
     members = enumerate(map(problem.unpack, theta[options.member_places(*theta.shape[:2])]))
     stable = [u for u in map_(partial(_member, setup), list(members)) if u is not None]
     if not stable:
@@ -132,19 +137,27 @@ def _collar(setup: _Setup) -> Array:
     if packets is not None:
         load: Any = setup.drive
         return packets.collar_bar.observe(load, np.arange(grid.bonds), steps, packets.averages)
-    model, size = setup.predictor.problem.model, fft.next_fast_len(4 * steps.size)
-    band, _ = model.pass_band(np.array(setup.mean_weights))
-    omega = 2 * np.pi * fft.rfftfreq(size, grid.dt)
-    # Each frequency travels to the right; beyond the band stop it fades, as in a chain of masses.
-    edge = model.wavenumbers[band.size - 1]
-    k = np.interp(omega, band, model.wavenumbers[: band.size]) - 2j * edge / np.pi * np.arccosh(
-        np.maximum(omega / band[-1], 1)
-    )
+    size = fft.next_fast_len(4 * steps.size)
+    k = _wavenumbers(setup, 2 * np.pi * fft.rfftfreq(size, grid.dt))
     transfer = np.exp(-1j * np.outer(k, grid.dx * np.arange(grid.bonds)))
     velocity = fft.irfft(fft.rfft(_velocities(setup), size)[:, None] * transfer, size, axis=0)[
         : steps.size - 1
     ]
     return np.vstack([np.zeros(grid.bonds), np.cumsum(velocity, axis=0) * grid.dt])
+
+
+def _wavenumbers(setup: _Setup, omega: Array) -> Array:
+    """Return the mean kernel's k, of waves exp(i(ωt − kx)) that travel to the right."""
+    model = setup.predictor.problem.model
+    band, _ = model.pass_band(setup.mean_weights)
+    # Beyond the band stop a wave fades, as in a chain of masses.
+    fading = 2 * model.wavenumbers[band.size - 1] / np.pi * np.arccosh(np.maximum(omega / band[-1], 1))
+    k = np.asarray(np.interp(omega, band, model.wavenumbers[: band.size]) - 1j * fading)
+    travels = (omega > 0) & (omega < band[-1])
+    if (damping := model.damping_weights(np.array(setup.mean_free))) is not None and travels.any():
+        roots = complex_wavenumbers(setup.mean_weights, damping, model.grid.dx, omega[travels], k[1])
+        k[travels] = roots.conj()
+    return k
 
 
 def _velocities(setup: _Setup) -> Array:
@@ -166,7 +179,7 @@ def _warning(setup: _Setup, model: NonlocalModel) -> str:
     options, velocity = setup.predictor.options, _velocities(setup)
     if not velocity.any():
         return "The drive does not move the end before the last time. Check the units of both."
-    top = min(model.band_stop(np.array(setup.mean_weights)), options.highest_frequency / 1.3)
+    top = min(model.band_stop(setup.mean_weights), options.highest_frequency / 1.3)
     energy = np.abs(fft.rfft(velocity)) ** 2
     share = energy[2 * np.pi * fft.rfftfreq(velocity.size, setup.grid.dt) > top].sum() / energy.sum()
     if share < _LARGEST_SHARE_OUTSIDE:

@@ -18,7 +18,6 @@ from enor.prediction.bands import with_curves
 from enor.prediction.loss_curves import curves_of, off_zero
 from enor.prediction.packets import PacketSet, packet_dns
 from enor.prediction.predictor import Member, Predictor
-from enor.prediction.record_curves import held_back_curves
 from enor.prediction.schema import labelled
 from enor.problem import Parameters
 from enor.support.arrays import Array
@@ -40,12 +39,12 @@ def known_curves(predictor: Predictor, given: xr.Dataset, map_: Mapper) -> xr.Da
     )
     exact = map_(operator.call, tasks) if tasks else []
     parts = [given, *([_packet_curves(packets, exact[-len(packets.loads) :])] if packets else [])]
-    parts += [held_back_curves(held_back)] if (held_back := predictor.options.held_back) else []
+    parts += [held_back.curves()] if (held_back := predictor.options.held_back) else []
     parts += [bar_curves(predictor), *([dispersion_curves(bar.material, exact[0])] if bar else [])]
     if bar and (band := predictor.options.learnt_band):
         parts[-1] = _with_loss(parts[-1], bar.material).assign(labelled(loss_band=list(band)))
     has_field = problem.error.noise_size(problem.model.grid) > 0
-    return xr.merge(parts, combine_attrs="override").assign_attrs(
+    return xr.merge(parts, combine_attrs="drop_conflicts").assign_attrs(
         predictor.options.scales.as_attributes(), error="embedded" if has_field else "additive"
     )
 

@@ -7,6 +7,7 @@ from scipy.ndimage import convolve1d
 from enor.data.bar_on_grid import BarOnGrid, cell_weights
 from enor.inference.field_inference import FieldPosterior
 from enor.model.grid import Grid
+from enor.support.arrays import Array
 from enor.text.units import Scales
 
 _UNSCALED = Scales()
@@ -43,10 +44,15 @@ def field_curves(
     )
 
 
+def open_ends(density: Array) -> Array:
+    """Tell for the lowest and the highest l_gp of the prior whether the waves would allow one beyond it."""
+    return np.asarray(density[[0, -1]] > _OPEN * density.max())
+
+
 def _in_words(field: FieldPosterior, size: float, grid: Grid, layer: float | None, scales: Scales) -> str:
     low, high = np.exp(field.ln_l_gp(np.array([0.05, 0.95])))
     lower, upper = (scales.text(end, 1, 0, 2) for end in (low, high))
-    open_below, open_above = field.probability[[0, -1]] > _OPEN * field.probability.max()
+    open_below, open_above = open_ends(field.probability)
     if size < (_FAINTEST_IN_A_RECORD if layer is None else _FAINTEST_FIELD):
         return "The waves show no field along this bar, so they do not tell l_gp."
     if open_below and open_above:

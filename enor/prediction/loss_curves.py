@@ -7,7 +7,8 @@ from enor.model.operator import Operator
 from enor.model.symbol import complex_wavenumbers, stepped_frequency
 from enor.support.arrays import Array
 
-_FASTEST = 1.25  # group velocity, over that of the longest waves
+_NEAR_THE_STOP, _FASTEST = 0.85, 1.25  # a share of it; and the group velocity there, over the longest waves'
+_MOST_OVER_PHASE = 4  # the group velocity anywhere, over the phase velocity
 
 
 def off_zero(omega: Array) -> Array:
@@ -20,7 +21,8 @@ def curves_of(omega: Array, k: Array, band_stop: float) -> dict[str, Array]:
     omega = off_zero(omega)
     slowness = np.gradient(k.real, omega)
     # Near the band stop, loss can make dω/dk of any size.
-    slowness = np.maximum(slowness, slowness[0] / _FASTEST)
+    near_the_stop = (omega > _NEAR_THE_STOP * band_stop) * slowness[0] / _FASTEST
+    slowness = np.max([slowness, near_the_stop, k.real / omega / _MOST_OVER_PHASE], axis=0)
     return {
         "phase_velocity": omega / k.real,
         "group_velocity": (omega < band_stop) / slowness,

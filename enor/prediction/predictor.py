@@ -32,6 +32,7 @@ from enor.text.units import Scales
 
 # Named curves; one is None where the realisation is unstable on the bar that it needs.
 Member = dict[str, Array | None]
+Measuring = Callable[[Array, np.random.Generator], Array]
 
 
 _OF_LOSS = ("phase_velocity", "attenuation", "damping")
@@ -133,7 +134,7 @@ class Predictor:
         return {
             "kernel": central_kernel(typical),
             "frequency": central_frequencies(model, typical, options.wavenumbers),
-            **self._speeds(operator),
+            **self._speeds(operator, draw, index),
             "training": training,
             **(self.packets(draw, index) if options.packets else {}),
             **(
@@ -143,13 +144,16 @@ class Predictor:
             ),
         }
 
-    def _speeds(self, operator: Operator) -> Member:
+    def _speeds(self, operator: Operator, draw: Parameters, index: int) -> Member:
         model, omega = self.problem.model, self.options.omega
         if not operator.is_stable:
             return dict.fromkeys(("group_velocity", *(_OF_LOSS if model.damping else ())))
         if model.damping is None:
             return {"group_velocity": ray_group_velocity(model, operator, omega)}
-        return {**realisation_curves(model, operator, omega), "damping": central_damping(operator)}
+        curves = realisation_curves(model, operator, omega)
+        if (sd := model.damping.undetermined) and draw.values:
+            curves["attenuation"] *= np.exp(sd * self._normals(Stream.DAMPING, index, 2)[1] - sd**2 / 2)
+        return {**curves, "damping": central_damping(operator)}
 
     def packets(self, draw: Parameters, index: int) -> Member:
         """Return u on the long bar's interior, shape (packets, nodes), both with any noise and without."""
@@ -192,10 +196,12 @@ class Predictor:
         alone = self.realisation(draw, operator.grid, Stream.TRAINING_FIELD, index)
         return drift.elsewhere(index).applied(alone) if draw.values else alone
 
-    def _held_back(self, windows: HeldBack, operator: Operator, draw: Parameters, index: int) -> Array | None:
+    def _held_back(
+        self, held_back: HeldBack, operator: Operator, draw: Parameters, index: int
+    ) -> Array | None:
         if not operator.is_stable:
             return None
-        return self._with_noise(windows.forecast(operator), draw, 2 * index)
+        return self._with_noise(held_back.forecast(operator), draw, 2 * index, held_back.as_measured)
 
     def _final_step(self, operator: Operator, draw: Parameters, index: int) -> Array | None:
         """Return u on the interior at the training window's last step, shape (loads, nodes)."""
@@ -209,7 +215,8 @@ class Predictor:
             u = np.concatenate([self._with_ripple(bar, load, averages) for bar, load in each])
         else:
             u = self._with_ripple(self.options.bar, smooth, averages)
-        return self._with_noise(u, draw, 2 * index + 1, np.sqrt(self.problem.load_weights)[:, None])
+        measured = self.options.held_back.loads_as_measured if self.options.held_back else None
+        return self._with_noise(u, draw, 2 * index + 1, measured, np.sqrt(self.problem.load_weights)[:, None])
 
     def with_packet_ripple(self, packets: PacketSet, smooth: Array, draw: Parameters, index: int) -> Array:
         """Add the ripple. If the bar's layers are unknown, it is that of another bar of its material."""
@@ -230,15 +237,21 @@ class Predictor:
         u = smooth if bar is None else corrector(bar, order, averages, filtered)(smooth)
         return u.astype(np.float32)
 
-    def _with_noise(self, u: Array, draw: Parameters, index: int, root_weight: Array | float = 1.0) -> Array:
+    def _with_noise(
+        self,
+        u: Array,
+        draw: Parameters,
+        index: int,
+        as_measured: Measuring | None = None,
+        root_weight: Array | float = 1.0,
+    ) -> Array:
         """Add the error model's noise, or else that of a record's measurement."""
         sd = self.problem.error.output_noise(draw.values) if draw.values else 0
-        held_back = self.options.held_back
-        if not draw.values or not (sd or held_back):
+        if not draw.values or not (sd or as_measured):
             return u
         rng = generator(self.options.seed, Stream.NOISE, index)
-        if held_back and not sd:
-            return held_back.as_measured(u, rng)
+        if as_measured and not sd:
+            return as_measured(u, rng)
         return (u + sd / root_weight * rng.standard_normal(u.shape)).astype(np.float32)
 
 

@@ -1,10 +1,9 @@
-"""The curves that a record gives by itself: its picture, its spectrum and its held-back windows."""
+"""The curves that a record gives by itself: its picture and its spectrum."""
 
 import numpy as np
 import xarray as xr
 
 from enor.data.records import WaveRecord
-from enor.prediction.held_back import HeldBack
 from enor.prediction.schema import labelled
 from enor.text.specimens import RECORD
 
@@ -26,16 +25,4 @@ def record_curves(record: WaveRecord) -> xr.Dataset:
             "record_k": np.linspace(0, k, record.spectrum.shape[1]),
         },
         attrs={"source": RECORD.name},
-    )
-
-
-def held_back_curves(held_back: HeldBack) -> xr.Dataset:
-    windows = held_back.windows
-    grid, numbers = windows.grid, np.arange(1.0, len(windows.labels) + 1)
-    truth = windows.final_values()
-    # The CRPS of a right normal forecast.
-    floor = held_back.scatter / np.sqrt(np.pi) / np.abs(truth).mean(axis=1)
-    return xr.Dataset(
-        labelled(packet_dns=truth, packet_time=windows.steps * grid.dt, packet_ideal_relative_crps=floor),
-        coords={"packet": numbers, "packet_nominal": ("packet", numbers), "x": grid.x[grid.interior]},
     )

@@ -63,6 +63,7 @@ _AXES = {
     **dict.fromkeys(("omega", "track_omega", "packet", "record_omega"), FREQUENCY),
     **dict.fromkeys(("k", "record_k"), WAVENUMBER),
     **dict.fromkeys(("quantile", "load", "ln_l_gp"), None),
+    "record_speed": SPEED,
     "l_gp": LENGTH,  # of a sweep's scores
 }
 _OF_A_BAR = {
@@ -86,6 +87,10 @@ _OF_A_RECORD = {
     "record_spectrum": Variable(("record_omega", "record_k")),
     "record_band": Variable(("end",), FREQUENCY),
     "record_held_back": Variable(("record_window", "end"), TIME),
+    "sensor_traces": Variable(("record_time", "record_x")),
+    "sensor_is_held_back": Variable(("record_x",)),
+    "speed_image": Variable(("record_speed", "record_omega")),
+    "trace_time": Variable(("x",), TIME),
 }
 _OF_THE_FIELD = {
     "field": Variable(("field_draw", "midpoint")),

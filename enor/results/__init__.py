@@ -21,12 +21,14 @@ from enor.results.sweep import (
     sweep_differences,
     sweep_values,
 )
+from enor.results.trust.bars import HOLDS_IN_PART
 from enor.results.trust.remedies import RECIPE, uses_recipe
 from enor.results.verdicts import GOOD, Verdict, no_field_note, trust_verdict, verdict
 
 __all__ = [
     "ESS_NEEDED",
     "GOOD",
+    "HOLDS_IN_PART",
     "PAPER_DIVISORS",
     "RECIPE",
     "R_HAT_LIMIT",

@@ -12,10 +12,10 @@ from typing import Any
 import xarray as xr
 from filelock import BaseFileLock, FileLock, Timeout
 
-from enor.data.records import RECORD_FILE, WaveRecord
+from enor.data.records import RECORD_FILE, Record
 from enor.errors import RunFolderError
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 RECORD = RECORD_FILE
@@ -26,7 +26,7 @@ _COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
 
 
-def claim_new(folder: Path, settings_text: str, record: WaveRecord | str) -> BaseFileLock:
+def claim_new(folder: Path, settings_text: str, record: Record | str) -> BaseFileLock:
     """Take a new or empty folder by writing the settings, and any record, into it."""
     require_empty(folder)
     lock = claim(folder)
@@ -40,8 +40,8 @@ def claim_new(folder: Path, settings_text: str, record: WaveRecord | str) -> Bas
     return lock
 
 
-def write_record(folder: Path, record: WaveRecord | str) -> None:
-    if isinstance(record, WaveRecord):
+def write_record(folder: Path, record: Record | str) -> None:
+    if isinstance(record, Record):
         from enor.data.records.storage import record_bytes
 
         write_whole(folder / RECORD, record_bytes(record))

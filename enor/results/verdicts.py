@@ -65,7 +65,10 @@ def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
         return Verdict("error", "Trust: poor", str(summary["trust_reason"]))
     if summary["status"] != "finished" or (trust := summary.get("trust")) not in _TRUST_TONES:
         return None
-    return Verdict(_TRUST_TONES[trust], f"Trust: {trust}", str(summary["trust_reason"]))
+    words = str(summary["trust_reason"])
+    if (of_speeds := summary.get("trust_speeds_reason")) and of_speeds != words:
+        words += f" Trust in the speeds alone: {summary['trust_speeds']}. {of_speeds}"
+    return Verdict(_TRUST_TONES[trust], f"Trust: {trust}", words)
 
 
 def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:

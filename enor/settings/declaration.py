@@ -7,6 +7,7 @@ from typing import Any, ClassVar, cast
 
 import param
 
+from enor.data.records.sensors.record import SensorRecord
 from enor.data.tables import HIGHEST_Q, LOWEST_Q
 from enor.settings.kinds import (
     Choice,
@@ -17,6 +18,7 @@ from enor.settings.kinds import (
     Losses,
     Numbers,
     Paths,
+    Quantities,
     Real,
     Recorded,
     Rows,
@@ -132,6 +134,35 @@ class DataSettings(Section):
         objects=["auto", "rows", "columns"], label="Time axis",
         doc="Whether time runs down the rows or along the columns of a matrix without axes. With auto, time "
         "is the longer side.",
+    )
+    method = Choice(
+        objects=["auto", "windows", "spectra"], label="Way of fitting",
+        doc="Windows of time suit a dense scan of waves that do not fade. Spectra suit a few sensors, uneven "
+        "places and waves that fade. With auto the record decides.",
+    )
+    positions = Quantities(
+        "", label="Sensors' places",
+        doc="Where each channel's sensor is, as in 0.3m,1.4m, if the file lacks that.",
+    )
+    source = Quantities(
+        "", label="Source's place",
+        doc="Where the waves start, on the same axis, if the file lacks that. If you give only the position "
+        "step, the first sensor is at 0.",
+    )
+    spreading = Choice(
+        objects=["auto", "none", "cylindrical", "spherical"], label="Spreading",
+        doc="How a wave weakens without any loss: not at all in a bar, in circles on a surface, and in spheres "
+        "within a body.",
+    )
+    band = Quantities(
+        "auto", label="Band",
+        doc="The two frequencies between which spectra are fitted, as in 9Hz,50Hz. With auto they are those at "
+        "which one wave is clear.",
+    )
+    speeds = Quantities(
+        "auto", label="Speeds",
+        doc="Two speeds between which the wave is sought, as in 100m/s,300m/s. Set them if the fit of spectra "
+        "follows the wrong wave.",
     )
     record = Recorded(
         "", label="Record",
@@ -475,6 +506,14 @@ _OF_BARS_ALONE = {
 } - {"prediction.members", "training.weights"}
 
 
+# Spectra at sensors have a likelihood of their own, and a horizon that suits their band.
+_NOT_OF_SENSORS = {
+    "model.embedding", "model.dispersion_error", "model.ensemble", "model.seed", "model.epsilon", "model.gamma",
+    "model.regularisation", "model.kl_energy", "sampler.coarse", "sampler.prior_draws", "grid.horizon_cells",
+    "training.weights",
+}
+
+
 def is_lossy(values: Mapping[str, Any]) -> bool:
     """Tell whether any layer of the bar loses energy."""
     if applies("bar.layer_loss", values):
@@ -485,5 +524,7 @@ def is_lossy(values: Mapping[str, Any]) -> bool:
 def applies(key: str, values: Mapping[str, Any]) -> bool:
     """Tell whether the setting has any effect, given the others."""
     if key in _OF_BARS_ALONE and values["data.record"]:
+        return False
+    if key in _NOT_OF_SENSORS and isinstance(values["data.record"], SensorRecord):
         return False
     return key not in _APPLIES_WHEN or _APPLIES_WHEN[key](values)

@@ -1,11 +1,14 @@
 """What the settings' input is, and what was read from a user's table, log or record, in sentences."""
 
+from enor.data.records.sensors.record import SensorRecord
 from enor.settings.scaling import scales_of, table_of
 from enor.settings.values import Settings
-from enor.text.specimens import BAR, RECORD, Specimen
+from enor.text.specimens import BAR, RECORD, SENSORS, Specimen
 
 
 def specimen_of(settings: Settings) -> Specimen:
+    if isinstance(settings["data.record"], SensorRecord):
+        return SENSORS
     return RECORD if settings["data.record"] else BAR
 
 

@@ -96,6 +96,7 @@ def found_from(folder: Path, changes: dict[str, Any]) -> dict[str, Any]:
         changes["bar.table"] = str(folder / table)
         changes.pop("bar.layers", None)
     if isinstance(digest := changes.get("data.record"), str) and digest:
+        changes.setdefault("data.method", "windows")  # the only one before format 7
         if record := known_record(digest) or _stored_record(folder / RECORD_FILE, digest):
             return changes | {"data.record": record}
         if not changes.get("data.file"):

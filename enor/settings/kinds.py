@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import param
 
-from enor.data.records import WaveRecord, known_record
+from enor.data.records import Record, known_record
 from enor.data.tables import LOWEST_Q, MAX_LAYERS, STORED_UNITS
 from enor.text.units import split_quantity
 
@@ -218,16 +218,33 @@ class Spacing(param.String):
         return text
 
 
+class Quantities(param.String):
+    """Numbers that may have units, kept as text since only a record's reader knows its scales."""
+
+    @property
+    def allowed(self) -> str:
+        return " or ".join(filter(None, [self.default, "numbers with or without a unit, between commas"]))
+
+    def convert(self, value: Any) -> str:
+        items = [
+            as_text(float(each) if isinstance(each, np.floating) else each).strip() for each in _items(value)
+        ]
+        text = Text().convert(",".join(items)) or self.default
+        if text != self.default and not all(map(split_quantity, items)):
+            raise ValueError(value)
+        return text
+
+
 class Recorded(param.Parameter):
-    """A `WaveRecord`, which is written as its digest, or nothing."""
+    """A `Record`, which is written as its digest, or nothing."""
 
     @property
     def allowed(self) -> str:
         return "the digest of the record.nc beside the settings file"
 
-    def convert(self, value: Any) -> WaveRecord | str:
+    def convert(self, value: Any) -> Record | str:
         record = known_record(value) or value if isinstance(value, str) else value
-        if isinstance(record, WaveRecord):
+        if isinstance(record, Record):
             record.remember()
         elif not isinstance(record, str) or record:
             raise ValueError(value)

@@ -2,6 +2,7 @@
 
 import math
 
+from enor.data.records.sensors.record import SensorRecord
 from enor.errors import SettingsError
 from enor.settings.scaling import LONGEST_CELL, RecordScaling
 from enor.settings.values import Settings, scaling
@@ -12,6 +13,9 @@ _MOST_SPEED_RATIO = 300  # beyond it, the simulation's ticks are too many or too
 
 def require_resolvable(settings: Settings) -> None:
     scale, dx, horizon = (scaling(settings), settings.number("grid.dx"), settings.number("grid.horizon"))
+    if isinstance(settings["data.record"], SensorRecord):
+        _require_usable_with_spectra(settings)
+        return
     if isinstance(scale, RecordScaling):
         if horizon > scale.record.length / 3:
             raise SettingsError(
@@ -40,6 +44,17 @@ def require_resolvable(settings: Settings) -> None:
         raise SettingsError(
             f"The layers' wave speeds differ {max(speeds) / min(speeds):,.0f}-fold; the limit is "
             f"{_MOST_SPEED_RATIO}. Bring {_materials(settings)} closer."
+        )
+
+
+def _require_usable_with_spectra(settings: Settings) -> None:
+    if settings["model.error"] == "additive":
+        raise SettingsError(
+            "Spectra at sensors are fitted with an embedded error. Set model.error to embedded."
+        )
+    if settings["model.l_gp"] == "infer":
+        raise SettingsError(
+            "Sensors are too far apart to show the error field, so model.l_gp cannot be infer."
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from enor.data.records import WaveRecord
+from enor.data.records.sensors.record import SensorRecord
 from enor.data.tables import LayerTable
 from enor.errors import SettingsError
 from enor.settings.consistency import MAX_BONDS
@@ -29,6 +30,9 @@ _KERNEL = {"grid.horizon_cells": 6.0, "model.regularisation": 1e-9}
 # Long waves lose energy over a long reach.
 _LOSSY_KERNEL = {"grid.horizon_cells": 8.0, "model.regularisation": 1e-10}
 _NARROW_GAP_KERNEL = {"grid.horizon_cells": 10.0, "model.regularisation": 1e-11}
+
+_LONGEST_PHASE, _SENSOR_CELLS = 2.5, (5, 10)  # kδ of the band's longest wave; and the horizon in cells
+_L_GPS_IN_THE_LINE = 10
 
 Layers = tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]
 
@@ -98,7 +102,7 @@ class Scaling(NamedTuple):
 class RecordScaling(NamedTuple):
     """The same for a wave record, which is in units like the paper's already and brings its own grid."""
 
-    record: WaveRecord
+    record: WaveRecord | SensorRecord
     length: float = 1.0
     time: float = 1.0
 
@@ -111,7 +115,10 @@ class RecordScaling(NamedTuple):
         return self.record.speed
 
     def automatic(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        record, (_, steps, nodes) = self.record, self.record.training.shape
+        record = self.record
+        if isinstance(record, SensorRecord):
+            return _for_sensors(record, values)
+        _, steps, nodes = record.training.shape
         kernel = _with_kernel(values, _KERNEL)
         bonds = max(min(round(kernel["grid.horizon_cells"] * record.cell / record.dx), nodes // 6), 3)
         found = kernel | {
@@ -127,6 +134,27 @@ class RecordScaling(NamedTuple):
             "training.ramp_start": 0.0,
             "prediction.time": (record.held_back.shape[1] - 1) * record.dt,
         }
+
+
+def _for_sensors(record: SensorRecord, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The horizon reaches far enough for the band's longest waves, and the bar holds the line between its collars."""
+    cells = np.clip(round(_LONGEST_PHASE / record.k[0].real / record.cell), *_SENSOR_CELLS)
+    horizon = (
+        round(float(cells) * record.cell, 9) if values["grid.horizon"] == "auto" else values["grid.horizon"]
+    )
+    length = round(max(record.length, horizon) + 2 * horizon, 9)
+    found = {
+        "grid.horizon": horizon,
+        "model.l_gp": float(f"{max(record.cell, record.length / _L_GPS_IN_THE_LINE):.3g}"),
+        "model.l_gp_bounds": (length / 128, 2 * length),
+    }
+    return {key: value for key, value in found.items() if values[key] == "auto"} | {
+        **dict.fromkeys(("bar.length", "prediction.length"), length),
+        "grid.dx": record.dx,
+        "grid.dt": record.dt,
+        **dict.fromkeys(("training.window", "prediction.time"), 2 * record.dt),
+        "training.ramp_start": 0.0,
+    }
 
 
 def _with_kernel(values: Mapping[str, Any], automatic: dict[str, float]) -> dict[str, Any]:

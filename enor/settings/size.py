@@ -26,8 +26,7 @@ def stored_megabytes(settings: Settings) -> float:
         "bar.length"
     )
     if record := settings["data.record"]:
-        originals = [each.u for each in record.original] if isinstance(record.original, tuple) else []
-        values += sum(each.nbytes for each in (record.training, record.held_back, *originals)) * record.dx / 4
+        values += record.stored_bytes * record.dx / 4
     return float(4 * values / settings.number("grid.dx") + 8 * draws * (settings["model.degree"] + 5)) / 1e6
 
 
@@ -51,7 +50,7 @@ def has_quick_preview(settings: Settings) -> bool:
 
 def _loads(settings: Settings) -> int:
     if record := settings["data.record"]:
-        return len(record.training)
+        return int(record.load_count)
     return len(settings["training.sources"]) + len(settings["training.ramps"])
 
 

@@ -11,6 +11,8 @@ from enor.algorithm import Plan
 from enor.data.bar_on_grid import BarOnGrid
 from enor.data.observations import Observations
 from enor.data.records import WaveRecord
+from enor.data.records.sensors.observations import SensorSpectra
+from enor.data.records.sensors.record import SensorRecord
 from enor.data.several_bars import on_several_bars
 from enor.data.simulated import SimulatedObservations
 from enor.data.windows import RecordedObservations
@@ -24,10 +26,11 @@ from enor.model.dispersion_error import WithDispersionError
 from enor.model.grid import Grid
 from enor.model.kernel import shared_model
 from enor.model.own_field import ErrorField
-from enor.prediction.held_back import HeldBack
+from enor.prediction.held_back import HeldBack, HeldBackWindows
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import PredictionOptions
 from enor.prediction.record_curves import record_curves
+from enor.prediction.sensor_curves import HeldBackSensors, sensor_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
 from enor.settings.declaration import applies
@@ -42,6 +45,7 @@ from enor.settings.model_error import (
 )
 from enor.settings.own_error import NamedError, own_error
 from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
+from enor.settings.sensors import sensor_problem
 from enor.settings.values import Settings, scaling
 
 _PERIODIC_PACKETS, _RANDOM_PACKETS = (2.0, 3.9, 5.0), (1.0, 2.0, 3.0, 4.0)
@@ -58,7 +62,9 @@ def plan_for(settings: Settings) -> Plan:
 
 @lru_cache(maxsize=64)
 def _plan(settings: Settings, _own_error: object) -> Plan:
-    if record := settings["data.record"]:
+    if isinstance(record := settings["data.record"], SensorRecord):
+        return _plan_for_sensors(settings, record)
+    if record:
         return _plan_for_record(settings, record)
     bar, unit = bar_of(settings), _bar_scaling(settings).coefficient
     model = shared_model(bar.grid, settings["model.degree"], long_wave(bar.material), unit)
@@ -115,17 +121,30 @@ def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
     prior = _prior(
         settings, _OF_A_RECORD, observations, FieldData(observations, band_edge, correlation_of(settings))
     )
-    options = PredictionOptions(
+    held_back = HeldBackWindows(RecordedObservations.of(grid, record.held_back), record.noise)
+    problem = Problem(observations, model, error, _likelihood(settings), prior)
+    return Plan(problem, _sampling(settings), _of_a_record(settings, held_back), record_curves(record))
+
+
+def _plan_for_sensors(settings: Settings, record: SensorRecord) -> Plan:
+    if isinstance(own_error(settings["model.own_error"]), ErrorField):
+        raise SettingsError("Spectra at sensors take a covariance of your own, but no other field.")
+    problem = sensor_problem(settings, observations := SensorSpectra.of(record, _grid(settings)))
+    held_back = HeldBackSensors(observations)
+    return Plan(problem, _sampling(settings), _of_a_record(settings, held_back), sensor_curves(record))
+
+
+def _of_a_record(settings: Settings, held_back: HeldBack) -> PredictionOptions:
+    record = settings["data.record"]
+    return PredictionOptions(
         highest_frequency=1.3 * record.top,
-        highest_wavenumber=min(1.5 * band_edge, math.pi / grid.dx),
+        highest_wavenumber=min(1.5 * math.pi / record.cell, math.pi / record.dx),
         members=settings["prediction.members"],
         seed=settings["sampler.seed"],
         first_stop=_first_stop(settings),
         scales=record.scales,
-        held_back=HeldBack(RecordedObservations.of(grid, record.held_back), record.noise),
+        held_back=held_back,
     )
-    problem = Problem(observations, model, error, _likelihood(settings), prior)
-    return Plan(problem, _sampling(settings), options, record_curves(record))
 
 
 def _bar_scaling(settings: Settings) -> Scaling:

@@ -4,7 +4,7 @@ The translation of settings picks one, and a result stores its name. Nothing els
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -32,6 +32,8 @@ class Specimen:
     test_name: str  # the same
     outside_the_band: str  # in which the kernel was learnt
     kernel_note: str = ""
+    test_axis: str = "x"  # the coordinate along which a test is drawn
+    infers_field: bool = True  # whether its waves are dense enough to show the field itself
 
     @staticmethod
     def of(attributes: Mapping[str, Any]) -> "Specimen":
@@ -83,4 +85,20 @@ RECORD = Specimen(
     outside_the_band="the record is too weak, and the kernel is a guess",
     kernel_note="Detail that is finer than the record's shortest waves is a guess.",
 )
-_BY_NAME = {each.name: each for each in (BAR, RECORD)}
+SENSORS = replace(
+    RECORD,
+    name="sensors",
+    input_charts=("sensors", "speed_image"),
+    question="Can a simple model, learnt from some of these sensors, predict what the others measured?",
+    loads="Frequency",
+    loads_and_tests="Frequencies, and held-back sensors",
+    tests="held-back sensors",
+    far_tests="held-back sensors",
+    test_menu="Sensor",
+    test_title="{label} against its forecast",
+    test_label="Sensor {number:g}",
+    test_name="Sensor {number:g}",
+    test_axis="trace_time",
+    infers_field=False,
+)
+_BY_NAME = {each.name: each for each in (BAR, RECORD, SENSORS)}

@@ -62,6 +62,29 @@ def split_quantity(text: str) -> tuple[float, str] | None:
     return (float(match[1]), match[2]) if match else None
 
 
+def quantities(text: str, si_unit: str) -> tuple[list[float], bool]:
+    """Read a list such as `0.3m,1.4m` into SI, and tell whether it had units. The last unit serves for all.
+
+    Raises ValueError, with a sentence, for other text.
+    """
+    values, size = [], None
+    for item in reversed(re.split("[,;]", text.strip("[]() "))):
+        if (parts := split_quantity(item)) is None or not abs(parts[0]) < 1e100:
+            raise ValueError(f"{item.strip()[:40]!r} is not a number.")
+        if parts[1]:
+            size = _in_hertz(parts[1]) if si_unit == "Hz" else in_si(parts[1], si_unit)
+            if size is None:
+                raise ValueError(f"{parts[1][:40]!r} is not a unit like {si_unit}.")
+        values.append(parts[0] * (size or 1))
+    return values[::-1], size is not None
+
+
+def _in_hertz(unit: str) -> float | None:
+    if not (match := _HERTZ.fullmatch(folded(unit))):
+        return None
+    return 1e3 ** " kmgt".index(match[1] or " ") / (1 if match[2] == "hz" else 2 * math.pi)
+
+
 class Scales(NamedTuple):
     """What the model's units of length and time stand for: in SI, or else in the input's own numbers."""
 
@@ -95,6 +118,12 @@ class Scales(NamedTuple):
         factor, name = self.shown(length, time)
         return f"{float(f'{value * factor:.{digits}g}'):g} {name}".strip()
 
+    def cycles(self, omega: float) -> str:
+        """Write an angular frequency that is in the model's units as cycles, as in `12.5 kHz`."""
+        hertz = omega / (2 * math.pi * self.time)
+        size, name = _with_prefix(max(hertz / 3, 1), "Hz", 12) if self.is_si else (1, "")
+        return f"{float(f'{hertz / size:.3g}'):g} {name}".strip()
+
     def read(self, text: str, length: int, time: int, bare: float = 1.0) -> float:
         """Return a length, time or frequency such as `3 mm` or `50 kHz` in the model's units.
 
@@ -109,10 +138,8 @@ class Scales(NamedTuple):
             raise ValueError(f"{text[:40]!r} has a unit, but the input names none. Give a plain number.")
         if time >= 0:
             size = in_si(unit, TIME if time else LENGTH)
-        elif match := _HERTZ.fullmatch(folded(unit)):
-            size = 1e3 ** " kmgt".index(match[1] or " ") * (2 * math.pi if match[2] == "hz" else 1)
         else:
-            size = None
+            size = (hertz := _in_hertz(unit)) and 2 * math.pi * hertz
         if size is None:
             raise ValueError(f"{unit[:40]!r} is not a unit of {('length', 'time', 'frequency')[time]}.")
         return float(f"{number * size / self.factor(length, time):.12g}")

@@ -22,6 +22,10 @@ _CRPS = (
     "The continuous ranked probability score: the mean error of a forecast that has a band. "
     "It punishes a band that misses the truth, and one that is wider than it need be. Lower is better."
 )
+_IDEAL = (
+    "The score of the best forecast that knows the material, but not where this bar's layers lie. "
+    "It is estimated from random bars, so a model can beat it a little by chance."
+)
 _REALISATION = "One possible model: the kernel with one random draw of the error field."
 _COVERAGE = "The share of the exact wave that lies inside the 95% band. An honest band covers about 95%."
 
@@ -42,7 +46,7 @@ MEANINGS = {
     ),
     "l_gp": (
         "The correlation length: the distance over which the model's error stays alike. "
-        "A short one changes from layer to layer, and a long one shifts the whole bar."
+        "A short one changes from layer to layer, and a long one is alike along the whole bar."
     ),
     "error field": "A random function along the bar. It makes the model stiffer in some places and softer in others.",
     "realisation": _REALISATION,
@@ -56,8 +60,8 @@ MEANINGS = {
     "mean cell": "One stiff and one soft layer, each of its average thickness.",
     "relative CRPS": "The error of a forecast with its band: 0 is perfect, and 1 is no better than predicting no wave.",
     "CRPS": _CRPS,
-    "ideal": "The score of the best forecast that knows the material, but not where this bar's layers lie.",
-    "best possible": "The score of the best forecast that knows the material, but not where this bar's layers lie.",
+    "ideal": _IDEAL,
+    "best possible": _IDEAL,
     "coverage": _COVERAGE,
     "preview": "A quick estimate from the best fit alone. It is close to what Run gives, but has no verdict.",
     "trust": "Whether the forecast is right, judged on waves that the model was not fitted to.",
@@ -71,6 +75,8 @@ MEANINGS = {
     "R̂": "How far the chains disagree, for the worst parameter. It should end at or below 1.01.",
     "ESS": "The effective sample size: how many independent draws the chains are worth. It should reach 400.",
     "MCSE": "The Monte Carlo standard error: how far a mean could move if the chains were run again.",
+    "Monte Carlo error": "How far a figure could move if its random draws were made again.",
+    "sweep": "A full run for each of several values of l_gp.",
     "σ_gp": "The size of the error field, as a standard deviation.",
 }
 # Both Python and JavaScript read this. Its one group is the term, without a plural's s.

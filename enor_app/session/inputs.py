@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 
 from cachetools import cached
 
-from enor.data.records.reading import example_record, read_record
+from enor.data.records.reading import example_records, read_record
 from enor.data.tables import example_tables, read_table
 from enor.errors import EnorError
 from enor.settings import RECORD_HINTS, TABLE_HINTS, Settings, record_hints, table_hints, table_values
@@ -47,9 +47,8 @@ class Input:
 @cache
 def examples() -> dict[str, tuple[str, bytes]]:
     """Return the kind and the content of each example file, by its name."""
-    record_name, record = example_record()
     tables = {name: ("table", content) for name, content in example_tables().items()}
-    return tables | {record_name: ("record", record)}
+    return tables | {name: ("record", content) for name, content in example_records().items()}
 
 
 def kind_of(source: str) -> str:

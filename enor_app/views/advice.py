@@ -33,10 +33,10 @@ def advice(page: Page, previews: Previews) -> Markup:
 
 
 def _panel(page: Page, found: Advice, source: str, adopt: Callable[[], object]) -> Markup:
-    value = wording.length(found.l_gp, scales_of(page.settings).as_attributes())
+    value = wording.length(float(f"{found.l_gp:.2g}"), scales_of(page.settings).as_attributes())
     own = page.settings.number(L_GP)
     suits = own != "infer" and found.range[0] <= own <= found.range[1]
-    sentences = f"{found.reason} {'Your l_gp does about as well. ' if suits else ''}{source}"
+    sentences = f"{found.reason} {'Yours does about as well, so you may keep it. ' if suits else ''}{source}"
     words = group("grow", tag("b", f"Take l_gp = {value}."), " ", with_terms(sentences))
     use = button(page, f"Use {value}", adopt, own != found.l_gp, name="adopt")
     return group("row wrap panel", words, use, data_key="advice")

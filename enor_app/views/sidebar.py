@@ -53,7 +53,7 @@ def sidebar(page: Page) -> Markup:
             _section(page, "The model error", _ERROR),
             caption(
                 "A short l_gp lets the model's error change from layer to layer; "
-                f"a long one shifts the whole training bar, of length L = {length}."
+                f"a long one makes it alike along the whole training bar, of length L = {length}."
             ),
             _section(page, "The bar", _BAR),
             _section(page, "The sampler", _SAMPLER),

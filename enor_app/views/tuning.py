@@ -7,7 +7,7 @@ import xarray as xr
 from markupsafe import Markup
 
 from enor.jobs import coarse_to_fine
-from enor.plots import EMPTY, Marks
+from enor.plots import EMPTY, Marks, inferred_range
 from enor.previews import field_preview
 from enor.results import Preview, Run, sweep_scores
 from enor.settings import scales_of, specimen_of
@@ -45,9 +45,10 @@ def tuning(page: Page) -> Markup:
     is_sharp = not any(each.is_busy for each in results.values())
     problem = next((each.problem for each in results.values() if each.problem), "")
 
-    field, field_problem = _field(page) if is_sharp and with_bands else (EMPTY, problem)
+    infers_field = specimen_of(settings).infers_field
+    field, field_problem = _field(page) if is_sharp and with_bands and infers_field else (EMPTY, problem)
     current = settings.number(L_GP)
-    interval = tuple(field["l_gp_interval"].values) if field else None
+    interval = inferred_range(field) if field else None
     marks = Marks(previews, None if current == "infer" else current, interval)
     choose = partial(_choose, page, planned, {l_gp: key for l_gp, (key, _) in sampled.items()})
     cards = []
@@ -59,7 +60,11 @@ def tuning(page: Page) -> Markup:
     waiting = Card(None, field_problem or "Inferring the bar's own field…")
     inferred = Card(page.chart("l_gp", field)) if field else waiting._replace(title="Inferred l_gp")
     own_field = Card(page.chart("field", field)) if field else waiting._replace(title="The bar's own field")
-    cards += [card(page, "inferred", inferred, on_click=partial(_set, page)), card(page, "field", own_field)]
+    if infers_field:
+        cards += [
+            card(page, "inferred", inferred, on_click=partial(_set, page)),
+            card(page, "field", own_field),
+        ]
 
     words = f"Lines join {len(with_bands)} of {len(planned)} previews, and dots are sampled runs."
     words += " Upright bars show the Monte Carlo error."

@@ -5,7 +5,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from enor.results import Run, Verdict, no_field_note, trust_verdict, verdict
+from enor.results import HOLDS_IN_PART, Run, Verdict, no_field_note, trust_verdict, verdict
 from enor.text import wording
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, joined, tag
@@ -59,7 +59,8 @@ def _of_preview(result: Result) -> Verdict:
         return Verdict("neutral", "Previewing", "The bands come coarse first, and then sharpen.")
     summary = result.preview.summary
     words = (
-        f"A quick estimate: the best fit, with {summary['realisations']} random errors. Nothing is sampled."
+        f"A quick estimate: the best fit, with {summary['realisations']} random versions of the model's error. "
+        "Nothing is sampled."
     )
     return Verdict("neutral", "Preview", summary.get("l_gp_note") or no_field_note(summary) or words)
 
@@ -68,6 +69,8 @@ def _of_stored_run(watched: Watched) -> tuple[Verdict, Verdict]:
     run: Run = watched.result
     elsewhere = Verdict("neutral", "Running", "Another process is making this run.")
     trust = trust_verdict(run.summary) or Verdict("neutral", "", "This run has no verdict on trust.")
+    if trust.tone == "good" and trust.advice.startswith(HOLDS_IN_PART):
+        trust = trust._replace(headline=f"{trust.headline}, but not at all frequencies")
     return elsewhere if watched.is_elsewhere else verdict(run), trust
 
 

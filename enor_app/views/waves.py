@@ -32,6 +32,8 @@ def waves(page: Page) -> Markup:
     picked = packet_picker(page, data, typed and f"ω = {typed}")
     arrival = Card(page.chart("packet", data, picked.place), why_empty, picked.value)
     cards = {"arrival": arrival, "dispersion": Card(page.chart("dispersion", data), why_empty)}
+    if has_loss(data):
+        cards = {name: Card(page.chart(name, data)) for name in LOSS_CHARTS} | cards
     if not takes_any_packet:
         return joined([group("row wrap tools", picked.menu), _grid(page, cards), own_drive(page)])
 
@@ -48,9 +50,7 @@ def waves(page: Page) -> Markup:
         cards["arrival"] = _arrival_of_another(page, omega)
     elif "packet_dns" in data:
         omega = float(axis(data, "packet")[picked.place])
-    if has_loss(data):
-        cards = {name: Card(page.chart(name, data)) for name in LOSS_CHARTS} | cards
-    else:
+    if not has_loss(data):
         cards["measured"] = Card(page.chart("measured_velocity", data), why_empty)
     if not int(data.get("periodic", 1)):
         cards["localisation"] = Card(page.chart("localisation", data))

@@ -27,6 +27,7 @@ BENCHMARKS = {
     "closed-pages": classroom.closed_pages,
     "inference": runs.inference,
     "records": runs.records,
+    "sensors": runs.sensors,
     "sweep": runs.sweep,
 }
 

@@ -19,6 +19,7 @@ from enor.jobs import Job, Stage
 from enor.settings.translation import plan_for
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
 from tests.references.records import lattice
+from tests.references.sensors import gauges, pulse, soil
 
 
 class Outcome(NamedTuple):
@@ -155,3 +156,17 @@ def records():
             outcome, timed = _timed(what, f"run --set data.file={path}")
             yield timed
             yield row("its peak memory", outcome.gigabytes, "{:.2f} GB")
+
+
+def sensors():
+    default, timed = _timed("`enor run` at `default`", "run")
+    yield timed
+    with tempfile.TemporaryDirectory() as folder:
+        for times in (8000, 80_000):
+            path = Path(folder) / f"{times}.nc"
+            shot = gauges(8.0 + np.arange(48), soil(260, 150, 130, 25), pulse(25, 9, 0.15), 2 / times, times)
+            shot.to_netcdf(path, engine="h5netcdf")
+            outcome = command(f"run --set data.file={path}")
+            what = f"48 sensors × {times:,} samples, over that"
+            yield row(f"{what}: time", outcome.seconds / default.seconds, "{:.2f}×")
+            yield row(f"{what}: peak memory", outcome.gigabytes / default.gigabytes, "{:.2f}×")

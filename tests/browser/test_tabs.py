@@ -91,7 +91,7 @@ def test_the_l_gp_tab_opens_on_curves_and_a_sweep_ends_on_a_recommendation(serve
     sweeps = [load_sweep(plan.parent) for plan in server.folder.glob(f"runs/*/{SWEEP_PLAN}")]
     advised = next(sweep for sweep in sweeps if sorted(sweep.runs) == [0.25, 1, 8]).advice.l_gp
     page.enter("Correlation length", "3")
-    page.button(f"Use {advised:g}").click()
+    page.button(f"Use {advised:.2g}").click()
     expect(page.field("Correlation length")).to_have_value(f"{advised:g}")
 
 

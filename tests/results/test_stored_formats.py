@@ -18,7 +18,7 @@ from tests.references.verdicts import trust_if_converged
 
 SWEEP = Path(__file__).parent / "stored" / "format-1"
 OF_BARS = [SWEEP / "l_gp_2", SWEEP.parent / "format-2", SWEEP.parent / "format-4"]
-RECORD, LOSSY = SWEEP.parent / "format-3", SWEEP.parent / "format-6"
+RECORD, LOSSY, SENSORS = (SWEEP.parent / f"format-{version}" for version in (3, 6, 7))
 
 
 @pytest.mark.parametrize("folder", OF_BARS)
@@ -52,10 +52,11 @@ def test_a_stored_record_is_judged_again_from_its_own_traces():
     assert trust_if_converged(run)["trust_speeds_band"] == pytest.approx(run.summary["trust_speeds_band"])
 
 
-def test_a_stored_lossy_run_opens_whole(tmp_path):
-    run = enor.load_run(LOSSY)
-    assert run.summary == json.loads((LOSSY / "summary.json").read_text())
-    xr.testing.assert_identical(run.predictions, xr.load_dataset(LOSSY / "predictions.nc"))
+@pytest.mark.parametrize("folder", [LOSSY, SENSORS])
+def test_a_stored_run_with_damping_opens_whole(folder, tmp_path):
+    run = enor.load_run(folder)
+    assert run.summary == json.loads((folder / "summary.json").read_text())
+    xr.testing.assert_identical(run.predictions, xr.load_dataset(folder / "predictions.nc"))
     assert (run.export(tmp_path) / "damping.csv").exists()
 
 
@@ -63,7 +64,7 @@ def test_a_stored_sweep_opens():
     assert load_sweep(SWEEP).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
 
 
-@pytest.mark.parametrize("folder", [*OF_BARS, RECORD, LOSSY])
+@pytest.mark.parametrize("folder", [*OF_BARS, RECORD, LOSSY, SENSORS])
 def test_a_stored_run_can_be_extended(folder, pool, tmp_path):
     before = enor.load_run(folder).draws["posterior"]["ln_sigma_gp"]
     job = Job.resume(shutil.copytree(folder, tmp_path / "run"), pool, draws=30)

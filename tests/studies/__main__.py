@@ -4,7 +4,17 @@ import sys
 
 from enor.execution import WorkerPool
 from enor.jobs import Job
-from tests.studies import convergence, forecasts, known_l_gp, loss, materials, previews, records, verdicts
+from tests.studies import (
+    convergence,
+    forecasts,
+    known_l_gp,
+    loss,
+    materials,
+    previews,
+    records,
+    sensors,
+    verdicts,
+)
 
 STUDIES = {
     "random-bars": forecasts.random_bars,
@@ -20,6 +30,7 @@ STUDIES = {
     "materials": materials.limits,
     "previews": previews.against_runs,
     "records": records.table,
+    "sensors": sensors.held_out,
     "verdict": verdicts.held_out,
     "verdict-tuning": verdicts.tuning,
     "seeds": convergence.seeds,

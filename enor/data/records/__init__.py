@@ -1,11 +1,12 @@
-"""Wave records: one quantity at evenly spaced positions and times, from a material that is not known.
+"""Wave records: one quantity along a line and over time, from a material that is not known.
 
-`reading` finds the array and its axes in a file, `spectrum` the band that has energy, and `preparation`
-cuts the windows that a model is fitted to. They are imported on use, since they need SciPy and pandas.
+`reading` finds the array and its axes in a file, and `method` hands it to `sensors` or to
+`preparation`, which cuts a dense scan into the windows that a model is fitted to. They are imported on use,
+since they need SciPy and pandas.
 """
 
-from enor.data.records.record import Hints, WaveRecord, known_record
+from enor.data.records.record import Hints, Record, WaveRecord, known_record
 
 RECORD_FILE = "record.nc"  # in the folder of a run
 
-__all__ = ["RECORD_FILE", "Hints", "WaveRecord", "known_record"]
+__all__ = ["RECORD_FILE", "Hints", "Record", "WaveRecord", "known_record"]

@@ -1,5 +1,6 @@
 """Finding the record, and its two axes, among the arrays of a file."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from enor.errors import SettingsError
 from enor.support.arrays import Array
 from enor.text import units
 
-POSITION, TIME = "position", "time"
+POSITION, TIME, SOURCE = "position", "time", "source"
 _NAMES = {
     POSITION: r"x+s?|z|dist(?:ance)?s?|pos(?:ition)?s?|offsets?|depths?|locations?|space|range",
     TIME: r"t+s?|times?(?: ?stamps?)?|zeit",
@@ -62,37 +63,89 @@ def axis_named(name: str) -> tuple[str, str] | None:
 def measurement(
     source: str, variables: Sequence[Variable], hints: Hints, notes: Sequence[str] = ()
 ) -> Measurement:
+    """Return the record as its file has it. `placed` then completes its positions."""
     record, notes = _the_record(source, variables, hints.variable), list(notes)
     require_size(source, record.shape)
+    variables = sorted(variables, key=lambda each: each.group != record.group)
     axes = {kind: _the_axis(source, kind, record, variables) for kind in (POSITION, TIME)}
     time_first = _is_time_first(source, record, axes, hints, notes)
-    times, positions = record.shape if time_first else record.shape[::-1]
-    if times < FEWEST_TIMES or positions < FEWEST_POSITIONS:
-        raise SettingsError(
-            f"{source} is too short: it has {positions:,} positions and {times:,} times, and needs "
-            f"at least {FEWEST_POSITIONS} and {FEWEST_TIMES}."
-        )
-    (dx, x_has_unit), (dt, t_has_unit) = (
-        _spacing(source, kind, axes[kind], variables, getattr(hints, _KEYS[kind]), notes) for kind in axes
-    )
-    if x_has_unit != t_has_unit:
-        assumed = "times have no unit, and are taken as seconds" if x_has_unit else (
-            "positions have no unit, and are taken as metres"
-        )  # fmt: skip
-        notes.append(f"The {assumed}.")
-    u = np.squeeze(record.load())
+    u = np.reshape(record.load(), record.shape)
     if u.dtype.kind not in "fiu":
         raise SettingsError(
             f"{source}: {quoted(record.name)} holds {u.dtype.name}, and must hold real numbers."
         )
-    u = (u if time_first else u.T)[:: int(np.sign(dt)), :: int(np.sign(dx))]
-    scales = units.Scales(abs(dx), abs(dt), x_has_unit or t_has_unit)
-    notes.insert(
-        0,
-        f"{quoted(record.name)} is the record: {positions:,} positions, {scales.text(1, 1, 0, 4)} apart, "
-        f"at {times:,} times, {scales.text(1, 0, 1, 4)} apart.",
+    u = u if time_first else u.T
+    if len(u) < FEWEST_TIMES:
+        raise SettingsError(
+            f"{source} is too short: it has {len(u):,} times, and needs at least {FEWEST_TIMES}."
+        )
+    dt, t_has_unit = _time_step(source, axes[TIME], variables, hints.dt, notes)
+    x, source_x, x_has_unit = _positions(source, axes[POSITION], variables, u.shape[1], hints, notes)
+    if x is not None and x_has_unit != t_has_unit:
+        assumed = "positions have no unit, and are taken as metres"
+        notes.append(f"The {'times have no unit, and are taken as seconds' if x_has_unit else assumed}.")
+    notes.insert(0, f"{quoted(record.name)} is the record.")
+    return Measurement(
+        source, u[:: int(np.sign(dt))], math.nan, abs(dt), x_has_unit or t_has_unit, notes, x, source_x
     )
-    return Measurement(source, u, *scales, notes)
+
+
+def placed(record: Measurement, hints: Hints) -> Measurement:
+    """Apply what the user says of the sensors and the source, and put the sensors in order."""
+    source, count, notes = record.source, record.u.shape[1], list(record.notes)
+    if count < 2:
+        raise SettingsError(
+            f"{source} has only one sensor, and a speed needs two. Give the other files with it."
+        )
+    x, source_x, is_si = record.x, record.source_x, record.is_si
+    if hints.positions:
+        values, has_unit = _lengths("data.positions", hints.positions)
+        if len(values) != count:
+            raise SettingsError(f"data.positions has {len(values)} places, but {source} has {count} sensors.")
+        notes += ["data.dx has no effect beside data.positions."] if hints.dx else []
+        x, is_si = np.array(values), is_si or has_unit
+    elif hints.dx and x is None:
+        (step,), has_unit = _lengths("data.dx", hints.dx)
+        x, is_si = step * np.arange(count), is_si or has_unit
+    elif x is None and math.isfinite(record.dx):  # of a stored run
+        x = record.positions
+    if x is None:
+        raise SettingsError(
+            f"{source} does not give its positions. Set data.dx to their spacing, such as 0.5mm, or "
+            f"data.positions to the places of its {count} sensors, such as 0.3m,1.4m. If you know where the "
+            "waves start, set data.source."
+        )
+    if hints.source:
+        places, _ = _lengths("data.source", hints.source)
+        if len(places) != 1:
+            raise SettingsError("data.source must be one place, such as -10m.")
+        source_x = places[0]
+
+    order = np.argsort(x, kind="stable")
+    x = np.array([float(f"{place:.12g}") for place in x[order]])
+    if not np.diff(x).all():
+        place = x[np.diff(x).argmin()]
+        raise SettingsError(f"{source} has two sensors at {place:g}. Keep one, or set data.positions.")
+    dx = float(f"{(x[-1] - x[0]) / (count - 1):.10g}")
+    is_even = np.abs(x - x[0] - dx * np.arange(count)).max() <= _UNEVEN * dx
+    scales = units.Scales(dx, record.dt, is_si)
+    apart = f"{scales.text(1, 1, 0, 4)} apart" if is_even else f"over {scales.text(count - 1, 1, 0, 4)}"
+    notes[0] = (
+        f"{notes[0].removesuffix('.')}: {count:,} positions, {apart}, at {len(record.u):,} times, "
+        f"{scales.text(1, 0, 1, 4)} apart."
+    )
+    if source_x is not None:
+        at_source, at_sensor = (scales.text(place / dx, 1, 0, 6) for place in (source_x, x[0]))
+        notes.append(f"The source is at {at_source}, and the first sensor at {at_sensor}.")
+    u = record.u if (np.diff(order) > 0).all() else record.u[:, order]
+    return Measurement(source, u, dx if is_even else math.nan, record.dt, is_si, notes, x, source_x)
+
+
+def _lengths(key: str, text: str) -> tuple[list[float], bool]:
+    try:
+        return units.quantities(text, units.LENGTH)
+    except ValueError as error:
+        raise SettingsError(f"{key}: {error}") from None
 
 
 def _the_record(source: str, variables: Sequence[Variable], wanted: str) -> Variable:
@@ -111,7 +164,9 @@ def _the_record(source: str, variables: Sequence[Variable], wanted: str) -> Vari
         )
     shapes = listed([f"{each.name} {'×'.join(map(str, each.shape))}".strip() for each in found or variables])
     what = f"no matrix {quoted(wanted)}" if wanted else "no matrix of real numbers"
-    raise SettingsError(f"{source} has {what}, over positions and times. It holds {shapes or 'no numbers'}.")
+    raise SettingsError(
+        f"{source} has {what}, over the times of two or more sensors. It holds {shapes or 'no numbers'}."
+    )
 
 
 def _the_axis(source: str, kind: str, record: Variable, variables: Sequence[Variable]) -> Variable | None:
@@ -155,34 +210,80 @@ def _is_time_first(
     return record.shape[0] > record.shape[1]
 
 
-def _spacing(
-    source: str, kind: str, axis: Variable | None, variables: Sequence[Variable], given: str, notes: list[str]
+def _time_step(
+    source: str, axis: Variable | None, variables: Sequence[Variable], given: str, notes: list[str]
 ) -> tuple[float, bool]:
     """Return the step, which is negative if the axis descends, and whether it is in SI."""
-    key, step, unit = _KEYS[kind], None, ""
+    step, unit = None, ""
     if axis is not None:
         values = np.ravel(axis.load())
-        step = _even_step(source, kind, axis.name, values)
-        unit = axis.unit.partition(" since ")[0] or (axis_named(axis.name) or ("", ""))[1]
-        unit = unit or "ns" * bool(kind == TIME and values[0] > _EPOCH_NANOSECONDS)
-    elif scalar := next((each for each in variables if not each.shape and each.name.lower() == key), None):
+        step = _even_step(source, TIME, axis.name, values)
+        unit = _unit_of(axis) or "ns" * bool(values[0] > _EPOCH_NANOSECONDS)
+    elif scalar := _scalar("dt", variables):
         step, unit = float(np.ravel(scalar.load())[0]), scalar.unit
     if given and (parts := units.split_quantity(given)):
         if step is not None:
-            notes.append(f"data.{key} is used in place of the file's own step.")
+            notes.append("data.dt is used in place of the file's own step.")
         step, unit = parts[0] * (-1 if (step or 0) < 0 else 1), parts[1]
     if step is None or not 1e-100 < abs(step) < 1e100:
-        example = "0.5mm" if kind == POSITION else "0.1us"
-        raise SettingsError(
-            f"{source} does not give its {kind}s. Set data.{key} to their spacing, such as {example}."
-        )
+        raise SettingsError(f"{source} does not give its times. Set data.dt to their spacing, such as 0.1us.")
+    size = _size_of(source, TIME, unit)
+    return float(f"{step * (size or 1):.10g}"), size is not None
+
+
+def _positions(
+    source: str,
+    axis: Variable | None,
+    variables: Sequence[Variable],
+    count: int,
+    hints: Hints,
+    notes: list[str],
+) -> tuple[Array | None, float | None, bool]:
+    """Return the file's own positions and source, unless the user gives others, and whether they are in SI."""
+    step, origin = _scalar("dx", variables), _scalar(SOURCE, variables) or _scalar("source_x", variables)
+    if (hints.positions or hints.dx) and (axis or step):
+        key = "positions" if hints.positions else "dx"
+        notes.append(f"data.{key} is used in place of the file's own {'positions' if axis else 'step'}.")
+    if hints.positions or not (axis or step):
+        return None, None, False
+    x = (
+        np.ravel(axis.load())
+        if axis
+        else np.arange(count) * float(np.ravel(step.load())[0])
+        if step
+        else None
+    )
+    assert x is not None
+    if x.dtype.kind not in "fiu" or not (np.abs(x) < 1e100).all():
+        raise SettingsError(f"{source}: its positions must all be numbers.")
+    if hints.dx:
+        (spacing,), has_unit = _lengths("data.dx", hints.dx)
+        return spacing * np.arange(count)[:: -1 if x[-1] < x[0] else 1], None, has_unit
+    size = _size_of(source, POSITION, _unit_of(axis) if axis else step.unit if step else "")
+    source_x = None
+    if origin:
+        own_size = _size_of(source, POSITION, origin.unit) or size or 1
+        source_x = float(np.ravel(origin.load())[0]) * own_size
+    return x.astype(float) * (size or 1), source_x, size is not None
+
+
+def _scalar(name: str, variables: Sequence[Variable]) -> Variable | None:
+    return next((each for each in variables if not each.shape and each.name.lower() == name), None)
+
+
+def _unit_of(axis: Variable) -> str:
+    return axis.unit.partition(" since ")[0] or (axis_named(axis.name) or ("", ""))[1]
+
+
+def _size_of(source: str, kind: str, unit: str) -> float | None:
+    """Return a unit's size in SI, or None if there is no unit."""
     if unit.strip().lower() in _NO_UNIT:
-        return float(f"{step:.10g}"), False
+        return None
     if (size := units.in_si(unit, _SI[kind])) is None:
         raise SettingsError(
-            f"{source}: {quoted(unit)} is not a unit of {kind}. Set data.{key}, with its unit."
+            f"{source}: {quoted(unit)} is not a unit of {kind}. Set data.{_KEYS[kind]}, with its unit."
         )
-    return float(f"{step * size:.10g}"), True
+    return size
 
 
 def _even_step(source: str, kind: str, name: str, values: Array) -> float:

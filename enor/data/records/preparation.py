@@ -69,8 +69,9 @@ class _Sampler(NamedTuple):
         ]
 
 
-def prepare(measurements: Sequence[Measurement]) -> WaveRecord:
+def prepare(measurements: Sequence[Measurement], more_notes: Sequence[str] = ()) -> WaveRecord:
     first, (records, notes) = measurements[0], _alike(measurements)
+    notes += more_notes
     source = first.source if len(measurements) == 1 else "The set of records"
     spectrum = spectrum_of(records)
     band = band_of(spectrum, source)
@@ -108,20 +109,42 @@ def prepare(measurements: Sequence[Measurement]) -> WaveRecord:
         notes.append(f"Windows left out because a source or a fault seems to act in them: {len(unlike)}.")
     starts = np.array([each.start / _STEP * _DT for each in held_back if each.record == 0])
     times, positions = records[0].shape
+    held_back_times = np.column_stack([starts, starts + held_steps * _DT])
     return WaveRecord(
-        fitted / peak, tested / peak, dx, _DT, scales, (low, high), _TOP, cell * dx, float(noise / peak),
-        dispersion / np.array([[dx], [_DT]]),
-        _thinned(records[0]), ((positions - 1) * per_position, (times - 1) * per_time),
-        np.column_stack([starts, starts + held_steps * _DT]) if starts.size else np.full((1, 2), np.nan),
-        power[0], (power[1] / per_position, power[2] / per_time), tuple(notes), tuple(measurements),
-        traces=sampler.loudest_traces() / np.float32(peak), trace_step=_DT / _STEP,
-    )  # fmt: skip
+        training=fitted / peak,
+        held_back=tested / peak,
+        dx=dx,
+        dt=_DT,
+        scales=scales,
+        band=(low, high),
+        top=_TOP,
+        cell=cell * dx,
+        noise=float(noise / peak),
+        rough_dispersion=dispersion / np.array([[dx], [_DT]]),
+        image=_thinned(records[0]),
+        image_extent=((positions - 1) * per_position, (times - 1) * per_time),
+        held_back_times=held_back_times if starts.size else np.full((1, 2), np.nan),
+        spectrum=power[0],
+        spectrum_extent=(power[1] / per_position, power[2] / per_time),
+        notes=tuple(notes),
+        original=tuple(measurements),
+        traces=sampler.loudest_traces() / np.float32(peak),
+        trace_step=_DT / _STEP,
+    )
 
 
 def _alike(measurements: Sequence[Measurement]) -> tuple[list[Array], list[str]]:
     """Repair the records, and cut them to one width."""
     first, records, notes = measurements[0], [], []
     for number, each in enumerate(measurements, 1):
+        if np.isnan(each.dx) or each.u.shape[1] < FEWEST_POSITIONS:
+            fault = (
+                "its positions are not evenly spaced" if np.isnan(each.dx) else f"it has {each.u.shape[1]}"
+            )
+            raise SettingsError(
+                f"{each.source}: windows need at least {FEWEST_POSITIONS} evenly spaced positions, and {fault}. "
+                "Set data.method to auto."
+            )
         if each.is_si != first.is_si or not np.allclose(
             [each.dx / first.dx, each.dt / first.dt], 1, rtol=1e-4
         ):

@@ -1,4 +1,4 @@
-"""`record.nc`: the records as they were read, and the windows that were cut from them."""
+"""`record.nc`: the records as they were read, and what was made of them for the model."""
 
 import io
 import json
@@ -13,7 +13,8 @@ import numpy as np
 
 from enor.data.records.axes import Variable
 from enor.data.records.containers import hdf5_variables
-from enor.data.records.record import Measurement, WaveRecord
+from enor.data.records.record import Measurement, Record, WaveRecord
+from enor.data.records.sensors.record import SensorRecord
 from enor.data.sizes import require_size
 from enor.errors import SettingsError
 from enor.text.units import Scales
@@ -21,15 +22,21 @@ from enor.text.units import Scales
 _MARK = "enor_record"  # the attribute that holds all but the arrays
 
 
-def record_bytes(record: WaveRecord) -> bytes:
+def record_bytes(record: Record) -> bytes:
     if isinstance(record.original, Path) and record.original.is_file():
         return record.original.read_bytes()
     originals = () if isinstance(record.original, Path) else record.original
     values = {each.name: getattr(record, each.name) for each in fields(record) if each.name != "original"}
     arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
     about = {name: value for name, value in values.items() if name not in arrays}
+    about["spacings"] = [each[2:5] for each in originals]
+    if isinstance(record, SensorRecord):
+        about["method"] = "spectra"
+        about["complex"] = [name for name, array in arrays.items() if array.dtype.kind == "c"]
+        arrays |= {name: np.stack([arrays[name].real, arrays[name].imag]) for name in about["complex"]}
+    about["places"] = [(None if each.x is None else each.x.tolist(), each.source_x) for each in originals]
     with h5netcdf.File(stream := io.BytesIO(), "w") as file:
-        file.attrs[_MARK] = json.dumps(about | {"spacings": [each[2:5] for each in originals]})
+        file.attrs[_MARK] = json.dumps(about)
         group = file.create_group("windows")
         for name, array in arrays.items():
             group.dimensions.update(sizes := {f"{name}_{i}": size for i, size in enumerate(array.shape)})
@@ -38,17 +45,14 @@ def record_bytes(record: WaveRecord) -> bytes:
             group = file.create_group(f"record_{number}")
             group.dimensions.update(dict(zip(("time", "x"), each.u.shape, strict=True)))
             group.create_variable("u", ("time", "x"), data=each.u.astype(each.u.dtype.newbyteorder("=")))
-            for name, size, step, unit in zip(
-                ("time", "x"), each.u.shape, (each.dt, each.dx), "sm", strict=True
-            ):
-                group.create_variable(name, (name,), data=step * np.arange(size)).attrs["units"] = (
-                    unit * each.is_si
-                )
+            axes = {"time": (each.dt * np.arange(len(each.u)), "s"), "x": (each.positions, "m")}
+            for name, (axis, unit) in axes.items():
+                group.create_variable(name, (name,), data=axis).attrs["units"] = unit * each.is_si
     return stream.getvalue()
 
 
-def load_record(path: Path) -> WaveRecord:
-    """Read the windows of a stored record. What they were cut from stays on disk."""
+def load_record(path: Path) -> Record:
+    """Read what the model needs of a stored record. What that was made from stays on disk."""
     try:
         with h5py.File(path, "r") as file:
             about = json.loads(file.attrs[_MARK])
@@ -56,9 +60,12 @@ def load_record(path: Path) -> WaveRecord:
             require_size(str(path), (sum(int(np.prod(each.shape)) for each in windows),))
             values: dict[str, Any] = {each.name: each.load() for each in windows}
         del about["spacings"]
+        about.pop("places", None)
+        kind = SensorRecord if about.pop("method", "windows") == "spectra" else WaveRecord
+        values |= {name: values[name][0] + 1j * values[name][1] for name in about.pop("complex", ())}
         values |= {name: tuple(value) if isinstance(value, list) else value for name, value in about.items()}
         values["scales"] = Scales(*values["scales"])
-        return WaveRecord(**values, original=path.resolve())
+        return kind(**values, original=path.resolve())
     except (OSError, KeyError, TypeError, ValueError):
         raise SettingsError(f"{path} is damaged, and cannot be read.") from None
 
@@ -69,12 +76,15 @@ def is_stored_record(file: h5py.File) -> bool:
 
 def stored_measurements(variables: Sequence[Variable], file: h5py.File, source: str) -> list[Measurement]:
     """Return the records as they were read, so that `data.file` can name a run's `record.nc`."""
-    by_path, spacings = {each.path: each for each in variables}, json.loads(file.attrs[_MARK])["spacings"]
+    by_path, about = {each.path: each for each in variables}, json.loads(file.attrs[_MARK])
+    spacings = about["spacings"]
+    places = about.get("places", [(None, None)] * len(spacings))
     records = [by_path[f"record_{number}/u"] for number in range(1, max(len(spacings), 1) + 1)]
     require_size(source, (sum(int(np.prod(each.shape)) for each in records),))
+    notes = ["It is the record of a stored run."]
     return [
         Measurement(
-            source, each.load(), float(dx), float(dt), bool(is_si), ["It is the record of a stored run."]
+            source, each.load(), float(dx), float(dt), bool(is_si), notes, x and np.array(x), source_x
         )
-        for each, (dx, dt, is_si) in zip(records, spacings, strict=True)
+        for each, (dx, dt, is_si), (x, source_x) in zip(records, spacings, places, strict=True)
     ]

@@ -8,6 +8,7 @@ import xarray as xr
 from enor.results.trust.bars import judge_bar
 from enor.results.trust.judgement import Judgement
 from enor.results.trust.remedies import RECIPE, has_field, uses_recipe
+from enor.results.trust.sensors import judge_sensors
 from enor.settings import Settings, specimen_of
 
 
@@ -46,7 +47,11 @@ def _of_a_record(settings: Settings, _: Mapping[str, Any], predictions: xr.Datas
     return judge_record(settings, predictions)
 
 
-_JUDGES = {"bar": _of_a_bar, "record": _of_a_record}
+def _of_sensors(settings: Settings, _: Mapping[str, Any], predictions: xr.Dataset) -> tuple[Judgement, ...]:
+    return judge_sensors(settings, predictions)
+
+
+_JUDGES = {"bar": _of_a_bar, "record": _of_a_record, "sensors": _of_sensors}
 
 
 def _unconverged(judgement: Judgement) -> Judgement:

@@ -30,6 +30,8 @@ _NEAR_IDEAL, _FAR_FROM_IDEAL = 1.3, 1.6  # multiples of the ideal forecaster's C
 _SPEED_ERROR = 0.05
 _MOST_OF_THE_BAND = 0.7  # of the band stop
 
+HOLDS_IN_PART = "This holds only"  # how the reason opens if some packets cannot be forecast
+
 
 class _Packet(NamedTuple):
     omega: float
@@ -130,10 +132,11 @@ def _faults(packet: _Packet, scales: Scales) -> list[Fault]:
 def _praise(packets: list[_Packet], band: Band, scales: Scales, is_all: bool) -> str:
     hardest = max(packets, key=lambda packet: packet.crps)
     where = frequencies(band, scales)
-    opening = f"On unseen packets {where}" if is_all else f"This holds only {where}. There"
+    opening = f"On unseen packets {where}" if is_all else f"{HOLDS_IN_PART} {where}. There"
     score = f"the relative CRPS is at most {hardest.crps:.2f}"
     if hardest.ideal is not None:
-        score = f"over {TEST_BARS} bars of this material, {score} (best possible: about {hardest.ideal:.2f})"
+        best = f"best possible: about {hardest.ideal:.2f}"
+        score = f"averaged over {TEST_BARS} bars of this material, {score} ({best})"
         opening += ","
     coverage = percent_below(min(packet.coverage for packet in packets))
     return f"{opening} {score}, and the 95% band covers at least {coverage}."

@@ -21,7 +21,9 @@ def workbook(*sheets):
 def parts(content):
     """Without the part that holds the time of saving, so that equal sheets give equal bytes."""
     with zipfile.ZipFile(io.BytesIO(content)) as file:
-        return {name: file.read(name) for name in file.namelist() if name != "docProps/core.xml"}
+        names = [name for name in file.namelist() if name != "docProps/core.xml"]
+        # openpyxl spells an empty value in either way, as lxml is installed or not.
+        return {name: file.read(name).replace(b"<v></v>", b"<v />") for name in names}
 
 
 def archive(contents):

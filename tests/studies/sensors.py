@@ -1,0 +1,31 @@
+"""Simulated records of 2 to 48 sensors. The method was tuned on seeds below 300."""
+
+import numpy as np
+
+from enor import SettingsError
+from tests.references.sensor_runs import against_truth, settings_for
+from tests.references.sensors import any_record
+
+
+def held_out(finish):
+    yield "record", "sensors", "worst error", "truth inside the band", "half-width", "trust_speeds", "trust"
+    shares = []
+    for seed in range(300, 330):
+        made = any_record(seed)
+        try:
+            run = finish(settings_for(made.u, made.hints))
+        except SettingsError as refusal:
+            yield made.about, str(len(made.u)), str(refusal)
+            continue
+        curve = against_truth(run, made.wavenumber)
+        shares.append(curve["inside"].mean())
+        yield (
+            made.about,
+            str(len(made.u)),
+            f"{curve['error'].max():.1%}",
+            f"{shares[-1]:.0%}",
+            f"{curve['half_width'].median():.1%}",
+            run.summary["trust_speeds"],
+            run.summary["trust"],
+        )
+    yield "all", "", "", f"{np.mean(shares):.0%}"
