@@ -190,5 +190,5 @@ def test_only_the_entry_points_and_the_stored_results_know_the_settings():
         "__init__.py", "api.py", "previews.py", "jobs/job.py", "jobs/sweep_job.py",
         "results/preview.py", "results/run.py", "results/sweep.py", "results/verdicts.py",
         "results/stored_truth.py", "results/trust/__init__.py", "results/trust/bars.py",
-        "results/trust/records.py", "results/trust/remedies.py",
+        "results/trust/records.py", "results/trust/remedies.py", "results/trust/sensors.py",
     }  # fmt: skip

@@ -64,8 +64,8 @@ def test_a_run_is_drawn_reported_and_resumed_without_its_file(run, pool, tmp_pat
     assert picture.x.label == "Frequency f (kHz)"
     job = Job.resume(shutil.copytree(run.folder, tmp_path / "run"), pool, draws=50)
     job.wait()
-    assert job.run.settings["data.record"].digest == run.settings["data.record"].digest
-    assert job.run.draws["posterior"].sizes["draw"] == 50
+    assert job.result.settings["data.record"].digest == run.settings["data.record"].digest
+    assert job.result.draws["posterior"].sizes["draw"] == 50
 
 
 def test_two_gauges_give_speeds_but_test_no_forecast(finish):

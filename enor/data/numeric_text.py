@@ -92,7 +92,8 @@ def _is_headings(cells: list[str], below: list[list[str]]) -> bool:
 
 
 def _counts(cells: list[str]) -> bool:
-    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
+    numbers = [str(number) for number in range(len(cells) + 1)]
+    return len(cells) > 1 and cells in (numbers[:-1], numbers[1:])
 
 
 def _numeric_columns(sample: list[list[str]], headings: list[str]) -> tuple[list[int], int | None, list[str]]:

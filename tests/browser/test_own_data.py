@@ -17,10 +17,10 @@ def test_a_record_goes_from_an_upload_to_an_export(server, open_page):
     page = open_page(server.url("enor_app?preset=quick"))
     np.save(content := io.BytesIO(), lattice(300, 2400, 50, 1.5).record.values)  # in two pieces
     page.upload("Wave record…", ("<b>scan.npy", content.getvalue()))
-    expect(page.page.get_by_role("alert")).to_contain_text("<b>scan.npy does not give its positions")
-    page.enter("Position step", "0.5 mm")
-    expect(page.page.get_by_role("alert")).to_contain_text("does not give its times")
+    expect(page.page.get_by_role("alert")).to_contain_text("<b>scan.npy does not give its times")
     page.enter("Time step", "0.1 us")
+    expect(page.page.get_by_role("alert")).to_contain_text("does not give its positions")
+    page.enter("Position step", "0.5 mm")
     expect(page.text("300 positions, 0.5 mm apart")).to_be_visible()
     for plot in ("record", "spectrum"):
         page.wait_until_shown(plot)

@@ -18,7 +18,7 @@ CLEAN = Waves(dispersion=0.2, noise=0.002)
 
 
 def prepared(known):
-    return record_from_arrays(known.record, Hints())
+    return record_from_arrays(known.record, Hints(method="windows"))
 
 
 def tried(known, factor=1.0):

@@ -13,6 +13,7 @@ from enor.errors import SettingsError
 _OF_SPECTRA = ("source", "spreading", "band", "speeds")
 _FADED = 0.6  # the amplitude in one end quarter of the line, over that in the other
 _PASSED = 0.05  # the power in the last tenth of the time, over that in the loudest
+_MOST_UNEXPLAINED, _MOST_LOSS, _ODDEST = 0.65, 0.4, 0.3  # of a wave, where diffusion could pass for one
 _BENDING = 1.3  # group velocity over phase velocity
 
 
@@ -46,7 +47,8 @@ def _by_spectra(
     measurements: Sequence[Measurement], hints: Hints, why: str, must_fit: bool = False
 ) -> Record:
     record = prepare_sensors(measurements, hints, f"It is fitted by its spectra, since {why} (data.method).")
-    if must_fit and (record.unexplained > 0.65 or record.k.imag.max() > 0.4 * record.k.real.max()):
+    fades_at_once = record.k.imag.max() > _MOST_LOSS * record.k.real.max()
+    if must_fit and (record.unexplained > _MOST_UNEXPLAINED or record.oddness > _ODDEST or fades_at_once):
         raise SettingsError("No wave explains it.")
     return record
 

@@ -62,6 +62,13 @@ def test_several_records_give_more_windows():
     assert worst_error(two) < 0.02
 
 
+def test_a_scan_with_many_missing_traces_is_left_to_the_spectra():
+    data = RECORD.where(RECORD["x"] < 2e-8)
+    with pytest.raises(SettingsError, match="values are missing"):
+        record_from_arrays(data, Hints(method="windows"))
+    assert "Dead channels" in " ".join(prepared(data).notes)
+
+
 def diffusing():
     start, k = np.fft.rfft(RNG.standard_normal(200)), 2 * np.pi * np.fft.rfftfreq(200)
     return as_record(np.fft.irfft(start * np.exp(-0.02 * np.outer(np.arange(900), k**2))), 1, 1)
@@ -76,7 +83,6 @@ def diffusing():
         (lattice(200, 3000, width=1).record[::18], "aliased in time"),
         (RECORD[:120], "too short"),
         (0 * RECORD, "Nothing in it moves"),
-        (RECORD.where(RECORD["x"] < 2e-8), "values are missing"),
         (RECORD.where(abs(RECORD["x"] - 2e-8) > 1e-9, 0), "too many dead traces"),
         ([RECORD, RECORD[::2]], "other spacings"),
         (RECORD.values, "xarray.DataArray"),

@@ -131,7 +131,7 @@ def zipped(name, content):
         (saved(lambda to: np.save(to, np.array([{}, {}]))), "never unpickled"),
         (saved(lambda to: np.save(to, U + 0j)), "must hold real numbers"),
         (saved(lambda to: np.save(to, np.zeros((30, 40, 50)))), "30×40×50"),
-        (saved(lambda to: np.save(to, U[:, :10])), "too short"),
+        (saved(lambda to: np.save(to, U[:20, :10])), "too short"),
         (saved(lambda to: np.save(to, U[:80])), "data.time_axis"),
         (saved(lambda to: np.savez(to, a=U, b=U)), "Set data.variable"),
         (saved(lambda to: np.savez(to, u=U, x=X[:-1])), '"x" has 79 values'),
@@ -158,8 +158,10 @@ def test_refusals(content, words):
 
 
 def test_missing_steps_are_asked_for():
-    with pytest.raises(SettingsError, match=r"Set data\.dx"):
+    with pytest.raises(SettingsError, match=r"Set data\.dt"):
         read_record([("r", FORMS["npy"][0])], Hints())
+    with pytest.raises(SettingsError, match=r"Set data\.dx"):
+        read_record([("r", FORMS["npy"][0])], Hints(dt="1us"))
 
 
 @pytest.mark.parametrize("kind", ["link", "storage", "virtual"])
