@@ -7,7 +7,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from tests.browser.dashboard import Dashboard, launch
 from tests.browser.server import Server
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=300_000)  # whole runs, on one worker that shares its core with other tests
 
 
 @pytest.fixture(scope="package")

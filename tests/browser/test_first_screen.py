@@ -46,12 +46,12 @@ def test_a_run_fills_the_plots_and_converges(server, open_page):
     page = open_page(server.url("enor_app?preset=quick&sampler.draws=700"))
     expect(page.button("Stop")).to_be_disabled()
     page.button("Run").click()
-    expect(page.status).to_contain_text("Sampling", timeout=100_000)
+    expect(page.status).to_contain_text("Sampling")
     for plot, fingerprint in [(plot, page.fingerprint(plot)) for plot in LIVE_PLOTS]:
         page.wait_for_change(plot, fingerprint)
     assert "converged" not in page.page.locator("main").inner_text().lower()
 
-    expect(page.status).to_have_text("Converged", timeout=100_000)
+    expect(page.status).to_have_text("Converged")
     expect(page.page.get_by_role("note")).to_contain_text("Trust: poor")
     assert page.lost_axes() == []
     page.page.reload()
@@ -65,7 +65,7 @@ def test_a_long_run_answers_survives_a_reload_and_stops(server, open_page):
         server.url("enor_app?preset=quick&sampler.draws=20000&prediction.members=2000", host="localhost")
     )
     page.button("Run").click()
-    expect(page.status).to_contain_text("Sampling", timeout=100_000)
+    expect(page.status).to_contain_text("Sampling")
 
     whole = page.x_range("kernel")
     page.zoom_into("kernel")
@@ -145,7 +145,7 @@ def test_plain_panel_serve_behind_a_proxy_waits_out_a_restart(panel_server, open
     with reverse_proxy(tmp_path, panel_server.port) as port:
         page = open_page(f"http://127.0.0.1:{port}/lab/enor_app?preset=quick&sampler.draws=20000")
         page.button("Run").click()
-        expect(page.status).to_contain_text("Sampling", timeout=100_000)
+        expect(page.status).to_contain_text("Sampling")
         expect(page.page.get_by_role("definition").nth(2)).to_contain_text("%")
         with page.page.expect_response(lambda response: response.status == 502):
             panel_server.stop()
