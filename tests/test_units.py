@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from enor.text.units import DENSITY, SLOWNESS, SPEED, Scales, in_si
+from enor.text.scales import Scales
+from enor.text.units import DENSITY, SLOWNESS, SPEED, in_si
 
 STEEL = Scales(0.005, 1e-6, is_si=True)
 

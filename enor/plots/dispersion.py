@@ -20,7 +20,7 @@ from enor.plots.units import labelled, specimen, takes_units, unit_of
 from enor.prediction.exact_curves import SHOWN_REALISATIONS
 from enor.prediction.schema import FREQUENCY, KERNEL, LENGTH, SPEED, WAVENUMBER
 from enor.prediction.tracks import measured_band_stop
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _THINNEST_BAND = 0.025  # as a share of the kernel's range; a thinner one would hide behind its line
 

@@ -22,7 +22,7 @@ from enor.plots.bands import (
 from enor.plots.chart import Axis, Chart, Layer, Plot
 from enor.plots.units import in_units, labelled, specimen, takes_units, unit_of
 from enor.prediction.schema import FREQUENCY, LENGTH, TIME
-from enor.text.units import Scales
+from enor.text.scales import Scales
 from enor.text.wording import with_ideal
 
 _FLAT = 0.25  # a mean with less than this share of a realisation's energy needs explaining

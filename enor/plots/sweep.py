@@ -17,7 +17,7 @@ from enor.prediction.field_curves import open_ends
 from enor.prediction.jackknife import rank
 from enor.prediction.schema import LENGTH
 from enor.support.arrays import Array
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _BARS = "Bars: ±1 Monte Carlo error."
 _CURRENT = style.Look("Your l_gp", style.GREY, "dashed")

@@ -9,8 +9,8 @@ import xarray as xr
 
 from enor.prediction.schema import LENGTH, VARIABLES
 from enor.support.caching import Recent
+from enor.text.scales import Scales
 from enor.text.specimens import Specimen
-from enor.text.units import Scales
 
 _converted: Recent[int, tuple[xr.Dataset, xr.Dataset]] = Recent(8)  # several charts draw the same results
 

@@ -8,7 +8,7 @@ from enor.data.bar_on_grid import BarOnGrid, cell_weights
 from enor.inference.field_inference import FieldPosterior
 from enor.model.grid import Grid
 from enor.support.arrays import Array
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _UNSCALED = Scales()
 _OPEN = 0.2  # an end of the prior's range is open if the density there is this share of the peak

@@ -28,7 +28,7 @@ from enor.problem import Parameters, Problem
 from enor.support.arrays import Array
 from enor.support.caching import cached
 from enor.support.seeds import Stream, generator
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 # Named curves; one is None where the realisation is unstable on the bar that it needs.
 Member = dict[str, Array | None]

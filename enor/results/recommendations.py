@@ -7,8 +7,8 @@ import xarray as xr
 from enor.prediction.jackknife import Ranking, rank
 from enor.results.stored_truth import WRONG_TRUTH
 from enor.text import wording
+from enor.text.scales import Scales
 from enor.text.specimens import Specimen
-from enor.text.units import Scales
 
 _POOR_COVERAGE = 0.85
 

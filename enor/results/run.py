@@ -14,7 +14,8 @@ from enor.inference.draws import draw_count
 from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
-from enor.results.exports import export_tables, waves_in_units
+from enor.results.exports import export_tables
+from enor.results.own_drive import waves_in_units
 from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read

@@ -9,8 +9,8 @@ from enor.inference.diagnostics import Diagnostics, diagnose, finite_or_none
 from enor.inference.draws import all_parameters, draw_count, thetas
 from enor.prediction.tracks import measured_band_stop
 from enor.problem import Problem
+from enor.text.scales import Scales
 from enor.text.specimens import Specimen
-from enor.text.units import Scales
 
 
 def diagnostics_of(problem: Problem, draws: xr.DataTree | None) -> Diagnostics:

@@ -12,7 +12,7 @@ from enor.data.records.sensors.record import SensorRecord
 from enor.data.tables import LayerTable
 from enor.errors import SettingsError
 from enor.settings.consistency import MAX_BONDS
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5

@@ -19,7 +19,7 @@ from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, implie
 from enor.settings.kinds import as_text
 from enor.settings.migration import migrated
 from enor.settings.scaling import RecordScaling, Scaling, scales_of, scaling_of
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _MAX_FILE_BYTES = 5_000_000
 _WITH_UNITS = {"model.l_gp": (1, 0), "bar.q_frequency": (0, -1)}  # their powers of length and time

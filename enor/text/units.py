@@ -1,11 +1,11 @@
-"""Physical units: reading them through pint, and the scales between a user's units and the model's."""
+"""Reads physical units through pint, as people spell them."""
 
 import itertools
 import math
 import re
 import unicodedata
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 LENGTH, TIME, SPEED, SLOWNESS, PRESSURE, DENSITY = "m", "s", "m/s", "s/m", "Pa", "kg/m**3"
 
@@ -20,7 +20,6 @@ _TERM = re.compile(r"([^\W\d_]+)(?:\s*(?:\^|\*\*)?\(?-?([1-3])\)?)?")
 _BETWEEN_TERMS = re.compile(r"[\s()\[\]{}/*·⋅._-]*")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
 _HERTZ = re.compile(r"([kmgt]?)(hz|rad/s)")
-_PREFIXES = dict(zip(range(-15, 13, 3), (*"fpnµm", "", *"kMGT"), strict=True))
 _LONGEST_UNIT, _MOST_TERMS = 40, 4
 
 
@@ -72,92 +71,17 @@ def quantities(text: str, si_unit: str) -> tuple[list[float], bool]:
         if (parts := split_quantity(item)) is None or not abs(parts[0]) < 1e100:
             raise ValueError(f"{item.strip()[:40]!r} is not a number.")
         if parts[1]:
-            size = _in_hertz(parts[1]) if si_unit == "Hz" else in_si(parts[1], si_unit)
+            size = in_hertz(parts[1]) if si_unit == "Hz" else in_si(parts[1], si_unit)
             if size is None:
                 raise ValueError(f"{parts[1][:40]!r} is not a unit like {si_unit}.")
         values.append(parts[0] * (size or 1))
     return values[::-1], size is not None
 
 
-def _in_hertz(unit: str) -> float | None:
+def in_hertz(unit: str) -> float | None:
     if not (match := _HERTZ.fullmatch(folded(unit))):
         return None
     return 1e3 ** " kmgt".index(match[1] or " ") / (1 if match[2] == "hz" else 2 * math.pi)
-
-
-class Scales(NamedTuple):
-    """What the model's units of length and time stand for: in SI, or else in the input's own numbers."""
-
-    length: float = 1.0
-    time: float = 1.0
-    is_si: bool = False
-
-    def factor(self, length: int, time: int) -> float:
-        """Return the model's unit of a quantity that has these powers of length and time."""
-        return self.length**length * self.time**time
-
-    def shown(self, length: int, time: int) -> tuple[float, str]:
-        """Return the same in a unit that people would choose, and that unit's name."""
-        factor = self.factor(length, time)
-        if not self.is_si:
-            return factor, ""
-        (metres, m), (seconds, s) = _with_prefix(self.length, "m", 3), _with_prefix(self.time, "s", 0)
-        size, name = {
-            (1, 0): (metres, m),
-            (0, 1): (seconds, s),
-            (0, -1): _with_prefix(factor, "rad/s", 12),
-            (1, -1): (1.0, "m/s"),
-            (-1, 0): (1 / metres, f"rad/{m}"),
-            (-1, -1): (1 / (metres * seconds), f"1/({m} {s})"),
-            (-1, -2): (1 / (metres * seconds**2), f"1/({m} {s}²)"),
-        }[length, time]
-        return factor / size, name
-
-    def text(self, value: float, length: int, time: int, digits: int = 3) -> str:
-        """Write a value that is in the model's units for people, as in `12.5 mm`."""
-        factor, name = self.shown(length, time)
-        return f"{float(f'{value * factor:.{digits}g}'):g} {name}".strip()
-
-    def cycles(self, omega: float) -> str:
-        """Write an angular frequency that is in the model's units as cycles, as in `12.5 kHz`."""
-        hertz = omega / (2 * math.pi * self.time)
-        size, name = _with_prefix(max(hertz / 3, 1), "Hz", 12) if self.is_si else (1, "")
-        return f"{float(f'{hertz / size:.3g}'):g} {name}".strip()
-
-    def read(self, text: str, length: int, time: int, bare: float = 1.0) -> float:
-        """Return a length, time or frequency such as `3 mm` or `50 kHz` in the model's units.
-
-        A number with no unit is divided by `bare`. Raises ValueError, with a sentence, for other text.
-        """
-        if (parts := split_quantity(text)) is None:
-            raise ValueError(f"{text[:40]!r} is not a number.")
-        number, unit = parts
-        if not unit:
-            return number / bare
-        if not self.is_si:
-            raise ValueError(f"{text[:40]!r} has a unit, but the input names none. Give a plain number.")
-        if time >= 0:
-            size = in_si(unit, TIME if time else LENGTH)
-        else:
-            size = (hertz := _in_hertz(unit)) and 2 * math.pi * hertz
-        if size is None:
-            raise ValueError(f"{unit[:40]!r} is not a unit of {('length', 'time', 'frequency')[time]}.")
-        return float(f"{number * size / self.factor(length, time):.12g}")
-
-    def as_attributes(self) -> dict[str, Any]:
-        """Return what a dataset of predictions stores, which is nothing for the model's own units."""
-        stored = {"scale_length": self.length, "scale_time": self.time, "scale_is_si": int(self.is_si)}
-        return {} if self == Scales() else stored
-
-    @classmethod
-    def of(cls, attributes: Any) -> "Scales":
-        length, time = (float(attributes.get(f"scale_{name}", 1)) for name in ("length", "time"))
-        return cls(length, time, bool(attributes.get("scale_is_si", 0)))
-
-
-def _with_prefix(scale: float, unit: str, highest: int) -> tuple[float, str]:
-    power = min(max(3 * math.floor(math.log10(scale) / 3 + 0.2), -15), highest)
-    return 10.0**power, _PREFIXES[power] + unit
 
 
 def _unit(word: str) -> Any:

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from enor.text.scales import Scales
 from enor.text.specimens import Specimen
-from enor.text.units import Scales
 
 NO_VALUE = "–"
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from enor.errors import EnorError
 from enor.jobs import Replay
 from enor.results import Run
-from enor.text.units import Scales
+from enor.text.scales import Scales
 from enor_app.reporting.descriptions import with_labels
 from enor_app.server.host import Host
 from enor_app.server.previews import subject_of

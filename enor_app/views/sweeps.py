@@ -11,7 +11,7 @@ from enor.results import PAPER_DIVISORS, Sweep, sweep_differences, sweep_values
 from enor.results.folder import SWEEP_TABLE
 from enor.settings import Settings, as_text, scaled, scales_of
 from enor.text import wording
-from enor.text.units import Scales
+from enor.text.scales import Scales
 from enor_app.reporting.markup import group, joined, note
 from enor_app.session import downloads
 from enor_app.session.results import Watched

@@ -13,6 +13,7 @@ from enor.data.tables.cells import listed, quoted
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 from enor.text import units
+from enor.text.scales import Scales
 
 POSITION, TIME, SOURCE = "position", "time", "source"
 _NAMES = {
@@ -128,7 +129,7 @@ def placed(record: Measurement, hints: Hints) -> Measurement:
         raise SettingsError(f"{source} has two sensors at {place:g}. Keep one, or set data.positions.")
     dx = float(f"{(x[-1] - x[0]) / (count - 1):.10g}")
     is_even = np.abs(x - x[0] - dx * np.arange(count)).max() <= _UNEVEN * dx
-    scales = units.Scales(dx, record.dt, is_si)
+    scales = Scales(dx, record.dt, is_si)
     apart = f"{scales.text(1, 1, 0, 4)} apart" if is_even else f"over {scales.text(count - 1, 1, 0, 4)}"
     notes[0] = (
         f"{notes[0].removesuffix('.')}: {count:,} positions, {apart}, at {len(record.u):,} times, "

@@ -18,7 +18,7 @@ from enor.data.records.spectrum import Band, Spectrum, band_of, spectrum_of
 from enor.data.sizes import FEWEST_POSITIONS
 from enor.errors import SettingsError
 from enor.support.arrays import Array
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 # In the model's units a record is like the paper's bar: its band ends at ω = 4, and its cell is near 0.4.
 _TOP, _DT, _CELL = 4.0, 0.03, 0.4

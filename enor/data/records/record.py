@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from enor.support.arrays import Array
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _known: weakref.WeakValueDictionary[str, "Record"] = weakref.WeakValueDictionary()
 

@@ -17,7 +17,7 @@ from enor.data.records.record import Measurement, Record, WaveRecord
 from enor.data.records.sensors.record import SensorRecord
 from enor.data.sizes import require_size
 from enor.errors import SettingsError
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _MARK = "enor_record"  # the attribute that holds all but the arrays
 

@@ -24,7 +24,7 @@ from enor.results.trust.judgement import (
     worst,
 )
 from enor.settings import Settings
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _NEAR_IDEAL, _FAR_FROM_IDEAL = 1.3, 1.6  # multiples of the ideal forecaster's CRPS
 _SPEED_ERROR = 0.05

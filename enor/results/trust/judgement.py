@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import xarray as xr
 
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 Grade = Literal["good", "doubtful", "poor"]
 Band = tuple[float, float]

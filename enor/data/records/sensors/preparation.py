@@ -14,7 +14,7 @@ from enor.data.records.sensors.record import CELL, SensorRecord
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 from enor.text import units
-from enor.text.units import Scales
+from enor.text.scales import Scales
 
 _TOP = 4.0  # the band's highest ω in the model's units
 _LEAST_SPREAD = 0.001  # of ln speed; a kernel follows no curve more closely
