@@ -3,7 +3,7 @@ import math
 import pytest
 
 from enor.text.scales import Scales
-from enor.text.units import DENSITY, SLOWNESS, SPEED, in_si
+from enor.text.units import DENSITY, LENGTH, PRESSURE, SLOWNESS, SPEED, TIME, in_hertz, in_si
 
 STEEL = Scales(0.005, 1e-6, is_si=True)
 
@@ -23,6 +23,27 @@ STEEL = Scales(0.005, 1e-6, is_si=True)
 )
 def test_units_as_logs_spell_them(spelling, si_unit, size):
     assert in_si(spelling, si_unit) == pytest.approx(size)
+
+
+@pytest.mark.parametrize(
+    ("si_unit", "sizes"),
+    [
+        (PRESSURE, {"Mbar": 1e11, "mbar": 100, "kbar": 1e8, "daN/mm2": 1e7, "DAN/MM2": 1e7, "hPa": 100}),
+        (PRESSURE, {"mpa": 1e6, "MPA": 1e6, "mPa": 1e6, "Gpa": 1e9, "Nmm-2": 1e6, "MN m⁻²": 1e6, "ГПа": 1e9}),
+        (DENSITY, {"Mg m-3": 1e3, "mg/m3": 1e3, "mg/cm3": 1, "gr/cm3": 1e3, "Gm/cc": 1e3, "gcm-3": 1e3}),
+        (DENSITY, {"ton/mm3": 1e12, "tons/m^3": 1e3, "kgm3": 1, "kg m^{-3}": 1, "г/см3": 1e3}),
+        (SPEED, {"ms-1": 1, "ms⁻¹": 1, "mms^-1": 1e-3, "km s-1": 1e3, "mm_s": 1e-3, "ms": None, "c": None}),
+        (LENGTH, {"MM": 1e-3, "Mm": 1e-3, ".1IN": 0.00254, "0.1 mm": 1e-4, "F": 0.3048}),
+        (LENGTH, dict.fromkeys(["m-1", "mm⁻¹", "1/m", "per m", "points", "px", "pixels", "c"])),
+        (TIME, {"MS": 1e-3, "Ms": 1e-3, "S": 1, "Min": 60, "s-1": None, "a": None}),
+    ],
+)
+def test_the_spelling_as_typed_comes_first(si_unit, sizes):
+    assert {spelling: in_si(spelling, si_unit) for spelling in sizes} == pytest.approx(sizes)
+
+
+def test_a_millihertz_is_no_megahertz():
+    assert list(map(in_hertz, ["mHz", "MHz", "mhz", "KHZ", "Hz", "m"])) == [1e-3, 1e6, 1e6, 1e3, 1, None]
 
 
 def test_quantities_are_read_into_the_models_units_and_written_back():

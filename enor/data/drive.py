@@ -1,31 +1,37 @@
 """A user's own velocity of the bar's end: a table of time and value."""
 
-import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from enor.data.drive_columns import drive_columns, heading
+from enor.data.drive_units import Unit, time_unit, velocity_unit
 from enor.data.files import open_input, shown_name
-from enor.data.numeric_text import read_block
-from enor.data.records.axes import TIME, axis_named
+from enor.data.numeric_text import Block, read_block
+from enor.data.sampling import evened
 from enor.data.tables import MAX_TABLE_BYTES
-from enor.data.tables.cells import quoted
+from enor.data.tables.cells import listed, quoted
 from enor.errors import SettingsError
 from enor.support.arrays import Array
-from enor.text import units
 
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_NOT_VELOCITY = re.compile(r"disp|accel|force|stress|pressure", re.IGNORECASE)
+# The waves are kept in float32, which must hold these times a duration or an impedance.
+_SMALLEST, _LARGEST = 1e-20, 1e20
+_ROWS = "two or more rows, each with a time and a velocity"
 
 
 class Drive(NamedTuple):
-    """It is linear between its samples, and zero outside them. The DNS takes it as a load."""
+    """It is linear between its samples, and zero outside them. The DNS takes it as a load.
+
+    Its times keep the file's own clock, so they may start below zero or far above it. What had a unit is in SI.
+    """
 
     times: tuple[float, ...]
     values: tuple[float, ...]
     has_time_unit: bool = False
     notes: tuple[str, ...] = ()
+    has_value_unit: bool = False
 
     @property
     def pace(self) -> float:
@@ -41,54 +47,101 @@ class Drive(NamedTuple):
         return np.asarray(np.interp(t, self.times, self.values, left=0, right=0))
 
 
-def read_drive_file(path: Path) -> Drive:
+def read_drive_file(path: Path, *, column: str | None = None, sensitivity: str | None = None) -> Drive:
     with open_input(path, "drive") as file:
-        return read_drive(file.read(MAX_TABLE_BYTES + 1), str(path))
+        return read_drive(file.read(MAX_TABLE_BYTES + 1), str(path), column=column, sensitivity=sensitivity)
 
 
-def read_drive(content: bytes, name: str) -> Drive:
-    """Read two columns of text. Values that have units are converted to SI."""
+def read_drive(
+    content: bytes, name: str, *, column: str | None = None, sensitivity: str | None = None
+) -> Drive:
+    """Read a time and a signal from text. `name` is only for the messages.
+
+    `column` picks the signal by its heading or its number. `sensitivity`, as in `125mm/s/V`, makes it a velocity.
+    """
     source = shown_name(name)
     if len(content) > MAX_TABLE_BYTES:
         raise SettingsError(f"{source} is larger than a drive may be ({MAX_TABLE_BYTES // 10**6} MB).")
-    headings, values, *_ = read_block(content, source)
-    if headings and not headings[0]:  # pandas' running index
-        headings, values = headings[1:], values[:, 1:]
-    if values.shape[1] != 2:
-        raise SettingsError(f"{source} has {values.shape[1]} columns. A drive has two: time and velocity.")
-    if not headings:
-        return drive_from(values, source)._replace(
-            notes=("The first column is the time, the second the velocity.",)
-        )
-    if (axis_named(headings[1]) or ("",))[0] == TIME:
-        headings, values = headings[::-1], values[:, ::-1]
-    if _NOT_VELOCITY.search(headings[1]):
-        raise SettingsError(f"{source}: a drive is the end's velocity, and {quoted(headings[1])} is not one.")
-    sizes = [_unit_size(source, *each) for each in zip(headings, (units.TIME, units.SPEED), strict=True)]
-    note = f"{quoted(headings[0])} is the time, and {quoted(headings[1])} the velocity."
-    drive = drive_from(values * [size or 1 for size in sizes], source)
-    return drive._replace(has_time_unit=sizes[0] is not None, notes=(note,))
+    block = read_block(content, source, "Save the drive as CSV.")
+    time, signal = drive_columns(source, block, column and column.strip())
+    notes: list[str] = []
+    seconds = Unit("s", 1) if time is None else time_unit(source, heading(block, time))
+    speed = velocity_unit(
+        source, heading(block, signal), block.unit, sensitivity and sensitivity.strip(), notes
+    )
+    times = np.arange(len(block.values)) * (block.step or 1) if time is None else block.values[:, time]
+    values = block.values[:, signal]
+
+    def where(row: int) -> str:
+        return f"{source}, line {block.lines[row]}"
+
+    _require_numbers(times, values, where)
+    # Steps that are drawn with two rows at each time look like rounded times, but never change between times.
+    if np.diff(values)[np.diff(times) != 0].any() and (even := evened(times)) is not None:
+        times = even
+        notes.append("The times have too few digits for their steps, and are taken as evenly spaced.")
+    if others := [place for place in range(len(block.columns)) if place not in (time, signal)]:
+        names = [heading(block, place) or f"number {block.columns[place]}" for place in others]
+        notes.append(f"Ignored columns: {listed(names)}.")
+    of_time = (
+        f"The rows are {block.step:g} s apart, as the file states."
+        if time is None
+        else _note(block, time, "time", seconds)
+    )
+    drive = _checked(
+        times * (seconds.size if seconds else 1), values * (speed.size if speed else 1), source, where
+    )
+    return drive._replace(
+        has_time_unit=seconds is not None,
+        has_value_unit=speed is not None,
+        notes=(of_time, _note(block, signal, "velocity", speed), *notes),
+    )
 
 
 def drive_from(table: Any, source: str = "The drive") -> Drive:
     try:
         values = np.array(table, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         values = np.empty(0)
-    if values.ndim != 2 or values.shape[1] != 2 or len(values) < 2 or not np.isfinite(values).all():
-        raise SettingsError(f"{source} must have two or more rows, each with a time and a velocity.")
-    times, velocity = values[:: 1 if values[-1, 0] > values[0, 0] else -1].T
-    if times[0] < 0 or (np.diff(times) <= 0).any():
-        raise SettingsError(f"{source} must have times that rise, from zero or later.")
-    if not velocity.any():
+    if values.ndim != 2 or values.shape[1] != 2:
+        raise SettingsError(f"{source} must have {_ROWS}.")
+
+    def where(row: int) -> str:
+        return f"{source}, row {row + 1}"
+
+    _require_numbers(values[:, 0], values[:, 1], where)
+    return _checked(values[:, 0], values[:, 1], source, where)
+
+
+def _require_numbers(times: Array, values: Array, where: Callable[[int], str]) -> None:
+    for name, numbers in (("time", times), ("velocity", values)):
+        if (bad := np.flatnonzero(~np.isfinite(numbers))).size:
+            raise SettingsError(f"{where(bad[0])}: the {name} is missing or infinite. A drive needs {_ROWS}.")
+        if (bad := np.flatnonzero(np.abs(numbers) > _LARGEST)).size:
+            raise SettingsError(
+                f"{where(bad[0])}: the {name} is {numbers[bad[0]]:g}, and may be at most {_LARGEST:g} in size. "
+                "Check its unit, and whether an instrument marked an overload so."
+            )
+
+
+def _checked(times: Array, values: Array, source: str, where: Callable[[int], str]) -> Drive:
+    if times.size < 2:
+        raise SettingsError(f"{source} must have {_ROWS}.")
+    order = 1 if times[-1] >= times[0] else -1
+    if (bad := np.flatnonzero(order * np.diff(times) < _SMALLEST**2)).size:
+        raise SettingsError(
+            f"{where(bad[0] + 1)}: the time does not move on from the row before. A drive needs times that rise."
+        )
+    if not (peak := np.abs(values).max()):
         raise SettingsError(f"{source} is zero throughout, so nothing would move.")
-    return Drive(tuple(times.tolist()), tuple(velocity.tolist()))
+    if not _SMALLEST <= peak <= _LARGEST:
+        raise SettingsError(
+            f"{source}: its largest velocity is {peak:g}, and must be from {_SMALLEST:g} to {_LARGEST:g}. "
+            "Check its unit."
+        )
+    return Drive(tuple(times[::order].tolist()), tuple(values[::order].tolist()))
 
 
-def _unit_size(source: str, heading: str, si_unit: str) -> float | None:
-    if match := _UNIT.search(heading):
-        if (size := units.in_si(match[1], si_unit)) is None and match[1].strip("- "):
-            kind = "time" if si_unit == units.TIME else "velocity"
-            raise SettingsError(f"{source}: {quoted(match[1])} is not a unit of {kind}.")
-        return size
-    return units.in_si("".join(re.split(r"[_ /]+(?:in )?", heading, maxsplit=1)[1:]), si_unit)
+def _note(block: Block, place: int, quantity: str, unit: Unit | None) -> str:
+    name = quoted(text) if (text := heading(block, place)) else f"Column {block.columns[place]}"
+    return f"{name} is the {quantity}, {f'in {unit.spelling}' if unit else 'with no unit'}."

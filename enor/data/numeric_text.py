@@ -8,20 +8,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from enor.data.sampling import CLOCK, clock_seconds, stated_step
+from enor.data.sampling import CLOCK, clock_seconds, stated_step, stated_unit
 from enor.data.sizes import require_size
 from enor.data.tables.cells import COMMENT, listed, quoted
 from enor.data.tables.decoding import decode
 from enor.data.tables.numerals import is_number, readings
 from enor.errors import SettingsError
 from enor.support.arrays import Array
+from enor.text import units
 
 _SEPARATORS = "\t", ";", ",", "|", " "
 _LINES_LOOKED_AT, _ROWS_SAMPLED = 300, 50
 _MOST_NARROW = 12  # columns
 _MISSING = "", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "-nan", "∞", "-∞"
 _WORD = re.compile(r'"[^"]*+"|\S++(?: [(\[][^()\[\]]*+[)\]])?')  # a unit in brackets stays with its name
-_UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?|(?i:(?:milli|micro)?(?:second|volt)s?)")
+_UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?|(?i:(?:milli|micro)?(?:volt|count)s?)")
 _CORNER = re.compile(r"t\b|t_|time|zeit|x[ _-]?(?:axis|value)", re.IGNORECASE)
 _QUOTED_OR_PLAIN = r'(?:^|{0})\s*+("[^"]*+"|[^{0}]*+)'
 
@@ -31,11 +32,17 @@ class Block(NamedTuple):
     values: Array  # (rows, columns); NaN where a value is missing
     notes: list[str]
     step: float | None  # in seconds, if the lines above the numbers give it
+    unit: str  # of the values, if the instrument's settings give it
+    lines: Array  # the number of each row's line
+    columns: list[int]  # the number of each column in the file
 
 
-def read_block(content: bytes, source: str) -> Block:
-    """Read rows of equal length. Titles, comments, closing remarks and columns of words are left out."""
-    text = decode(content, source)[0]
+def read_block(content: bytes, source: str, advice: str) -> Block:
+    """Read rows of equal length. Titles, comments, closing remarks and columns of words are left out.
+
+    `advice` is for a file that is not text.
+    """
+    text = decode(content, source, advice)[0]
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_text(line)]
     top = lines[:_LINES_LOOKED_AT]
     separator = max(_SEPARATORS, key=lambda each: _fit(top, each))
@@ -66,7 +73,12 @@ def read_block(content: bytes, source: str) -> Block:
     if clock is not None:
         times = clock_seconds(["".join(_cells(line, separator)[clock : clock + 1]) for _, line in body])
         headings, values = ["time (s)", *(headings or [""] * len(columns))], np.column_stack([times, values])
-    return Block(headings, values, notes, stated_step([_cells(line, separator) for _, line in top[:first]]))
+        columns = [clock, *columns]
+    settings = [_cells(line[:2000], separator) for _, line in top]
+    return Block(
+        headings, values, notes, stated_step(settings[:first]), stated_unit(settings),
+        np.array([number for number, _ in body]), [column + 1 for column in columns],
+    )  # fmt: skip
 
 
 def _first_row(split: list[list[str]], width: int) -> int:
@@ -169,12 +181,16 @@ def _headings(above: list[str], separator: str, width: int) -> list[str]:
         cells = _cells(line[mark.end() :] if (mark := COMMENT.match(line)) else line, separator)
         if len(_filled(cells)) <= width <= len(cells) and sum(map(bool, cells)) >= max(width // 2 - 1, 2):
             rows.append(cells[:width])
-    if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[0])):
+    if len(rows) > 1 and all(map(_is_unit, rows[0])):
         return [
             f"{name} ({unit.strip('()[]')})" if unit.strip("-") and "(" not in name else name
             for unit, name in zip(*rows[:2], strict=True)
         ]
     return rows[0] if rows else []
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell)) or any(units.in_si(cell, si) for si in (units.TIME, units.SPEED))
 
 
 def _quickly(lines: list[str], separator: str, decimal: str, width: int, columns: list[int]) -> Array | None:

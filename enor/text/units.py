@@ -4,55 +4,73 @@ import itertools
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any
 
 LENGTH, TIME, SPEED, SLOWNESS, PRESSURE, DENSITY = "m", "s", "m/s", "s/m", "Pa", "kg/m**3"
 
-# Case is ignored, since tables and logs write MM and mpa. These words would then mislead pint.
+# No layer or wave is measured in megametres, megaseconds or millipascals: these are slips of the shift key.
+_SLIPS = {"Mm": "mm", "Ms": "ms", "mPa": "MPa", "MBAR": "Mbar", "MBar": "Mbar"}
+# What a word means once its case is lost, where pint would take it for something else or for nothing.
 _WORDS = {
-    **{f"{prefix.lower()}{unit.lower()}": prefix + unit for prefix in ("", *"kMGT") for unit in ("Pa", "N")},
+    **{(prefix + unit).lower(): prefix + unit for prefix in ("", "da", *"hkMGT") for unit in ("Pa", "N")},
+    **{f"{prefix}v": f"{prefix}V" for prefix in ("", *"muμ")},
+    **{f"{length}ps": f"{length}/s" for length in ("m", "km", "cm", "mm", "um")},
     "msi": "Mpsi", "mpsi": "Mpsi", "mil": "thou", "mils": "thou", "f": "ft", "c": "cm", "k": "kg", "gm": "g",
-    "lbm": "lb", "pcf": "lb/ft**3", "usec": "us", "msec": "ms", "å": "angstrom", "mps": "m/s", "fps": "ft/s",
+    "gr": "g", "lbm": "lb", "pcf": "lb/ft**3", "usec": "us", "msec": "ms", "å": "angstrom", "fps": "ft/s",
+    "ips": "in/s",
+    "км": "km", "м": "m", "см": "cm", "мм": "mm", "мкм": "um", "фут": "ft", "с": "s", "мс": "ms", "мкс": "us",
+    "г": "g", "кг": "kg", "т": "t", "па": "Pa", "кпа": "kPa", "мпа": "MPa", "гпа": "GPa",
 }  # fmt: skip
-_MULTIPLIER = re.compile(r"[x×*]?\s*(?:1\s*[x×*]\s*)?(?:10\s*(?:\^|\*\*)\s*|1e)([+-]?\d\d?)|[x×*]?\s*1(0+)\b")
-_TERM = re.compile(r"([^\W\d_]+)(?:\s*(?:\^|\*\*)?\(?-?([1-3])\)?)?")
+_NOT_ALONE = "a", "c", "k"  # a year; and a log's centimetre and kilogram, as in G/C3
+_TYPOGRAPHIC = re.compile("point|pixel|pica|didot|cicero")  # lengths to pint, and counts to everyone else
+_METRIC_TON = re.compile(r"^(?:tons?(?=\W*(?:[cdm]?m)\W*3)|mg(?=\W*m\W*3))", re.IGNORECASE)
+_MULTIPLIER = re.compile(
+    r"[xX×*]?\s*(?:(?:1\s*[xX×*]\s*)?(?:10\s*(?:\^|\*\*)\s*|1[eE])([+-]?\d\d?)|(10+\b|0?\.0*1))"
+)
+_TERM = re.compile(r"([^\W\d_]+)(?:\s*(?:\^|\*\*)?[({]?(-?[1-3])[)}]?)?")
 _BETWEEN_TERMS = re.compile(r"[\s()\[\]{}/*·⋅._-]*")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
 _HERTZ = re.compile(r"([kmgt]?)(hz|rad/s)")
 _LONGEST_UNIT, _MOST_TERMS = 40, 4
 
+Terms = list[tuple[str, int]]  # words and their powers
+
+
+def tidied(text: str) -> str:
+    """Return the text without differences of Unicode form, spacing and apostrophes."""
+    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text)
+    text = unicodedata.normalize("NFKC", text).replace("´", "").replace("−", "-")
+    return " ".join(re.sub("['’‘`ʼ\u0301\u200b\ufeff]", "", text).split())
+
 
 def folded(text: str) -> str:
-    """Return the text without differences of case, Unicode form, spacing and apostrophes."""
-    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text)
-    text = unicodedata.normalize("NFKC", text).casefold().replace("´", "").replace("−", "-")
-    return " ".join(re.sub("['’‘`ʼ\u0301\u200b\ufeff]", "", text).split())
+    """Return the tidied text without differences of case."""
+    return tidied(text).casefold()
 
 
 @lru_cache(maxsize=4096)
 def in_si(spelling: str, si_unit: str) -> float | None:
-    """Return the size of a unit such as `kg·m⁻³`, `US/F` or `10^6 psi`, or None if it is none of this kind."""
-    text = re.sub(r"\bper\b", "/", folded(spelling[: _LONGEST_UNIT + 1]).replace("_", " ").replace("–", "-"))
-    text = re.sub(r"^(k?g)(?=c?m-?3|cc)", r"\1 ", text.strip("()[]{} ").replace("mg/m3", "t/m3"))
+    """Return the size of a unit such as `kg·m⁻³`, `US/F` or `10^6 psi`, or None if it is none of this kind.
+
+    The spelling as typed comes first, so `Mbar` is not `mbar`. Case is ignored where that gives no such unit.
+    """
+    if len(spelling) > _LONGEST_UNIT:
+        return None
+    text = re.sub(r"(?i)\bper\b", "/", tidied(spelling).replace("_", " ").replace("–", "-")).strip("()[]{} ")
     multiplier = 1.0
     if match := _MULTIPLIER.match(text):
-        multiplier, text = 10.0 ** (int(match[1]) if match[1] else len(match[2])), text[match.end() :]
-    terms = _TERM.findall(text)
+        multiplier, text = 10.0 ** int(match[1]) if match[1] else float(match[2]), text[match.end() :].strip()
+    text = _METRIC_TON.sub("t", re.sub(r"(?i)^(k?g)(?=c?m3|cc)", r"\1 ", text))
+    terms = [(word, int(power or 1)) for word, power in _TERM.findall(text)]
     if not 0 < len(terms) <= _MOST_TERMS or not _BETWEEN_TERMS.fullmatch(_TERM.sub("", text)):
         return None
-    # pint is given single words only: it would evaluate any arithmetic in a user's text.
-    units = [(_unit(word), int(power or 1)) for word, power in terms]
-    if len(spelling) > _LONGEST_UNIT or any(unit is None for unit, _ in units):
+    if text.startswith("/") or text.lower() in _NOT_ALONE:
         return None
-    # A heading such as density_kg_m3 does not say what is divided, but only one way fits.
-    for signs in itertools.product((1,), *[(-1, 1)] * (len(units) - 1)):
-        size: Any = math.prod(
-            (1.0 * unit) ** (sign * power) for sign, (unit, power) in zip(signs, units, strict=True)
-        )
-        if size.is_compatible_with(si_unit):
-            return float(f"{multiplier * size.to(si_unit).magnitude:.15g}")
-    return None
+    sizes = (_size(each, si_unit) for each in _ways_to_part(terms))
+    size = next(filter(None, sizes), None)
+    return None if size is None else float(f"{multiplier * size:.15g}")
 
 
 def split_quantity(text: str) -> tuple[float, str] | None:
@@ -81,16 +99,48 @@ def quantities(text: str, si_unit: str) -> tuple[list[float], bool]:
 def in_hertz(unit: str) -> float | None:
     if not (match := _HERTZ.fullmatch(folded(unit))):
         return None
-    return 1e3 ** " kmgt".index(match[1] or " ") / (1 if match[2] == "hz" else 2 * math.pi)
+    power = -1 if tidied(unit) in ("mHz", "mrad/s") else " kmgt".index(match[1] or " ")
+    return 1e3**power / (1 if match[2] == "hz" else 2 * math.pi)
 
 
-def _unit(word: str) -> Any:
+def _ways_to_part(terms: Terms) -> Iterator[Terms]:
+    """Yield the terms, and then the ways in which one such as `ms-1` or `gcm-3` may be two."""
+    yield terms
+    *others, (word, power) = terms
+    if power < 0 and not others:
+        for cut in range(len(word) - 1, 0, -1):
+            yield [(word[:cut], 1), (word[cut:], power)]
+
+
+def _size(terms: Terms, si_unit: str) -> float | None:
+    # A heading such as density_kg_m3 does not say what is divided, but only one way fits.
+    powers = [
+        (power,) if power < 0 or place == 0 else (-power, power) for place, (_, power) in enumerate(terms)
+    ]
+    for units in itertools.product(*(_meanings(word) for word, _ in terms)):
+        for signed in itertools.product(*powers):
+            size: Any = math.prod((1.0 * unit) ** power for unit, power in zip(units, signed, strict=True))
+            if size.is_compatible_with(si_unit):
+                return float(size.to(si_unit).magnitude)
+    return None
+
+
+def _meanings(word: str) -> list[Any]:
+    """Return the units that a word may be, the likeliest first. Capitals throughout say nothing of case."""
+    typed = [] if word.isupper() or word.islower() else [word]
+    names = [_SLIPS[word]] if word in _SLIPS else [*typed, _WORDS.get(word.casefold(), word.casefold())]
+    return [unit for unit in map(_unit, names) if unit is not None]
+
+
+@lru_cache(maxsize=4096)
+def _unit(name: str) -> Any:
+    """pint is given single words only: it would evaluate any arithmetic in a user's text."""
     import pint
 
     try:
-        unit = _registry().parse_units(_WORDS.get(word, word))
+        unit = _registry().parse_units(name)
         # A temperature or a level in decibels cannot be multiplied.
-        return None if (1.0 * unit * unit).dimensionless else unit
+        return None if (1.0 * unit * unit).dimensionless or _TYPOGRAPHIC.search(str(unit)) else unit
     except (pint.PintError, ValueError, AttributeError):
         return None
 

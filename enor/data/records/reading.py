@@ -121,7 +121,7 @@ def _by_format(stream: IO[bytes], head: bytes, size: int, source: str, hints: Hi
     ):
         raise SettingsError(f"{source} is not in a format that can be read, or is cut short. {_FORMATS}")
     else:
-        block = read_block(stream.read(), source)
+        block = read_block(stream.read(), source, _FORMATS)
         variables, notes = text_variables(block, source, hints), block.notes
     return [measurement(source, variables, hints, notes)]
 

@@ -15,19 +15,19 @@ _MARKS = (  # UTF-32's mark starts with UTF-16's
 )
 
 
-def decode(content: bytes, source: str) -> tuple[str, str]:
-    """Return the text with plain line ends, and the name of its encoding."""
+def decode(content: bytes, source: str, advice: str = SAVE_AS) -> tuple[str, str]:
+    """Return the text with plain line ends, and the name of its encoding. `advice` ends a refusal."""
     encoding = _wide_encoding(content)
     try:
         text = content.decode(encoding or "UTF-8")
     except UnicodeDecodeError:
         if encoding:
-            raise SettingsError(f"{source} is not text, or is cut short. {SAVE_AS}") from None
+            raise SettingsError(f"{source} is not text, or is cut short. {advice}") from None
         encoding = _code_page(content)
         text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if re.search(r"[\x00-\x08\x0e-\x1a]", text):
-        raise SettingsError(f"{source} holds binary data, not a table. {SAVE_AS}")
+        raise SettingsError(f"{source} holds binary data, not text. {advice}")
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     return text, encoding or "UTF-8"
