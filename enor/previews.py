@@ -19,7 +19,7 @@ from enor.prediction.exact_curves import bar_curves
 from enor.prediction.field_curves import field_curves
 from enor.prediction.new_packets import FRAMES, packet_at, packet_film
 from enor.results.near_mode import inferred_field
-from enor.settings import PARAMETERS, Settings, require_resolvable
+from enor.settings import PARAMETERS, Settings, require_resolvable, scaled, scales_of
 from enor.settings.size import has_quick_preview
 from enor.settings.translation import bar_of, plan_for
 
@@ -51,12 +51,16 @@ def field_preview(settings: Settings, map_: Mapper) -> xr.Dataset:
     """Return the bar's inferred field and l_gp."""
     plan = plan_for(settings.replace({"model.error": "embedded", "model.l_gp": "infer", "model.rules": 2}))
     field, options = inferred_field(plan.problem, map_), plan.prediction
-    return field_curves(field, plan.problem.model.grid, options.bar, options.scales)
+    curves = field_curves(field, plan.problem.model.grid, options.bar, options.scales)
+    return curves.assign_attrs(x_origin=plan.given.attrs.get("x_origin", 0.0))
 
 
-def simulation(settings: Settings, load: str, until: float) -> xr.Dataset:
-    """Return the exact u(time, x) of one load, such as `packet:2`."""
-    return simulate_load(bar_of(settings), load, until).assign_attrs(settings=settings.to_toml())
+def simulation(settings: Settings, load: str, until: float | str) -> xr.Dataset:
+    """Return the exact u(time, x) of one load, such as `packet:2` or `packet:50kHz`."""
+    scales = scales_of(settings)
+    end = scaled("--until", str(until), scales, 0, 1)
+    waves = simulate_load(bar_of(settings), load, end, scales)
+    return waves.assign_attrs(scales.as_attributes(), settings=settings.to_toml())
 
 
 def new_packet(settings: Settings, draws: xr.DataTree, omega: float, map_: Mapper) -> xr.Dataset:

@@ -109,7 +109,7 @@ def test_an_array_gives_the_run_of_its_file(run):
 def test_plots_and_reports_are_in_the_records_units(run):
     figure = hv.render(run.plot("group_velocity"))
     assert (figure.xaxis[0].axis_label, figure.yaxis[0].axis_label) == (
-        "Frequency ω (Trad/s)",
+        "Frequency f (THz)",
         "Group velocity (m/s)",
     )
     mean = next(item for item in figure.legend[0].items if item.label.value == "ENOR mean").renderers[0]

@@ -51,7 +51,7 @@ def test_quantities_are_read_into_the_models_units_and_written_back():
     assert STEEL.read("50 kHz", 0, -1) == pytest.approx(2 * math.pi * 0.05)
     assert [STEEL.text(2.5, *powers) for powers in ((1, 0), (0, -1), (1, -1))] == [
         "12.5 mm",
-        "2.5 Mrad/s",
+        "398 kHz",
         "12500 m/s",
     ]
 

@@ -56,7 +56,7 @@ class BarOnGrid:
     def another(self, rng: np.random.Generator) -> "BarOnGrid":
         """Return another bar of the material: a random one's with new layers, a stack's begun elsewhere."""
         material = self.material
-        if not material.is_stack:
+        if material.disorder or not material.is_stack:
             return replace(self, seed=int(rng.integers(2**32, 2**62)))  # beyond any seed of the settings
         first = int(rng.integers(1, len(material.thickness)))
         names = ("thickness", "modulus", "density", "loss")

@@ -12,6 +12,8 @@ from enor.microscale.characteristics import ticks_per_step
 from enor.microscale.dns import EXACT, needs_too_many_ticks, simulate, usual_ticks
 from enor.microscale.loads import Load, Packet, Ramp, Source
 from enor.support.arrays import Array
+from enor.text.scales import Scales
+from enor.text.units import split_quantity
 
 MAX_TIME = 2000
 MAX_VALUES = 100_000_000
@@ -19,12 +21,14 @@ MAX_WORK = 10**12  # updates of a cell or an interface; some twenty minutes
 _LARGEST_PARAMETER = 1000
 
 
-def parse_load(text: str, layer_size: float) -> Load:
+def parse_load(text: str, layer_size: float, scales: Scales) -> Load:
     """Read a load from KIND:VALUE, as in `packet:2`."""
     kind, _, number = text.partition(":")
     try:
-        value = float(number)
-    except ValueError:
+        value = float(number) if kind == "source" else scales.read(number, 0, -1)
+    except ValueError as error:
+        if kind in ("ramp", "packet") and split_quantity(number):
+            raise SettingsError(f"--load: {error}") from None
         value = math.nan
     loads: dict[str, Load] = {
         "source": Source(value, layer_size),
@@ -44,11 +48,12 @@ def layer_arrays(layers: Bar) -> dict[str, tuple[str, Array]]:
     return {f"layer_{name}": ("layer", values) for name, values in columns.items() if values is not None}
 
 
-def simulate_load(bar: BarOnGrid, load: str, until: float) -> xr.Dataset:
+def simulate_load(bar: BarOnGrid, load: str, until: float, scales: Scales) -> xr.Dataset:
     """Return u(time, x) on the model's grid, for a load written as `parse_load` reads it."""
     grid, layers, thickness = bar.grid, bar.layers(), bar.material.thickness
     if not 0 < until <= MAX_TIME:
-        raise SettingsError(f"--until must be a time above 0 and up to {MAX_TIME}, not {until:g}.")
+        longest, given = (scales.text(each, 0, 1, 4) for each in (MAX_TIME, until))
+        raise SettingsError(f"--until must be a time above 0 and up to {longest}, not {given}.")
     count = math.floor(until / grid.dt + 1e-6) + 1
     if count * grid.nodes > MAX_VALUES:
         raise SettingsError(
@@ -69,9 +74,12 @@ def simulate_load(bar: BarOnGrid, load: str, until: float) -> xr.Dataset:
             "is past the limit. Lower --until or bar.length."
         )
     steps = np.arange(count)
-    u = simulate(layers, parse_load(load, sum(thickness) / len(thickness)), grid.x, steps, grid.dt)
-    return xr.Dataset(
+    u = simulate(layers, parse_load(load, sum(thickness) / len(thickness), scales), grid.x, steps, grid.dt)
+    waves = xr.Dataset(
         {"u": (("time", "x"), u), **layer_arrays(layers)},
         coords={"time": np.round(steps * grid.dt, 10), "x": np.round(grid.x, 10)},
         attrs={"load": load},
     )
+    if not scales.is_si:
+        return waves
+    return waves.assign_coords(seconds=waves["time"] * scales.time, metres=waves["x"] * scales.length)

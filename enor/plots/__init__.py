@@ -13,6 +13,7 @@ from enor.plots.packets import packet_labels, packet_scores
 from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels
 from enor.plots.subchain import PHASES, narration
 from enor.plots.sweep import SCORE_CHARTS, Marks, against_l_gp, inferred_range
+from enor.plots.units import load_labels
 
 __all__ = [
     "COMPARED",
@@ -35,6 +36,7 @@ __all__ = [
     "has_loss",
     "inferred_range",
     "labels_in",
+    "load_labels",
     "narration",
     "packet_labels",
     "packet_scores",

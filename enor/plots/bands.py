@@ -7,7 +7,7 @@ import xarray as xr
 
 from enor.plots import draw, style
 from enor.plots.chart import Axis, Layer
-from enor.plots.units import labelled, specimen
+from enor.plots.units import frequency_symbol, labelled, specimen
 from enor.prediction.schema import FREQUENCY, LENGTH
 from enor.support.arrays import Array
 from enor.text import wording
@@ -45,7 +45,7 @@ def position_axis(data: xr.Dataset) -> Axis:
 
 
 def frequency_axis(data: xr.Dataset) -> Axis:
-    return Axis(labelled("Frequency ω", data, FREQUENCY))
+    return Axis(labelled(f"Frequency {frequency_symbol(data)}", data, FREQUENCY))
 
 
 def signal_axis(data: xr.Dataset) -> Axis:

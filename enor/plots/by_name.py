@@ -18,7 +18,7 @@ from enor.plots.loss import LOSS_CHARTS, has_loss
 from enor.plots.notebook import as_holoviews
 from enor.plots.parameters import LOG_POSTERIOR, labels_in
 from enor.plots.sweep import SCORE_CHARTS
-from enor.plots.units import specimen
+from enor.plots.units import load_labels, specimen
 from enor.text.specimens import BAR, RECORD, SENSORS
 from enor.text.wording import label_of
 
@@ -70,9 +70,10 @@ def _chart_of_predictions(
             return chart_of(name, data, int(np.abs(omega - (which or omega[0])).argmin()))
         return chart_of(name, new_packet(which), 0)
     if name == "training":
-        loads = list(map(str, axis(data, "load")))
-        load = _require_one_of("load", loads[0] if which is None else which, loads)
-        return chart_of(name, data, loads.index(load))._replace(title=f"Training load: {load}")
+        stored, shown = list(map(str, axis(data, "load"))), load_labels(data)
+        load = shown[stored.index(which)] if which in stored else shown[0] if which is None else which
+        _require_one_of("load", load, shown)
+        return chart_of(name, data, shown.index(load))._replace(title=f"Training load: {load}")
     return chart_of(name, data)
 
 

@@ -16,7 +16,7 @@ from enor.plots.bands import (
     values,
 )
 from enor.plots.chart import Axis, Chart, Layer, Plot
-from enor.plots.units import labelled, specimen, takes_units, unit_of
+from enor.plots.units import frequency_symbol, labelled, specimen, takes_units, unit_of
 from enor.prediction.exact_curves import SHOWN_REALISATIONS
 from enor.prediction.schema import FREQUENCY, KERNEL, LENGTH, SPEED, WAVENUMBER
 from enor.prediction.tracks import measured_band_stop
@@ -71,7 +71,7 @@ def group_velocity_chart(data: xr.Dataset) -> Chart:
         draw.corners([0, omega.max(initial=0) or 0.1], [0, 1.2 * np.nanmax(speeds)]),
         *guessed(data),
         *(draw.uprights(look._replace(label=""), at) for look, at in stops.items()),
-        *banded(data, "group_velocity", omega, "ω", (style.EXACT, "group_velocity_exact")),
+        *banded(data, "group_velocity", omega, frequency_symbol(data), (style.EXACT, "group_velocity_exact")),
     ]
     notes = ["How fast a packet travels."]
     marked = [f"{look.label} {_short(at[0])}{unit_of(data, FREQUENCY)}" for look, at in stops.items() if at]
@@ -91,7 +91,7 @@ def localisation_chart(data: xr.Dataset) -> Chart:
     lengths = np.minimum(data["localisation_length"].values[1:], longest)
     layers = [
         draw.line(style.LOCALISATION, omega, lengths),
-        draw.readout("ω", omega, lengths, {"Length": lengths}),
+        draw.readout(frequency_symbol(data), omega, lengths, {"Length": lengths}),
     ]
     plot = Plot(layers, frequency_axis(data), Axis(labelled("Length", data, LENGTH), log=True))
     caption = "Disorder traps a wave within about this distance of its source."
@@ -105,7 +105,9 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
     theory = style.EXACT._replace(width=1, alpha=0.6)
     layers = [
         draw.line(theory, axis(data, "omega"), values(data, "group_velocity_exact")),
-        *banded(data, "measured_velocity", omega, "ω", (measured, "measured_velocity_dns")),
+        *banded(
+            data, "measured_velocity", omega, frequency_symbol(data), (measured, "measured_velocity_dns")
+        ),
     ]
     notes = ["A run measures this with packets, at its end. So far there is only the exact curve."]
     if "measured_velocity_mean" in data:
@@ -116,10 +118,10 @@ def measured_velocity_chart(data: xr.Dataset) -> Chart:
             if (speeds := values(data, f"measured_velocity_{name}")) is not None
         }
         where = (
-            f"{name} {_short(stop) if np.isfinite(stop) else 'beyond the plot'}"
+            f"{name} {_short(stop) + unit_of(data, FREQUENCY) if np.isfinite(stop) else 'beyond the plot'}"
             for name, stop in stops.items()
         )
-        notes = [f"Measured by timing packets. The speed falls to a tenth at these ω: {', '.join(where)}."]
+        notes = [f"Measured by timing packets. The speed falls to a tenth at: {', '.join(where)}."]
         if (data["measured_velocity_dns"].values[omega > float(data["band_stop_exact"])] > 0).any():
             notes.append(
                 "A packet above the band stop still moves a little, since it holds some lower frequencies."
@@ -137,7 +139,8 @@ def dispersion_chart(data: xr.Dataset) -> Chart:
         layers.append(draw.line(style.EXACT, data["wavenumber_exact"].values, travelling))
     across = Axis(labelled("Wavenumber k", data, WAVENUMBER))
     plot = Plot(layers, across, frequency_axis(data)._replace(from_zero=True))
-    caption = "The slope is the group velocity. The bands are for the bar's centre."
+    slope = "The slope, times 2π," if Scales.of(data.attrs).is_si else "The slope"
+    caption = f"{slope} is the group velocity. The bands are for the bar's centre."
     return Chart(titled("Dispersion", data), [plot], sentences(caption, guess_note(data, is_shaded=False)))
 
 
@@ -159,7 +162,7 @@ def guess_note(data: xr.Dataset, is_shaded: bool = True) -> str:
         return ""
     low, high = (f"{float(f'{end:.2g}'):g}" for end in ends)
     shaded = " (grey)" if is_shaded else ""
-    band = f"ω = {low} to {high}{unit_of(data, FREQUENCY)}"
+    band = f"{frequency_symbol(data)} = {low} to {high}{unit_of(data, FREQUENCY)}"
     return f"Outside {band}{shaded} {specimen(data).outside_the_band}."
 
 

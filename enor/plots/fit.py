@@ -19,7 +19,7 @@ from enor.plots.bands import (
     values,
 )
 from enor.plots.chart import Axis, Chart, Plot
-from enor.plots.units import specimen, takes_units
+from enor.plots.units import load_labels, specimen, takes_units
 from enor.support.arrays import Array
 
 _TITLES = {
@@ -66,7 +66,7 @@ def _one_load(data: xr.Dataset, load: int, source: str, relative: bool) -> xr.Da
 
 def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
     """Draw the `score`, crps or coverage, of every load in a run and in its counterpart."""
-    labels = tuple(map(str, axis(data, "load")))
+    labels = load_labels(data)
     x, name = np.arange(len(labels), dtype=float), {"crps": "CRPS", "coverage": "Coverage"}[score]
     layers, columns = [], dict[str, Array | None]()
     for run in (data, other) if other else (data,):

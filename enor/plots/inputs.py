@@ -12,6 +12,7 @@ from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.dispersion import guess_note
 from enor.plots.units import labelled, takes_units
 from enor.prediction.schema import FREQUENCY, SPEED, TIME, WAVENUMBER
+from enor.text.scales import Scales
 
 _HELD_BACK = style.NOR._replace(label="Held back", width=1.5)
 _BAND = style.DNS._replace(label="The record's band", mark="dashed", width=1.2)
@@ -70,16 +71,17 @@ def sensors_chart(data: xr.Dataset) -> Chart:
 @takes_units
 def speed_image_chart(data: xr.Dataset) -> Chart:
     """Frequencies are in cycles here, as in `data.band`, which is read off this picture."""
-    cycles, speeds = axis(data, "record_omega") / math.tau, axis(data, "record_speed")
+    turn = 1 if Scales.of(data.attrs).is_si else math.tau  # with units, they are cycles already
+    cycles, speeds = axis(data, "record_omega") / turn, axis(data, "record_speed")
     learnt = only(data, "phase_velocity").drop_vars("phase_velocity_nor", errors="ignore")
     if "omega" in learnt.coords:
         learnt = learnt.sel(omega=slice(*data["record_band"].values))
     layers = [
         draw.image(cycles, speeds, data["speed_image"].values, style.WHITE_TO_BLACK, (0, 1.4)),
-        draw.uprights(_BAND, list(data["record_band"].values / math.tau)),
-        *banded(learnt, "phase_velocity", axis(learnt, "omega") / math.tau, "f"),
+        draw.uprights(_BAND, list(data["record_band"].values / turn)),
+        *banded(learnt, "phase_velocity", axis(learnt, "omega") / turn, "f"),
     ]
-    frequency = Axis(labelled("Frequency f", data, FREQUENCY).replace("rad/s", "Hz"))
+    frequency = Axis(labelled("Frequency f", data, FREQUENCY))
     plot = Plot(layers, frequency, Axis(labelled("Phase velocity", data, SPEED)), still=True)
     caption = (
         "Dark is where one wave of that speed explains the sensors. The learnt band should follow a dark ridge. "

@@ -7,7 +7,7 @@ from enor.plots import style
 from enor.plots.bands import axis, banded, frequency_axis, learnt_band, sentences, titled
 from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.dispersion import guess_note, guessed
-from enor.plots.units import labelled, takes_units, unit_of
+from enor.plots.units import frequency_symbol, labelled, takes_units, unit_of
 from enor.prediction.schema import DAMPING, LENGTH, SPEED
 
 LOSS_CHARTS = ("phase_velocity", "attenuation", "damping")
@@ -51,7 +51,8 @@ def _against_frequency(data: xr.Dataset, name: str, title: str, label: str, capt
     if (band := learnt_band(data)) is not None and "omega" in data.coords:
         data = data.isel(omega=slice(int(np.searchsorted(axis(data, "omega"), band[1], side="right"))))
     omega = axis(data, "omega")
-    layers = [*guessed(data)[:1], *banded(data, name, omega, "ω", (style.EXACT, f"{name}_exact"))]
+    exact = style.EXACT, f"{name}_exact"
+    layers = [*guessed(data)[:1], *banded(data, name, omega, frequency_symbol(data), exact)]
     of_the_mean_cell = "" if int(data.get("periodic", 1)) else "The exact curve is that of the mean cell."
     plot = Plot(layers, frequency_axis(data), Axis(label, from_zero=name == "attenuation"))
     return Chart(titled(title, data), [plot], sentences(caption, of_the_mean_cell, guess_note(data)))

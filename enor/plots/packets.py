@@ -34,8 +34,9 @@ _CUT_EVERY = 400  # nodes
 
 def packet_labels(data: xr.Dataset) -> list[str]:
     label, unit = specimen(data).test_label, unit_of(data, FREQUENCY)
+    words = f"{{:.4g}}{unit}" if unit else "ω = {:.4g}"
     return [
-        label.format(number=each, frequency=f"{each:.4g}{unit}") for each in axis(in_units(data), "packet")
+        label.format(number=each, frequency=words.format(each)) for each in axis(in_units(data), "packet")
     ]
 
 

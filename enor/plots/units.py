@@ -1,6 +1,7 @@
 """Shows results in the units of the user's input. They are stored in the model's."""
 
 import functools
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -12,6 +13,7 @@ from enor.support.caching import Recent
 from enor.text.scales import Scales
 from enor.text.specimens import Specimen
 
+_POSITIONS = ("x", "x_training", "x_field", "midpoint", "record_x")  # shown on a record's own axis
 _converted: Recent[int, tuple[xr.Dataset, xr.Dataset]] = Recent(8)  # several charts draw the same results
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def in_units(data: xr.Dataset) -> xr.Dataset:
     scales = Scales.of(data.attrs)
-    if scales == Scales() or data.attrs.get("in_units"):
+    if not scales.is_own or data.attrs.get("in_units"):
         return data
     if known := _converted.get(id(data)):
         return known[1]
@@ -28,13 +30,28 @@ def in_units(data: xr.Dataset) -> xr.Dataset:
         powers = VARIABLES[str(name)].unit if name in VARIABLES else None
         is_a_number = name == "packet" and not specimen(data).takes_any_packet
         if powers and not is_a_number:
-            changed[name] = (variable.dims, variable.values * scales.shown(*powers)[0])
+            origin = data.attrs.get("x_origin", 0) if name in _POSITIONS else 0
+            changed[name] = (variable.dims, (variable.values + origin) * scales.shown(*powers)[0])
     if "ln_l_gp" in data:
         changed["ln_l_gp"] = (("ln_l_gp",), data["ln_l_gp"].values + np.log(scales.shown(*LENGTH)[0]))
+    if "load" in data.coords:
+        changed["load"] = (("load",), np.array(load_labels(data)))
     coords = {name: changed.pop(name) for name in data.coords if name in changed}
     shown = data.assign_coords(coords).assign(changed).assign_attrs(in_units=1)
     _converted[id(data)] = data, shown
     return shown
+
+
+def load_labels(data: xr.Dataset) -> list[str]:
+    """Return the training loads' names. Those of ramps are stored with ω in the model's units."""
+    labels = list(map(str, data["load"].values)) if "load" in data.coords else []
+    if not (scales := Scales.of(data.attrs)).is_si:
+        return labels
+
+    def in_hertz(found: re.Match[str]) -> str:
+        return scales.frequency(float(found[1]), digits=4).replace(" ", "")
+
+    return [re.sub(r"ω=(\S+)", in_hertz, label) for label in labels]
 
 
 def takes_units(chart: Function) -> Function:
@@ -55,6 +72,10 @@ def unit_of(data: xr.Dataset, powers: tuple[int, int]) -> str:
 
 def labelled(label: str, data: xr.Dataset, powers: tuple[int, int]) -> str:
     return f"{label} ({unit.strip()})" if (unit := unit_of(data, powers)) else label
+
+
+def frequency_symbol(data: xr.Dataset) -> str:
+    return Scales.of(data.attrs).frequency_symbol
 
 
 def specimen(data: xr.Dataset) -> Specimen:

@@ -71,9 +71,10 @@ def _with_one_packet(predictor: Predictor, omega: float | str) -> tuple[Predicto
     scale = frequency_scale(packets.bar.material)
     low, high = (bound * scale for bound in _NOMINAL_RANGE)
     if isinstance(omega, bool) or not isinstance(omega, numbers.Real) or not low <= omega <= high:
-        physical = f" That is {scales.text(low, 0, -1)} to {scales.text(high, 0, -1)}." * scales.is_si
+        given = scales.text(omega, 0, -1) if scales.is_si and isinstance(omega, float) else repr(omega)
         raise SettingsError(
-            f"The frequency must be a number from {low:.3g} to {high:.3g}, not {omega!r}.{physical}"
+            f"The frequency must be a number from {scales.text(low, 0, -1)} to {scales.text(high, 0, -1)}, "
+            f"not {given}."
         )
     packets = replace(packets, nominal=(float(omega) / scale,))
     return replace(predictor, options=replace(predictor.options, packets=packets)), packets

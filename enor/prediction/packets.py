@@ -29,6 +29,11 @@ class PacketSet:
         return not self.knows_layers and not self.bar.material.is_periodic
 
     @property
+    def starts_anywhere(self) -> bool:
+        """Whether such a bar may begin at any row of its table. With a tolerance, only the thicknesses differ."""
+        return self.is_any_bar and not self.bar.material.disorder
+
+    @property
     def omega(self) -> Array:
         return np.array(self.nominal) * frequency_scale(self.bar.material)
 

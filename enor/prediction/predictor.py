@@ -105,7 +105,7 @@ class Predictor:
             self.problem.drift,
             self.options.packets,
         )
-        if drift and stream is Stream.PACKET_FIELD and packets and packets.is_any_bar:
+        if drift and stream is Stream.PACKET_FIELD and packets and packets.starts_anywhere:
             return drift.elsewhere(index).applied(operator) if draw.values else operator
         return self.problem.with_drift(operator)
 

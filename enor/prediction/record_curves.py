@@ -11,6 +11,7 @@ from enor.text.specimens import RECORD
 def record_curves(record: WaveRecord) -> xr.Dataset:
     """Return the record's picture, its spectrum and its band."""
     (length, duration), (k, omega) = record.image_extent, record.spectrum_extent
+    start = -length / 2 if record.image_start is None else record.image_start
     return xr.Dataset(
         labelled(
             record=record.image,
@@ -20,9 +21,9 @@ def record_curves(record: WaveRecord) -> xr.Dataset:
         ),
         coords={
             "record_time": np.linspace(0, duration, record.image.shape[0]),
-            "record_x": np.linspace(-length / 2, length / 2, record.image.shape[1]),
+            "record_x": np.linspace(start, start + length, record.image.shape[1]),
             "record_omega": np.linspace(0, omega, record.spectrum.shape[0] + 1)[1:],
             "record_k": np.linspace(0, k, record.spectrum.shape[1]),
         },
-        attrs={"source": RECORD.name},
+        attrs={"source": RECORD.name, "x_origin": record.origin},
     )

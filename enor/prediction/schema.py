@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-Powers = tuple[int, int]  # of length and of time
+from enor.text.scales import Powers
+
 LENGTH: Powers = (1, 0)
 TIME: Powers = (0, 1)
 FREQUENCY: Powers = (0, -1)

@@ -30,7 +30,7 @@ def recommend_l_gp(scores: xr.Dataset, packet: int | None = None) -> list[Recomm
         found.append(_advice(scores, "Dispersion", ranking, "error in the measured group velocity", ".1%"))
     for index in range(scores.sizes.get("packet", 0)):
         if packet in (None, index) and (ranking := rank(scores, "packet_relative_crps", packet=index)):
-            omega = Scales.of(scores.attrs).text(float(scores["packet"][index]), 0, -1, 4)
+            omega = Scales.of(scores.attrs).frequency(float(scores["packet"][index]), digits=4)
             purpose = Specimen.of(scores.attrs).test_name.format(number=index + 1, frequency=omega)
             advice = _advice(scores, purpose, ranking, "relative CRPS", ".2f")
             coverage = float(scores["packet_coverage"].sel(l_gp=ranking.best)[index])

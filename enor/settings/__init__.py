@@ -3,8 +3,9 @@
 `translation` turns them into a `Problem`. It is left out here, since it imports all the numerics.
 """
 
-from enor.settings.declaration import PARAMETERS, SECTIONS, applies
+from enor.settings.declaration import PARAMETERS, SECTIONS
 from enor.settings.description import specimen_of, usual_drive_time, what_was_read
+from enor.settings.effect import applies, is_one_of_many
 from enor.settings.inputs import (
     OF_READING,
     PATHS,
@@ -19,6 +20,7 @@ from enor.settings.inputs import (
 )
 from enor.settings.kinds import Choice, as_text
 from enor.settings.migration import earlier_defaults_in, migrated
+from enor.settings.physical import POWERS
 from enor.settings.reference import reference_markdown
 from enor.settings.resolution import cautions, require_resolvable
 from enor.settings.scaling import scales_of, table_of
@@ -36,16 +38,17 @@ from enor.settings.values import (
     read_changes,
     record_defaults,
     scaled,
+    units_of,
 )
 
 __all__ = [
-    "OF_READING", "PARAMETERS", "PATHS", "RECORD_DEFAULTS", "RECORD_HINTS", "SECTIONS", "TABLE_HINTS",
+    "OF_READING", "PARAMETERS", "PATHS", "POWERS", "RECORD_DEFAULTS", "RECORD_HINTS", "SECTIONS", "TABLE_HINTS",
     "Choice", "Settings", "applies",
-    "as_text", "cautions", "converted", "departures_from", "differences", "earlier_defaults_in", "implied", "merged",
-    "migrated", "nearest_preset",
+    "as_text", "cautions", "converted", "departures_from", "differences", "earlier_defaults_in", "implied",
+    "is_one_of_many", "merged", "migrated", "nearest_preset",
     "preset_changes", "preset_description", "preset_for",
     "preset_names", "read_changes", "record_defaults", "record_hints",
     "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "specimen_of",
     "stored_megabytes",
-    "table_hints", "table_of", "table_values", "usual_drive_time", "what_was_read",
+    "table_hints", "table_of", "table_values", "units_of", "usual_drive_time", "what_was_read",
 ]  # fmt: skip

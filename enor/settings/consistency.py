@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from enor.errors import SettingsError
+from enor.settings.physical import SettingUnits
+from enor.settings.scaling import MAX_BONDS, RecordScaling, Scaling
 
-MAX_BONDS = 256
 MAX_TRAINING_VALUES = 50_000_000
 MAX_PACKET_VALUES = 100_000_000
 MAX_PACKET_STEPS = 200_000
@@ -16,14 +17,17 @@ MAX_FIELD_MODES = 50_000
 MAX_BAR_LAYERS = 200_000
 
 
-def check_consistency(values: Mapping[str, Any], track_length: float, layer_size: float) -> None:
-    """Refuse settings that are at odds or too large. Every "auto" must be worked out."""
-    nodes = _multiple(values, "bar.length", "grid.dx") + 1
-    packet_nodes = _multiple(values, "prediction.length", "grid.dx") + 1
-    bonds = _multiple(values, "grid.horizon", "grid.dx")
-    steps = _multiple(values, "training.window", "grid.dt")
-    _multiple(values, "training.ramp_start", "grid.dt")
-    packet_steps = _multiple(values, "prediction.time", "grid.dt")
+def check_consistency(values: Mapping[str, Any], scaling: Scaling | RecordScaling) -> None:
+    """Refuse settings that are at odds or too large."""
+    values = {**values, **scaling.automatic(values)}
+    units = SettingUnits(values, scaling)
+    track_length = values["prediction.track_length"] * scaling.length
+    nodes = _multiple(values, units, "bar.length", "grid.dx") + 1
+    packet_nodes = _multiple(values, units, "prediction.length", "grid.dx") + 1
+    bonds = _multiple(values, units, "grid.horizon", "grid.dx")
+    steps = _multiple(values, units, "training.window", "grid.dt")
+    _multiple(values, units, "training.ramp_start", "grid.dt")
+    packet_steps = _multiple(values, units, "prediction.time", "grid.dt")
     loads = len(values["training.sources"]) + len(values["training.ramps"])
 
     if not 3 <= bonds <= MAX_BONDS:
@@ -61,7 +65,7 @@ def check_consistency(values: Mapping[str, Any], track_length: float, layer_size
             "draws in all", "Lower sampler.chains, sampler.draws or sampler.tune",
         ),
         (
-            longest / layer_size, MAX_BAR_LAYERS, "layers in a bar",
+            longest / scaling.layer_size, MAX_BAR_LAYERS, "layers in a bar",
             "Lower bar.length or prediction.length, or raise bar.layer_size",
         ),
         (
@@ -78,12 +82,12 @@ def check_consistency(values: Mapping[str, Any], track_length: float, layer_size
             raise SettingsError(f"These settings need {size:,.0f} {what}; the limit is {limit:,}. {remedy}.")
 
 
-def _multiple(values: Mapping[str, Any], key: str, unit_key: str) -> int:
-    value, unit = values[key], values[unit_key]
-    count = round(value / unit)
-    if abs(value / unit - count) > 1e-6:
+def _multiple(values: Mapping[str, Any], units: SettingUnits, key: str, step_key: str) -> int:
+    value, step = values[key], values[step_key]
+    count = round(value / step)
+    if abs(value / step - count) > 1e-6:
         raise SettingsError(
-            f"{key} must be a whole multiple of {unit_key} ({unit:g}), such as "
-            f"{max(count, 1) * unit:.10g}, not {value:.10g}."
+            f"{key} must be a whole multiple of {step_key} ({units.text(step_key, step)}), such as "
+            f"{units.text(key, max(count, 1) * step, 6)}, not {units.text(key, value, 6)}."
         )
     return count

@@ -2,19 +2,18 @@
 
 # fmt: off
 
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, cast
+from typing import ClassVar, cast
 
 import param
 
-from enor.data.records.sensors.record import SensorRecord
 from enor.data.tables import HIGHEST_Q, LOWEST_Q
 from enor.settings.kinds import (
+    FREQUENCY,
+    LENGTH,
+    TIME,
     Choice,
     Count,
-    Frequency,
     Kind,
-    Length,
     Losses,
     Numbers,
     Paths,
@@ -50,6 +49,11 @@ class BarSettings(Section):
         doc="How much the thickness of a random bar's layers varies. Each lies between 1 − D and 1 + D times "
         "the layer size.",
     )
+    tolerance = Real(
+        0.0, bounds=(0, 1), inclusive_bounds=(True, False), step=0.05, label="Thickness tolerance",
+        doc="How much a table's layers vary as they are made. With 0.1, each layer in each repeat of the table "
+        "lies anywhere within 10% of its thickness.",
+    )
     seed = Count(
         0, bounds=_SEEDS, label="Bar seed",
         doc="Picks one random bar. The same seed always gives the same layers.",
@@ -74,13 +78,13 @@ class BarSettings(Section):
         "none", words=("none",), bounds=(LOWEST_Q, HIGHEST_Q), step=10, label="Quality factor Q₂",
         doc="The same for the second material. A resin has about 20, and a metal 1,000 or more.",
     )
-    q_frequency = Frequency(
-        "auto", words=_AUTO, bounds=(1e-6, 1e6), step=0.5, label="Frequency of the moduli",
-        doc="A lossy material is stiffer at higher frequencies. Its modulus is the given one at this ω. "
-        "With auto that is half the band stop.",
+    q_frequency = Real(
+        "auto", words=_AUTO, bounds=(1e-6, 1e6), step=0.5, label="Frequency of the moduli", powers=FREQUENCY,
+        doc="A lossy material is stiffer at higher frequencies. Its modulus is the given one at this "
+        "frequency. With auto that is half the band stop.",
     )
     length = Real(
-        20.0, bounds=(1, 2000), step=1, label="Bar length L",
+        20.0, bounds=(1, 2000), step=1, label="Bar length L", powers=LENGTH,
         doc="The length of the bar on which the model is trained. Its forecasts are tested on a much longer "
         "bar.",
     )
@@ -213,13 +217,14 @@ class ModelSettings(Section):
         doc="The training waves say nothing of waves shorter than two cells. With lifted, these get a "
         "frequency above the band stop, so that no packet can scatter into them.",
     )
-    l_gp = Length(
+    l_gp = Real(
         10.0, words=("infer", "auto"), bounds=(0.01, 10_000), step=1, label="Correlation length l_gp",
+        powers=LENGTH,
         doc="The distance over which the model's error stays alike. With auto it is chosen from the layers, "
         "and with infer it is learnt from the waves.",
     )
     l_gp_bounds = Numbers(
-        "auto", words=_AUTO, bounds=(0.01, 10_000), counts=(2, 2), label="Bounds on l_gp",
+        "auto", words=_AUTO, bounds=(0.01, 10_000), counts=(2, 2), label="Bounds on l_gp", powers=LENGTH,
         doc="The shortest and the longest l_gp that may be inferred. With auto they are L/128 and 2L, where L "
         "is the bar's length.",
     )
@@ -327,16 +332,16 @@ class GridSettings(Section):
     title = "The grid"
 
     dx = Real(
-        "auto", words=_AUTO, bounds=(0.001, 10), step=0.01, label="Node spacing Δx",
+        "auto", words=_AUTO, bounds=(0.001, 10), step=0.01, label="Node spacing Δx", powers=LENGTH,
         doc="The distance between the model's nodes. With auto it suits the layers, and is 0.05 on the "
         "paper's bars.",
     )
     dt = Real(
-        "auto", words=_AUTO, bounds=(1e-6, 100), step=0.01, label="Time step Δt",
+        "auto", words=_AUTO, bounds=(1e-6, 100), step=0.01, label="Time step Δt", powers=TIME,
         doc="The model's time step. With auto it suits the layers, and is 0.02 on the paper's bars, or 0.05 with loss.",
     )
     horizon = Real(
-        "auto", words=_AUTO, bounds=(0.01, 100), step=0.1, label="Horizon δ",
+        "auto", words=_AUTO, bounds=(0.01, 100), step=0.1, label="Horizon δ", powers=LENGTH,
         doc="The distance beyond which two points no longer pull on each other. With auto it follows from "
         "Horizon in cells.",
     )
@@ -357,16 +362,16 @@ class TrainingSettings(Section):
     )
     ramps = Numbers(
         tuple(round(0.35 * i, 2) for i in range(1, 12)), bounds=(0.01, 20), counts=(0, 256),
-        label="Ramped waves ω",
-        doc="Each frequency adds a training load: a wave that is sent in from one end. The values are for the "
-        "paper's bar, and are scaled with the band stop of any other.",
+        label="Ramps' frequencies", powers=FREQUENCY,
+        doc="Each frequency adds a training load: a wave that is sent in from one end. Without a unit it is an ω "
+        "for the paper's bar, and is scaled with the band stop of any other.",
     )
     window = Real(
-        "auto", words=_AUTO, bounds=(1e-4, 10_000), step=0.5, label="Window",
+        "auto", words=_AUTO, bounds=(1e-4, 10_000), step=0.5, label="Window", powers=TIME,
         doc="For how long the model follows each training load. With auto it is 2 on the paper's bars.",
     )
     ramp_start = Real(
-        "auto", words=_AUTO, bounds=(0, 100_000), step=1, label="Window start for waves",
+        "auto", words=_AUTO, bounds=(0, 100_000), step=1, label="Window start for waves", powers=TIME,
         doc="The time at which the model starts to follow a wave that is sent in from the end. With auto it "
         "is 15 on the paper's bars.",
     )
@@ -395,18 +400,18 @@ class PredictionSettings(Section):
     title = "The predictions"
 
     packets = Numbers(
-        "auto", words=("auto",), bounds=(0.01, 20), counts=(1, 16), label="Packet frequencies ω",
-        doc="The frequencies of the wave packets that test the model. The values are for the paper's bar, and "
-        "are scaled with the band stop of any other. With auto they are 2, 3.9 and 5 on a periodic bar, "
-        "and 1, 2, 3 and 4 on a random one.",
+        "auto", words=("auto",), bounds=(0.01, 20), counts=(1, 16), label="Packet frequencies", powers=FREQUENCY,
+        doc="The frequencies of the wave packets that test the model. Without a unit each is an ω for the "
+        "paper's bar, and is scaled with the band stop of any other. With auto they are 2, 3.9 and 5 on a "
+        "periodic bar, and 1, 2, 3 and 4 on a random one.",
     )
     time = Real(
-        "auto", words=_AUTO, bounds=(0.001, 100_000), step=10, label="Packet time",
+        "auto", words=_AUTO, bounds=(0.001, 100_000), step=10, label="Packet time", powers=TIME,
         doc="The time at which the packets are shown and scored. With auto it is 100 on the paper's bars, "
         "or earlier if loss would leave nothing of them.",
     )
     length = Real(
-        "auto", words=_AUTO, bounds=(1, 20_000), step=10, label="Packet bar length",
+        "auto", words=_AUTO, bounds=(1, 20_000), step=10, label="Packet bar length", powers=LENGTH,
         doc="The length of the bar along which the packets travel. With auto it is 266.6 on the paper's bars.",
     )
     corrector = Choice(
@@ -425,9 +430,9 @@ class PredictionSettings(Section):
         "training loads.",
     )
     track_length = Count(
-        400, bounds=(40, 2000), step=100, label="Track length",
-        doc="The distance over which packets are timed to measure the group velocity. The value is for the "
-        "paper's bar, and is scaled for any other.",
+        400, bounds=(40, 2000), step=100, label="Track length", powers=LENGTH,
+        doc="The distance over which packets are timed to measure the group velocity. Without a unit it is for "
+        "the paper's bar, and is scaled for any other.",
     )
     track_members = Count(
         24, bounds=(0, 1000), step=8, label="Track realisations",
@@ -456,75 +461,3 @@ PARAMETERS: dict[str, Kind] = {
     for name, parameter in declared.param.objects().items()
     if name != "name"
 }
-
-
-def _has(key: str, *values: str) -> Callable[[Mapping[str, Any]], bool]:
-    return lambda settings: settings[key] in values and applies(key, settings)
-
-
-_EMBEDDED, _MULTILEVEL = _has("model.error", "embedded"), _has("sampler.method", "mlda")
-_APPLIES_WHEN: dict[str, Callable[[Mapping[str, Any]], bool]] = {
-    **dict.fromkeys(("bar.disorder", "bar.seed"), _has("bar.microstructure", "random")),
-    **dict.fromkeys(
-        ("bar.layer_size", "bar.e1", "bar.e2", "bar.q1", "bar.q2"), _has("bar.microstructure", "periodic", "random")
-    ),
-    **dict.fromkeys(
-        ("bar.table", "bar.columns", "bar.depth", "bar.layers", "bar.layer_loss", "bar.layer_units", "bar.notes"),
-        _has("bar.microstructure", "table"),
-    ),
-    **dict.fromkeys(
-        ("model.l_gp", "model.ensemble", "model.seed", "model.epsilon", "model.gamma"), _EMBEDDED
-    ),
-    **dict.fromkeys(("model.sigma_bounds", "model.embedding", "model.dispersion_error"), _EMBEDDED),
-    "bar.q_frequency": lambda s: is_lossy(s),
-    # The centre of a fading packet moves at no group velocity.
-    **dict.fromkeys(("prediction.track_members", "prediction.track_length"), lambda s: not is_lossy(s)),
-    "model.covariance": lambda s: _EMBEDDED(s) and not s["model.own_error"],
-    "model.field_shape": _has("model.embedding", "series"),
-    "training.bars": _has("bar.microstructure", "random"),
-    "grid.horizon_cells": _has("grid.horizon", "auto"),
-    "training.duration": lambda s: "auto" in (s["training.window"], s["training.ramp_start"]),
-    "model.l_gp_bounds": _has("model.l_gp", "infer"),
-    "model.kl_energy": lambda s: (
-        _has("model.embedding", "midpoint")(s) and _has("model.covariance", "exponential")(s)
-        and s["model.l_gp"] != "infer"
-    ),
-    "sampler.base": _MULTILEVEL,
-    "sampler.subchain": _has("sampler.base", "random_walk", "demetropolisz"),
-    "sampler.coarse": lambda s: _MULTILEVEL(s) and _EMBEDDED(s),
-    "sampler.prior_draws": lambda s: (
-        _has("sampler.coarse", "stepwise")(s) or _has("model.sigma_bounds", "matched")(s)
-    ),
-}
-
-
-# A record sets its own grid and windows, and has no layers to send packets through.
-_OF_BARS_ALONE = {
-    "bar.microstructure", "bar.length", "grid.dx", "grid.dt", "model.prior_centre", "model.short_waves",
-    "model.field_shape",
-    *(key for key in PARAMETERS if key.startswith(("training.", "prediction."))),
-} - {"prediction.members", "training.weights"}
-
-
-# Spectra at sensors have a likelihood of their own, and a horizon that suits their band.
-_NOT_OF_SENSORS = {
-    "model.embedding", "model.dispersion_error", "model.ensemble", "model.seed", "model.epsilon", "model.gamma",
-    "model.regularisation", "model.kl_energy", "sampler.coarse", "sampler.prior_draws", "grid.horizon_cells",
-    "training.weights",
-}
-
-
-def is_lossy(values: Mapping[str, Any]) -> bool:
-    """Tell whether any layer of the bar loses energy."""
-    if applies("bar.layer_loss", values):
-        return any(values["bar.layer_loss"])
-    return applies("bar.q1", values) and (values["bar.q1"], values["bar.q2"]) != ("none", "none")
-
-
-def applies(key: str, values: Mapping[str, Any]) -> bool:
-    """Tell whether the setting has any effect, given the others."""
-    if key in _OF_BARS_ALONE and values["data.record"]:
-        return False
-    if key in _NOT_OF_SENSORS and isinstance(values["data.record"], SensorRecord):
-        return False
-    return key not in _APPLIES_WHEN or _APPLIES_WHEN[key](values)

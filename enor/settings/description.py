@@ -1,9 +1,14 @@
 """What the settings' input is, and what was read from a user's table, log or record, in sentences."""
 
 from enor.data.records.sensors.record import SensorRecord
+from enor.settings.declaration import PARAMETERS
+from enor.settings.effect import applies
+from enor.settings.physical import POWERS
 from enor.settings.scaling import scales_of, table_of
-from enor.settings.values import Settings
+from enor.settings.values import Settings, units_of
 from enor.text.specimens import BAR, RECORD, SENSORS, Specimen
+
+_ALWAYS_TOLD = ("bar.length", "model.l_gp", "prediction.time")
 
 
 def specimen_of(settings: Settings) -> Specimen:
@@ -20,19 +25,32 @@ def usual_drive_time(settings: Settings) -> float:
 
 def what_was_read(settings: Settings) -> list[str]:
     """Return nothing for a built-in bar."""
-    scales = scales_of(settings)
-    unit = (
-        f"Settings without a unit count in steps of {scales.text(1, 1, 0, 4)}, or {scales.text(1, 0, 1, 4)}."
-    )
     if record := settings["data.record"]:
-        horizon = scales.text(settings.number("grid.horizon"), 1, 0)
-        return [*record.notes, f"Points interact up to {horizon} apart.", unit]
+        horizon = scales_of(settings).text(settings.number("grid.horizon"), 1, 0)
+        return [*record.notes, f"Points interact up to {horizon} apart.", *_in_units(settings)]
     if settings["bar.microstructure"] != "table":
         return []
     table = table_of(settings)
-    if not scales.is_si:
-        own = ", ".join(
-            f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items()
-        )
-        unit = f"Not every column has a unit, so results are scaled. In the table's own units, 1 stands for: {own}."
-    return [*filter(None, [settings["bar.notes"]]), f"The table has {len(table.rows)} layers.", unit]
+    words = [*filter(None, [settings["bar.notes"]]), f"The table has {len(table.rows)} layers."]
+    if scales_of(settings).is_si:
+        return [*words, *_in_units(settings)]
+    own = ", ".join(f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items())
+    return [
+        *words,
+        f"Not every column has a unit, so results are scaled. In the table's own units, 1 stands for: {own}.",
+    ]
+
+
+def _in_units(settings: Settings) -> list[str]:
+    """Say what the main settings, and any other that was given a number, came to."""
+    units = units_of(settings)
+    given = [key for key in POWERS if settings[key] != PARAMETERS[key].default]
+    keys = [key for key in dict.fromkeys([*_ALWAYS_TOLD, *given]) if applies(key, settings)]
+    told = ", ".join(f"{key} is {units.text(key, settings.number(key))}" for key in keys)
+    steps = f"{units.text('bar.length', 1)} or {units.text('grid.dt', 1)}"
+    if applies("prediction.packets", settings):
+        steps += f", and for ramps and packets in steps of {units.text('prediction.packets', 1)}"
+    return [
+        *([f"In these units, {told}."] if told else []),
+        f"In a command or a settings file, a number without a unit counts in steps of {steps}.",
+    ]

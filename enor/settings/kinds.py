@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 import re
+from abc import abstractmethod
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,8 +12,11 @@ import param
 
 from enor.data.records import Record, known_record
 from enor.data.tables import LOWEST_Q, MAX_LAYERS, STORED_UNITS
+from enor.text.scales import Powers
 from enor.text.units import split_quantity
 
+LENGTH, TIME, FREQUENCY = (1, 0), (0, 1), (0, -1)
+_WITH_A_UNIT = {LENGTH: "3mm", TIME: "200us", FREQUENCY: "50kHz"}
 _LONGEST_TEXT = 4096
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
@@ -51,66 +55,89 @@ def _number(value: Any, bounds: tuple[float, float], inclusive: tuple[bool, bool
     return number
 
 
-def _items(value: Any) -> list[Any]:
+def items_of(value: Any) -> list[Any]:
     if isinstance(value, str):
         return [item for item in value.strip().strip("[]()").split(",") if item.strip()]
     return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
 
 
-class Real(param.Number):
+class Measured:
+    """A kind that is a length, a time or a frequency if it has `powers`.
+
+    A value with a unit stays text, until the input's scales are known.
+    """
+
+    __slots__ = ()
+    bounds: Any
+    powers: Powers | None
+
+    @abstractmethod
+    def between(self, low: str, high: str) -> str:
+        """Say in words what lies within these bounds."""
+
+    @abstractmethod
+    def convert(self, value: Any) -> Any: ...
+
+    def _allowed(self, words: tuple[str, ...] = ()) -> str:
+        plain = " or ".join([self.between(*map(as_text, self.bounds)), *words])
+        return (
+            f"{plain}; or as in {_WITH_A_UNIT[self.powers]}, if the input has units" if self.powers else plain
+        )
+
+    def _with_unit(self, value: Any) -> str:
+        """Return the value as text if it has a unit, and else nothing."""
+        texts = [as_text(item).strip() for item in items_of(value)] if self.powers else []
+        parts = [split_quantity(text) for text in texts]
+        has_unit = all(parts) and any(each and each[1][:1].isalpha() for each in parts)
+        return Text().convert(",".join(texts)) if has_unit else ""
+
+
+class Real(Measured, param.Number):
     """A number, or one of a few `words`."""
 
-    __slots__ = ("words",)
-    bounds: Any
+    __slots__ = ("powers", "words")
 
-    def __init__(self, default: Any, *, words: tuple[str, ...] = (), **options: Any) -> None:
+    def __init__(
+        self, default: Any, *, words: tuple[str, ...] = (), powers: Powers | None = None, **options: Any
+    ) -> None:
         self.words = words
+        self.powers = powers
         super().__init__(default=default, **options)
 
     @property
     def allowed(self) -> str:
-        low, high = map(as_text, self.bounds)
-        number = f"a number from {low} to {'' if self.inclusive_bounds[1] else 'below '}{high}"
-        return " or ".join([number, *self.words])
+        return self._allowed(self.words)
+
+    def between(self, low: str, high: str) -> str:
+        return f"a number from {low} to {'' if self.inclusive_bounds[1] else 'below '}{high}"
 
     def convert(self, value: Any) -> str | float:
         if isinstance(value, str) and value.strip() in self.words:
             return value.strip()
-        return _number(value, self.bounds, self.inclusive_bounds)
+        return self._with_unit(value) or _number(value, self.bounds, self.inclusive_bounds)
 
     def _validate(self, value: Any) -> None:
         if value not in self.words:
             super()._validate(value)
 
 
-class Length(Real):
-    """A length in the model's units. One with a unit stays text, until the input's scales are known."""
+class Count(Measured, param.Integer):
+    __slots__ = ("powers",)
+
+    def __init__(self, default: int, *, powers: Powers | None = None, **options: Any) -> None:
+        self.powers = powers
+        super().__init__(default=default, **options)
 
     @property
     def allowed(self) -> str:
-        return f"{super().allowed}, or a length such as 3mm if the input has units"
+        return self._allowed()
 
-    def convert(self, value: Any) -> str | float:
-        parts = split_quantity(value) if isinstance(value, str) else None
-        return value.strip() if parts and parts[1].replace("/", "").isalpha() else super().convert(value)
+    def between(self, low: str, high: str) -> str:
+        return f"a whole number from {low} to {high}"
 
-
-class Frequency(Length):
-    """An angular frequency, likewise."""
-
-    @property
-    def allowed(self) -> str:
-        return f"{super(Length, self).allowed}, or a frequency such as 50kHz if the input has units"
-
-
-class Count(param.Integer):
-    bounds: Any
-
-    @property
-    def allowed(self) -> str:
-        return f"a whole number from {self.bounds[0]} to {self.bounds[1]}"
-
-    def convert(self, value: Any) -> int:
+    def convert(self, value: Any) -> str | int:
+        if text := self._with_unit(value):
+            return text
         number = _number(value, self.bounds)
         if not number.is_integer():
             raise ValueError(value)
@@ -128,10 +155,10 @@ class Choice(param.Selector):
         return value
 
 
-class Numbers(param.Parameter):
+class Numbers(Measured, param.Parameter):
     """Distinct numbers, kept in ascending order, or one of a few `words`."""
 
-    __slots__ = ("bounds", "counts", "words")
+    __slots__ = ("bounds", "counts", "powers", "words")
 
     def __init__(
         self,
@@ -140,23 +167,29 @@ class Numbers(param.Parameter):
         bounds: tuple[float, float],
         counts: tuple[int, int],
         words: tuple[str, ...] = (),
+        powers: Powers | None = None,
         **options: Any,
     ) -> None:
         self.bounds, self.counts, self.words = bounds, counts, words
+        self.powers = powers
         super().__init__(default=default, **options)
 
     @property
     def allowed(self) -> str:
+        return " or ".join([*self.words, self._allowed()])
+
+    def between(self, low: str, high: str) -> str:
         fewest, most = self.counts
         amount = str(most) if fewest == most else f"{fewest} to {most}"
         order = "different numbers, ascending," if fewest == most else "different numbers"
-        listed = f"{amount} {order} from {as_text(self.bounds[0])} to {as_text(self.bounds[1])}"
-        return " or ".join([*self.words, listed])
+        return f"{amount} {order} from {low} to {high}"
 
     def convert(self, value: Any) -> str | tuple[float, ...]:
         if isinstance(value, str) and value.strip() in self.words:
             return value.strip()
-        values = [_number(item, self.bounds) for item in _items(value)]
+        if text := self._with_unit(value):
+            return text
+        values = [_number(item, self.bounds) for item in items_of(value)]
         fewest, most = self.counts
         if not fewest <= len(values) <= most or len(set(values)) < len(values):
             raise ValueError(value)
@@ -173,7 +206,7 @@ class Span(Numbers):
     def convert(self, value: Any) -> str | tuple[float, ...]:
         is_word = isinstance(value, str) and value.strip() in self.words
         return super().convert(
-            value if is_word else sorted(_number(item, self.bounds) for item in _items(value))
+            value if is_word else sorted(_number(item, self.bounds) for item in items_of(value))
         )
 
     @property
@@ -227,7 +260,8 @@ class Quantities(param.String):
 
     def convert(self, value: Any) -> str:
         items = [
-            as_text(float(each) if isinstance(each, np.floating) else each).strip() for each in _items(value)
+            as_text(float(each) if isinstance(each, np.floating) else each).strip()
+            for each in items_of(value)
         ]
         text = Text().convert(",".join(items)) or self.default
         if text != self.default and not all(map(split_quantity, items)):
@@ -259,7 +293,7 @@ class Units(param.Parameter):
         return "three units or blanks, such as mm,GPa,kg/m3"
 
     def convert(self, value: Any) -> tuple[str, ...]:
-        units = value.split(",") if isinstance(value, str) else _items(value)
+        units = value.split(",") if isinstance(value, str) else items_of(value)
         pairs = zip(units, STORED_UNITS, strict=True)
         if not all(isinstance(unit, str) and unit in ("", *known) for unit, known in pairs):
             raise ValueError(value)
@@ -274,7 +308,7 @@ class Losses(param.Parameter):
         return f"a number from 0 to {1 / LOWEST_Q:g} for each layer"
 
     def convert(self, value: Any) -> tuple[float, ...]:
-        if len(items := _items(value)) > MAX_LAYERS:
+        if len(items := items_of(value)) > MAX_LAYERS:
             raise ValueError(value)
         return tuple(_number(item, (0, 1 / LOWEST_Q)) for item in items)
 
@@ -287,7 +321,7 @@ class Rows(param.Parameter):
         return f"up to {MAX_LAYERS} rows of three positive numbers"
 
     def convert(self, value: Any) -> tuple[tuple[float, ...], ...]:
-        rows = list(filter(None, value.split(";"))) if isinstance(value, str) else _items(value)
-        if len(rows) > MAX_LAYERS or any(len(_items(row)) != 3 for row in rows):
+        rows = list(filter(None, value.split(";"))) if isinstance(value, str) else items_of(value)
+        if len(rows) > MAX_LAYERS or any(len(items_of(row)) != 3 for row in rows):
             raise ValueError(value)
-        return tuple(tuple(_number(cell, (1e-100, 1e100)) for cell in _items(row)) for row in rows)
+        return tuple(tuple(_number(cell, (1e-100, 1e100)) for cell in items_of(row)) for row in rows)

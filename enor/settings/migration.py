@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from enor.settings.declaration import PARAMETERS, applies
+from enor.settings.declaration import PARAMETERS
+from enor.settings.effect import applies
 from enor.settings.inputs import with_files_read
+from enor.settings.physical import without_units
 from enor.settings.scaling import LONGEST_CELL, scaling_of
 
 _ADDED_IN_FORMAT_2 = {
@@ -27,6 +29,7 @@ _ADDED_IN_FORMAT_5 = {
 }
 _ADDED_IN_FORMAT_6 = {"bar.q1", "bar.q2", "bar.q_frequency", "bar.layer_loss"}
 _ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"} | _ADDED_IN_FORMAT_5 | _ADDED_IN_FORMAT_6
+_ADDED |= {"bar.tolerance"}
 # What the presets had before format 4.
 _EARLIER_DEFAULTS = {
     "sampler.base": ("random_walk",),
@@ -73,7 +76,7 @@ def migrated(values: Mapping[str, Any]) -> dict[str, Any]:
     if values.keys() | {"bar.layers"} != PARAMETERS.keys() - _ADDED:
         return dict(values)
     values = with_files_read(dict(values))
-    whole = {key: PARAMETERS[key].default for key in PARAMETERS} | values
+    whole = without_units({key: PARAMETERS[key].default for key in PARAMETERS} | values)
     scale, infers = scaling_of(whole), whole["model.l_gp"] == "infer" and applies("model.l_gp", whole)
     is_stack = len(scale.layers[0]) > LONGEST_CELL
     differs = infers or is_stack or scale.automatic(whole) != scale.automatic(whole | {"model.rules": 1})

@@ -44,11 +44,18 @@ def field_of(settings: Settings, material: Material | None = None) -> ErrorModel
             return EmbeddedField(l_gp, settings["model.kl_energy"])
         return WholeField(l_gp, correlation=correlation)
     field = SeriesField(l_gp, correlation=correlation)
-    if material and material.is_stack:
+    if material and material.is_stack and not material.disorder:
         return replace(field, period=round(material.repeat.length, 9))
     if material and material.disorder and settings.uses("model.field_shape", "layers"):
-        return replace(field, peak=BraggPeak(material.thickness[0], material.disorder))
+        return replace(field, peak=_bragg_peak(material))
     return field
+
+
+def _bragg_peak(material: Material) -> BraggPeak:
+    """Return that of two equal layers whose cell has the same length, and varies as much."""
+    cell = material.mean_cell
+    unevenness = round(float(np.sqrt(2 * (cell.thickness**2).sum())) / cell.length, 12)
+    return BraggPeak(cell.length / 2, material.disorder * unevenness)
 
 
 def correlation_of(settings: Settings) -> Correlation:

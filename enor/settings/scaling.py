@@ -11,9 +11,11 @@ from enor.data.records import WaveRecord
 from enor.data.records.sensors.record import SensorRecord
 from enor.data.tables import LayerTable
 from enor.errors import SettingsError
-from enor.settings.consistency import MAX_BONDS
+from enor.microscale.bar import Material
+from enor.settings.effect import disorder_of
 from enor.text.scales import Scales
 
+MAX_BONDS = 256
 LONGEST_CELL = 8  # layers; a table of more is an irregular stack rather than a cell
 _PAPER_CELL, _PAPER_TRANSIT = 0.4, 0.4**0.5
 # The paper's grid serves cells of these lengths and transit times as it is.
@@ -56,6 +58,17 @@ class Scaling(NamedTuple):
     def coefficient(self) -> float:
         """The factor on the paper's Bernstein coefficients, which are squared speeds."""
         return (self.length / self.time) ** 2
+
+    def elastic_material(self, values: Mapping[str, Any]) -> Material:
+        is_stack = len(self.layers[0]) > LONGEST_CELL
+        pairs_neighbours = is_stack and values["model.rules"] > 1
+        return Material(*self.layers, disorder_of(values), is_stack, pairs_neighbours)
+
+    def frequency_factor(self, values: Mapping[str, Any]) -> float:
+        """Return the factor on the paper's frequencies of ramps and packets."""
+        from enor.microscale.dispersion import frequency_scale  # SciPy and numba are slow to import
+
+        return frequency_scale(self.elastic_material(values))
 
     def _lossy_packet_time(self) -> float:
         """Return a time at which a packet near the band stop has travelled, and has not yet faded away."""
@@ -187,15 +200,13 @@ def scaling_of(values: Mapping[str, Any]) -> Scaling:
     length = _factor(cell, _PAPER_CELL, _PLAIN_CELLS)
     l_gp = float(f"{max(_SHORTEST_L_GP * cell, _correlation_length(layers, cell)):.3g}")
     time = _factor(cell / speed, _PAPER_TRANSIT, _PLAIN_TRANSITS)
-    is_random = values["bar.microstructure"] == "random" and values["bar.disorder"] > 0
     asked = "auto" in (values["grid.horizon_cells"], values["model.regularisation"])
-    is_cell = not is_random and len(thickness) <= LONGEST_CELL
+    is_cell = not disorder_of(values) and len(thickness) <= LONGEST_CELL
     narrow = asked and is_cell and _has_narrow_gap(layers)
     return Scaling(layers, cell, speed, length, time, l_gp, narrow, loss if any(loss) else (), is_cell)
 
 
 def _has_narrow_gap(layers: Layers) -> bool:
-    from enor.microscale.bar import Material
     from enor.microscale.dispersion import gap_width  # SciPy and numba are slow to import
 
     return CLOSED_GAP < gap_width(Material(*layers)) < _NARROW_GAP

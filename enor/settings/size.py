@@ -3,7 +3,7 @@
 from functools import cache
 
 from enor.errors import SettingsError
-from enor.settings.declaration import applies, is_lossy
+from enor.settings.effect import applies, is_lossy
 from enor.settings.values import Settings, scaling
 
 _COST_OF_DAMPING = 5  # of a time step, since it takes two products and no strides

@@ -19,7 +19,6 @@ from enor.data.windows import RecordedObservations
 from enor.errors import SettingsError
 from enor.inference.likelihoods import AbcLikelihood, GaussianLikelihood
 from enor.inference.options import SamplerOptions
-from enor.microscale.bar import Material
 from enor.microscale.dispersion import band_stop, frequency_scale, highest_frequency, long_wave
 from enor.microscale.loads import Ramp, Source
 from enor.model.dispersion_error import WithDispersionError
@@ -33,7 +32,7 @@ from enor.prediction.record_curves import record_curves
 from enor.prediction.sensor_curves import HeldBackSensors, sensor_curves
 from enor.prediction.tracks import Track
 from enor.problem import FieldData, Likelihood, Prior, Problem
-from enor.settings.declaration import applies
+from enor.settings.effect import applies, is_one_of_many
 from enor.settings.loss import learnt_band, lossy_model
 from enor.settings.model_error import (
     band_edge_of,
@@ -44,7 +43,7 @@ from enor.settings.model_error import (
     with_short_waves,
 )
 from enor.settings.own_error import NamedError, own_error
-from enor.settings.scaling import LONGEST_CELL, Scaling, scales_of
+from enor.settings.scaling import Scaling, scales_of
 from enor.settings.sensors import sensor_problem
 from enor.settings.values import Settings, scaling
 
@@ -95,18 +94,16 @@ def _plan(settings: Settings, _own_error: object) -> Plan:
 
 def bar_of(settings: Settings) -> BarOnGrid:
     """Return the bar on which the model is trained."""
-    scale, is_random = _bar_scaling(settings), settings["bar.microstructure"] == "random"
-    disorder = settings["bar.disorder"] if is_random else 0.0
-    is_stack = len(scale.layers[0]) > LONGEST_CELL
-    material = Material(
-        *scale.layers, disorder, is_stack, pairs_neighbours=is_stack and settings["model.rules"] > 1
-    )
+    scale = _bar_scaling(settings)
+    material = scale.elastic_material(settings)
     if scale.loss:
         reference = (
             band_stop(material) / 2 if settings["bar.q_frequency"] == "auto" else settings["bar.q_frequency"]
         )
         material = replace(material, loss=scale.loss, q_frequency=reference)
-    return BarOnGrid(material, settings["bar.seed"] if is_random else 0, _grid(settings), scale.time)
+    return BarOnGrid(
+        material, settings["bar.seed"] if is_one_of_many(settings) else 0, _grid(settings), scale.time
+    )
 
 
 def _plan_for_record(settings: Settings, record: WaveRecord) -> Plan:
@@ -228,7 +225,7 @@ def _prediction(settings: Settings, bar: BarOnGrid) -> PredictionOptions:
         return replace(bar, grid=replace(grid, length=length))
 
     if (nominal := settings["prediction.packets"]) == "auto":
-        is_random = settings["bar.microstructure"] == "random" or bar.material.is_stack
+        is_random = is_one_of_many(settings) or bar.material.is_stack
         nominal = _RANDOM_PACKETS if is_random else _PERIODIC_PACKETS
     step = grid.steps(settings.number("prediction.time"))
     track_nodes = round(settings["prediction.track_length"] * scaling(settings).length / grid.dx)

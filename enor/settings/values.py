@@ -14,15 +14,16 @@ import tomli_w
 
 from enor.errors import SettingsError
 from enor.settings.consistency import check_consistency
-from enor.settings.declaration import PARAMETERS, applies
+from enor.settings.declaration import PARAMETERS
+from enor.settings.effect import applies
 from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, implied, merged, with_files_read
 from enor.settings.kinds import as_text
 from enor.settings.migration import migrated
-from enor.settings.scaling import RecordScaling, Scaling, scales_of, scaling_of
+from enor.settings.physical import SettingUnits
+from enor.settings.scaling import RecordScaling, Scaling, scaling_of
 from enor.text.scales import Scales
 
 _MAX_FILE_BYTES = 5_000_000
-_WITH_UNITS = {"model.l_gp": (1, 0), "bar.q_frequency": (0, -1)}  # their powers of length and time
 _PRESETS = files("enor_assets") / "presets"
 
 
@@ -34,7 +35,8 @@ class Settings(Mapping[str, Any]):
     Parameters
     ----------
     changes : mapping, optional
-        Values by dotted key, or nested by section as in a TOML file.
+        Values by dotted key, or nested by section as in a TOML file. If the input has units, a length,
+        a time or a frequency may have one too, as in "250 mm".
     preset : str, default "default"
         One of "default", "quick", "paper" and "long-range".
 
@@ -57,12 +59,9 @@ class Settings(Mapping[str, Any]):
         values |= (RECORD_DEFAULTS if own.get("data.record") else {}) | converted(preset_changes(preset))
         values |= implied(values, own) | own
         self._scaling = RecordScaling(values["data.record"]) if values["data.record"] else scaling_of(values)
-        for key, powers in _WITH_UNITS.items():
-            if isinstance(text := values[key], str) and text not in ("auto", "infer"):
-                values |= converted({key: scaled(key, text, scales_of(values), *powers)})
-        self._values, self._hash = values, None
-        track = values["prediction.track_length"] * self._scaling.length
-        check_consistency(values | self._scaling.automatic(values), track, self._scaling.layer_size)
+        self._values = SettingUnits(values, self._scaling).resolved()
+        self._hash = None
+        check_consistency(self._values, self._scaling)
 
     @classmethod
     def from_file(cls, path: str | Path) -> "Settings":
@@ -172,6 +171,10 @@ class Settings(Mapping[str, Any]):
 
 def scaling(settings: Settings) -> Scaling | RecordScaling:
     return settings._scaling
+
+
+def units_of(settings: Settings) -> SettingUnits:
+    return SettingUnits(settings._values, settings._scaling)
 
 
 def stored_values(settings: Settings) -> dict[str, Any]:

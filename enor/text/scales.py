@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from enor.text.units import LENGTH, TIME, in_hertz, in_si, split_quantity
 
+Powers = tuple[int, int]  # of length and of time
+
 _PREFIXES = dict(zip(range(-15, 13, 3), (*"fpnµm", "", *"kMGT"), strict=True))
 
 
@@ -14,6 +16,16 @@ class Scales(NamedTuple):
     length: float = 1.0
     time: float = 1.0
     is_si: bool = False
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the input has units or numbers of its own, which are not the model's."""
+        return self != Scales()
+
+    @property
+    def frequency_symbol(self) -> str:
+        """Frequencies count cycles wherever there are units, and otherwise radians, as in the paper."""
+        return "f" if self.is_si else "ω"
 
     def factor(self, length: int, time: int) -> float:
         """Return the model's unit of a quantity that has these powers of length and time."""
@@ -25,10 +37,11 @@ class Scales(NamedTuple):
         if not self.is_si:
             return factor, ""
         (metres, m), (seconds, s) = _with_prefix(self.length, "m", 3), _with_prefix(self.time, "s", 0)
+        hertz, hz = _with_prefix(1 / (math.tau * self.time), "Hz", 12)
         size, name = {
             (1, 0): (metres, m),
             (0, 1): (seconds, s),
-            (0, -1): _with_prefix(factor, "rad/s", 12),
+            (0, -1): (math.tau * hertz, hz),
             (1, -1): (1.0, "m/s"),
             (-1, 0): (1 / metres, f"rad/{m}"),
             (-1, -1): (1 / (metres * seconds), f"1/({m} {s})"),
@@ -40,6 +53,11 @@ class Scales(NamedTuple):
         """Write a value that is in the model's units for people, as in `12.5 mm`."""
         factor, name = self.shown(length, time)
         return f"{float(f'{value * factor:.{digits}g}'):g} {name}".strip()
+
+    def frequency(self, *omega: float, between: str = " to ", digits: int = 3) -> str:
+        """Write one or more frequencies for a sentence, as in `20 kHz to 90 kHz` or `ω = 2 to 4`."""
+        words = between.join(self.text(each, 0, -1, digits) for each in omega)
+        return words if self.is_si else f"ω = {words}"
 
     def cycles(self, omega: float) -> str:
         """Write an angular frequency that is in the model's units as cycles, as in `12.5 kHz`."""
@@ -55,6 +73,10 @@ class Scales(NamedTuple):
         if (parts := split_quantity(text)) is None:
             raise ValueError(f"{text[:40]!r} is not a number.")
         number, unit = parts
+        if unit.startswith(","):
+            raise ValueError(f"{text[:40]!r} has a comma. Write one number with a decimal point, as in 2.5.")
+        if not abs(number) < 1e100:
+            raise ValueError(f"{text[:40]!r} is too large.")
         if not unit:
             return number / bare
         if not self.is_si:
@@ -66,10 +88,22 @@ class Scales(NamedTuple):
             size *= 2 * math.pi
         return float(f"{number * size / self.factor(length, time):.12g}")
 
+    def read_each(self, text: str, length: int, time: int, bare: float = 1.0) -> list[float]:
+        """Read a list such as `20,50kHz`. A number without a unit takes the next one that is given."""
+        values: list[float] = []
+        unit = ""
+        for item in reversed([each for each in text.strip("[]() ").split(",") if each.strip()]):
+            parts = split_quantity(item)
+            if parts and parts[1] and values and not unit:
+                raise ValueError(f"{text[:40]!r} ends without a unit. Give its last number one.")
+            unit = (parts and parts[1]) or unit
+            values.append(self.read(f"{item} {unit}" if parts and not parts[1] else item, length, time, bare))
+        return values[::-1]
+
     def as_attributes(self) -> dict[str, Any]:
         """Return what a dataset of predictions stores, which is nothing for the model's own units."""
         stored = {"scale_length": self.length, "scale_time": self.time, "scale_is_si": int(self.is_si)}
-        return {} if self == Scales() else stored
+        return stored if self.is_own else {}
 
     @classmethod
     def of(cls, attributes: Any) -> "Scales":

@@ -53,14 +53,14 @@ BAR = Specimen(
     waiting="Simulating the bar…",
     truth="DNS",
     signal="Displacement u",
-    loads="Load: sources by k, ramped waves by ω",
-    loads_and_tests="Sources by k, ramped waves by ω, and far packets",
+    loads="Load: sources by k, ramped waves by frequency",
+    loads_and_tests="Sources by k, ramped waves by frequency, and far packets",
     tests="unseen packets",
     far_tests="far packets",
     test_menu="Frequency",
     test_title="Wave packet at t = {time}, {label}",
-    test_label="ω = {frequency}",
-    test_name="A far packet at ω = {frequency}",
+    test_label="{frequency}",
+    test_name="A far packet at {frequency}",
     outside_the_band="the model does not follow the loss",
 )
 RECORD = Specimen(

@@ -1,5 +1,6 @@
 """Figures in words, the same in a notebook, in a terminal and on the page."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -7,6 +8,7 @@ from typing import Any
 
 from enor.text.scales import Scales
 from enor.text.specimens import Specimen
+from enor.text.units import split_quantity
 
 NO_VALUE = "–"
 
@@ -32,6 +34,12 @@ def number(value: float | None, style: str) -> str:
     return NO_VALUE if value is None else format(value, style)
 
 
+def with_unit(typed: str, unit: str) -> str:
+    """Add a box's unit to what was typed in it, unless that has one."""
+    parts = split_quantity(typed)
+    return f"{typed} {unit}".strip() if parts and not parts[1] else typed
+
+
 def with_ideal(crps: float | None, ideal: float | None) -> str:
     """Write a packet's score, and beside it the ideal forecaster's if the material has one."""
     return number(crps, ".2f") + ("" if ideal is None else f" (ideal {ideal:.2f})")
@@ -49,6 +57,8 @@ def run_figures(summary: Mapping[str, Any]) -> dict[str, str]:
     scalars = {key: value for key, value in summary.items() if key.startswith("ln_") and value is not None}
     ideal, interval = summary.get("packet_ideal_relative_crps", {}), summary.get("l_gp_interval")
     packets, scales = summary.get("packet_relative_crps", {}).items(), Scales.of(summary)
+    if scales.is_own and scalars.get("ln_l_gp") is not None:
+        scalars["ln_l_gp"] += math.log(scales.shown(1, 0)[0])
     return sampler_figures(summary) | {
         **{label_of(key): f"{value:.3f}" for key, value in scalars.items()},
         **(
@@ -84,7 +94,7 @@ def _packet(nominal: str, summary: Mapping[str, Any], scales: Scales) -> str:
     if not (specimen := Specimen.of(summary)).takes_any_packet:
         return specimen.test_name.format(number=float(nominal))
     omega = summary.get("packet_omega", {}).get(nominal)
-    return f"Packet ω={scales.text(omega, 0, -1) if omega and scales.is_si else nominal}"
+    return f"Packet {scales.frequency(omega, digits=4)}" if omega and scales.is_si else f"Packet ω={nominal}"
 
 
 def unstable_note(unstable: int, realisations: int) -> str:

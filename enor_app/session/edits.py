@@ -1,6 +1,5 @@
 """The ways in which choices change. Each returns new, valid choices, or raises `EnorError`."""
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,17 +9,19 @@ from enor.settings import (
     OF_READING,
     PARAMETERS,
     PATHS,
+    POWERS,
     RECORD_DEFAULTS,
     Settings,
     applies,
-    as_text,
     converted,
     implied,
     nearest_preset,
     preset_for,
     require_resolvable,
     scales_of,
+    units_of,
 )
+from enor.text.units import split_quantity
 from enor_app.session.inputs import CONTENTS, Input
 from enor_app.session.state import Choices
 
@@ -30,20 +31,15 @@ _OF_THE_BAR = [key for key in PARAMETERS if key.startswith("bar.")]
 
 
 def box_text(settings: Settings, key: str) -> str:
-    """Return what a setting's box shows. That of l_gp is in the units of the plots."""
-    value = settings[key]
-    factor = scales_of(settings).shown(1, 0)[0] if key == L_GP else 1
-    if factor == 1 or isinstance(value, str):
-        return as_text(value)
-    return f"{float(f'{value * factor:.4g}'):g}"
+    """Return what a setting's box shows, in the units of the plots."""
+    return units_of(settings).numbers(key, settings[key])
 
 
 def box_value(settings: Settings, key: str, text: str) -> Any:
     """Return the value that the text of a box stands for."""
-    scales = scales_of(settings)
-    if key == L_GP and (factor := scales.shown(1, 0)[0]) != 1:
-        with contextlib.suppress(ValueError):  # a word, or a mistake that `converted` names
-            text = as_text(scales.read(text, 1, 0, bare=factor))
+    units = units_of(settings)
+    if units.converts(key) and split_quantity(text.lstrip("[( ")):
+        return units.read(key, text)
     return converted({key: text})[key]
 
 
@@ -105,17 +101,16 @@ def _with_specimen(choices: Choices, changes: dict[str, Any], given: Input | Non
         preset = preset_for(choices.preset, values)
         values |= {key: preset[key] for key in RECORD_DEFAULTS}
         return Choices(choices.preset, _valid(values), given)
-    old_scales = scales_of(before)
-    new_scales = scales_of(values)
-    if choices.has_own_l_gp and old_scales.is_si and new_scales.is_si and not isinstance(before[L_GP], str):
-        # 30 mm stays 30 mm, though the model's unit of length changes with the file.
-        values[L_GP] = float(f"{before[L_GP] * old_scales.length / new_scales.length:.12g}")
-        try:
-            _valid(values)
-        except EnorError:  # a length that suited a laminate means nothing for a well
-            values[L_GP] = preset_for(choices.preset, values)[L_GP]
-            return Choices(choices.preset, _valid(values), given)
-    return replace(choices, settings=_valid(values), input=given)
+    if not (scales_of(before).is_si and scales_of(values).is_si):
+        return replace(choices, settings=_valid(values), input=given)
+    preset = preset_for(choices.preset, values)
+    typed = [key for key in POWERS if before[key] != preset[key] or (key == L_GP and choices.has_own_l_gp)]
+    try:
+        # 30 mm stays 30 mm, though the model's units change with the file.
+        kept = {key: units_of(before).text(key, before[key], 12) for key in typed}
+        return replace(choices, settings=_valid(values | kept), input=given)
+    except EnorError:  # a length that suited a laminate means nothing for a well
+        return Choices(choices.preset, _valid(values | {key: preset[key] for key in typed}), given)
 
 
 def _valid(values: Mapping[str, Any]) -> Settings:

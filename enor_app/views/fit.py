@@ -4,7 +4,7 @@ from functools import partial
 
 from markupsafe import Markup
 
-from enor.plots import EMPTY, SOURCES, axis
+from enor.plots import EMPTY, SOURCES, axis, load_labels
 from enor.settings import Settings
 from enor_app.reporting.markup import group, joined, note
 from enor_app.server.caching import cached_with_settings
@@ -29,7 +29,9 @@ def fit(page: Page) -> Markup:
     labels = list(map(str, axis(data, "load")))
     if list(axis(other, "load")) != labels:
         other = EMPTY
-    load = picker(page, "load", "Training load", labels, usual=_USUAL_LOAD)
+    load = picker(
+        page, "load", "Training load", dict(zip(labels, load_labels(data), strict=True)), usual=_USUAL_LOAD
+    )
     score = picker(page, "score", "Score", {"crps": "CRPS", "coverage": "Coverage"})
     is_relative = not page.picks.get("with_mean")
     subject = f"{load.value} {is_relative}"

@@ -6,7 +6,7 @@ import xarray as xr
 
 from enor.plots import axis, packet_labels, style
 from enor.previews import bar_preview
-from enor.settings import PARAMETERS, Settings, differences, specimen_of
+from enor.settings import PARAMETERS, Settings, differences, specimen_of, units_of
 from enor_app.reporting.descriptions import brief, length_text
 from enor_app.server.previews import published_method, subject_of
 from enor_app.session.results import Result
@@ -133,5 +133,6 @@ def _label_of_difference(earlier: Settings, later: Settings) -> str:
     if keys == ["model.l_gp"]:
         return f"Before: l_gp {length_text(earlier)}"
     if len(keys) == 1 and not isinstance(earlier[keys[0]], tuple):
-        return f"Before: {PARAMETERS[keys[0]].label} {brief(earlier[keys[0]])}"
+        value = brief(units_of(earlier).text(keys[0], earlier[keys[0]]))
+        return f"Before: {PARAMETERS[keys[0]].label} {value}"
     return style.BEFORE.label

@@ -7,7 +7,7 @@ from functools import partial
 
 from markupsafe import Markup
 
-from enor.settings import PARAMETERS, Choice, Settings, as_text, scales_of
+from enor.settings import PARAMETERS, Choice, Settings, as_text, scales_of, units_of
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, joined, tag
 from enor_app.server.caching import cached_with_settings
@@ -18,6 +18,7 @@ from enor_app.views.page import Page
 
 _USUAL_VALUES = {
     "bar.disorder": [tenths / 10 for tenths in range(10)],
+    "bar.tolerance": [0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5],
     "bar.e2": [0.02, 0.05, 0.1, 0.16, 0.25, 0.35, 0.5, 0.75],
 }
 
@@ -47,7 +48,8 @@ def can_slide(settings: Settings) -> bool:
 def _control(page: Page, key: str, label: str = "") -> Markup:
     form = page.visit.form
     parameter = PARAMETERS[key]
-    label = label or parameter.label
+    unit = units_of(form.settings).unit(key)
+    label = label or (f"{parameter.label} ({unit})" if unit else parameter.label)
     is_enabled = can_be_set(form.settings, key)
     enter = partial(form.enter, key)
     if isinstance(parameter, Choice):

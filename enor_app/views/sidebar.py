@@ -18,13 +18,14 @@ from enor_app.views.sharing import sharing
 # Rows of the settings that are always in view; every other declared one goes under Advanced.
 _ERROR = [["model.error"], ["model.l_gp"]]
 _BAR = [["bar.microstructure", "bar.seed"], ["bar.disorder"], ["bar.e2"], ["bar.q1", "bar.q2"]]
+_TABLE = [_BAR[0], ["bar.tolerance"]]  # a table has its own moduli and loss
 _SAMPLER = [
     ["sampler.method", "sampler.coarse"],
     ["sampler.base", "sampler.subchain"],
     ["sampler.chains", "sampler.tune"],
     ["sampler.stop", "sampler.draws"],
 ]
-_NOT_ADVANCED = {*OF_READING, *CONTENTS, *(key for row in _ERROR + _BAR + _SAMPLER for key in row)}
+_NOT_ADVANCED = {*OF_READING, *CONTENTS, *(key for row in _ERROR + _BAR + _TABLE + _SAMPLER for key in row)}
 _PRESET_HELP = (
     "A named set of settings for learning the model. Your bar stays, as does an l_gp that you chose."
 )
@@ -55,7 +56,7 @@ def sidebar(page: Page) -> Markup:
                 "A short l_gp lets the model's error change from layer to layer; "
                 f"a long one makes it alike along the whole training bar, of length L = {length}."
             ),
-            _section(page, "The bar", _BAR),
+            _section(page, "The bar", _TABLE if form.settings.uses("bar.microstructure", "table") else _BAR),
             _section(page, "The sampler", _SAMPLER),
             _heading("Your own data"),
             own_data(page),

@@ -11,6 +11,7 @@ from enor.plots import LOSS_CHARTS, axis, chart_of, has_loss
 from enor.previews import FRAMES, film, new_packet
 from enor.results import Run
 from enor.settings import Settings, scales_of, specimen_of
+from enor.text.wording import with_unit
 from enor_app.reporting.markup import group, joined
 from enor_app.server.previews import subject_of
 from enor_app.views.card import card
@@ -29,7 +30,8 @@ def waves(page: Page) -> Markup:
     why_empty = page.result.why_empty
     takes_any_packet = specimen_of(page.settings).takes_any_packet
     typed = page.picks.get("omega", "") if takes_any_packet else ""
-    picked = packet_picker(page, data, typed and f"ω = {typed}")
+    unit = scales_of(page.settings).shown(0, -1)[1]
+    picked = packet_picker(page, data, typed and (with_unit(typed, unit) if unit else f"ω = {typed}"))
     arrival = Card(page.chart("packet", data, picked.place), why_empty, picked.value)
     cards = {"arrival": arrival, "dispersion": Card(page.chart("dispersion", data), why_empty)}
     if has_loss(data):
@@ -37,8 +39,7 @@ def waves(page: Page) -> Markup:
     if not takes_any_packet:
         return joined([group("row wrap tools", picked.menu), _grid(page, cards), own_drive(page)])
 
-    unit = scales_of(page.settings).shown(0, -1)[1]
-    label = f"Any other ω ({unit})" if unit else "Any other ω"
+    label = f"Any other frequency ({unit})" if unit else "Any other ω"
     other = text_box(page, "omega", label, typed, partial(_enter_frequency, page), _OTHER_HELP)
     time = player(page, FILM, "Time", _SECONDS_A_FRAME, [""] * FRAMES, first=FRAMES // 2)
     tools = joined([group("row wrap tools", picked.menu, other, time), refusal(page, "omega")])
@@ -77,8 +78,8 @@ def _frequency(text: str, settings: Settings) -> float:
     scales = scales_of(settings)
     try:
         return scales.read(text, 0, -1, scales.shown(0, -1)[0])
-    except ValueError:
-        raise SettingsError(f"The frequency must be a number, such as 2.5, not {text[:30]!r}.") from None
+    except ValueError as error:
+        raise SettingsError(f"The frequency must be a number, such as 2.5: {error}") from None
 
 
 def _ended_run(page: Page) -> Run | None:
@@ -119,5 +120,5 @@ def _arrival(run: Run, omega: float, map_: Mapper) -> xr.Dataset:
 
 def _film(settings: Settings, run: Run | None, omega: float, map_: Mapper) -> list[Drawn]:
     frames = film(settings, run.draws if run else None, omega, map_)
-    title = f"A packet of ω = {scales_of(settings).text(omega, 0, -1)} on its way"
+    title = f"A packet of {scales_of(settings).frequency(omega)} on its way"
     return [drawn(chart_of("film", frames, moment)._replace(title=title)) for moment in range(FRAMES)]

@@ -75,7 +75,7 @@ def prepare(measurements: Sequence[Measurement], more_notes: Sequence[str] = ())
     source = first.source if len(measurements) == 1 else "The set of records"
     spectrum = spectrum_of(records)
     band = band_of(spectrum, source)
-    smooth, spacing = _in_space(records, band, source, notes)
+    smooth, spacing, centre = _in_space(records, band, source, notes)
     sampler, noise = _in_time(smooth, band, spectrum.noise / spacing**0.5, notes)
     cell = np.pi / band.shortest / spacing
 
@@ -99,7 +99,7 @@ def prepare(measurements: Sequence[Measurement], more_notes: Sequence[str] = ())
     faint = _FAINT_ENDS * (_TOP - low)
     low, high = low + min(faint, low), _TOP - faint
     notes += [
-        f"It has waves from ω = {scales.text(low, 0, -1, 2)} to {scales.text(high, 0, -1, 2)}, "
+        f"It has waves from {scales.frequency(low, high, digits=2)}, "
         f"and noise of {spectrum.noise:.2%} of its peak.",
         f"The model has {fitted.shape[2]} nodes, {scales.text(dx, 1, 0)} apart, and steps of {scales.text(_DT, 0, 1)}.",
         f"It is fitted to {len(training)} windows of {scales.text(steps * _DT, 0, 1)}, and tested on "
@@ -123,6 +123,8 @@ def prepare(measurements: Sequence[Measurement], more_notes: Sequence[str] = ())
         rough_dispersion=dispersion / np.array([[dx], [_DT]]),
         image=_thinned(records[0]),
         image_extent=((positions - 1) * per_position, (times - 1) * per_time),
+        image_start=-centre * per_position,
+        origin=float(first.positions[0] + centre * first.dx) / scales.length,
         held_back_times=held_back_times if starts.size else np.full((1, 2), np.nan),
         spectrum=power[0],
         spectrum_extent=(power[1] / per_position, power[2] / per_time),
@@ -159,8 +161,10 @@ def _alike(measurements: Sequence[Measurement]) -> tuple[list[Array], list[str]]
     return [u[:, : min(widths)] for u in records], notes
 
 
-def _in_space(records: list[Array], band: Band, source: str, notes: list[str]) -> tuple[list[Array], int]:
-    """Return the records at the model's nodes, and the positions to a node."""
+def _in_space(
+    records: list[Array], band: Band, source: str, notes: list[str]
+) -> tuple[list[Array], int, float]:
+    """Return the records at the model's nodes, the positions to a node, and the position midway along the nodes."""
     positions, cell = records[0].shape[1], np.pi / max(band.shortest, 1e-9)
     if positions < _FEWEST_CELLS * cell:
         raise SettingsError(
@@ -183,7 +187,7 @@ def _in_space(records: list[Array], band: Band, source: str, notes: list[str]) -
         places = places[np.convolve(energy, np.ones(_MOST_NODES), "valid").argmax() :][:_MOST_NODES]
         notes.append(f"The loudest stretch is used: positions {places[0] + 1:,.0f} to {places[-1] + 1:,.0f}.")
     matrix = low_pass.matrix(places, positions)
-    return [np.ascontiguousarray((matrix @ u.T).T) for u in records], spacing
+    return [np.ascontiguousarray((matrix @ u.T).T) for u in records], spacing, float(places.mean())
 
 
 def _in_time(records: list[Array], band: Band, noise: float, notes: list[str]) -> tuple[_Sampler, float]:

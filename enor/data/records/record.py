@@ -125,6 +125,9 @@ class WaveRecord(Record):
     # The loudest stretch of time, uncut, at the model's nodes. Records stored before format 5 lack it.
     traces: Array | None = field(default=None, repr=False)  # (times, nodes)
     trace_step: float = 0.0  # the time between two of its rows
+    # Records stored before format 8 lack these. The model's x = 0 is midway along its nodes.
+    image_start: float | None = None  # the x of the record's first position
+    origin: float = 0.0  # where x = 0 lies on the file's own axis
 
     @cached_property
     def digest(self) -> str:

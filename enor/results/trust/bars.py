@@ -23,7 +23,7 @@ from enor.results.trust.judgement import (
     percent_below,
     worst,
 )
-from enor.settings import Settings
+from enor.settings import Settings, is_one_of_many
 from enor.text.scales import Scales
 
 _NEAR_IDEAL, _FAR_FROM_IDEAL = 1.3, 1.6  # multiples of the ideal forecaster's CRPS
@@ -48,7 +48,7 @@ class _Packet(NamedTuple):
 def judge_bar(settings: Settings, predictions: xr.Dataset, has_field: bool) -> Judgement:
     scales = Scales.of(predictions.attrs)
     # A table is the very bar that matters, where a random bar is one of many.
-    packets = _packets(predictions, is_given=not settings.uses("bar.microstructure", "random"))
+    packets = _packets(predictions, is_given=not is_one_of_many(settings))
     if not packets:
         return Judgement(
             "doubtful",
@@ -113,19 +113,19 @@ def _speed_error(predictions: xr.Dataset, band: Band) -> float:
 
 
 def _faults(packet: _Packet, scales: Scales) -> list[Fault]:
-    omega, ideal = scales.text(packet.omega, 0, -1), packet.ideal or 0
+    omega, ideal = scales.frequency(packet.omega), packet.ideal or 0
     faults = []
     if packet.crps > max(SKILFUL, _NEAR_IDEAL * ideal):
         grade: Grade = "poor" if packet.crps > max(USELESS, _FAR_FROM_IDEAL * ideal) else "doubtful"
         best = "predicting zero scores 1" if packet.ideal is None else f"the best possible is {ideal:.2f}"
-        faults.append(Fault(grade, f"At ω = {omega} the relative CRPS is {packet.crps:.2f}, where {best}."))
+        faults.append(Fault(grade, f"At {omega} the relative CRPS is {packet.crps:.2f}, where {best}."))
     if packet.coverage < ENOUGH_COVERAGE:
         close = "the forecast is nearly exact, but its" if packet.crps <= NEARLY_EXACT else "the"
-        words = f"At ω = {omega} {close} 95% band covers only {percent_below(packet.coverage)}."
+        words = f"At {omega} {close} 95% band covers only {percent_below(packet.coverage)}."
         faults.append(Fault(coverage_grade(packet.coverage, packet.crps), words))
     if packet.can_be_forecast and packet.speed_error > _SPEED_ERROR:
         size = f"up to {packet.speed_error:.1%}" if packet.speed_error < 1 else "far"
-        faults.append(Fault("doubtful", f"By ω = {omega} the group velocity is {size} off."))
+        faults.append(Fault("doubtful", f"By {omega} the group velocity is {size} off."))
     return faults
 
 
@@ -146,8 +146,8 @@ def _beyond_forecast(packets: list[_Packet], scales: Scales) -> str:
     lost = [packet for packet in packets if not packet.can_be_forecast]
     if not lost:
         return ""
-    omega = " and ".join(scales.text(packet.omega, 0, -1) for packet in lost[:2])
-    where = f"at ω = {omega}" if len(lost) <= 2 else frequencies((lost[0].omega, lost[-1].omega), scales)
+    omega = scales.frequency(*(packet.omega for packet in lost[:2]), between=" and ")
+    where = f"at {omega}" if len(lost) <= 2 else frequencies((lost[0].omega, lost[-1].omega), scales)
     return (
         f"The waves {where} scatter too much to be forecast: the model is about as good as can be, "
         "but no forecast does much better than predicting no wave."
@@ -158,7 +158,7 @@ def _untested(packets: list[_Packet], stop: float, scales: Scales) -> str:
     if packets[-1].omega >= _MOST_OF_THE_BAND * stop:
         return ""
     return (
-        f"No packet tested the rest of the pass band, which ends at ω = {scales.text(stop, 0, -1)}: "
+        f"No packet tested the rest of the pass band, which ends at {scales.frequency(stop)}: "
         f"see {remedies.named('prediction.packets')}."
     )
 

@@ -57,8 +57,8 @@ def longest_stretch(omega: Sequence[float], passed: Sequence[bool]) -> Band | No
 
 
 def frequencies(band: Band, scales: Scales) -> str:
-    low, high = (scales.text(end, 0, -1) for end in band)
-    return f"at ω = {low}" if low == high else f"from ω = {low} to {high}"
+    low, high = map(scales.frequency, band)
+    return f"at {low}" if low == high else f"from {scales.frequency(*band)}"
 
 
 def percent_below(share: float) -> str:

@@ -63,14 +63,12 @@ def _judge_speeds(record: WaveRecord, tests: list[Crossing]) -> Judgement:
         within = f"within {max(errors.max(), 0.001):.1%} {frequencies(record.band, record.scales)}"
         return Judgement("good", f"{where} the group velocity is {within}.", band)
     i = int(errors.argmax())  # the first NaN, if there is one
-    omega = record.scales.text(tests[i].omega, 0, -1)
+    omega = record.scales.frequency(tests[i].omega)
     if np.isnan(errors[i]):
-        words = (
-            f"At the model's speed no wave of ω = {omega} crosses the record in its time, so none tests it."
-        )
+        words = f"At the model's speed no wave of {omega} crosses the record in its time, so none tests it."
     else:
         size = f"{errors[i]:.1%}" if errors[i] < 1 else "far"
-        words = f"{where} the group velocity is {size} off at ω = {omega}."
+        words = f"{where} the group velocity is {size} off at {omega}."
     return Judgement("doubtful" if np.mean(passed) > 0.5 else "poor", words, band)
 
 
