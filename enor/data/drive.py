@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from enor.data.drive_columns import drive_columns, heading
-from enor.data.drive_units import Unit, time_unit, velocity_unit
+from enor.data.drive_units import time_unit, velocity_unit
 from enor.data.files import open_input, shown_name
 from enor.data.numeric_text import Block, read_block
 from enor.data.sampling import evened
 from enor.data.tables import MAX_TABLE_BYTES
 from enor.data.tables.cells import listed, quoted
+from enor.data.tables.heading_units import Unit
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 

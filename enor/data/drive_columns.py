@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from enor.data.drive_units import is_velocity, unit_in
+from enor.data.drive_units import is_velocity
 from enor.data.numeric_text import Block
 from enor.data.records.axes import TIME, axis_named
 from enor.data.sampling import is_index, is_monotonic
 from enor.data.tables.cells import listed, quoted
-from enor.data.tables.header import BRACKETED
+from enor.data.tables.heading_units import BRACKETED, unit_in
 from enor.errors import SettingsError
 from enor.text import units
 

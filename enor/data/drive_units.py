@@ -1,11 +1,9 @@
 """The units of a drive's columns: those that their headings name, and what an instrument's sensitivity adds."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
 
 from enor.data.tables.cells import quoted
-from enor.data.tables.header import BRACKETED
+from enor.data.tables.heading_units import BRACKETED, Unit, unit_in
 from enor.errors import SettingsError
 from enor.text import units
 
@@ -17,26 +15,13 @@ _NOT_VELOCITY = re.compile(
     re.IGNORECASE,
 )
 _RAW = re.compile(r"\b(?:voltage|counts?|lsb|adc)\b", re.IGNORECASE)
-_WORD = re.compile(r"[^\s_/,:()\[\]{}]+")
-_LONGEST_HEADING, _MOST_WORDS = 80, 3  # of a unit
 _EXAMPLE = "--sensitivity 125mm/s/V"
-
-
-class Unit(NamedTuple):
-    spelling: str
-    size: float  # in SI
 
 
 def time_unit(source: str, heading: str) -> Unit | None:
     if not (unit := unit_in(heading, units.TIME)) and (other := _bracketed(heading)):
         raise SettingsError(f"{source}: {quoted(other)} is not a unit of time.")
     return unit
-
-
-def unit_in(heading: str, si_unit: str) -> Unit | None:
-    """Return a unit of this kind that stands in brackets, or among the words as in `end_velocity_mm_s`."""
-    found = (Unit(text, size) for text in _spellings(heading) if (size := units.in_si(text, si_unit)))
-    return next(found, None)
 
 
 def is_velocity(heading: str) -> bool:
@@ -106,20 +91,4 @@ def _singular(unit: str) -> str:
 
 def _bracketed(heading: str) -> str:
     """Return what stands in the last brackets, unless it says that there is no unit."""
-    return "".join(BRACKETED.findall(heading[:_LONGEST_HEADING])[-1:]).strip("()[]{}- ")
-
-
-def _spellings(heading: str) -> Iterator[str]:
-    """Yield what may be a unit: all that is in brackets, and then runs of words, the longest first."""
-    heading = heading[:_LONGEST_HEADING]
-    yield from (each[1:-1].strip() for each in reversed(BRACKETED.findall(heading)))
-    # A capital may start a word, as in timeMs.
-    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", BRACKETED.sub(" ", heading))
-    words = list(_WORD.finditer(text))
-    for count in range(min(len(words), _MOST_WORDS), 0, -1):
-        for first in range(len(words) - count, -1, -1):
-            run = text[words[first].start() : words[first + count - 1].end()]
-            # Alone, these are names, as in `v`, `v_in` and `sensor_n`.
-            is_name = run.lower() == "in" or (len(run) == 1 and (first == 0 or run not in "msSVNh"))
-            if not is_name:
-                yield run
+    return "".join(BRACKETED.findall(heading)[-1:]).strip("()[]{}- ")

@@ -26,6 +26,8 @@ _WORDS = {
 _NOT_ALONE = "a", "c", "k"  # a year; and a log's centimetre and kilogram, as in G/C3
 _TYPOGRAPHIC = re.compile("point|pixel|pica|didot|cicero")  # lengths to pint, and counts to everyone else
 _METRIC_TON = re.compile(r"^(?:tons?(?=\W*(?:[cdm]?m)\W*3)|mg(?=\W*m\W*3))", re.IGNORECASE)
+_INCHES = re.compile(r"""(?:^|(?<=[(\[]))(?:["″”“]|['’′]{2})(?=[)\]]|$)""")
+_FEET = re.compile(r"(?<=[(\[])['’′](?=[)\]])")
 _MULTIPLIER = re.compile(
     r"[xX×*]?\s*(?:(?:1\s*[xX×*]\s*)?(?:10\s*(?:\^|\*\*)\s*|1[eE])([+-]?\d\d?)|(10+\b|0?\.0*1))"
 )
@@ -39,8 +41,9 @@ Terms = list[tuple[str, int]]  # words and their powers
 
 
 def tidied(text: str) -> str:
-    """Return the text without differences of Unicode form, spacing and apostrophes."""
+    """Return the text without differences of Unicode form, spacing and apostrophes. `(")` becomes `(in)`."""
     text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text)
+    text = _FEET.sub("ft", _INCHES.sub("in", text))
     text = unicodedata.normalize("NFKC", text).replace("´", "").replace("−", "-")
     return " ".join(re.sub("['’‘`ʼ\u0301\u200b\ufeff]", "", text).split())
 

@@ -11,7 +11,7 @@ from enor.data.records.record import Hints
 from enor.data.sampling import is_index
 from enor.data.sizes import FEWEST_POSITIONS, FEWEST_TIMES, require_size
 from enor.data.tables.cells import listed
-from enor.data.tables.header import BRACKETED
+from enor.data.tables.heading_units import BRACKETED
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 from enor.text import units

@@ -5,7 +5,8 @@ import re
 from typing import NamedTuple
 
 from enor.data.tables.cells import Row, listed, quoted, refusal
-from enor.data.tables.header import BRACKETED, Chosen, Heading, parse_heading
+from enor.data.tables.header import Chosen, Heading, parse_heading
+from enor.data.tables.heading_units import BRACKETED
 from enor.data.tables.numerals import is_number
 from enor.data.tables.units import (
     BOTTOM,
@@ -16,6 +17,7 @@ from enor.data.tables.units import (
     SPEED,
     THICKNESS,
     TOP,
+    spelt_unit,
     unit_size,
 )
 from enor.text.units import folded
@@ -47,6 +49,11 @@ def named_columns(source: str, header: Row, chosen: Chosen) -> dict[int, Column]
                 f"bar.columns names {quoted(chosen[quantity])}, which is not among {listed(header.cells)}."
             )
             raise refusal(source, header.number, problem)
+    surer = [each for each in found.get(THICKNESS, []) if not each[0].is_guess]
+    if surer:
+        found[THICKNESS] = surer
+    elif found.keys() & {TOP, BOTTOM}:
+        found.pop(THICKNESS, None)
     for direct, indirect in ((THICKNESS, {TOP, BOTTOM}), (MODULUS, {SPEED})):
         is_vague = all(heading.is_vague and not heading.unit for heading, _ in found.get(direct, []))
         gives_way = indirect & chosen.keys() & found.keys() or (is_vague and indirect <= found.keys())
@@ -111,14 +118,15 @@ def with_unit_columns(
 
 
 def require_no_doubt(
-    source: str, columns: dict[int, Column], header: Row, rows: list[Row], chosen: Chosen
+    source: str, columns: dict[int, Column], header: Row, units: Row, rows: list[Row], chosen: Chosen
 ) -> None:
-    """Ask about a column that would change the layers if it were read in another way."""
+    """Ask about a column that would change the layers if it were read in another way. `units` is any row of them."""
     used = {column.position for column in columns.values()}
     for position, cell in enumerate(header.cells):
         if position in used or not cell:
             continue
         cells, text = [row.cell(position) for row in rows], folded(cell[:80].replace("_", " "))
+        text += f" ({units.cell(position)})" * bool(units.cell(position))
         is_numeric = all(map(is_number, cells))
         if DENSITY not in columns and DENSITY not in chosen and _may_be_density(text, cells, is_numeric):
             problem = (
@@ -162,7 +170,7 @@ def _require_same(source: str, row: Row, quantity: int, column: Column, spelling
 
 def _may_be_density(text: str, cells: list[str], is_numeric: bool) -> bool:
     units = BRACKETED.findall(text)
-    if any(unit_size(DENSITY, unit) for unit in units) or any(
+    if spelt_unit(DENSITY, text) or any(
         word in ("rho", "ρ", "dens")
         or (word[0] == "d" and difflib.get_close_matches(word, ["density"], cutoff=0.75))
         for word in re.findall(r"[^\W\d_]+", text)

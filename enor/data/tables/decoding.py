@@ -45,7 +45,9 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Guess the code page. Only µ, ³, ’ and the non-breaking space matter; other letters are ignored."""
+    """Guess the code page. Only µ, ³, ’, the non-breaking space and Russian units matter."""
+    if re.search(rb"[/(\[., ](?:\xec\xea\xf1|[\xf1\xec]\xec|\xe3/|\xea\xe3/|[\xc3\xcc]\xcf\xe0)", content):
+        return "Windows-1251"  # мкс, см, мм, г/, кг/, ГПа or МПа
     if re.search(rb"(?i)/c?m\xfc|[(\[]\xe6m", content):
         return "CP850"
     if re.search(rb"(?i)young\xd5s", content):

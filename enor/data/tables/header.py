@@ -2,35 +2,54 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from types import MappingProxyType
 from typing import NamedTuple
 
 from enor.data.tables.cells import Row, listed, quoted, refusal
+from enor.data.tables.heading_units import BRACKETED, LONGEST_HEADING
 from enor.data.tables.limits import MAX_HEADER_ROW, MAX_HEADINGS
 from enor.data.tables.loss import LOSS_NAMES
 from enor.data.tables.numerals import is_number
-from enor.data.tables.units import BOTTOM, DENSITY, MODULUS, QUANTITIES, SPEED, THICKNESS, TOP, unit_size
+from enor.data.tables.units import (
+    BOTTOM,
+    DENSITY,
+    MODULUS,
+    QUANTITIES,
+    SPEED,
+    THICKNESS,
+    TOP,
+    spelt_unit,
+    unit_size,
+)
 from enor.errors import SettingsError
-from enor.text.units import folded
+from enor.text.units import folded, tidied
 
 Chosen = Mapping[int, str]  # the headings that the user has set, by quantity; "none" leaves one out
 NONE_CHOSEN: Chosen = MappingProxyType({})
 
 _CHOICES = (*QUANTITIES, *LOSS_NAMES)
 _NAMES = (
-    r"(?:layer ?|ply ?|bed ?|cured ply )?(?:thickness|thick|thk)(?:,? [thdl]| ?\([thd]\)| per ply)?|dicke|dz",
+    r"(?:layer ?|ply ?|bed ?|cured ply )?(?:thickness|thick|thk)(?:,? [thdl]| ?\([thd]\)| per ply)?|dz"
+    r"|(?:schicht)?(?:dicke|stärke)|[ée]paisseur|espes(?:or|sura)|spessore|толщина",
     r"(?:(?:young ?s?|elastic|tensile|e)[ -]?)?modul(?:us)?(?: of elasticity)?(?:,? e| ?\(e\))?|e[s1x]?|e11",
-    r"(?:mass ?|bulk ?)?density(?:,? (?:rho|ρ)| ?\((?:rho|ρ)\))?|rho ?[bz]?|ρ|dichte",
+    r"(?:mass ?|bulk ?)?density(?:,? (?:rho|ρ)| ?\((?:rho|ρ)\))?|rho ?[bz]?|ρ|dichte"
+    r"|(?:(?:bulk|total) )?(?:unit|specific|volumetric) weight(?:,? γ)?|weight density|wichte",
     r"(?:(?:p[ -]?)?wave ?|sound ?|sonic ?|longitudinal ?|p[ -])?(?:velocity|speed)(?: of sound)?|v ?[pl]",
     r"(?:depth )?(?:top|from)(?: depth)?|depth|dept",
     r"(?:depth )?(?:bottom|base|to)(?: depth)?",
     r"(?:(?:number|no\.?|n|#)(?: of)? ?)?(?:plies|repeats|repetitions)|(?:ply |layer )?count|quantity|qty",
 )
-_HEADINGS = [re.compile(rf"({name})\b[ ,:/]*(?:in (?=.))?(.*)") for name in _NAMES]
-_SYMBOL = re.compile(r"([thdlvc])\b[ ,:/]*(?:in (?=.))?(.*)")  # only its unit says what it stands for
-_SPECIFIC_GRAVITY = re.compile(r"(?:specific gravity|relative density|s\.? ?g\.?)(?: ?[(\[]-[)\]])?")
-BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
-_LONGEST_HEADING = 80
+_HEADINGS = [re.compile(rf"({name})\b[ ,:/]*(?:in (?=.))?(.*)", re.IGNORECASE) for name in _NAMES]
+# Only their units say what these stand for.
+_SYMBOL = re.compile(r"([thdlvcγ]|gamma)\b[ ,:/]*(?:in (?=.))?(.*)", re.IGNORECASE)
+_EXTENT = re.compile(
+    r"(?:(?:layer|ply|bed) ?)?(?:height|width|length|gauge)\b[ ,:/]*(?:in (?=.))?(.*)", re.IGNORECASE
+)
+_SPECIFIC_GRAVITY = re.compile(
+    r"(?:specific gravity|relative density|s\.? ?g\.?)(?: ?[(\[]-[)\]])?", re.IGNORECASE
+)
+_MOST_GUESSED = 40  # rows, and headings in each; looking for units is slow
 _EXPECTED = (
     "A table has one layer a row, under headings such as thickness, modulus and density. "
     "bar.columns can name others."
@@ -41,16 +60,18 @@ class Heading(NamedTuple):
     quantity: int
     unit: str  # as spelt
     is_vague: bool = False  # a letter such as e or t, which gives way to any other heading
+    is_guess: bool = False  # a word such as height, which gives way even to those
 
 
 def parse_heading(cell: str, chosen: Chosen = NONE_CHOSEN) -> Heading | None:
-    if not cell or len(cell) > _LONGEST_HEADING:
+    if not cell or len(cell) > LONGEST_HEADING:
         return None
     text = _plain(cell)
     for quantity, choice in chosen.items():
         if _plain(choice) == text or _name(choice) in (text, _name(cell)):
-            return Heading(quantity, "".join((BRACKETED.findall(choice) or BRACKETED.findall(cell))[-1:]))
-    heading = _by_name(text)
+            own = "".join((BRACKETED.findall(choice) or BRACKETED.findall(cell))[-1:])
+            return Heading(quantity, own or spelt_unit(quantity, cell))
+    heading = _by_name(tidied(cell.replace("_", " ")))
     return None if heading is None or heading.quantity in chosen else heading
 
 
@@ -112,6 +133,8 @@ def transposed(rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) -> tuple[Row, 
 
 def no_header(source: str, rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) -> SettingsError:
     """Return the refusal, which points at the row that comes nearest to a header."""
+    if question := _question_by_units(source, rows, chosen):
+        return question
     near = [row for row in rows if positions(row, chosen) and not any(map(is_number, row.cells))]
     if not near:
         return SettingsError(f"{source} has no header in its first {MAX_HEADER_ROW:,} rows. {_EXPECTED}")
@@ -119,6 +142,33 @@ def no_header(source: str, rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) ->
     missing = QUANTITIES[MODULUS if positions(row, chosen).keys() & {THICKNESS, TOP} else THICKNESS]
     headings = listed([cell for cell in row.cells if cell])
     return refusal(source, row.number, f"no {missing} column among {headings}. {_EXPECTED}")
+
+
+def _question_by_units(source: str, rows: Sequence[Row], chosen: Chosen) -> SettingsError | None:
+    """Ask about headings that are not known, but have the units of all that their row lacks."""
+    wordy = (
+        row for row in rows if 1 < len(row.cells) <= _MOST_GUESSED and not any(map(is_number, row.cells))
+    )
+    for row in islice(wordy, _MOST_GUESSED):
+        named, cells = positions(row, chosen), row.uncommented().cells
+        guesses = {}
+        for group in ((THICKNESS, TOP, BOTTOM), (MODULUS, SPEED), (DENSITY,)):
+            spare = (
+                []
+                if named.keys() & set(group)
+                else [c for i, c in enumerate(cells) if i not in named.values()]
+            )
+            guesses |= dict(islice(((q, cell) for q in group for cell in spare if spelt_unit(q, cell)), 1))
+        found = named.keys() | guesses.keys()
+        if found & {THICKNESS, TOP, BOTTOM} and found & {MODULUS, SPEED}:
+            what = ", and ".join(f"{quoted(cell)} may be the {QUANTITIES[q]}" for q, cell in guesses.items())
+            answer = "; ".join(
+                f"{QUANTITIES[q]}: {cell}" for q, cell in {**chosen, **guesses}.items() if q <= BOTTOM
+            )
+            return refusal(
+                source, row.number, f"by its unit, {what}. If so, set bar.columns to {quoted(answer, 200)}."
+            )
+    return None
 
 
 def _by_name(text: str) -> Heading | None:
@@ -131,9 +181,12 @@ def _by_name(text: str) -> Heading | None:
             if BRACKETED.fullmatch(rest) or unit_size(quantity, rest) is not None:
                 return Heading(quantity, rest, len(name) < 3 and not unit_size(quantity, rest))
     if match := _SYMBOL.fullmatch(text):
-        quantity = SPEED if match[1] in "vc" else THICKNESS
-        if unit_size(quantity, match[2]) or (match[1] in "th" and not match[2]):
+        symbol = match[1].lower()
+        quantity = SPEED if symbol in "vc" else THICKNESS if symbol in "thdl" else DENSITY
+        if unit_size(quantity, match[2]) or (symbol in "th" and not match[2]):
             return Heading(quantity, match[2], is_vague=True)
+    if (match := _EXTENT.fullmatch(text)) and unit_size(THICKNESS, match[1]):
+        return Heading(THICKNESS, match[1], is_vague=True, is_guess=True)
     return None
 
 

@@ -16,9 +16,9 @@ from enor.data.tables.conversion import as_layers
 from enor.data.tables.header import Chosen, is_header, split_choice
 from enor.data.tables.limits import MAX_LAYERS
 from enor.data.tables.loss import loss_column, losses
-from enor.data.tables.numerals import is_number
+from enor.data.tables.numerals import is_number, readings
 from enor.data.tables.table import LayerTable
-from enor.data.tables.units import DENSITY
+from enor.data.tables.units import DENSITY, THICKNESS
 from enor.data.tables.values import column_values
 from enor.data.tables.widths import check_widths
 
@@ -28,6 +28,8 @@ _RULE = re.compile(r"[\s:+|]*+[-=_]{3}[-=_\s:+|]*|```")
 _SUMMARY_WORD = (
     r"(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|overall|effective|(?:weighted )?(?:mean|average|avg)|[Σ∑])"
 )
+_TOTAL = re.compile("total|sum|gesamt|[Σ∑]", re.IGNORECASE)
+_MOST_SUMMED = 500  # layers, since each such row sums them again
 _SUMMARY = re.compile(
     rf"{_SUMMARY_WORD}(?:\W+(?:and |or )?{_SUMMARY_WORD})*"
     r"(?: (?:thickness|length|stack|laminate|values?|properties|of .*layers))?\W*(?:[(\[].*)?",
@@ -41,14 +43,15 @@ def build_table(
     """Make the table from the `rows` under the header that are not empty. A workbook has no `separator`."""
     header, notes = header.uncommented(), [*notes, f"The header is in row {header.number}."]
     chosen, chosen_loss = split_choice(chosen)
-    columns, layers = _layer_rows(source, header, rows, notes, chosen)
+    columns, units_row, layers = _layer_rows(source, header, rows, notes, chosen)
     taken = {column.position for column in columns.values()}
     loss = loss_column(source, _without(header, taken), chosen_loss)
     if separator:
         check_widths(source, header, layers, taken, separator)
     columns = with_unit_columns(source, columns, header, layers)
     values = column_values(source, columns, layers, separator, notes)
-    require_no_doubt(source, columns, _without(header, {loss.position}) if loss else header, layers, chosen)
+    unexplained = _without(header, {loss.position}) if loss else header
+    require_no_doubt(source, columns, unexplained, units_row, layers, chosen)
     table, units = as_layers(source, columns, layers, values, notes)
     _check_last_is_no_summary(source, layers, table)
 
@@ -72,9 +75,9 @@ def _without(header: Row, positions: set[int]) -> Row:
 
 def _layer_rows(
     source: str, header: Row, rows: Iterable[Row], notes: list[str], chosen: Chosen
-) -> tuple[dict[int, Column], list[Row]]:
-    """Return the rows that must each be a layer, and the columns with the units of any row of them."""
-    columns = named_columns(source, header, chosen)
+) -> tuple[dict[int, Column], Row, list[Row]]:
+    """Return the columns with the units of any row of them, that row, and the rows that must each be a layer."""
+    columns, units_row = named_columns(source, header, chosen), Row(0, [])
     layers: list[Row] = []
     footer: list[Row] = []
     summaries: list[str] = []
@@ -84,13 +87,13 @@ def _layer_rows(
         after_gap, previous = row.number > previous + 1, row.number
         near_header = not layers and index < _ROWS_WITH_UNITS
         if near_header and (with_units := with_units_row(source, columns, row)):
-            columns = with_units
+            columns, units_row = with_units, row
             notes.append(f"The units are in row {row.number}.")
         elif row.is_comment:
             _check_comment(source, row, columns)
             comments += 1
-        elif layers and _SUMMARY.fullmatch(_label(row)[:80]):
-            summaries.append(f"{quoted(_label(row))} in row {row.number} is a summary, and was left out.")
+        elif layers and (label := _summary_label(row, columns, layers)):
+            summaries.append(f"{quoted(label)} in row {row.number} is a summary, and was left out.")
         elif not _RULE.fullmatch("".join(row.cells)):
             wordy = not any(isinstance(cell, Unusable) or is_number(cell) for cell in row.cells)
             if wordy and is_header(row, chosen):
@@ -119,7 +122,7 @@ def _layer_rows(
         notes.append(f"Comment rows skipped under the header: {comments:,}.")
     if footer:
         notes.append(f"The text from row {footer[0].number} on was ignored.")
-    return columns, layers
+    return columns, units_row, layers
 
 
 def _is_prose(row: Row, columns: dict[int, Column]) -> bool:
@@ -137,6 +140,28 @@ def _check_comment(source: str, row: Row, columns: dict[int, Column]) -> None:
             "Remove the # to keep the layer, or put a space after it to skip the row."
         )
         raise refusal(source, row.number, problem)
+
+
+def _summary_label(row: Row, columns: dict[int, Column], above: list[Row]) -> str:
+    """Return the word that marks a row as a summary, or nothing."""
+    first, *others = [cell for cell in row.cells if cell and not is_number(cell)] or [""]
+    if _SUMMARY.fullmatch(first[:80]):
+        return first
+    label = next((cell for cell in others if _SUMMARY.fullmatch(cell[:80])), "")
+    # Beside a name, such a word may be a remark on a true layer.
+    if not label or not all(is_number(row.cell(column.position)) for column in columns.values()):
+        return label
+    return label if _TOTAL.search(label) and _is_sum(row, columns.get(THICKNESS), above) else ""
+
+
+def _is_sum(row: Row, column: Column | None, above: list[Row]) -> bool:
+    if column is None or not 1 < len(above) <= _MOST_SUMMED:
+        return False
+    *parts, whole = (readings(each.cell(column.position)) for each in (*above, row))
+    return any(
+        math.isclose(sum(part.get(mark, math.nan) for part in parts), total, rel_tol=2e-3)
+        for mark, total in whole.items()
+    )
 
 
 def _label(row: Row) -> str:

@@ -2,6 +2,8 @@
 
 MAX_TABLE_BYTES = 10_000_000
 MAX_LOG_BYTES = 100_000_000
+MAX_LOG_ROWS = 1_000_000
+MAX_CURVES = 2_000
 MAX_LAYERS = 20_000
 MAX_ROWS = 1_048_576  # empty ones included; a spreadsheet has no more
 MAX_LINE = 100_000  # characters

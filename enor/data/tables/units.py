@@ -3,11 +3,13 @@
 import math
 import re
 
+from enor.data.tables.heading_units import unit_in
 from enor.text import units
 
 QUANTITIES = ("thickness", "modulus", "density", "speed", "top", "bottom", "count")
 THICKNESS, MODULUS, DENSITY, SPEED, TOP, BOTTOM, COUNT = range(7)
 _SI = (units.LENGTH, units.PRESSURE, units.DENSITY, units.SPEED, units.LENGTH, units.LENGTH)
+_WEIGHT, _GRAVITY = "N/m**3", 9.80665  # a weight by volume stands for a density
 
 # Layers keep a unit of these lists, as `bar.layer_units`. Any other is converted to the first.
 STORED_UNITS = (
@@ -22,7 +24,18 @@ def unit_size(quantity: int, spelling: str) -> float | None:
     """Return the unit in SI: 0 if the text names no unit, and None if it names none of this quantity."""
     if _NO_UNIT.fullmatch(spelling):
         return 0.0
-    return None if quantity == COUNT else units.in_si(spelling, _SI[quantity])
+    if quantity == COUNT:
+        return None
+    if size := units.in_si(spelling, _SI[quantity]):
+        return size
+    weight = units.in_si(spelling, _WEIGHT) if quantity == DENSITY else None
+    return weight and weight / _GRAVITY
+
+
+def spelt_unit(quantity: int, heading: str) -> str:
+    """Return a unit of this quantity that stands anywhere in a heading, or else nothing."""
+    kinds = (*_SI[quantity : quantity + 1], *[_WEIGHT] * (quantity == DENSITY))
+    return next((unit.spelling for kind in kinds if (unit := unit_in(heading, kind))), "")
 
 
 def stored_unit(quantity: int, size: float) -> tuple[str, float]:

@@ -74,7 +74,7 @@ def _readings(source: str, row: Row, column: Column) -> dict[str, float]:
         problem = "the cell is empty. Every layer needs a positive number here."
     else:
         problem = f"{quoted(cell)} is not a number. It must be a positive number, such as 2.5."
-        if re.fullmatch(r"[\d.,]+\s*[^\W\d]\S*", cell[:40]):
+        if re.fullmatch(r'[\d.,]+\s*(?:[^\W\d]\S*|["″])', cell[:40]):
             problem += " Units go in the heading."
     if not any(isinstance(cell, Unusable) or is_number(cell) for cell in row.cells):
         problem += " A row that is not a layer must start with #."

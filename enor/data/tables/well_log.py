@@ -17,6 +17,7 @@ _BLOCKS = 100  # as many layers as the default bar has, so that it spans the who
 _FEWEST_ROWS, _LONGEST_SPIKE, _LONGEST_STEP = 10, 3, 1.5
 _SPEEDS, _DENSITIES = (200, 10_000), (500, 8000)  # beyond those of any rock
 _SPIKE_RATIO, _SPIKE_WINDOW = 2.0, 7
+_SHORTEST_STUCK, _LONGEST_LIVELY = 30, 2.5  # rows of one value: when a tool is stuck, and on average when not
 _ROUND_LENGTHS = np.outer(10.0 ** np.arange(-3, 4), [1, 2, 5]).ravel()
 
 
@@ -39,6 +40,8 @@ def read_log(content: bytes, source: str, chosen: Chosen, wanted: tuple[float, f
     density = np.ones(depth.size) if curves.density is None else curves.density
     spikes = _spikes(curves.speed, _SPEEDS) | (curves.density is not None and _spikes(density, _DENSITIES))
     is_present = np.isfinite(curves.speed * density)
+    # The user who names a stretch may know better, and is only told.
+    is_present &= ~_stuck(curves, wanted, notes) | (wanted is not None)
     rows = _stretch(curves, is_present & ~_long_runs(spikes), wanted, source)
     good = rows[~spikes[rows]]
     if good.size < _FEWEST_ROWS:
@@ -98,37 +101,72 @@ def _spikes(values: Array, possible: tuple[float, float]) -> Array:
     return marked
 
 
-def _runs(mask: Array, breaks: Array | None = None) -> list[Array]:
-    """Return the rows of each unbroken run of True. `breaks[i]` parts row i from the next."""
-    rows = np.flatnonzero(mask)
-    is_end = (np.diff(rows) > 1) | (False if breaks is None else breaks[rows[:-1]])
-    return np.split(rows, np.flatnonzero(is_end) + 1) if rows.size else []
+def _runs(mask: Array, breaks: Array | bool = False) -> tuple[Array, Array]:
+    """Return the first and the last row of each unbroken run of True. `breaks[i]` parts row i from the next."""
+    is_parted = ~(mask[:-1] & mask[1:]) | breaks
+    return np.flatnonzero(mask & np.append(True, is_parted)), np.flatnonzero(
+        mask & np.append(is_parted, True)
+    )
 
 
 def _long_runs(spikes: Array) -> Array:
     """Mark spikes that last too long to be repaired, and so count as gaps."""
-    marked = np.zeros(spikes.size, bool)
-    for run in _runs(spikes):
-        marked[run] = run.size > _LONGEST_SPIKE
+    starts, ends = _runs(spikes)
+    marked, sizes = spikes.copy(), ends + 1 - starts
+    marked[spikes] = np.repeat(sizes > _LONGEST_SPIKE, sizes)
     return marked
 
 
+def _stuck(curves: Curves, wanted: tuple[float, float] | None, notes: list[str]) -> Array:
+    """Mark and name long runs of one value. A blocky model has them too, but not among values that keep changing."""
+    marked = np.zeros(curves.depth.size, bool)
+    inside = True if wanted is None else (wanted[0] <= curves.depth) & (curves.depth <= wanted[1])
+    for word, values in (("sonic", curves.speed), ("density", curves.density)):
+        if values is None:
+            continue
+        is_present = np.isfinite(values)
+        starts, ends = _runs(is_present, np.diff(values) != 0)
+        sizes = ends + 1 - starts
+        is_long = sizes >= _SHORTEST_STUCK
+        if (~is_long).sum() < _FEWEST_ROWS or sizes[~is_long].mean() > _LONGEST_LIVELY:
+            continue
+        own = is_present.copy()
+        own[is_present] = np.repeat(is_long, sizes)
+        if (rows := np.flatnonzero(own & inside)).size:
+            fate = "They are left out" if wanted is None else "bar.depth keeps them"
+            notes.append(
+                f"The {word} curve keeps one value, as a stuck tool does, in {rows.size:,} rows "
+                f"{_where(curves, rows)}. {fate}."
+            )
+        marked |= own
+    return marked
+
+
+def _jumps(depth: Array) -> Array:
+    """Mark steps over missing rows. Steps may change or scatter along a log, so each is held against those near it."""
+    steps = np.diff(depth)
+    if not steps.size:
+        return steps > 0
+    usual = median_filter(steps, 21, mode="mirror")
+    scatter = median_filter(np.abs(steps - usual), 41, mode="mirror")
+    return np.asarray(steps > _LONGEST_STEP * (usual + 4 * scatter))
+
+
 def _stretch(curves: Curves, is_valid: Array, wanted: tuple[float, float] | None, source: str) -> Array:
-    depth, steps = curves.depth, np.diff(curves.depth)
+    depth = curves.depth
     inside = np.ones(depth.size, bool) if wanted is None else (wanted[0] <= depth) & (depth <= wanted[1])
-    # Missing rows are a gap too. The step may change along a log, so each is held against those near it.
-    jumps = steps > _LONGEST_STEP * median_filter(steps, 21, mode="mirror") if steps.size else steps > 0
-    runs = _runs(is_valid & inside, jumps)
-    if not runs:
+    starts, ends = _runs(is_valid & inside, _jumps(depth))
+    if not starts.size:
         within = "" if wanted is None else f" within bar.depth, {wanted[0]:g} to {wanted[1]:g},"
         raise SettingsError(
             f"{source} has no row{within} with a sonic value and a density that a rock could have. "
             f"Its depths are {_where(curves, np.arange(depth.size))}. Check the units too."
         )
-    longest = max(runs, key=lambda run: depth[run[-1]] - depth[run[0]])
-    if wanted is not None and len(runs) > 1:
+    best = (depth[ends] - depth[starts]).argmax()
+    longest = np.arange(starts[best], ends[best] + 1)
+    if wanted is not None and starts.size > 1:
         raise SettingsError(
-            f"{source} has a gap {_where(curves, np.array([runs[0][-1], runs[1][0]]))}, within bar.depth. "
+            f"{source} has a gap {_where(curves, np.array([ends[0], starts[1]]))}, within bar.depth. "
             f"The longest part without one is {_where(curves, longest)}."
         )
     return longest

@@ -21,6 +21,11 @@ _MAX_UNPACKED_BYTES = 50_000_000
 _MAX_PARTS = 1_000
 _MAX_TAGS = 2_000_000  # openpyxl's time and memory follow these, not the bytes
 _MAX_CELLS = 10_000_000  # with the empty ones left of a row's last cell
+# Strict Open XML has the same cells under other namespaces, which openpyxl does not know.
+_STRICT_NAMES = {
+    f"//purl.oclc.org/ooxml/{part}/{name}".encode(): f"//schemas.openxmlformats.org/{part}/2006/{name}".encode()
+    for part, name in (("spreadsheetml", "main"), ("officeDocument", "relationships"))
+}
 _UNCALCULATED = Unusable("a formula with no saved result (open and save it in a spreadsheet)")
 
 
@@ -106,6 +111,8 @@ class _Workbook:
                 tags += data.count(b"<") - data.count(b"</")
                 if tags > _MAX_TAGS:
                     raise self._too_large(f"{_MAX_TAGS:,} XML elements")
+                for strict, usual in _STRICT_NAMES.items():
+                    data = data.replace(strict, usual)
                 copy.writestr(name, data)
         return result.getvalue()
 
@@ -147,4 +154,6 @@ def _text(value: object) -> str:
         return Unusable(f"a date or time ({value})")
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Stored(value)
-    return str(value).strip()
+    from openpyxl.utils.escape import unescape
+
+    return unescape(str(value)).strip()  # a line break may be stored as _x000D_

@@ -1,6 +1,7 @@
 """Workbooks to test with."""
 
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -42,3 +43,13 @@ def edited(content, *changes):
         assert old in contents[name]
         contents[name] = contents[name].replace(old, new)
     return archive(contents)
+
+
+def strict(content):
+    """The workbook as Excel saves it in Strict Open XML."""
+    usual = rb"schemas\.openxmlformats\.org/(spreadsheetml|officeDocument|drawingml)/2006/"
+    contents = {
+        name: re.sub(usual, rb"purl.oclc.org/ooxml/\1/", data) for name, data in parts(content).items()
+    }
+    book = contents["xl/workbook.xml"].replace(b"<workbook ", b'<workbook conformance="strict" ')
+    return archive(contents | {"xl/workbook.xml": book})

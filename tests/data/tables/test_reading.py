@@ -6,7 +6,7 @@ import pytest
 
 from enor.data.tables import MAX_LAYERS, MAX_TABLE_BYTES, LayerTable, read_table, read_table_file
 from enor.errors import SettingsError
-from tests.data.tables.forms import archive, edited, parts, workbook
+from tests.data.tables.forms import archive, edited, parts, strict, workbook
 
 TRUTH = LayerTable(((1.5, 200, 7850), (0.25, 3.5, 1200)), ("mm", "GPa", "kg/m3"))
 HEADER = ["thickness (mm)", "E (GPa)", "rho (kg/m3)"]
@@ -61,6 +61,13 @@ def short(value):
         "no. of plies,thickness per ply (mm),E (GPa),rho (kg/m3)\n12,0.125,200,7850\n1,0.25,3.5,1200\n",
         "from (mm),to (mm),E (GPa),rho (kg/m3)\n-1,0.5,200,7850\n0.5,0.75,3.5,1200\n",
         "A title\nproperty;unit;a;b\nthickness;mm;1,5;0,25\nE;GPa;200;3,5\ndensity;kg/m3;7850;1200\n",
+        "Height (mm),E (GPa),rho (kg/m3)\n" + BODY,
+        "t (mm),E (GPa),rho (kg/m3),width (mm)\n" + BODY.replace("\n", ",25\n"),
+        "id,name," + TOP + "A,steel,1.5,200,7850\nB,epoxy,0.25,3.5,1200\n-,Total,1.75,,\n",
+        "id," + TOP.strip() + ",note\nA,1.5,200,7850,\nB,0.25,3.5,1200,total\nAB,1.75,90,6900,Total\n",
+        ("Толщина (мм),E (ГПа),rho (кг/м3)\n" + BODY).encode("cp1251"),
+        workbook([[each.replace(" ", "_x000D_\n") for each in HEADER], *SHEET[1:]]),
+        strict(workbook(SHEET)),
         workbook(list(zip(*SHEET, strict=True))),
         workbook([["About"]], [["Title"], [], *([None, None, *row] for row in SHEET)]),
         workbook([HEADER, ["1,5", " 200 ", "7.850"], [0.25, 3.5, 1200]]),
@@ -85,6 +92,10 @@ def test_points_alone_are_decimal(separator):
     [
         ("thickness (km),E (10^6 psi),specific gravity\n2,1,3\n", (2000, 6894.757e6, 3000)),
         ("thickness (Å),E (×10³ kN/cm²),rho (10^3 kg m-3)\n2,1,3\n", (2e-10, 1e10, 3000)),
+        ("thickness (mm),E (Mbar),density (Mg m-3)\n2,1,3\n", (0.002, 1e11, 3000)),
+        ('thickness ("),E (daN/mm2),density (ton/mm3)\n2,1,3e-9\n', (0.0508, 1e7, 3000)),
+        ("thickness [''],E (hPa),Unit weight (kN/m³)\n2,1,19.6133\n", (0.0508, 100, 2000)),
+        ("thickness,Vp,γ (kN/m3)\n″,ms-1,\n2,100,19.6133\n", (0.0508, 2e7, 2000)),
         ("thickness (yd),Vp (km/s),rho (g/cc)\n1,2,3\n", (0.9144, 1.2e10, 3000)),
         (
             "depth (ft),velocity (ft/s),density (lb/ft3)\n10,1e4,100\n10.5,1e4,100\n",
@@ -114,6 +125,13 @@ def test_the_user_can_set_the_columns(columns, expected):
 def test_a_wrong_choice_of_columns_is_named(columns, message):
     with pytest.raises(SettingsError, match=message):
         read_table(b"thickness,E\n1,2\n", "t", columns)
+
+
+def test_unknown_headings_are_asked_about_by_their_units_and_the_answer_reads_them():
+    content = ("Paksuus (mm),kimmokerroin_GPa,Tiheys [kg/m3]\n" + BODY).encode()
+    with pytest.raises(SettingsError, match="may be the thickness") as error:
+        read(content)
+    assert read_table(content, "t", str(error.value).split('"')[-2]) == TRUTH
 
 
 def test_a_workbooks_own_numbers_are_never_thousands():
@@ -148,7 +166,7 @@ def test_a_bad_value_is_refused_by_row_and_column(value):
         ("thickness,stiffness\n1,2\n", 'row 1: no modulus column among "thickness", "stiffness"'),
         (TOP, "no layers"),
         ("thickness,E,Thickness (mm)\n1,2,3\n", "two thickness columns"),
-        ("thickness (GPa),E\n1,2\n", 'column "thickness (GPa)": "gpa" is not a known unit'),
+        ("thickness (GPa),E\n1,2\n", 'column "thickness (GPa)": "GPa" is not a known unit'),
         ("thickness,E\nmm,kg\n1,2\n", 'row 2, column "E": "kg" is not a known unit'),
         (TOP + "m,GPa,\n" + BODY, "m here but mm in the header"),
         ("thickness,E,densty\n1,2,3\n", 'column "densty": this may be the density'),
@@ -172,6 +190,8 @@ def test_a_bad_value_is_refused_by_row_and_column(value):
         ("name,thickness,E\na,1,10\nb,3,2\nwhole plate,4,4\n", "row 4: is this a summary?"),
         ("thickness,E,gamma\n1,2,18\n2,3,20\n", 'column "gamma": this may be the density'),
         ("thickness,e,stiffness (MPa),rho\n1,0.7,9,2\n", 'this or "e" may be the modulus'),
+        ("thickness,E,layer weight\nm,MPa,kN/m3\n1,2,18\n", 'column "layer weight": this may be the density'),
+        ("thickness,E,layer_load_kN_m3\n1,2,18\n", "this may be the density"),
         ("thickness,E,plies\n1,2,8\n", "that of one ply, or of all?"),
         ("thickness\tE\n1\t70.000\n2\t900\n", "may mean 70 or 70000"),
         ("thickness\tE\trho (kg/m3)\n1\t70\t2.700\n", "may mean 2.7 or 2700"),

@@ -128,6 +128,97 @@ def test_refusals(text, words):
         read(text)
 
 
+SLOWNESS, RHO = 1e6 / SPEED, DENSITY / 1000
+
+
+def typed(curves, top="~A", separator=" ", depth=("DEPT.M :", DEPTH)):
+    """A log from its curves' lines as they stand in the file, and their values."""
+    lines, columns = zip(depth, *curves.items(), strict=True)
+    rows = [separator.join(map(str, row)) for row in zip(*np.broadcast_arrays(*columns), strict=True)]
+    version = ["~V", "VERS. 2.0 :", "WRAP. NO :", *["DLM. COMMA :"] * (separator == ",")]
+    return "\n".join([*version, "~W", "NULL. -999.25 :", "~C", *lines, top, *rows])
+
+
+PLAIN = {"DT.US/M :": SLOWNESS, "RHOB.G/C3 :": RHO}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        typed(
+            {
+                "DT2.US/M : Delta-T Shear": 1.8 * SLOWNESS,
+                "DT4P.US/M : Delta-T Comp - P & Shear": SLOWNESS,
+                "RHOB.G/C3 :": RHO,
+            }
+        ),
+        typed({"DT2.US/M :": 1.8 * SLOWNESS} | PLAIN),
+        typed(
+            {
+                "DT.US/M : S-wave slowness": 1.8 * SLOWNESS,
+                "X.US/M : P-wave slowness": SLOWNESS,
+                "RHOB.G/C3 :": RHO,
+            }
+        ),
+        typed(
+            {"A.US/M : Delta-T Stoneley": 2.2 * SLOWNESS, "B.US/M : Delta-T": SLOWNESS, "RHOB.G/C3 :": RHO}
+        ),
+        typed({"DT_MUD.US/M :": 620, "DEN.G/C3 : Mud density": 1.2, "RHO_MA.G/C3 :": 2.65} | PLAIN),
+        typed(
+            {
+                "DT.US/M : Sonic, mud corrected": SLOWNESS,
+                "Z.G/C3 : Bulk density correction": 0.1,
+                "Y.G/C3 : Bulk density": RHO,
+            }
+        ),
+        typed({"GR GAPI GAMMA RAY": 190} | PLAIN),
+        typed({"LITH. :": "FINE SAND", "GR.GAPI :": 190} | PLAIN, separator=","),
+        typed({"LITH. :": '"FINE SAND"', "DATE. :": "2020-01-31"} | PLAIN),
+        typed(PLAIN | {"SP.MV :": -12.5}).replace(" -12.5", "-12.5"),
+        typed(PLAIN, top="~A DEPTH DT RHOB", depth=("DEPT ..1IN :", DEPTH / 0.00254)),
+        typed({"DT.мкс/м :": SLOWNESS, "RHOB.г/см3 :": RHO}, depth=("DEPT.м :", DEPTH)),
+    ],
+    ids=range(12),
+)
+def test_the_compressional_and_the_bulk_curve_are_found_in_their_own_columns(text):
+    table = read_table(text.encode("cp1251"), "w.las")
+    assert long_wave_speed(table) == pytest.approx(backus())
+    assert table.rows[0][::2] == pytest.approx((1, DENSITY[:4].mean()))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (typed({"DT.US/M : Shear": SLOWNESS, "RHOB.G/C3 :": RHO}), "no sonic curve of the compressional"),
+        (typed({"DT_X.US/M :": 1.8 * SLOWNESS} | PLAIN), 'as in "speed: DT"'),
+        (typed(PLAIN | {"DTS.US/M :": 500}, top="~A DEPT DTS RHOB DT"), 'line 11: it has "DT" in column 4'),
+        (typed({"LITH. :": "FINE SAND"} | PLAIN), "line 12: the row has 5 values"),
+        (typed({"# GR.GAPI :": 190} | PLAIN), "line 12: the row has 4 values"),
+    ],
+    ids=range(5),
+)
+def test_a_doubt_about_the_columns_is_named(text, words):
+    with pytest.raises(SettingsError, match=words):
+        read(text)
+
+
+def test_a_stuck_tool_is_named_and_left_out_but_a_blocky_model_is_not():
+    text = typed(PLAIN | {"DT.US/M :": np.where(np.arange(400) < 150, 190, SLOWNESS)})
+    table = read(text)
+    assert long_wave_speed(table) == pytest.approx(backus(slice(150, None)))
+    assert "stuck tool does, in 150 rows from 1000 to 1037.25 m" in " ".join(table.notes)
+    assert "bar.depth keeps them" in " ".join(read(text, depth=(1020, 1050)).notes)
+    blocky = np.repeat(SLOWNESS[:22], [100, 100] + [10] * 20)
+    assert read(typed({"DT.US/M :": blocky, "RHOB.G/C3 :": 2.4})).log.stretch == (1000, 1099.75)
+
+
+def test_steps_that_scatter_are_no_gaps_but_a_jump_among_them_is():
+    depth = 1000 + np.cumsum(np.random.default_rng(1).uniform(0.02, 0.4, 400))
+    assert read(typed(PLAIN, depth=("DEPT.M :", depth))).log.stretch == (depth[0], depth[-1])
+    depth[100:] += 3
+    assert read(typed(PLAIN, depth=("DEPT.M :", depth))).log.stretch == (depth[100], depth[-1])
+
+
 def test_the_user_can_name_the_curves():
     table = read(las(sonic=("Q", SPEED, ""), density=None), columns="speed: Q (m/s); density: none")
     assert long_wave_speed(table) == pytest.approx(np.mean(SPEED**-2) ** -0.5)
