@@ -1,15 +1,16 @@
 """A large block of numbers in a text file, with the headings above it."""
 
-import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from enor.data.lines import numbered_lines
 from enor.data.sampling import CLOCK, clock_seconds, stated_step, stated_unit
-from enor.data.sizes import require_size
+from enor.data.sizes import MAX_SAMPLES, require_size
 from enor.data.tables.cells import COMMENT, listed, quoted
 from enor.data.tables.decoding import decode
 from enor.data.tables.numerals import is_number, readings
@@ -19,12 +20,17 @@ from enor.text import units
 
 _SEPARATORS = "\t", ";", ",", "|", " "
 _LINES_LOOKED_AT, _ROWS_SAMPLED = 300, 50
+_CHARACTERS_LOOKED_AT, _FEWEST_LOOKED_AT = 2_000_000, 8  # where the lines are long
+_CELLS_AT_ONCE, _LONGEST_REMARK = 50_000, 100_000
 _MOST_NARROW = 12  # columns
 _MISSING = "", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "-nan", "∞", "-∞"
 _WORD = re.compile(r'"[^"]*+"|\S++(?: [(\[][^()\[\]]*+[)\]])?')  # a unit in brackets stays with its name
 _UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?|(?i:(?:milli|micro)?(?:volt|count)s?)")
+_TEXT = re.compile(r'[^\s,;|"=:+-]')
 _CORNER = re.compile(r"t\b|t_|time|zeit|x[ _-]?(?:axis|value)", re.IGNORECASE)
 _QUOTED_OR_PLAIN = r'(?:^|{0})\s*+("[^"]*+"|[^{0}]*+)'
+
+Line = tuple[int, str]  # with its number
 
 
 class Block(NamedTuple):
@@ -43,42 +49,80 @@ def read_block(content: bytes, source: str, advice: str) -> Block:
     `advice` is for a file that is not text.
     """
     text = decode(content, source, advice)[0]
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _has_text(line)]
-    top = lines[:_LINES_LOOKED_AT]
+    top = _top(text)
     separator = max(_SEPARATORS, key=lambda each: _fit(top, each))
     if not _fit(top, separator)[0]:
-        raise SettingsError(
-            f"{source} has no rows of two or more numbers." if lines else f"{source} is empty."
-        )
+        raise SettingsError(f"{source} has no rows of two or more numbers." if top else f"{source} is empty.")
     split = [[] if COMMENT.match(line) else _cells(line, separator) for _, line in top]
-    width = Counter(len(cells) for cells in split if _is_data(cells)).most_common(1)[0][0]
+    if not (widths := Counter(len(cells) for cells in split if _is_data(cells))):
+        raise SettingsError(f"{source} has no rows of two or more numbers, apart from comments.")
+    width = widths.most_common(1)[0][0]
     first = _first_row(split, width)
     headings = _headings([line for _, line in top[max(first - 4, 0) : first]], separator, width)
     sample = [cells for cells in split[first : first + _ROWS_SAMPLED] if len(cells) == width]
     columns, clock, notes = _numeric_columns(sample, headings)
 
-    body = [(number, line) for number, line in lines[first:] if not COMMENT.match(line)]
-    while _is_remark(body[-1][1], separator):
-        body.pop()
-    require_size(source, (len(body), width))
+    end = _end_of_rows(text, separator)
+
+    def body() -> Iterator[Line]:
+        lines = dropwhile(lambda each: each[0] < top[first][0], numbered_lines(text, 0, end))
+        return (each for each in lines if _has_text(each[1]) and not COMMENT.match(each[1]))
+
+    if text.count("\n") * width > MAX_SAMPLES:
+        require_size(source, (sum(1 for _ in body()), width))
     decimal = _decimal_mark([cells[i] for cells in sample for i in columns[:_ROWS_SAMPLED]], separator)
-    values = _quickly([line for _, line in body], separator, decimal, width, columns)
-    if values is None:
-        values = np.array(
-            [_row(source, n, _cells(line, separator), decimal, width, columns) for n, line in body]
-        )
-    notes += [f"The numbers are in lines {body[0][0]:,} to {body[-1][0]:,}."]
+    parts, numbers, clocks = [], [], []
+    rows = body()
+    while batch := list(islice(rows, max(_CELLS_AT_ONCE // width, 1))):
+        part = _quickly([line for _, line in batch], separator, decimal, width, columns)
+        if part is None:
+            part = np.array(
+                [_row(source, n, _cells(line, separator), decimal, width, columns) for n, line in batch]
+            )
+        parts.append(part)
+        numbers.append(np.array([number for number, _ in batch]))
+        if clock is not None:
+            clocks += ["".join(_cells(line, separator)[clock : clock + 1]) for _, line in batch]
+    if not parts:
+        raise SettingsError(f"{source} has no rows of two or more numbers.")
+    values, lines = np.concatenate(parts), np.concatenate(numbers)
+    notes += [f"The numbers are in lines {lines[0]:,} to {lines[-1]:,}."]
     notes += ["They have decimal commas."] * (decimal == ",")
     headings = headings and [headings[i] for i in columns]
     if clock is not None:
-        times = clock_seconds(["".join(_cells(line, separator)[clock : clock + 1]) for _, line in body])
+        times = clock_seconds(clocks)
         headings, values = ["time (s)", *(headings or [""] * len(columns))], np.column_stack([times, values])
         columns = [clock, *columns]
     settings = [_cells(line[:2000], separator) for _, line in top]
     return Block(
         headings, values, notes, stated_step(settings[:first]), stated_unit(settings),
-        np.array([number for number, _ in body]), [column + 1 for column in columns],
+        lines, [column + 1 for column in columns],
     )  # fmt: skip
+
+
+def _top(text: str) -> list[Line]:
+    """Return the first lines that are not empty, which settle the layout."""
+    top: list[Line] = []
+    size = 0
+    for number, line in numbered_lines(text):
+        if len(top) == _LINES_LOOKED_AT or (size > _CHARACTERS_LOOKED_AT and len(top) >= _FEWEST_LOOKED_AT):
+            break
+        if _has_text(line):
+            top.append((number, line))
+            size += len(line)
+    return top
+
+
+def _end_of_rows(text: str, separator: str) -> int:
+    """Return where the closing remarks start."""
+    end = len(text)
+    while end > 0:
+        start = text.rfind("\n", 0, end)
+        line = text[start + 1 : end]
+        if _has_text(line) and not COMMENT.match(line) and not _is_remark(line[:_LONGEST_REMARK], separator):
+            break
+        end = max(start, 0)
+    return end
 
 
 def _first_row(split: list[list[str]], width: int) -> int:
@@ -142,7 +186,7 @@ def _decimal_mark(cells: list[str], separator: str) -> str:
 
 
 def _has_text(line: str) -> bool:
-    return bool(re.search(r'[^\s,;|"=:+-]', line))
+    return bool(_TEXT.search(line))
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -169,7 +213,7 @@ def _is_remark(line: str, separator: str) -> bool:
     return not any(map(is_number, cells)) or (bool(re.match(r"\W*[^\W\d]{3}", line)) and not _is_data(cells))
 
 
-def _fit(lines: list[tuple[int, str]], separator: str) -> tuple[int, bool]:
+def _fit(lines: list[Line], separator: str) -> tuple[int, bool]:
     """Count the rows of numbers. A comma loses a tie, since it may be decimal."""
     return sum(_is_data(_cells(line[:400], separator)[:12]) for _, line in lines), separator != ","
 
@@ -194,19 +238,34 @@ def _is_unit(cell: str) -> bool:
 
 
 def _quickly(lines: list[str], separator: str, decimal: str, width: int, columns: list[int]) -> Array | None:
-    """Parse plain rows with pandas, or return None if any needs a closer look."""
+    """Parse plain rows with NumPy, or return None if any needs a closer look."""
     if not decimal or any(
         (len(line.split()) if separator == " " else line.count(separator) + 1) != width for line in lines
     ):
         return None
+    if decimal == ",":
+        if separator == "," or any("." in line for line in lines):
+            return None
+        lines = [line.replace(",", ".") for line in lines]
+    if separator != " ":
+        lines = [_with_nans(line, separator) for line in lines]
     try:
-        frame = pd.read_csv(
-            io.StringIO("\n".join(lines)), sep=r"\s+" if separator == " " else separator, decimal=decimal,
-            header=None, usecols=columns, dtype=np.float64,
-        )  # fmt: skip
+        values = np.loadtxt(
+            lines,
+            delimiter=separator.strip(" ") or None,
+            usecols=columns,
+            comments=None,
+            quotechar='"',
+            ndmin=2,
+        )
     except ValueError:
         return None
-    return frame.to_numpy() if len(frame) == len(lines) else None
+    return values if len(values) == len(lines) else None
+
+
+def _with_nans(line: str, separator: str) -> str:
+    empty, filled = 2 * separator, f"{separator}nan{separator}"
+    return f"{separator}{line}{separator}".replace(empty, filled).replace(empty, filled)[1:-1]
 
 
 def _row(source: str, number: int, cells: list[str], decimal: str, width: int, columns: list[int]) -> Array:

@@ -43,7 +43,7 @@ def stated_unit(rows: Sequence[Sequence[str]]) -> str:
 def evened(times: Array) -> Array | None:
     """Return even times, if these are such times printed with too few digits."""
     steps = np.diff(times)
-    if times.size < _FEWEST_ROUNDED or not is_monotonic(times):
+    if times.size < _FEWEST_ROUNDED or not np.isfinite(times).all() or not is_monotonic(times):
         return None
     if (np.abs(steps - np.median(steps)) > 0.05 * abs(steps.mean())).sum() < _FEWEST_ODD_STEPS:
         return None

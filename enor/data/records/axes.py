@@ -3,13 +3,16 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from enor.data.records.record import Hints, Measurement
+from enor.data.sampling import evened, is_monotonic
 from enor.data.sizes import FEWEST_POSITIONS, FEWEST_TIMES, require_size
 from enor.data.tables.cells import listed, quoted
+from enor.data.tables.heading_units import unit_in
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 from enor.text import units
@@ -22,12 +25,16 @@ _NAMES = {
 }
 _AXIS = {
     kind: re.compile(
-        rf"(?:coord )?(?:{names})(?: ?(?:axis|vec(?:tor)?|coords?|grid|values?))?\b[ ,:/]*(?:in )?(.*)"
+        rf"(?:coord )?(?:{names})(?: ?(?:axis|vec(?:tor)?|coords?|grid|values?))?\b[ ,:/]*(?:in )?(.*)",
+        re.IGNORECASE,
     )
     for kind, names in _NAMES.items()
 }
 _SI, _KEYS = {POSITION: units.LENGTH, TIME: units.TIME}, {POSITION: "dx", TIME: "dt"}
 _NO_UNIT = ("", "-", "1", "none", "dimensionless", "a.u.")
+_COUNTED = re.compile(
+    r"_(px|pix(?:els?)?|points?|samples?|frames?|steps?|idx|ind(?:ex|ices))$", re.IGNORECASE
+)
 _UNEVEN = 0.1  # of a step, which rounding in a text file can reach
 _EPOCH_NANOSECONDS = 1e17
 
@@ -52,13 +59,18 @@ class Variable(NamedTuple):
 
 def axis_named(name: str) -> tuple[str, str] | None:
     """Return the kind of axis that a name such as `x_mm` or `Time (s)` stands for, and its unit."""
-    text = units.folded(name[:80].replace("_", " "))
+    text = units.tidied(name[:80].replace("_", " "))
     for kind, pattern in _AXIS.items():
         if (match := pattern.fullmatch(text)) and (
-            not match[1] or match[1][0] in "([" or units.in_si(match[1], _SI[kind])
+            not match[1] or match[1][0] in "([" or _is_unit(match[1], kind)
         ):
             return kind, match[1].strip("()[] ")
     return None
+
+
+def _is_unit(ending: str, kind: str) -> bool:
+    """Most single letters, as in `x_f` or `t_d`, are part of a name."""
+    return (len(ending) > 1 or ending.lower() in "msh") and units.in_si(ending, _SI[kind]) is not None
 
 
 def measurement(
@@ -67,7 +79,7 @@ def measurement(
     """Return the record as its file has it. `placed` then completes its positions."""
     record, notes = _the_record(source, variables, hints.variable), list(notes)
     require_size(source, record.shape)
-    variables = sorted(variables, key=lambda each: each.group != record.group)
+    variables = _within_reach(record, variables)
     axes = {kind: _the_axis(source, kind, record, variables) for kind in (POSITION, TIME)}
     time_first = _is_time_first(source, record, axes, hints, notes)
     u = np.reshape(record.load(), record.shape)
@@ -170,6 +182,17 @@ def _the_record(source: str, variables: Sequence[Variable], wanted: str) -> Vari
     )
 
 
+def _within_reach(record: Variable, variables: Sequence[Variable]) -> list[Variable]:
+    """Return the arrays that may describe the record, the nearest first. Another record's group has its own."""
+
+    def is_in(path: str, group: str) -> bool:
+        return not group or path.startswith(f"{group}/")
+
+    others = {each.group for each in variables if len(each.shape) == 2 and not is_in(record.path, each.group)}
+    kept = [each for each in variables if others.isdisjoint(accumulate(each.path.split("/"), "{}/{}".format))]
+    return sorted(kept, key=lambda each: (each.group != record.group, not is_in(each.path, record.group)))
+
+
 def _the_axis(source: str, kind: str, record: Variable, variables: Sequence[Variable]) -> Variable | None:
     named = [each for each in variables if len(each.shape) == 1 and _kind_of(each) == kind]
     fitting = [each for each in named if each.shape[0] in record.shape]
@@ -178,9 +201,21 @@ def _the_axis(source: str, kind: str, record: Variable, variables: Sequence[Vari
             f"{source}: {quoted(named[0].name)} has {named[0].shape[0]:,} values, but {quoted(record.name)} "
             f"is {record.shape[0]:,} by {record.shape[1]:,}."
         )
+    step = _scalar(_KEYS[kind], variables)
+    if not fitting and not step:
+        like = [each for each in variables if _is_named_like(kind, each) and each.shape[0] in record.shape]
+        return like[0] if len(like) == 1 and is_monotonic(np.ravel(like[0].load())) else None
+    if step and step.group == record.group:
+        fitting = [each for each in fitting if each.group == record.group or each.name in record.dimensions]
     return max(
         fitting, key=lambda each: (each.group == record.group, each.name in record.dimensions), default=None
     )
+
+
+def _is_named_like(kind: str, axis: Variable) -> bool:
+    """Tell whether a vector has an axis's name and some other word, as `x_c` and `t_out` do."""
+    first, _, rest = axis.name.partition("_")
+    return len(axis.shape) == 1 and bool(rest) and axis_named(first) == (kind, "")
 
 
 def _kind_of(axis: Variable) -> str | None:
@@ -218,6 +253,9 @@ def _time_step(
     step, unit = None, ""
     if axis is not None:
         values = np.ravel(axis.load())
+        if values.dtype.kind == "f" and not _is_even(values) and (even := evened(values)) is not None:
+            values = even
+            notes.append("The times have too few digits for their steps, and are taken as evenly spaced.")
         step = _even_step(source, TIME, axis.name, values)
         unit = _unit_of(axis) or "ns" * bool(values[0] > _EPOCH_NANOSECONDS)
     elif scalar := _scalar("dt", variables):
@@ -273,7 +311,11 @@ def _scalar(name: str, variables: Sequence[Variable]) -> Variable | None:
 
 
 def _unit_of(axis: Variable) -> str:
-    return axis.unit.partition(" since ")[0] or (axis_named(axis.name) or ("", ""))[1]
+    if unit := axis.unit.partition(" since ")[0] or (axis_named(axis.name) or ("", ""))[1]:
+        return unit
+    counted = _COUNTED.search(axis.name)
+    spelt = (unit_in(axis.name, _SI[kind]) for kind in _SI if _is_named_like(kind, axis))
+    return counted[1] if counted else next((each.spelling for each in spelt if each), "")
 
 
 def _size_of(source: str, kind: str, unit: str) -> float | None:
@@ -281,10 +323,16 @@ def _size_of(source: str, kind: str, unit: str) -> float | None:
     if unit.strip().lower() in _NO_UNIT:
         return None
     if (size := units.in_si(unit, _SI[kind])) is None:
+        why = ": it counts, and has no known size" if _COUNTED.search(f"_{unit}") else ""
         raise SettingsError(
-            f"{source}: {quoted(unit)} is not a unit of {kind}. Set data.{_KEYS[kind]}, with its unit."
+            f"{source}: {quoted(unit)} is not a unit of {kind}{why}. Set data.{_KEYS[kind]}, with its unit."
         )
     return size
+
+
+def _is_even(values: Array) -> bool:
+    even, step = np.linspace(values[0], values[-1], values.size, retstep=True)
+    return bool(step and np.abs(values - even).max() <= _UNEVEN * abs(step))
 
 
 def _even_step(source: str, kind: str, name: str, values: Array) -> float:
@@ -294,7 +342,7 @@ def _even_step(source: str, kind: str, name: str, values: Array) -> float:
     exact = values if values.dtype.kind == "f" else values.astype(np.int64)
     offsets = (exact - exact[0]).astype(float)
     step = offsets[-1] / (offsets.size - 1)
-    if step == 0 or np.abs(offsets - step * np.arange(offsets.size)).max() > _UNEVEN * abs(step):
+    if not _is_even(offsets):
         steps = np.diff(offsets)
         worst = int(np.abs(steps - np.median(steps)).argmax())
         raise SettingsError(

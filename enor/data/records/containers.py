@@ -1,10 +1,11 @@
 """The arrays in binary files. Nothing is unpickled, and no other file is opened."""
 
 import math
+import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import IO, Any
 
@@ -13,12 +14,38 @@ import numpy as np
 import scipy.io
 
 from enor.data.records.axes import Variable
+from enor.data.records.conventions import LIMITS, decoded, text
 from enor.data.sizes import MAX_RECORD_BYTES, require_size
+from enor.data.tables.cells import quoted
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 
 _MOST_ARRAYS = 10_000
-_PACKING = "_FillValue", "missing_value", "scale_factor", "add_offset"
+_FILTERS = {
+    4: "SZIP", 305: "LZO", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32008: "Bitshuffle", 32013: "ZFP",
+    32015: "Zstandard", 32017: "SZ", 32026: "Blosc2",
+}  # fmt: skip
+_HDF5, _SMALLEST_USER_BLOCK = b"\x89HDF\r\n\x1a\n", 512
+
+
+def is_hdf5(stream: IO[bytes], size: int) -> bool:
+    """Look for its mark, which may stand behind a user's block of any power of two."""
+    place, is_found = 0, False
+    while place < size and not is_found:
+        stream.seek(place)
+        is_found, place = stream.read(len(_HDF5)) == _HDF5, max(2 * place, _SMALLEST_USER_BLOCK)
+    stream.seek(0)
+    return is_found
+
+
+def is_matlab_4(head: bytes) -> bool:
+    """It has no mark, but starts with a matrix's type, its shape and its name."""
+    for order, machine in ("<", 0), (">", 1):
+        kind, rows, columns, is_complex, length = struct.unpack_from(f"{order}5i", head.ljust(20))
+        is_known = kind // 100 == 10 * machine and kind % 100 // 10 <= 5 and kind % 10 <= 2
+        if is_known and min(rows, columns) >= 0 and is_complex in (0, 1) and 1 < length <= 64:
+            return bool(re.fullmatch(rb"[A-Za-z]\w*\0", head[20 : 20 + length]))
+    return False
 
 
 def hdf5_variables(file: h5py.File, source: str) -> list[Variable]:
@@ -32,15 +59,19 @@ def hdf5_variables(file: h5py.File, source: str) -> list[Variable]:
         if len(found) >= _MOST_ARRAYS:
             raise SettingsError(f"{source} has more than the {_MOST_ARRAYS:,} arrays that a file may have.")
         # netCDF stores a dimension that has no coordinate as an array of zeros.
-        is_placeholder = _text(item.attrs, "NAME").startswith("This is a netCDF dimension")
-        if item.dtype.kind not in "fiuc" or is_placeholder or _text(item.attrs, "MATLAB_class") == "char":
+        is_placeholder = text(item.attrs, "NAME").startswith("This is a netCDF dimension")
+        if item.dtype.kind not in "fiuc" or is_placeholder or text(item.attrs, "MATLAB_class") == "char":
             return
         is_date = any(np.any(item.attrs.get(f"is_{kind}64", 0)) for kind in ("datetime", "timedelta"))
-        unit = "ns" if is_date else _text(item.attrs, "units", "unit", "Units", "Unit")
+        unit = "ns" if is_date else text(item.attrs, "units", "unit", "Units", "Unit")
         order = -1 if "MATLAB_class" in item.attrs else 1  # MATLAB stores columns first
         found.append(
             Variable(
-                path, _squeezed(item.shape)[::order], partial(_load, item, order), unit, _dimensions(item)
+                path,
+                _squeezed(item.shape)[::order],
+                partial(_load, item, order, source),
+                unit,
+                _dimensions(item),
             )
         )
 
@@ -60,10 +91,13 @@ def netcdf3_variables(stream: IO[bytes]) -> list[Variable]:
     file = scipy.io.netcdf_file(stream, mmap=False)
     found = []
     for name, item in file.variables.items():
-        attributes = {key: getattr(item, key) for key in _PACKING if hasattr(item, key)}
         if item.data.dtype.kind in "fiu":
-            load, unit = partial(_unpacked, item.data, attributes), _text(vars(item), "units")
-            found.append(Variable(name, _squeezed(item.shape), load, unit, item.dimensions))
+            load, unit = partial(decoded, item.data, vars(item)), text(vars(item), "units")
+            found.append(
+                Variable(
+                    name, _squeezed(item.shape), load, unit, _of_longer_axes(item.dimensions, item.shape)
+                )
+            )
     return found
 
 
@@ -91,13 +125,20 @@ def archive_variables(archive: zipfile.ZipFile, source: str) -> list[Variable]:
         raise SettingsError(
             f"{source} is an archive or a workbook, but not NumPy's .npz. Save the record as CSV."
         )
-    return [each for name in names for each in numpy_variable(name[:-4], archive.open(name), source)]
+    try:
+        return [each for name in names for each in numpy_variable(name[:-4], archive.open(name), source)]
+    except NotImplementedError:
+        number = max(part.compress_type for part in archive.infolist())
+        method = {9: "Deflate64", 93: "Zstandard", 95: "xz", 98: "PPMd"}.get(number, f"ZIP's method {number}")
+        raise SettingsError(
+            f"{source} is compressed with {method}, which cannot be read here. Save it with numpy.savez_compressed."
+        ) from None
 
 
 def matlab_variables(stream: IO[bytes], source: str) -> list[Variable]:
     for _, shape, _ in scipy.io.whosmat(stream):
         require_size(source, shape)
-    if _unpacked_bytes(stream) > MAX_RECORD_BYTES:
+    if scipy.io.matlab.matfile_version(stream)[0] and _unpacked_bytes(stream) > MAX_RECORD_BYTES:
         raise SettingsError(f"{source} unpacks to more than {MAX_RECORD_BYTES // 10**6:,} MB.")
     stream.seek(0)
     return list(_fields("", scipy.io.loadmat(stream, simplify_cells=True)))
@@ -110,8 +151,8 @@ def array_variables(data: Any) -> list[Variable]:
         Variable(
             name,
             _squeezed(each.shape),
-            partial(_as_numbers, each),
-            "ns" if each.dtype.kind in "mM" else _text(each.attrs, "units", "unit"),
+            partial(_from_array, each),
+            "ns" if each.dtype.kind in "mM" else text(each.attrs, "units", "unit"),
             tuple(str(dimension) for dimension in each.dims if each.sizes[dimension] > 1),
         )
         for name, each in arrays
@@ -119,22 +160,31 @@ def array_variables(data: Any) -> list[Variable]:
     ]
 
 
-def _load(item: h5py.Dataset, order: int) -> Array:
-    values = _unpacked(item[()], {key: item.attrs[key] for key in _PACKING if key in item.attrs})
+def _load(item: h5py.Dataset, order: int, source: str) -> Array:
+    try:
+        values = decoded(item[()], item.attrs)
+    except OSError:
+        _require_filters(item, source)
+        raise
     return values if order == 1 else values.T
 
 
-def _unpacked(values: Array, attributes: Mapping[str, Any]) -> Array:
-    values = np.asarray(values)
-    if (
-        missing := np.isin(
-            values, [np.ravel(attributes[key])[0] for key in _PACKING[:2] if key in attributes]
-        )
-    ).any():
-        values = np.where(missing, np.nan, values)
-    if "scale_factor" in attributes or "add_offset" in attributes:
-        values = values * np.float64(attributes.get("scale_factor", 1)) + attributes.get("add_offset", 0)
-    return values
+def _require_filters(item: h5py.Dataset, source: str) -> None:
+    pipeline = item.id.get_create_plist()
+    for number, *_, own_name in map(pipeline.get_filter, range(pipeline.get_nfilters())):
+        if not h5py.h5z.filter_avail(number):
+            name = _FILTERS.get(number) or quoted(own_name.decode(errors="replace") or "unknown")
+            raise SettingsError(
+                f"{source} needs the compression filter {name} (number {number}), which is not installed. "
+                "Save it again with gzip, or set HDF5_PLUGIN_PATH to a folder that has the filter."
+            ) from None
+
+
+def _from_array(array: Any) -> Array:
+    # Once xarray has unpacked an array, its limits may still be those of the packed values.
+    is_unpacked = "scale_factor" in array.encoding or "add_offset" in array.encoding
+    attributes = {key: value for key, value in array.attrs.items() if not (is_unpacked and key in LIMITS)}
+    return decoded(_as_numbers(array), attributes)
 
 
 def _as_numbers(array: Any) -> Array:
@@ -147,11 +197,13 @@ def _dimensions(item: h5py.Dataset) -> tuple[str, ...]:
         names = [str(each[0].name).rpartition("/")[2] for each in item.dims]
     elif item.is_scale:
         names = [item.name.rpartition("/")[2]]
+    elif "DIMENSION_LABELS" in item.attrs:
+        names = [each.label or "unnamed" for each in item.dims]
     else:
-        names = (_text(item.attrs, "dims", "_dims") or _text(item.parent.attrs, "dims", "_dims")).split(",")
+        names = (text(item.attrs, "dims", "_dims") or text(item.parent.attrs, "dims", "_dims")).split(",")
     if len(names) != item.ndim or not all(names):
         return ()
-    return tuple(name.strip() for name, size in zip(names, item.shape, strict=True) if size != 1)
+    return _of_longer_axes(names, item.shape)
 
 
 def _fields(prefix: str, structure: dict[str, Any]) -> Iterator[Variable]:
@@ -175,16 +227,8 @@ def _unpacked_bytes(stream: IO[bytes]) -> float:
     return total
 
 
-def _text(attributes: Mapping[str, Any], *names: str) -> str:
-    value = next((attributes[name] for name in names if name in attributes), "")
-    value = value[0] if isinstance(value, np.ndarray) and value.shape == (1,) else value
-    return (
-        value.decode(errors="replace")
-        if isinstance(value, bytes)
-        else value
-        if isinstance(value, str)
-        else ""
-    )
+def _of_longer_axes(names: Sequence[str], shape: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(name.strip() for name, size in zip(names, shape, strict=True) if size != 1)
 
 
 def _squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -24,7 +24,6 @@ from enor.data.records.text import text_variables
 from enor.data.sizes import MAX_RECORD_BYTES, MAX_RECORDS, require_size
 from enor.errors import SettingsError
 
-_HDF5 = b"\x89HDF\r\n\x1a\n"
 _FORMATS = "A record is netCDF, HDF5, .mat, .npz, .npy, SEG-2, SEG-Y, Seismic Unix, TDMS, WAV or text."
 
 
@@ -91,13 +90,15 @@ def read_measurements(stream: IO[bytes], name: str, hints: Hints) -> list[Measur
             return _by_format(stream, head, size, source, hints)
     except SettingsError:
         raise
+    except MemoryError:
+        raise SettingsError(f"{source} needs more memory than there is, or is damaged.") from None
     except Exception:  # a damaged file makes these libraries raise nearly anything
         raise SettingsError(f"{source} is damaged or cut short, and cannot be read.") from None
 
 
 def _by_format(stream: IO[bytes], head: bytes, size: int, source: str, hints: Hints) -> list[Measurement]:
     notes: list[str] = []
-    if _HDF5 in (head[:8], head[512:520]):
+    if containers.is_hdf5(stream, size):
         with h5py.File(stream, "r") as file:
             variables = containers.hdf5_variables(file, source)
             if is_stored_record(file):
@@ -105,11 +106,13 @@ def _by_format(stream: IO[bytes], head: bytes, size: int, source: str, hints: Hi
             return [measurement(source, variables, hints)]
     if head.startswith((b"CDF\x01", b"CDF\x02")):
         variables = containers.netcdf3_variables(stream)
+    elif head.startswith(b"CDF\x05"):
+        raise SettingsError(f"{source} is netCDF in the form CDF-5. Convert it, as with: nccopy -k nc4")
     elif head.startswith(b"\x93NUMPY"):
         variables = containers.numpy_variable("array", stream, source)
     elif head.startswith(b"PK"):
         variables = containers.archive_variables(zipfile.ZipFile(stream), source)
-    elif head[126:128] in (b"IM", b"MI") and head[124:126] in (b"\0\1", b"\1\0"):
+    elif head[124:128] in (b"\0\1IM", b"\1\0MI") or containers.is_matlab_4(head):
         variables = containers.matlab_variables(stream, source)
     elif head.startswith(b"MATLAB"):
         raise EOFError

@@ -17,6 +17,7 @@ from enor.data.records.record import Measurement, Record, WaveRecord
 from enor.data.records.sensors.record import SensorRecord
 from enor.data.sizes import require_size
 from enor.errors import SettingsError
+from enor.support.arrays import Array
 from enor.text.scales import Scales
 
 _MARK = "enor_record"  # the attribute that holds all but the arrays
@@ -44,11 +45,17 @@ def record_bytes(record: Record) -> bytes:
         for number, each in enumerate(originals, 1):
             group = file.create_group(f"record_{number}")
             group.dimensions.update(dict(zip(("time", "x"), each.u.shape, strict=True)))
-            group.create_variable("u", ("time", "x"), data=each.u.astype(each.u.dtype.newbyteorder("=")))
+            group.create_variable("u", ("time", "x"), data=_in_a_type_of_netcdf(each.u))
             axes = {"time": (each.dt * np.arange(len(each.u)), "s"), "x": (each.positions, "m")}
             for name, (axis, unit) in axes.items():
                 group.create_variable(name, (name,), data=axis).attrs["units"] = unit * each.is_si
     return stream.getvalue()
+
+
+def _in_a_type_of_netcdf(u: Array) -> Array:
+    """It has floats of four and of eight bytes only."""
+    size = min(max(u.itemsize, 4), 8) if u.dtype.kind == "f" else u.itemsize
+    return u.astype(f"={u.dtype.kind}{size}", copy=False)
 
 
 def load_record(path: Path) -> Record:

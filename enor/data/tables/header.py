@@ -151,7 +151,7 @@ def _question_by_units(source: str, rows: Sequence[Row], chosen: Chosen) -> Sett
     )
     for row in islice(wordy, _MOST_GUESSED):
         named, cells = positions(row, chosen), row.uncommented().cells
-        guesses = {}
+        guesses: dict[int, str] = {}
         for group in ((THICKNESS, TOP, BOTTOM), (MODULUS, SPEED), (DENSITY,)):
             spare = (
                 []

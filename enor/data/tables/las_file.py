@@ -117,9 +117,9 @@ class LasFile:
                 # Never the text itself, which lasio would try as a path or an address.
                 return lasio.read(io.StringIO(text), ignore_data=True, mnemonic_case="upper")
         except Exception:  # a damaged header makes it raise nearly anything
-            line = self._sections["curves"].line
+            start = self._sections["curves"].line
             raise SettingsError(
-                f"{self._source}: its list of curves, from line {line}, is damaged."
+                f"{self._source}: its list of curves, from line {start}, is damaged."
             ) from None
 
     def _require_same_order(self, wanted: Sequence[Curve]) -> None:
