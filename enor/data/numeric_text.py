@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from enor.data.lines import numbered_lines
-from enor.data.sampling import CLOCK, clock_seconds, stated_step, stated_unit
+from enor.data.sampling import CLOCK, clock_seconds, is_monotonic, stated_step, stated_unit
 from enor.data.sizes import MAX_SAMPLES, require_size
 from enor.data.tables.cells import COMMENT, listed, quoted
 from enor.data.tables.decoding import decode
@@ -27,6 +27,7 @@ _MISSING = "", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "
 _WORD = re.compile(r'"[^"]*+"|\S++(?: [(\[][^()\[\]]*+[)\]])?')  # a unit in brackets stays with its name
 _UNIT = re.compile(r"-|[(\[].*|(?![txzuv]$)[^\W\d]{0,3}(?:/\w+)?|(?i:(?:milli|micro)?(?:volt|count)s?)")
 _TEXT = re.compile(r'[^\s,;|"=:+-]')
+_WITH_UNIT = re.compile(r"[+-]?[\d.,]+ ?[^\W\d_]+(?:/\w+)?")
 _CORNER = re.compile(r"t\b|t_|time|zeit|x[ _-]?(?:axis|value)", re.IGNORECASE)
 _QUOTED_OR_PLAIN = r'(?:^|{0})\s*+("[^"]*+"|[^{0}]*+)'
 
@@ -144,7 +145,10 @@ def _is_headings(cells: list[str], below: list[list[str]]) -> bool:
     corner = cells[next((i for i in range(len(cells)) if any(is_number(row[i]) for row in below)), 0)]
     if is_number(corner) or corner.lower() in _MISSING[1:]:
         return False
-    return sum(map(is_number, cells)) > _MOST_NARROW or bool(_CORNER.match(corner)) or _counts(cells[1:])
+    places = np.array([min(found.values(), key=abs) for found in map(readings, cells) if found])
+    if places.size > _MOST_NARROW and is_monotonic(places):
+        return True
+    return bool(_CORNER.match(corner)) or _counts(cells[1:])
 
 
 def _counts(cells: list[str]) -> bool:
@@ -165,8 +169,9 @@ def _numeric_columns(sample: list[list[str]], headings: list[str]) -> tuple[list
         if any(cell.lower() not in _MISSING and not is_number(cell) for cell in column)
         # Some oscilloscopes list their settings beside the first rows.
         and (i not in numeric or not any(column[len(column) // 2 :]))
+        and not _has_units(column)
     }
-    numeric = [i for i in numeric if i not in wordy] or numeric
+    numeric = [i for i in numeric if i not in wordy] or numeric or [0]
     clock = next((i for i in sorted(wordy) if all(map(CLOCK.search, cells[i]))), None)
     kept = [
         i
@@ -175,6 +180,15 @@ def _numeric_columns(sample: list[list[str]], headings: list[str]) -> tuple[list
     ]
     names = [headings[i] if headings else f"number {i + 1}" for i in sorted(wordy - {clock})]
     return kept, clock, [f"Ignored columns: {listed(names)}."] * bool(names)
+
+
+def _has_units(column: Sequence[str]) -> bool:
+    """Tell whether a column is data with a unit in each cell, which must not be passed over as words."""
+    parts = [units.split_quantity(cell.replace(",", ".")) for cell in column]
+    if not all(parts) or len(set(parts)) == 1:
+        return False
+    unit = parts[-1][1] if parts[-1] else ""
+    return any(units.in_si(unit, kind) for kind in (units.LENGTH, units.TIME, units.SPEED, "V"))
 
 
 def _decimal_mark(cells: list[str], separator: str) -> str:
@@ -227,10 +241,14 @@ def _headings(above: list[str], separator: str, width: int) -> list[str]:
             rows.append(cells[:width])
     if len(rows) > 1 and all(map(_is_unit, rows[0])):
         return [
-            f"{name} ({unit.strip('()[]')})" if unit.strip("-") and "(" not in name else name
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") and not _names_unit(name) else name
             for unit, name in zip(*rows[:2], strict=True)
         ]
     return rows[0] if rows else []
+
+
+def _names_unit(heading: str) -> bool:
+    return "(" in heading or bool(_WITH_UNIT.fullmatch(heading[:40]))
 
 
 def _is_unit(cell: str) -> bool:
@@ -281,5 +299,6 @@ def _row(source: str, number: int, cells: list[str], decimal: str, width: int, c
         elif cells[column].lower() not in _MISSING:
             raise SettingsError(
                 f"{source}, line {number}, column {column + 1}: {quoted(cells[column])} is not a number."
+                + " Units go in the heading." * bool(_WITH_UNIT.fullmatch(cells[column][:40]))
             )
     return row

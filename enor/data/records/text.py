@@ -27,8 +27,32 @@ _OTHER = {POSITION: TIME, TIME: POSITION}
 def text_variables(block: Block, source: str, hints: Hints) -> list[Variable]:
     if block.values.shape[1] < FEWEST_POSITIONS and (columns := _long_columns(block)):
         return _from_long(block, source, columns, hints.variable)
+    block = _with_time_first(block)
+    if block.headings and axis_named(block.headings[0]):
+        _require_filled(block, source, [0])
     found = _channels(block) if block.values.shape[1] < FEWEST_TIMES else _wide(block, hints.time_axis)
     return [*found, _variable("dt", np.array(block.step), "s")] if block.step else found
+
+
+def _with_time_first(block: Block) -> Block:
+    """Move a wide table's one column of times to the front, from the end."""
+    kinds = [(axis_named(heading) or ("",))[0] for heading in block.headings[:1] + block.headings[-1:]]
+    if kinds != ["", TIME] or len(block.headings) < FEWEST_TIMES:
+        return block
+    return block._replace(
+        headings=block.headings[-1:] + block.headings[:-1],
+        values=np.roll(block.values, 1, axis=1),
+        columns=block.columns[-1:] + block.columns[:-1],
+    )
+
+
+def _require_filled(block: Block, source: str, axes: list[int]) -> None:
+    if (gaps := np.argwhere(~np.isfinite(block.values[:, axes]))).size:
+        row, place = gaps[0]
+        raise SettingsError(
+            f"{source}, line {block.lines[row]}, column {block.columns[axes[place]]}: "
+            "the position or the time is missing."
+        )
 
 
 def _channels(block: Block) -> list[Variable]:
@@ -151,8 +175,7 @@ def _long_columns(block: Block) -> dict[str, tuple[int, str]] | None:
 def _from_long(block: Block, source: str, columns: dict[str, tuple[int, str]], wanted: str) -> list[Variable]:
     values, axes = block.values, [columns[kind][0] for kind in (TIME, POSITION)]
     headings = block.headings or [POSITION, TIME, "values"]
-    if not np.isfinite(values[:, axes]).all():
-        raise SettingsError(f"{source} has rows without a position or a time.")
+    _require_filled(block, source, axes)
     (times, rows), (positions, places) = (np.unique(values[:, i], return_inverse=True) for i in axes)
     require_size(source, (times.size, positions.size))
     if np.unique(rows * positions.size + places).size < rows.size:

@@ -84,6 +84,11 @@ FORMS = {
     "wide with both decimal marks": (wide(sep=";").replace(b".", b",", 500), Hints()),
     "long with words beside it": (long(index=False).replace(b"\n", b",ok\n"), Hints()),
     "wide with an unknown corner": (wide("Tiempo (us)"), Hints()),
+    "wide with the time last": (
+        pd.read_csv(io.BytesIO(wide())).iloc[:, ::-1].to_csv(index=False).encode(),
+        Hints(),
+    ),
+    "wide with a row of units": (wide().replace(b"\n", b"\n-" + b",V" * X.size + b"\n", 1), Hints()),
     "long with an index": (long(), Hints()),
 }
 
@@ -147,6 +152,9 @@ def zipped(name, content):
             wide().replace(repr(float(U[200, 7])).encode(), b"<b>"),
             'line 202, column 9: "<b>" is not a number',
         ),
+        (wide().replace(b"\n0.0,", b"\n,"), "line 2, column 1: the position or the time is missing"),
+        (wide().replace(b"\n0.0,", b"\n#DIV/0!,"), 'line 2, column 1: "#DIV/0!" is not'),
+        (b"x,t,u\n0 mm,0,1\n1 mm,0,2\n0 mm,1,1\n1 mm,1,2\n", "Units go in the heading"),
         (long(index=False) + long(index=False, header=False), "two rows for one position"),
         *((content[: len(content) // 2 + 7], "cut short") for content, _ in list(FORMS.values())[:10]),
     ],
