@@ -18,6 +18,7 @@ from enor.text.units import split_quantity
 LENGTH, TIME, FREQUENCY = (1, 0), (0, 1), (0, -1)
 _WITH_A_UNIT = {LENGTH: "3mm", TIME: "200us", FREQUENCY: "50kHz"}
 _LONGEST_TEXT = 4096
+_BETWEEN_ENDS = re.compile(r"(?<=\d)(?:-| ++- | *+(?:[–—;:]|to|\.\.+)| )")
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
@@ -201,9 +202,11 @@ class Numbers(Measured, param.Parameter):
 
 
 class Span(Numbers):
-    """Two numbers in either order."""
+    """Two numbers in either order, as in `1650, 1750`, `1650-1750` or `1650 to 1750`."""
 
     def convert(self, value: Any) -> str | tuple[float, ...]:
+        if isinstance(value, str) and "," not in value:
+            value = _BETWEEN_ENDS.sub(",", value, count=1)
         is_word = isinstance(value, str) and value.strip() in self.words
         return super().convert(
             value if is_word else sorted(_number(item, self.bounds) for item in items_of(value))
@@ -211,7 +214,7 @@ class Span(Numbers):
 
     @property
     def allowed(self) -> str:
-        return " or ".join([*self.words, "two different numbers"])
+        return " or ".join([*self.words, "two different numbers, as in 1650, 1750"])
 
 
 class Text(param.String):
