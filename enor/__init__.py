@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from enor.errors import EnorError, SettingsError
     from enor.mlda.pymc_step import MLDA
     from enor.model.own_field import ErrorField
-    from enor.results import Preview, Run, Sweep, load_run
+    from enor.results import Preview, Run, Sweep, load_run, load_sweep
     from enor.settings import Settings
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "Sweep",
     "calibrate",
     "load_run",
+    "load_sweep",
     "preview",
     "pymc_model",
     "resume",
@@ -48,6 +49,7 @@ _HOMES = {
     "sweep": "enor.api",
     "Sweep": "enor.results",
     "load_run": "enor.results",
+    "load_sweep": "enor.results",
     "pymc_model": "enor.api",
 }
 _importing = RLock()

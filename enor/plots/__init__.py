@@ -5,7 +5,9 @@ from enor.plots.bands import EMPTY, axis
 from enor.plots.catalogue import chart_of
 from enor.plots.chart import Chart
 from enor.plots.comparison import COMPARED, run_look
+from enor.plots.csv_files import chart_csv
 from enor.plots.diagnostics import DIAGNOSTICS_HEADINGS, diagnostics_rows, has_draws
+from enor.plots.every_chart import draw_charts, prediction_charts, sweep_charts, training_charts
 from enor.plots.fit import SOURCES
 from enor.plots.frames import Frame, frame_of
 from enor.plots.loss import LOSS_CHARTS, has_loss
@@ -29,8 +31,10 @@ __all__ = [
     "Marks",
     "against_l_gp",
     "axis",
+    "chart_csv",
     "chart_of",
     "diagnostics_rows",
+    "draw_charts",
     "frame_of",
     "has_draws",
     "has_loss",
@@ -41,6 +45,9 @@ __all__ = [
     "packet_labels",
     "packet_scores",
     "parameter_labels",
+    "prediction_charts",
     "run_look",
     "style",
+    "sweep_charts",
+    "training_charts",
 ]

@@ -10,7 +10,8 @@ from enor.plots.units import takes_units
 
 STIFF = style.Look("Stiffer layer", style.GREY, "band", alpha=0.45)
 SOFT = style.Look("Softer layer", style.GREY, "band", alpha=0.1)
-_LAYER = STIFF._replace(label="Layer: left edge and modulus")
+_LAYER = STIFF._replace(label="Layer")
+_MODULUS = "Modulus, over the stiffest layer's"
 _HALF_HEIGHT = 3.0  # in standard deviations of the field
 _ERROR = Axis("Error, in sd", ticks=((-2, "−2"), (0, "0"), (2, "2")))
 
@@ -18,7 +19,7 @@ _ERROR = Axis("Error, in sd", ticks=((-2, "−2"), (0, "0"), (2, "2")))
 @takes_units
 def bar_chart(data: xr.Dataset) -> Chart:
     thickness = data["layer_thickness"].values
-    modulus = data["layer_modulus"].values
+    modulus = data["layer_modulus"].values / data["layer_modulus"].values.max()
     right = np.cumsum(thickness) - thickness.sum() / 2
     height = np.full(thickness.size, _HALF_HEIGHT)
     columns = {
@@ -30,7 +31,8 @@ def bar_chart(data: xr.Dataset) -> Chart:
         "thickness": thickness,
         "modulus": modulus,
     }
-    slabs = Layer("slabs", _LAYER, columns, hover=(("Thickness", "thickness"), ("Modulus", "modulus")))
+    hover = ("Thickness", "thickness"), (_MODULUS, "modulus")
+    slabs = Layer("slabs", _LAYER, columns, hover=hover, shade_label=_MODULUS)
     field = draw.lines(style.ERROR_FIELD, axis(data, "midpoint"), values(data, "field"))
     plot = Plot([slabs, field._replace(role="spread")], position_axis(data), _ERROR)
     key = [STIFF, SOFT, style.ERROR_FIELD] if "field" in data else [STIFF, SOFT]

@@ -1,8 +1,6 @@
 """A chart as plain data: its axes, its layers with their columns, and its words."""
 
-import csv
-import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -25,6 +23,14 @@ class Layer(NamedTuple):
     role: Literal["", "mean", "band", "spread"] = ""
     hover: tuple[tuple[str, str], ...] = ()  # the label and the column of each row of its hover box
     palette: tuple[str, ...] = ()  # of an image, for values from 0 to 1
+    limits: tuple[float, float] = (0, 1)  # what those two values stand for
+    shade_label: str = ""  # what the colour of an image or of slabs shows
+    name: str = ""  # of its series in a CSV file, if the legend has none for it
+
+    @property
+    def is_spread(self) -> bool:
+        """Whether a magnification widens it."""
+        return self.role in ("band", "spread") and self.kind != "readout"
 
 
 class Axis(NamedTuple):
@@ -64,23 +70,25 @@ class Chart(NamedTuple):
         plots = [plot._replace(layers=list(map(_without_estimate, plot.layers))) for plot in self.plots]
         return self._replace(title=self.title.removesuffix(" (preview)"), plots=plots, caption=caption)
 
-    def to_csv(self, beside: Mapping[str, "Chart"] | None = None) -> str:
-        """Return a row for each point drawn, and for the 95% band of each chart `beside` this one.
+    def as_drawn(self) -> "Chart":
+        """Return the chart with its magnification applied to its columns."""
+        plots = [
+            plot._replace(layers=[_magnified(layer, plot, self.magnification) for layer in plot.layers])
+            for plot in self.plots
+        ]
+        return self._replace(plots=plots, magnification=1)
 
-        A band's upper edge is `y_upper`.
-        """
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["series", "x_label", "x", "y_label", "y", "y_upper"])
-        for plot in self.plots:
-            for layer in _named_layers(plot):
-                writer.writerows(_rows(layer.look.label, layer, plot))
-        for label, chart in (beside or {}).items():
-            plot = chart.plots[0]
-            for layer in plot.layers:
-                if layer.role == "band":
-                    writer.writerows(_rows(label, layer, plot))
-        return text.getvalue()
+
+def _magnified(layer: Layer, plot: Plot, factor: int) -> Layer:
+    if factor == 1 or not layer.is_spread:
+        return layer
+    mean = next(each.columns for each in plot.layers if each.role == "mean")
+    centre = np.interp(layer.columns["x"], mean["x"], mean["y"])
+    columns = {
+        name: values if name == "x" else centre + factor * (values - centre)
+        for name, values in layer.columns.items()
+    }
+    return layer._replace(columns=columns)
 
 
 def _without_estimate(layer: Layer) -> Layer:
@@ -89,12 +97,3 @@ def _without_estimate(layer: Layer) -> Layer:
 
 def _named_layers(plot: Plot) -> list[Layer]:
     return [layer for layer in plot.layers if layer.look.label and len(layer.columns["x"])]
-
-
-def _rows(series: str, layer: Layer, plot: Plot) -> Iterator[list[object]]:
-    columns = layer.columns
-    blank = [""] * len(columns["x"])
-    heights = columns.get("modulus", columns.get("y", blank))
-    for x, y, upper in zip(columns["x"], heights, columns.get("high", blank), strict=True):
-        if np.isfinite(x) and str(y) != "nan":
-            yield [series, plot.x.label, x, plot.y.label, y, upper]

@@ -70,7 +70,10 @@ def group_velocity_chart(data: xr.Dataset) -> Chart:
     layers = [
         draw.corners([0, omega.max(initial=0) or 0.1], [0, 1.2 * np.nanmax(speeds)]),
         *guessed(data),
-        *(draw.uprights(look._replace(label=""), at) for look, at in stops.items()),
+        *(
+            draw.uprights(look._replace(label=""), at)._replace(name=f"{look.label} band stop")
+            for look, at in stops.items()
+        ),
         *banded(data, "group_velocity", omega, frequency_symbol(data), (style.EXACT, "group_velocity_exact")),
     ]
     notes = ["How fast a packet travels."]

@@ -30,7 +30,8 @@ def lines(look: Look, x: Array, rows: Array | None) -> Layer:
 
 def whiskers(look: Look, x: Array, y: Array, error: Array) -> Layer:
     ends = np.column_stack([y - error, y + error, np.full(len(x), np.nan)])
-    return line(look._replace(label="", mark="solid", width=1.2), np.repeat(x, 3), ends.ravel())
+    bars = line(look._replace(label="", mark="solid", width=1.2), np.repeat(x, 3), ends.ravel())
+    return bars._replace(name=f"{look.label}: ends of the error bar")
 
 
 def stairs(look: Look, edges: Array, heights: Array) -> Layer:
@@ -51,10 +52,13 @@ def span(look: Look, start: float, end: float) -> Layer:
     return Layer("span", look, {"x": np.array([start]), "end": np.array([end])})
 
 
-def image(x: Array, y: Array, values: Array, palette: tuple[str, ...], limits: tuple[float, float]) -> Layer:
-    """Draw `values` of shape (y, x), with the `palette` spread between the `limits`."""
+def image(
+    label: str, x: Array, y: Array, values: Array, palette: tuple[str, ...], limits: tuple[float, float]
+) -> Layer:
+    """Draw `values` of shape (y, x), which the `label` names, with the `palette` spread between the `limits`."""
     low, high = limits
-    return Layer("image", UNSEEN, {"x": x, "y": y, "image": (values - low) / (high - low)}, palette=palette)
+    columns = {"x": x, "y": y, "image": (values - low) / (high - low)}
+    return Layer("image", UNSEEN, columns, palette=palette, limits=limits, shade_label=label, name=label)
 
 
 def readout(x_label: str, x: Array, y: Array, rows: Mapping[str, Array | None]) -> Layer:

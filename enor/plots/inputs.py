@@ -32,7 +32,7 @@ def record_chart(data: xr.Dataset) -> Chart:
     outlines = [(x[[0, -1, -1, 0, 0]], each[[0, 0, 1, 1, 0]]) for each in ends]
     across, along = (np.concatenate([np.append(each[i], np.nan) for each in outlines]) for i in (0, 1))
     layers = [
-        draw.image(x, time, u / limit, style.BLUE_TO_RED, (-1, 1)),
+        draw.image("Signal", x, time, u, style.BLUE_TO_RED, (-limit, limit)),
         draw.line(_HELD_BACK, across, along),
     ]
     plot = Plot(layers, position_axis(data), Axis(labelled("Time t", data, TIME)))
@@ -43,7 +43,9 @@ def record_chart(data: xr.Dataset) -> Chart:
 def spectrum_chart(data: xr.Dataset) -> Chart:
     k, omega = axis(data, "record_k"), axis(data, "record_omega")
     layers = [
-        draw.image(k, omega, data["record_spectrum"].values, style.WHITE_TO_BLACK, (-_DECIBELS, 10)),
+        draw.image(
+            "Power (dB)", k, omega, data["record_spectrum"].values, style.WHITE_TO_BLACK, (-_DECIBELS, 10)
+        ),
         draw.lines(_BAND, k[[0, -1]], np.repeat(data["record_band"].values[:, None], 2, axis=1)),
         *banded(data.drop_vars("frequency_nor", errors="ignore"), "frequency", axis(data, "k"), "k"),
     ]
@@ -77,7 +79,7 @@ def speed_image_chart(data: xr.Dataset) -> Chart:
     if "omega" in learnt.coords:
         learnt = learnt.sel(omega=slice(*data["record_band"].values))
     layers = [
-        draw.image(cycles, speeds, data["speed_image"].values, style.WHITE_TO_BLACK, (0, 1.4)),
+        draw.image("Coherence", cycles, speeds, data["speed_image"].values, style.WHITE_TO_BLACK, (0, 1.4)),
         draw.uprights(_BAND, list(data["record_band"].values / turn)),
         *banded(learnt, "phase_velocity", axis(learnt, "omega") / turn, "f"),
     ]

@@ -7,7 +7,6 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-import numpy as np
 from bokeh.models import HoverTool
 from bokeh.models.annotations import Legend, LegendItem, Title
 
@@ -26,11 +25,11 @@ def as_holoviews(chart: Chart) -> hv.Overlay | hv.Layout:
     if chart.magnification > 1:
         caption += " " + MAGNIFIED.format(chart.magnification)
     overlays = []
-    for number, plot in enumerate(chart.plots):
+    for number, plot in enumerate(chart.as_drawn().plots):
         is_first, is_last = number == 0, number == len(chart.plots) - 1
         # HoloViews links the axes that have the same dimension. Here only x is shared.
         y = hv.Dimension("y", label=plot.y.label)
-        elements = [_element(_magnified(layer, plot, chart.magnification), y) for layer in plot.layers]
+        elements = [_element(layer, y) for layer in plot.layers]
         overlay = hv.Overlay(elements).opts(
             title=chart.title if is_first else "",
             frame_width=_WIDTH,
@@ -45,18 +44,6 @@ def as_holoviews(chart: Chart) -> hv.Overlay | hv.Layout:
         )
         overlays.append(overlay)
     return overlays[0] if len(overlays) == 1 else hv.Layout(overlays).cols(1)
-
-
-def _magnified(layer: Layer, plot: Plot, factor: int) -> Layer:
-    if factor == 1 or layer.role not in ("band", "spread") or layer.kind == "readout":
-        return layer
-    mean = next(each.columns for each in plot.layers if each.role == "mean")
-    centre = np.interp(layer.columns["x"], mean["x"], mean["y"])
-    columns = {
-        name: values if name == "x" else centre + factor * (values - centre)
-        for name, values in layer.columns.items()
-    }
-    return layer._replace(columns=columns)
 
 
 def _element(layer: Layer, y: hv.Dimension) -> Any:

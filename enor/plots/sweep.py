@@ -91,7 +91,8 @@ def preview_score_chart(scores: xr.Dataset, planned: tuple[float, ...], which: s
         at = axis(scores, "l_gp")[: sampled.size]
         dots = draw.line(look._replace(label="", mark="dot"), at, sampled)
         layers += [draw.line(look, l_gp, y), draw.whiskers(look, l_gp, y, preview_error)]
-        layers += [dots, draw.whiskers(look, at, sampled, error)]
+        of_runs = look._replace(label=f"{look.label}, sampled")
+        layers += [dots._replace(name=of_runs.label), draw.whiskers(of_runs, at, sampled, error)]
     if lines:
         layers.append(draw.readout("l_gp", l_gp, anchor, {look.label: y for look, (y, _) in lines.items()}))
     if which.endswith("crps") and l_gp.size >= len(planned):

@@ -39,7 +39,7 @@ def _trace(groups: xr.DataTree | None, name: str, chains: int, tune: int, total:
     if not paths.size:
         x, middle = np.array([-tune, total]), np.zeros(2)
     layers = [
-        draw.span(style.BURN_IN._replace(label=""), -tune, 0),
+        draw.span(style.BURN_IN._replace(label=""), -tune, 0)._replace(name=style.BURN_IN.label),
         draw.line(style.UNSEEN, np.array([-tune, total]), middle[[-1, -1]]),
         *(draw.line(style.chain_look(i), x[: len(path)], path) for i, path in enumerate(paths)),
         draw.readout("Draw", x, middle, {style.chain_look(i).label: p for i, p in enumerate(paths[:8])}),

@@ -5,6 +5,7 @@ from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
 from enor.results.advice import Advice, advice_text, advise_l_gp
+from enor.results.lammps import LAMMPS_SCRIPT, WITHOUT_LOSS
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
@@ -29,9 +30,11 @@ __all__ = [
     "ESS_NEEDED",
     "GOOD",
     "HOLDS_IN_PART",
+    "LAMMPS_SCRIPT",
     "PAPER_DIVISORS",
     "RECIPE",
     "R_HAT_LIMIT",
+    "WITHOUT_LOSS",
     "WRONG_TRUTH",
     "Advice",
     "Preview",

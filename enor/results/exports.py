@@ -19,6 +19,14 @@ from enor.support.arrays import Array
 from enor.text.scales import Scales
 
 _KERNELS = 400  # draws behind the mean group velocity
+_COLUMNS = {
+    "mean": "Of the kernels alone, without the model's error. Another solver needs this one. No plot has it.",
+    "q025, q975": "The 95% band with the model's error, widened where it would not hold `mean`.",
+    "plotted_mean, plotted_q025, plotted_q975": (
+        "The mean and the 95% band with the model's error, as the plots have them. The plots may use other "
+        "prefixes, such as mm, and the kernel's plot says if it magnifies its band."
+    ),
+}
 
 
 def export_tables(
@@ -26,7 +34,7 @@ def export_tables(
 ) -> dict[str, bytes]:
     """Return each file's content by its name.
 
-    A `mean` is that of the kernels alone, which is what another solver needs. The bands have the model error too.
+    A `mean` is that of the kernels alone, which is what another solver needs. The plots' have the model error too.
     """
     scales = predictor.options.scales
     if data is None or "group_velocity_band" not in data or data.attrs.get("from_burn_in"):
@@ -47,8 +55,8 @@ def export_tables(
     kernels = {"kernel": weights.mean(axis=0), "damping": model.damping_weights(free.mean(axis=0))}
     for name, mean in kernels.items():
         if mean is not None:
-            columns = _with_band(name, mean / model.grid.dx, data[f"{name}_band"].values, scales)
-            tables[f"{name}.csv"] = {"z": model.bond_lengths * scales.length} | columns
+            own, plotted = _columns(name, mean / model.grid.dx, _as_plotted(name, data), scales)
+            tables[f"{name}.csv"] = {"z": model.bond_lengths * scales.length} | own | plotted
     tables |= _against_frequency(model, free[:: len(free) // _KERNELS + 1], data, scales)
     about = {
         "units": "SI" if scales.is_si else "those of the run's plots",
@@ -57,6 +65,7 @@ def export_tables(
         "horizon": model.grid.horizon * scales.length,
         "long_wave_speed": model.long_wave_of(weights.mean(axis=0)).speed * scales.factor(1, -1),
         **about_run,
+        "columns": _COLUMNS | _unlike_the_plots(model, scales, list(errors)),
     }
     contents = {
         name: pd.DataFrame(columns).to_csv(index=False, float_format="%.12g", lineterminator="\n")
@@ -66,11 +75,33 @@ def export_tables(
     return {name: text.encode() for name, text in contents.items()}
 
 
-def _with_band(name: str, mean: Array, band: Array, scales: Scales) -> dict[str, Array]:
-    low, *_, high = band.astype(float)
-    values = {"mean": mean, "q025": np.minimum(low, mean), "q975": np.maximum(high, mean)}
+def _unlike_the_plots(model: NonlocalModel, scales: Scales, errors: list[str]) -> dict[str, str]:
+    notes = {}
+    if scales != Scales():
+        notes["C0, C1, …"] = f"The plots of the draws show these divided by {scales.factor(2, -2):.12g}."
+        if "ln_l_gp" in errors:
+            notes["ln_l_gp"] = f"The plots of the draws show this less ln({scales.length:.12g})."
+    if not model.damping:
+        notes["phase_velocity.csv, attenuation.csv"] = (
+            "Without loss these have no plot. They follow from the group velocity's realisations."
+        )
+    return notes
+
+
+def _as_plotted(name: str, data: xr.Dataset) -> tuple[Array, Array]:
+    """Return the mean and the quantiles of the curve's realisations."""
+    return data[f"{name}_mean"].values, data[f"{name}_band"].values
+
+
+def _columns(
+    name: str, mean: Array, plotted: tuple[Array, Array], scales: Scales
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Return the columns that go with the `mean` of the kernels alone, and those of the plot."""
     factor = scales.factor(*CURVES[name].unit or (0, 0))
-    return {key: value * factor for key, value in values.items()}
+    centre, (low, *_, high) = (factor * each.astype(float) for each in plotted)
+    mean = factor * mean
+    own = {"mean": mean, "q025": np.minimum(low, mean), "q975": np.maximum(high, mean)}
+    return own, {"plotted_mean": centre, "plotted_q025": low, "plotted_q975": high}
 
 
 def _against_frequency(
@@ -80,13 +111,14 @@ def _against_frequency(
     omega = data["omega"].values
     if model.damping:
         curves = [realisation_curves(model, model.uniform(each), omega) for each in free]
-        bands = {name: data[f"{name}_band"].values for name in curves[0]}
+        spreads = {name: _as_plotted(name, data) for name in curves[0]}
     else:
         speeds = [np.interp(omega, *model.pass_band(each), right=0) for each in model.weights(free)]
         curves = [lossless_curves(omega, each) for each in speeds]
         members = [lossless_curves(omega, each) for each in data["group_velocity_ensemble"].values]
-        bands = {name: Ensemble(np.array([each[name] for each in members])).band for name in curves[0]}
-        bands["group_velocity"] = data["group_velocity_band"].values
+        ensembles = {name: np.array([each[name] for each in members]) for name in curves[0]}
+        spreads = {name: (each.mean(axis=0), Ensemble(each).band) for name, each in ensembles.items()}
+        spreads["group_velocity"] = _as_plotted("group_velocity", data)
     more = {}
     for name in ("record_band", "loss_band"):
         if name in data:
@@ -95,7 +127,8 @@ def _against_frequency(
     if scales.is_si:
         more["frequency"] = omega / scales.time / (2 * np.pi)
     tables = {}
-    for name, band in bands.items():
+    for name, spread in spreads.items():
         mean = np.mean([each[name] for each in curves], axis=0)
-        tables[f"{name}.csv"] = {"omega": omega / scales.time} | _with_band(name, mean, band, scales) | more
+        own, plotted = _columns(name, mean, spread, scales)
+        tables[f"{name}.csv"] = {"omega": omega / scales.time} | own | more | plotted
     return tables

@@ -86,6 +86,13 @@ def is_claimed(folder: Path) -> bool:
     return False
 
 
+def holds(folder: Path, name: str) -> bool:
+    try:
+        return (folder / name).is_file()
+    except OSError as error:
+        raise RunFolderError(f"Cannot read {folder}: {error.strerror}.") from None
+
+
 def require_new_file(path: Path) -> None:
     if os.path.lexists(path):
         raise RunFolderError(f"{path} already exists. Choose a new name.")

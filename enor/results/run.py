@@ -15,6 +15,7 @@ from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
 from enor.results.display import run_html
 from enor.results.exports import export_tables
+from enor.results.lammps import lammps_files
 from enor.results.own_drive import waves_in_units
 from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
@@ -105,13 +106,15 @@ class Run:
         packet = packet_at(plan_for(self.settings).predictor, _kept_draws(self), omega, map_here)
         return packet.assign_attrs(error=self.settings["model.error"])
 
-    def export(self, folder: str | Path) -> Path:
+    def export(self, folder: str | Path, *, lammps: bool = False) -> Path:
         """Write the draws, the kernels and the waves' speeds as CSV files, in SI units if the input had units.
 
         Parameters
         ----------
         folder : str or Path
             A new or empty folder.
+        lammps : bool, default False
+            Also write `in.lammps` and `data.lammps`, which run the mean kernel in LAMMPS. They leave out any loss.
 
         Returns
         -------
@@ -122,9 +125,11 @@ class Run:
         Examples
         --------
         >>> (run.export("exported") / "kernel.csv").read_text().splitlines()[0]
-        'z,mean,q025,q975'
+        'z,mean,q025,q975,plotted_mean,plotted_q025,plotted_q975'
         """
         contents = exported_files(self)
+        if lammps:
+            contents |= lammps_files(plan_for(self.settings).predictor, _kept_draws(self), self.predictions)
         files.require_empty(folder := Path(folder))
         for name, content in contents.items():
             files.write_whole(folder / name, content)
@@ -234,6 +239,8 @@ def load_run(folder: str | Path, *, error: Any = None) -> Run:
     'finished'
     """
     folder = Path(folder)
+    if files.holds(folder, files.SWEEP_PLAN):
+        raise RunFolderError(f"{folder} is a sweep. Open it with `enor.load_sweep`, or name one of its runs.")
     summary, settings = files.read_summary(folder), with_own_error_again(read_settings(folder), error)
     needed = summary["status"] == "finished"
     draws, predictions = (

@@ -19,6 +19,7 @@ from enor.results.scores_by_l_gp import sweep_scores, table_rows
 from enor.settings import Settings, as_text, differences, scaled, scales_of
 from enor.settings.inputs import found_from
 from enor.settings.kinds import Numbers
+from enor.settings.own_error import with_own_error_again
 from enor.settings.values import stored_values
 
 MAX_VALUES = 64
@@ -173,7 +174,7 @@ def run_folder(folder: Path, l_gp: float) -> Path:
 
 
 def is_sweep(folder: Path) -> bool:
-    return (folder / files.SWEEP_PLAN).is_file()
+    return files.holds(folder, files.SWEEP_PLAN)
 
 
 def read_plan(folder: Path) -> dict[str, Any]:
@@ -202,16 +203,35 @@ def write_plan(sweep: Sweep) -> None:
     files.write_whole(sweep.folder / files.SWEEP_TABLE, sweep.to_csv().encode())
 
 
-def load_sweep(folder: Path) -> Sweep:
+def load_sweep(folder: str | Path, *, error: Any = None) -> Sweep:
+    """Read a sweep's folder, finished or not, into memory.
+
+    Parameters
+    ----------
+    folder : str or Path
+        As written by `sweep`, `Sweep.save`, `enor sweep` or the dashboard.
+    error : callable or ErrorField, optional
+        Your own, if the sweep was made with one. Only new predictions need it.
+
+    Examples
+    --------
+    >>> enor.load_sweep(sweep.folder).values == sweep.values
+    True
+    """
+    if not is_sweep(folder := Path(folder)):
+        if files.holds(folder, files.SUMMARY):
+            raise RunFolderError(f"{folder} is one run, not a sweep. Open it with `enor.load_run`.")
+        raise RunFolderError(f"{folder} is not a sweep's folder: it has no {files.SWEEP_PLAN}.")
     plan, runs = read_plan(folder), {}
     try:
         settings = planned_settings(folder, plan)
         values = sweep_values(settings, plan["l_gp"])
-    except SettingsError as error:
-        raise RunFolderError(f"The sweep in {folder} is damaged. {error}") from None
+    except SettingsError as fault:
+        raise RunFolderError(f"The sweep in {folder} is damaged. {fault}") from None
+    settings = with_own_error_again(settings, error)
     for l_gp in values:
         path = run_folder(folder, l_gp)
         if (path / files.SUMMARY).exists() and files.read_summary(path)["status"] == "finished":
-            runs[l_gp] = load_run(path)
+            runs[l_gp] = load_run(path, error=error)
     status = "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
     return Sweep(folder, settings, values, runs, status, plan.get("error"))

@@ -19,6 +19,7 @@ def parser() -> argparse.ArgumentParser:
     # Not at the top, since `program` must come before NumPy.
     from enor_app.cli import (
         export,
+        figures,
         handout,
         predict,
         report,
@@ -44,6 +45,7 @@ def parser() -> argparse.ArgumentParser:
         resume,
         sweep,
         export,
+        figures,
         predict,
         simulate,
         reproduce,

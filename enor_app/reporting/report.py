@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import xarray as xr
 from markupsafe import Markup
 
 from enor import plots
@@ -11,7 +10,6 @@ from enor.plots import Chart, chart_of, frame_of
 from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, departures_from, what_was_read
 from enor.text import wording
-from enor.text.specimens import Specimen
 from enor_app.reporting.charts import trace_arguments
 from enor_app.reporting.markup import asset, group, joined, table, tag
 from enor_app.reporting.scripts import CHART_SCRIPTS, offline_page, stored_parts
@@ -47,7 +45,7 @@ def _run_parts(run: Run) -> list[Markup]:
     parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice) for outcome in outcomes]
     parts.append(table(("Figure", "Value"), wording.run_figures(run.summary).items()))
     if run.predictions is not None:
-        parts += [tag("h2", "Predictions"), gallery(_prediction_charts(run.predictions))]
+        parts += [tag("h2", "Predictions"), gallery(plots.prediction_charts(run.predictions).values())]
     if (draws := run.draws) is not None and plots.has_draws(draws):
         names = plots.labels_in(draws)
         charts = [
@@ -59,21 +57,6 @@ def _run_parts(run: Run) -> list[Markup]:
         diagnostics = table(plots.DIAGNOSTICS_HEADINGS, plots.diagnostics_rows(draws))
         parts += [tag("h2", "The sampler"), gallery(charts), diagnostics]
     return parts
-
-
-def _prediction_charts(data: xr.Dataset) -> list[Chart]:
-    specimen = Specimen.of(data.attrs)
-    names = [name for name in specimen.input_charts + specimen.layer_charts if name != "localisation"]
-    if plots.has_loss(data):
-        names = [name for name in names if name != "measured_velocity"] + list(plots.LOSS_CHARTS)
-    charts = [chart_of(name, data) for name in (*names, "kernel", "group_velocity", "dispersion")]
-    for packet, label in enumerate(plots.packet_labels(data)):
-        chart = chart_of("packet", data, packet)
-        charts.append(chart if label in chart.title else chart._replace(title=f"{chart.title}: {label}"))
-    charts += [chart_of("load_scores", data, plots.EMPTY, score) for score in ("crps", "coverage")]
-    if "compliance_median" in data:
-        charts.append(chart_of("field", data))
-    return charts
 
 
 def _sweep_parts(sweep: Sweep) -> list[Markup]:
@@ -88,12 +71,7 @@ def _sweep_parts(sweep: Sweep) -> list[Markup]:
         parts += [
             tag("h2", "If only one purpose matters"),
             table(("Purpose", "l_gp", "Why"), advice, "prose"),
-            gallery(
-                [
-                    *(chart_of("score", sweep.scores, sweep.values, which) for which in plots.SCORE_CHARTS),
-                    chart_of("best", sweep.scores, sweep.values),
-                ]
-            ),
+            gallery(plots.sweep_charts(sweep.scores, sweep.values).values()),
             table(("l_gp", *headings), ([named[l_gp], *row.values()] for l_gp, row in figures.items())),
         ]
     return parts

@@ -4,6 +4,7 @@ import csv
 import io
 from pathlib import Path
 
+from enor.plots import chart_csv
 from enor.results.folder import write_whole
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.markup import table, tag
@@ -38,5 +39,5 @@ def write_reproduction(folder: Path, reduced: bool) -> None:
             parts += [tag("h2", f"{title}: the {bar} bar"), gallery(charts)]
             for number, chart in enumerate(charts, start=1):
                 name = file_name(f"{bar} {title} {number}".lower(), ".csv")
-                write_whole(folder / "figures" / name, chart.to_csv().encode())
+                write_whole(folder / "figures" / name, chart_csv(chart).encode())
     write_whole(folder / PAGE, page("ENOR: the paper, reproduced", parts).encode())

@@ -6,6 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from enor.plots import chart_csv
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.markup import group, tag
 from enor_app.session.downloads import Download
@@ -34,7 +35,7 @@ def _as_csv(shown: Card, moment: str) -> Download | None:
         return None
     beside = {look.label: each.chart for look, each in shown.beside.items() if each}
     return Download(
-        file_name(drawn.chart.title.lower(), ".csv"), drawn.chart.to_csv(beside).encode("utf-8-sig")
+        file_name(drawn.chart.title.lower(), ".csv"), chart_csv(drawn.chart, beside).encode("utf-8-sig")
     )
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 import enor
 from enor import plots
-from enor.plots import chart_of
+from enor.plots import chart_csv, chart_of
 from enor_app.server.run_store import EXAMPLES
 
 
@@ -46,7 +46,9 @@ def test_a_magnified_kernel_is_saved_true_to_scale(examples):
     data = examples["long-range"].predictions
     chart = chart_of("kernel", data, still=True)
     assert chart.magnification > 1
-    saved = [float(row["y"]) for row in csv.DictReader(io.StringIO(chart.to_csv())) if row["series"] == "95%"]
+    saved = [
+        float(row["y"]) for row in csv.DictReader(io.StringIO(chart_csv(chart))) if row["series"] == "95%"
+    ]
     np.testing.assert_allclose(saved, data["kernel_band"][0], rtol=1e-6)
 
 

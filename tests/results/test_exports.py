@@ -1,3 +1,4 @@
+import io
 import json
 import runpy
 from pathlib import Path
@@ -5,15 +6,18 @@ from pathlib import Path
 import holoviews as hv
 import numpy as np
 import pandas as pd
+import pint
 import pytest
 import xarray as xr
 
 import enor
 from enor.data.drive import read_drive
 from enor.data.tables import example_tables
+from enor.plots import chart_csv, chart_of, prediction_charts
 from enor_app.cli import main
 from tests.references.problems import SMALL
 
+STORED, UNITS = Path(__file__).parent / "stored", pint.get_application_registry()
 # Aluminium and brass, 1 mm each.
 SPEED = ((1 / 70e9 + 1 / 100e9) / 2 * (2700 + 8500) / 2) ** -0.5
 
@@ -55,6 +59,44 @@ def test_the_export_is_in_si_and_its_files_agree(laminate, tmp_path, capsys):
     )
     assert (kernel["q025"] < kernel["q975"]).all()
     assert main(["export", str(laminate.folder), "--out", str(tmp_path / "out")]) == 2
+
+
+def in_si(values, label):
+    """Convert by the unit in an axis label. Cycles become radians."""
+    unit = label.partition(" (")[2].removesuffix(")")
+    return UNITS.Quantity(values.to_numpy(), unit).to_base_units().magnitude * (
+        2 * np.pi if "Hz" in unit else 1
+    )
+
+
+@pytest.mark.parametrize("source", ["laminate", "format-3", "format-6", "format-7"])
+def test_each_plotted_column_is_what_its_plot_shows(source, request, tmp_path):
+    run = request.getfixturevalue(source) if source == "laminate" else enor.load_run(STORED / source)
+    charts, folder = prediction_charts(run.predictions), run.export(tmp_path)
+    notes = " ".join(json.loads((folder / "about.json").read_bytes())["columns"])
+    for name in {path.stem for path in folder.glob("*.csv")} - {"draws"}:
+        if name not in charts:
+            assert f"{name}.csv" in notes
+            continue
+        table, plotted = (
+            pd.read_csv(folder / f"{name}.csv"),
+            pd.read_csv(io.StringIO(chart_csv(charts[name]))),
+        )
+        mean, band = (plotted[plotted["series"] == series] for series in ("ENOR mean", "95%"))
+        x_label, y_label = mean[["x_label", "y_label"]].iloc[0]
+        table = table[: len(mean)]  # a plot of loss ends with the learnt band
+        np.testing.assert_allclose(table.iloc[:, 0], in_si(mean["x"], x_label), rtol=1e-6)
+        for column, values in {"mean": mean["y"], "q025": band["y"], "q975": band["y_upper"]}.items():
+            np.testing.assert_allclose(table[f"plotted_{column}"], in_si(values, y_label), rtol=1e-6)
+            assert f"plotted_{column}" in notes
+
+
+def test_the_export_says_how_its_coefficients_differ_from_the_plotted_ones(laminate, tmp_path):
+    note = json.loads((laminate.export(tmp_path) / "about.json").read_bytes())["columns"]["C0, C1, …"]
+    exported = pd.read_csv(tmp_path / "draws.csv").query("chain == 0")["C3"] / float(note.split()[-1][:-1])
+    traces = chart_of("traces", laminate.draws, ["Coef. 3"], 4, 30, 60)
+    plotted = pd.read_csv(io.StringIO(chart_csv(traces))).query("series == 'Chain 1' and x >= 0")
+    np.testing.assert_allclose(exported, plotted["y"])
 
 
 def test_the_exported_kernel_carries_waves_as_the_layers_do_in_the_solver_of_the_docs(laminate, tmp_path):

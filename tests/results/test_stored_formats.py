@@ -11,7 +11,6 @@ import xarray as xr
 import enor
 from enor.jobs import Job
 from enor.jobs.job import start_or_resume
-from enor.results import load_sweep
 from enor_app.reporting.report import report_html
 from tests.references.problems import SMALL
 from tests.references.verdicts import trust_if_converged
@@ -61,7 +60,11 @@ def test_a_stored_run_with_damping_opens_whole(folder, tmp_path):
 
 
 def test_a_stored_sweep_opens():
-    assert load_sweep(SWEEP).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
+    assert enor.load_sweep(str(SWEEP)).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
+    with pytest.raises(enor.EnorError, match=r"is a sweep.*enor\.load_sweep"):
+        enor.load_run(SWEEP)
+    with pytest.raises(enor.EnorError, match="is one run, not a sweep"):
+        enor.load_sweep(LOSSY)
 
 
 @pytest.mark.parametrize("folder", [*OF_BARS, RECORD, LOSSY, SENSORS])

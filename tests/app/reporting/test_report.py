@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import enor
+from enor.plots import chart_csv
 from enor.plots.packets import packet_chart
 from enor_app.cli import main
 from enor_app.server.run_store import Labels, write_labels
@@ -20,7 +21,7 @@ SCRIPTS = Path(__file__).parents[3] / "docs" / "examples"
 
 
 def test_a_charts_csv_holds_the_numbers_drawn(small_run):
-    rows = list(csv.DictReader(io.StringIO(packet_chart(small_run.predictions, 1).to_csv())))
+    rows = list(csv.DictReader(io.StringIO(chart_csv(packet_chart(small_run.predictions, 1)))))
     band = np.array(
         [[row["x"], row["y"], row["y_upper"]] for row in rows if row["series"] == "95%"], dtype=float
     )
