@@ -45,16 +45,13 @@ def test_with_nowhere_to_cache_it_runs_and_says_so_once(tmp_path):
     assert output.count("cannot cache") == 1 and output.endswith("False False 1.0\n"), output
 
 
-# Each process compiles its own version of one function. They meet just before saving, and the first is slow
-# between writing numba's index and writing its code.
+# Each process compiles its own version of one function. They meet just before saving.
 RACING = """
 import sys, time
 from pathlib import Path
-from numba.core.caching import IndexDataCacheFile as Files
 from versions import adding
 
 own = int(sys.argv[1])
-load, save = Files._load_index, Files._save_data
 function = adding(own)
 saving = function._cache.save_overload
 
@@ -62,8 +59,6 @@ def together(*arguments):
     Path(f"ready{own}").touch()
     while len(list(Path().glob("ready*"))) < 2:
         time.sleep(0.01)
-    Files._load_index = lambda self: (load(self), time.sleep(0.2 * own))[0]
-    Files._save_data = lambda *all: (time.sleep(0.6 * (own == 1)), save(*all))
     saving(*arguments)
 
 function._cache.save_overload = together

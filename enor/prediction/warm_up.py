@@ -31,7 +31,7 @@ from enor.problem import Parameters, Problem
 def is_compiled() -> bool:
     if (folder := cache_folder()) is None:
         _say_that_nothing_is_cached()
-    return folder is not None and any(Path(folder).glob("vector_clenshaw*.nbi"))
+    return folder is not None and any(Path(folder).glob("vector_clenshaw*.code"))
 
 
 @cache
