@@ -9,7 +9,7 @@ from typing import Any, Literal, overload
 
 from enor.errors import CalibrationError, SettingsError
 from enor.execution import WorkerPool, map_here
-from enor.jobs import AnyJob, Job, SweepJob, finished_run, follow, resume_job
+from enor.jobs import AnyJob, Job, SweepJob, finished_run, follow, resume_job, stop_and_save
 from enor.jobs.background_run import BackgroundRun
 from enor.previews import levels_of
 from enor.results import Preview, Run, Sweep, previews_of
@@ -71,7 +71,8 @@ def calibrate(
     blocking : bool, default True
         If false, return at once with a handle that has `run`, `wait()` and `stop()`.
     workers : int, optional
-        How many processes to use; by default one for each core. It never changes the result.
+        How many processes to use; by default one for each core. It never changes the result. In a process
+        that may have no children, such as a worker of `multiprocessing.Pool`, they are threads, by default one.
     scheduler : str, optional
         The address of a Dask scheduler to work on, in place of this machine.
 
@@ -259,7 +260,6 @@ def _finish(job: AnyJob) -> None:
             raise
         print("Interrupted. The results so far are returned; save them to resume later.", file=sys.stderr)
     finally:
-        job.stop()
-        job.wait()
+        stop_and_save(job)
     if job.status == "failed":
         raise CalibrationError(job.error)

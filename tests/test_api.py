@@ -112,6 +112,21 @@ def test_interrupting_keeps_the_draws(out, small_run, tmp_path, monkeypatch):
     )
 
 
+def test_a_second_interrupt_while_the_draws_are_saved_does_not_lose_them(monkeypatch, capsys):
+    wait, interrupts = Job.wait, []
+
+    def interrupted_twice(job, seconds=None):
+        if len(interrupts) < 2 and job.result.summary["draws"] >= 10:
+            interrupts.append(seconds)
+            raise KeyboardInterrupt
+        return wait(job, seconds)
+
+    monkeypatch.setattr(Job, "wait", interrupted_twice)
+    summary = enor.calibrate(ENDLESS, workers=1).summary
+    assert (summary["status"], summary["draws"] >= 10, interrupts[1]) == ("stopped", True, None)
+    assert "The draws are being saved" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [

@@ -1,18 +1,20 @@
 """Workers, local or on a cluster, shared in turns by any number of runs."""
 
+import contextlib
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, wait
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
 from enor.errors import EnorError
 from enor.execution.cluster import Cluster
-from enor.execution.processes import Processes
+from enor.execution.processes import local_workers
 from enor.execution.transfer import run_remotely
+from enor.support.stages import Stage
 
 MAX_WORKERS = 256
 _LARGEST_BATCH = 8
@@ -41,10 +43,14 @@ def timed(function: Callable[..., Any], *arguments: Any) -> Timed:
     return Timed(function(*arguments), time.perf_counter() - began)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Task:
     call: Callable[[], Any]
     future: Future[Any] = field(default_factory=Future)
+
+    def fail(self, error: Exception) -> None:
+        with contextlib.suppress(InvalidStateError):  # it has ended already, or its queue was closed
+            self.future.set_exception(error)
 
 
 class TaskQueue:
@@ -54,6 +60,7 @@ class TaskQueue:
         self._pool, self._is_brief = pool, is_brief
         self.is_spare = is_spare
         self._waiting: deque[_Task] = deque()
+        self._with_workers: set[_Task] = set()
         self._callbacks: dict[Future[Any], Callable[[Any], None]] = {}
         self.paused = self.closed = False
         self.submitted = 0
@@ -62,6 +69,10 @@ class TaskQueue:
     @property
     def workers(self) -> int:
         return self._pool.workers
+
+    @property
+    def waiting_for(self) -> Stage | None:
+        return self._pool.waiting_for
 
     def share_of(self, tasks: int) -> float:
         """Return how many workers this queue can count on with `tasks` at a time, given the other queues."""
@@ -129,15 +140,17 @@ class TaskQueue:
             self._pool._changed.notify_all()
 
     def close(self) -> None:
-        """Make waiting tasks fail with `Stopped`. Those already with a worker end normally."""
+        """Make all tasks fail with `Stopped`: also those with a worker, which may never answer."""
         with self._pool._changed:
             if self.closed:
                 return
             self.closed = True
             self._pool._queues.remove(self)
             self._pool._changed.notify_all()  # spare queues may now be served
-        while self._waiting:
-            self._waiting.popleft().future.set_exception(Stopped())
+            unfinished = [*self._waiting, *self._with_workers]
+            self._waiting.clear()
+        for task in unfinished:
+            task.fail(Stopped())
 
 
 class WorkerPool:
@@ -148,7 +161,7 @@ class WorkerPool:
     ) -> None:
         if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
             raise EnorError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}.")
-        self._backend = Processes(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
+        self._backend = local_workers(workers, niceness) if scheduler is None else Cluster(scheduler, workers)
         self.workers, self.is_local = self._backend.slots, scheduler is None
         self._changed = threading.Condition()
         self._queues: deque[TaskQueue] = deque()
@@ -161,6 +174,11 @@ class WorkerPool:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    @property
+    def waiting_for(self) -> Stage | None:
+        """What a cluster lacks, if no task can be done now."""
+        return self._backend.waiting_for
 
     def queue(self, is_brief: bool = False, is_spare: bool = False) -> TaskQueue:
         with self._changed:
@@ -177,13 +195,16 @@ class WorkerPool:
         self._backend.close()
 
     def _serve(self, slot: int) -> None:
-        while (task := self._next_task()) is not None:
+        while (turn := self._next_turn()) is not None:
+            queue, task = turn
             try:
                 task.future.set_result(run_remotely(partial(self._backend.run, slot), task.call))
             except Exception as error:
-                task.future.set_exception(Stopped() if self._closed else error)
+                task.fail(error)
+            with self._changed:
+                queue._with_workers.remove(task)
 
-    def _next_task(self) -> _Task | None:
+    def _next_turn(self) -> tuple[TaskQueue, _Task] | None:
         with self._changed:
             while not self._closed:
                 going = [queue for queue in self._queues if not queue.paused]
@@ -191,6 +212,7 @@ class WorkerPool:
                     if queue._waiting:
                         self._queues.remove(queue)
                         self._queues.append(queue)
-                        return queue._waiting.popleft()
+                        queue._with_workers.add(task := queue._waiting.popleft())
+                        return queue, task
                 self._changed.wait()
         return None

@@ -3,22 +3,27 @@
 import contextlib
 import gc
 import importlib
+import logging
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from multiprocessing import resource_tracker
 from typing import Any
 
 import loky
 import psutil
 
 from enor.errors import EnorError
+from enor.execution.this_process import ThisProcess
 
 _ATTEMPTS = 3
+# File descriptors: those that each worker holds, and those left for starting one, for imports and for a run's files.
+_FILES_PER_WORKER, _SPARE_FILES = 8, 24
 _LIBRARY = "enor.prediction.worker_start"
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -26,7 +31,7 @@ _ONE_THREAD = dict.fromkeys(
 # loky would take a worker's cache, which has its own bound, for a leak, and restart the worker.
 _ENVIRONMENT = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
-
+_log = logging.getLogger(__name__)
 _start_method: str | None = None  # loky's own, which unlike Python's never runs the user's script again
 
 
@@ -38,35 +43,85 @@ def share_imports() -> None:
 
         os.environ.update(_ENVIRONMENT)
         multiprocessing.set_forkserver_preload([_LIBRARY])
-        forkserver.ensure_running()
-        _start_method = "forkserver"
+        # Its socket lies in TMPDIR, whose name may be too long for one. Each worker then does its own imports.
+        with contextlib.suppress(OSError), _children_ignoring_ctrl_c():
+            forkserver.ensure_running()
+            _start_method = "forkserver"
+
+
+def local_workers(wanted: int | None, niceness: int) -> "Processes | ThisProcess":
+    """Return as many of the wanted worker processes as this process can have, or else threads of its own."""
+    if multiprocessing.current_process().daemon:  # another program's worker, which fills the cores itself
+        return ThisProcess(wanted or 1)
+    slots = wanted or loky.cpu_count()
+    if (most := max(0, _free_files() - _SPARE_FILES) // _FILES_PER_WORKER) < slots:
+        _log.warning(
+            "ENOR uses %s and not %d, since it may open too few files. `ulimit -n` raises that limit.",
+            f"{most} worker process{'' if most == 1 else 'es'}",
+            slots,
+        )
+        return Processes(most, niceness) if most else ThisProcess(1)
+    return Processes(slots, niceness)
+
+
+def _free_files() -> int:
+    if sys.platform == "win32":
+        return sys.maxsize
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    return sys.maxsize if limit == resource.RLIM_INFINITY else limit - psutil.Process().num_fds()
 
 
 class Processes:
     """Local workers. Each has its own executor, so one that dies is replaced without troubling the rest."""
 
-    def __init__(self, slots: int | None, niceness: int) -> None:
-        self.slots = slots or loky.cpu_count()
-        self._niceness, self._closed = niceness, False
-        self._executors = [self._new_executor() for _ in range(self.slots)]
-        if _start_method is None:
-            for executor in self._executors:
-                executor.submit(_import_library)
+    waiting_for = None
+
+    def __init__(self, slots: int, niceness: int) -> None:
+        self.slots, self._niceness, self._closed = slots, niceness, False
+        self._executors: dict[int, Any] = {}
+        self._starting = threading.Lock()  # one at a time, since a start needs more file descriptors
+        try:
+            for slot in range(slots) if _start_method is None else ():
+                self._submit(slot, _import_library)
+        except BaseException:
+            self.close()
+            raise
 
     def run(self, slot: int, task: Callable[[], Any]) -> Any:
         for _ in range(_ATTEMPTS):
             try:
-                return self._executors[slot].submit(task).result()
+                return self._submit(slot, task).result()
             except BrokenExecutor:
-                if self._closed:
-                    raise
-                self._executors[slot] = self._new_executor()
+                self._executors.pop(slot, None)
         raise EnorError(f"A worker process died {_ATTEMPTS} times on one task; it may be short of memory.")
 
     def close(self) -> None:
-        self._closed = True
-        for executor in self._executors:
+        with self._starting:
+            self._closed = True
+        for executor in list(self._executors.values()):
             executor.shutdown(wait=True, kill_workers=True)
+
+    def _submit(self, slot: int, task: Callable[[], Any]) -> Future[Any]:
+        """Hand a task to the slot's worker, which is started if there is none."""
+        future: Future[Any]
+        with self._starting:
+            if self._closed:
+                raise CancelledError
+            if slot in self._executors:
+                future = self._executors[slot].submit(task)
+                return future
+            try:
+                executor = self._new_executor()
+                with _children_ignoring_ctrl_c():
+                    future = executor.submit(task)
+                    self._executors[slot] = executor
+            # loky hides the OSError behind the second, if it cannot make a pipe.
+            except (OSError, UnboundLocalError) as error:
+                cause = error if isinstance(error, OSError) else error.__context__
+                raise EnorError(f"A worker process cannot be started: {cause}. Try fewer workers.") from None
+            return future
 
     def _new_executor(self) -> Any:
         return loky.ProcessPoolExecutor(
@@ -76,6 +131,20 @@ class Processes:
             initargs=(os.getpid(), self._niceness),
             env=_ENVIRONMENT,
         )
+
+
+@contextlib.contextmanager
+def _children_ignoring_ctrl_c() -> Iterator[None]:
+    """Processes started meanwhile never get Ctrl-C, which would end their imports with a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would unblock the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _prepare_worker(parent: int, niceness: int) -> None:

@@ -1,7 +1,6 @@
 """What a Dask worker runs for each task. It is reached by name, so this interface must never change."""
 
 import hashlib
-import importlib
 import pickle
 import sys
 import threading
@@ -11,8 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import cloudpickle
-from threadpoolctl import threadpool_limits
 
+from enor.execution.this_process import one_blas_thread
 from enor.support import caching
 
 _preparing = threading.Lock()
@@ -48,7 +47,6 @@ def answer(wanted: str, task: bytes | None) -> tuple[str, bytes | None]:
 def _prepare() -> None:
     from distributed import get_worker
 
-    importlib.import_module("scipy.linalg")  # it has a BLAS of its own, which must be loaded to be limited
-    threadpool_limits(1)  # as on local workers: on several threads BLAS rounds differently, and changes draws
+    one_blas_thread()
     if limit := get_worker().memory_manager.memory_limit:
         caching.fit_within(limit)

@@ -2,7 +2,7 @@
 
 from enor.jobs.job import Job, finished_run, start_or_resume
 from enor.jobs.progress import Progress
-from enor.jobs.progress_bar import follow
+from enor.jobs.progress_bar import follow, stop_and_save
 from enor.jobs.replay import Replay
 from enor.jobs.sweep_job import AnyJob, SweepJob, coarse_to_fine, resume_job
 from enor.prediction.warm_up import warm_up_tasks
@@ -10,5 +10,5 @@ from enor.support.stages import Stage
 
 __all__ = [
     "AnyJob", "Job", "Progress", "Replay", "Stage", "SweepJob", "coarse_to_fine", "finished_run", "follow",
-    "resume_job", "start_or_resume", "warm_up_tasks",
+    "resume_job", "start_or_resume", "stop_and_save", "warm_up_tasks",
 ]  # fmt: skip

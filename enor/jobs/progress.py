@@ -35,6 +35,10 @@ class ProgressMeter:
         return begins
 
     def read(self) -> Progress:
+        progress, waiting_for = self._of_stage(), self._tasks.waiting_for
+        return progress if waiting_for is None else Progress(waiting_for, progress.fraction)
+
+    def _of_stage(self) -> Progress:
         (state, submitted, uncollected), tasks = self._latest, self._tasks
         if state.stage in CHAIN_STAGES:
             return self._of_chains(state)

@@ -43,6 +43,17 @@ def follow(job: AnyJob, prefix: str = "", *, log: bool = False, seconds: float =
     return not job.active
 
 
+def stop_and_save(job: AnyJob) -> None:
+    """Stop a job, and wait until its draws are saved. One impatient Ctrl-C does not lose them."""
+    try:
+        job.stop()
+        job.wait()
+    except KeyboardInterrupt:
+        print("The draws are being saved. Press Ctrl-C again to leave without the latest.", file=sys.stderr)
+        job.stop()
+        job.wait()
+
+
 def notebook_cell(job: AnyJob) -> Any:
     """Show a bar under the current cell, and return the handle that updates it."""
     from IPython.display import display

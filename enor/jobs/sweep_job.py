@@ -72,6 +72,8 @@ class SweepJob:
     def progress(self) -> Progress:
         jobs, total = list(self._jobs.values()), len(self.result.values)
         done = min(len(self.result.runs) + sum(job.progress.fraction for job in jobs), total)
+        if waiting_for := self._pool.waiting_for:
+            return Progress(waiting_for, done / total)
         left = (total - done) * self._seconds[-1] / max(len(jobs), 1) if self._seconds else None
         return Progress(jobs[0].progress.stage if jobs else Stage.SIMULATING, done / total, left)
 

@@ -17,6 +17,15 @@ class Stage(Enum):
     SAMPLING = "Sampling", "A cheap model proposes each draw, and the full model accepts or rejects it."
     PREDICTING = "Predicting", "Wave packets are sent through the last realisations of the model."
     MEASURING = ("Measuring", "More packets are timed, to measure the group velocity.")
+    # On a cluster, either of these can hold up any other stage.
+    WAITING_FOR_WORKER = (
+        "Waiting for a Dask worker",
+        "The scheduler has none that can work. The work goes on when one joins.",
+    )
+    WAITING_FOR_SCHEDULER = (
+        "Waiting for the Dask scheduler",
+        "It has stopped answering. The work goes on if it is back soon, and can otherwise be resumed.",
+    )
 
     def __init__(self, label: str, meaning: str) -> None:
         self.label, self.meaning = label, meaning

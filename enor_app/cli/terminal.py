@@ -4,7 +4,7 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 
-from enor.jobs import AnyJob, follow
+from enor.jobs import AnyJob, follow, stop_and_save
 from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
 from enor.settings import Settings, cautions
 from enor.text import wording
@@ -38,8 +38,7 @@ def _follow_until_ended(job: AnyJob, prefix: str = "") -> None:
     try:
         follow(job, prefix, log=True)
     except KeyboardInterrupt:
-        job.stop()
-        job.wait()
+        stop_and_save(job)
     finally:
         signal.signal(signal.SIGTERM, before)
 

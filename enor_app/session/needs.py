@@ -14,6 +14,7 @@ from enor_app.server.host import Host
 from enor_app.server.shared_work import Computation, Listener, Work
 
 Value = TypeVar("Value")
+CLUSTER_SECONDS = 2  # between looks, since a cluster that loses its workers or gets them back sends no news
 
 
 class Needs:
@@ -64,6 +65,8 @@ class Needs:
 
     def settle(self) -> float | None:
         """End a drawing. Return the seconds after which the next is due, if it need not wait for news."""
+        if not self.host.pool.is_local and self.is_waiting:
+            self.look_again(CLUSTER_SECONDS)
         for work in self._earlier_wanted.keys() - self._wanted.keys():
             self.host.work.release(work, self._listener)
         self._earlier_wanted = self._wanted

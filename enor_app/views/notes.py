@@ -10,6 +10,7 @@ from enor_app.reporting.descriptions import brief
 from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.server.caps import size_refusal
 from enor_app.server.options import ServerOptions
+from enor_app.session.needs import CLUSTER_SECONDS
 from enor_app.session.results import Watched
 from enor_app.views.controls import button, problem
 from enor_app.views.job_controls import pause_and_stop
@@ -19,6 +20,10 @@ from enor_app.views.page import Page
 def notes(page: Page) -> Markup:
     visit = page.visit
     warnings = list(visit.needs.derive(_warnings, visit.host.options, page.settings))
+    if waiting_for := visit.host.pool.waiting_for:
+        visit.needs.look_again(CLUSTER_SECONDS)
+        if not (page.result.watched and page.result.watched.job):  # whose status says the same
+            warnings.append(f"{waiting_for.label}. {waiting_for.meaning}")
     if refused := visit.form.refusals:
         warnings.append(f"Run waits until you have mended {' and '.join(refused)}, or pressed Undo.")
     return joined(

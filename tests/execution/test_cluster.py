@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -11,11 +12,16 @@ import xarray as xr
 
 import enor
 from enor.execution import WorkerPool
-from enor.jobs import Job
+from enor.execution import cluster as clusters
+from enor.jobs import Job, Stage, SweepJob
 from enor_app.cli import main
+from enor_app.server.host import Host
+from enor_app.server.options import ServerOptions
+from tests.app.open_page import OpenPage
 from tests.references.problems import SMALL
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+ENDLESS = SMALL.replace({"sampler.draws": 100_000, "prediction.members": 10_000})
 
 
 def unused_port():
@@ -27,9 +33,21 @@ class Cluster:
     """A scheduler and its workers, each in a folder of its own."""
 
     def __init__(self, folders):
-        self._folders, self.processes, port = folders, [], unused_port()
-        self.address = f"tcp://127.0.0.1:{port}"
-        self._start("scheduler", f"--port={port}")
+        self._folders, self.processes, self._port = folders, [], unused_port()
+        self.address = f"tcp://127.0.0.1:{self._port}"
+        self.start()
+
+    def start(self):
+        from distributed import Client
+
+        self._start("scheduler", f"--port={self._port}")
+        Client(self.address, timeout=60).close()
+
+    def kill(self):
+        for process in self.processes:
+            process.kill()
+            process.wait()
+        self.processes = []
 
     def add_worker(self, *flags, **environment):
         from distributed import Client
@@ -58,9 +76,19 @@ def cluster(tmp_path_factory):
         cluster.add_worker("--nthreads=3", "--memory-limit=1GB")
         yield cluster
     finally:
-        for process in cluster.processes:
-            process.kill()
-            process.wait()
+        cluster.kill()
+
+
+@pytest.fixture
+def without_workers(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory)
+    yield cluster
+    cluster.kill()
+
+
+def until(job, condition):
+    while not condition():
+        assert not job.wait(0.02), job.error
 
 
 @pytest.mark.slow
@@ -132,6 +160,81 @@ def test_a_worker_with_another_release_is_refused_whenever_it_joins(cluster, tmp
         WorkerPool(scheduler=cluster.address)
     late.kill()
     late.wait()
+
+
+@pytest.mark.slow
+def test_a_run_outlives_a_restart_of_the_scheduler_and_stops_while_it_waits(
+    without_workers, small_run, tmp_path, caplog, monkeypatch
+):
+    cluster = without_workers
+    monkeypatch.setattr(clusters, "_RESTART_SECONDS", 600)
+    with WorkerPool(1, cluster.address) as pool:
+        job = Job.start(ENDLESS, tmp_path, pool)
+        assert job.progress.stage is Stage.WAITING_FOR_WORKER
+        cluster.add_worker("--nthreads=1")
+        until(job, lambda: job.result.summary["draws"] > 0)
+
+        cluster.kill()
+        until(job, lambda: job.progress.stage is Stage.WAITING_FOR_SCHEDULER)
+        assert job.progress.seconds_left is None
+        before = job.result.summary["draws"]
+        cluster.start()
+        until(job, lambda: job.progress.stage is Stage.WAITING_FOR_WORKER)
+        worker = cluster.add_worker("--nthreads=1")
+        until(job, lambda: job.result.summary["draws"] > before + 200)
+
+        worker.kill()
+        until(job, lambda: job.progress.stage is Stage.WAITING_FOR_WORKER)
+        job.stop()
+        job.wait()
+    stopped = enor.load_run(tmp_path)
+    assert (stopped.summary["status"], stopped.summary["draws"] > before + 200) == ("stopped", True)
+    xr.testing.assert_identical(stopped.draws["posterior"]["C"][:, :60], small_run.draws["posterior"]["C"])
+    assert f"Waiting for the Dask scheduler at {cluster.address}" in caplog.text
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_stays_away_ends_the_run_but_not_the_pool(without_workers, tmp_path, monkeypatch):
+    cluster = without_workers
+    with WorkerPool(1, cluster.address) as pool:
+        with monkeypatch.context() as patch:
+            patch.setattr(clusters, "_RESTART_SECONDS", 4)  # longer than Dask's own client keeps trying
+            sweep = SweepJob(SMALL, [1, 2], tmp_path, pool)
+            assert sweep.progress.stage is Stage.WAITING_FOR_WORKER
+            cluster.kill()
+            sweep.wait()
+        assert f"The Dask scheduler at {cluster.address} was lost" in sweep.error
+        cluster.start()
+        cluster.add_worker("--nthreads=1")
+        assert pool.queue().call(abs, -3) == 3
+
+
+@pytest.mark.slow
+def test_the_page_and_the_terminal_say_that_there_is_no_worker_and_both_can_stop(without_workers, tmp_path):
+    address, words = without_workers.address, "Waiting for a Dask worker"
+    with WorkerPool(1, address) as pool:
+        page = OpenPage(Host(ServerOptions(tmp_path / "runs"), pool), "?bar.e2=0.3")
+        assert words in page.text("notes")
+        page.use("Run")
+        assert words in page.text("verdicts") and words not in page.text("notes")
+        page.use("Stop").until_verdict("Stopped").close()
+
+    command = [
+        sys.executable,
+        "-m",
+        "enor_app.cli",
+        "run",
+        "--scheduler",
+        address,
+        "--workers=1",
+        "--out=run",
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        for expected in (f"{words} at {address}", f"% {words}"):  # the log's line, and then the progress
+            assert any(expected in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert (process.returncode, enor.load_run(tmp_path / "run").summary["status"]) == (130, "stopped")
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, capsys):
