@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import BaseFileLock, Timeout
 
 from enor.data.records import RECORD_FILE, Record
 from enor.errors import RunFolderError
+from enor.support.locks import lock_at
 
 FORMAT_VERSION = 7
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
@@ -65,7 +66,7 @@ def is_empty(folder: Path) -> bool:
 
 def claim(folder: Path) -> BaseFileLock:
     """Take the sole right to write the folder. The system takes it back if the process dies."""
-    lock = FileLock(folder / _LOCK, thread_local=False)
+    lock = lock_at(folder / _LOCK)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0.3)  # `is_claimed` may hold it for an instant
@@ -79,7 +80,7 @@ def claim(folder: Path) -> BaseFileLock:
 def is_claimed(folder: Path) -> bool:
     try:
         if (folder / _LOCK).exists():
-            with FileLock(folder / _LOCK, timeout=0):
+            with lock_at(folder / _LOCK).acquire(timeout=0):
                 pass
     except OSError as error:
         return isinstance(error, Timeout)
