@@ -85,12 +85,15 @@ class _WithoutDask(PathFinder):
 def program() -> None:
     gc.set_threshold(50_000)  # or a quarter of the start-up goes to collecting nothing
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the workers' cores
-    if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
-        sys.meta_path[:] = [_WithoutDask if each is PathFinder else each for each in sys.meta_path]
-        if sys.argv[1:2] in (["run"], ["resume"], ["sweep"], ["reproduce"]):
-            from enor.execution import share_imports
+    try:
+        if not any(word.startswith("--sch") for word in sys.argv) and "ENOR_SCHEDULER" not in os.environ:
+            sys.meta_path[:] = [_WithoutDask if each is PathFinder else each for each in sys.meta_path]
+            if sys.argv[1:2] in (["run"], ["resume"], ["sweep"], ["reproduce"]):
+                from enor.execution import share_imports
 
-            share_imports()
-    code = main()
+                share_imports()
+        code = main()
+    except KeyboardInterrupt:  # during the imports
+        code = INTERRUPTED
     gc.freeze()  # nor need anything be collected on the way out
     sys.exit(code)
