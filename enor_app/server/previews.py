@@ -1,6 +1,7 @@
 """Previews as the page shows them. Those of the first screen's slider come with the package."""
 
 import json
+import logging
 import threading
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -89,8 +90,11 @@ def store_previews(name: str, previews: Sequence[Preview]) -> None:
 def stored_previews() -> dict[Settings, Preview]:
     previews = {}
     for path in STORED.glob("*.nc"):
-        stack = xr.load_dataset(path, engine="h5netcdf")
-        for number, (text, summary) in enumerate(json.loads(stack.attrs.pop("previews"))):
-            settings = Settings(tomllib.loads(text))
-            previews[settings] = Preview(settings, summary, stack.isel(preview=number))
+        try:
+            stack = xr.load_dataset(path, engine="h5netcdf")
+            for number, (text, summary) in enumerate(json.loads(stack.attrs.pop("previews"))):
+                settings = Settings(tomllib.loads(text))
+                previews[settings] = Preview(settings, summary, stack.isel(preview=number))
+        except (OSError, ValueError, KeyError, RuntimeError):
+            logging.getLogger(__name__).warning("%s is damaged, so its previews are computed again.", path)
     return previews
