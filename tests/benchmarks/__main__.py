@@ -8,7 +8,7 @@ import psutil
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
-from tests.benchmarks import classroom, other_model, page, runs, samplers, solver  # noqa: E402
+from tests.benchmarks import classroom, other_model, page, runs, samplers, soak, solver  # noqa: E402
 
 BENCHMARKS = {
     "evaluation": solver.evaluation,
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "arrivals": classroom.sixty_arrive,
     "classroom": classroom.thirty_run,
     "closed-pages": classroom.closed_pages,
+    "soak": soak.soak,
     "inference": runs.inference,
     "records": runs.records,
     "sensors": runs.sensors,

@@ -1,6 +1,7 @@
 """A visitor without a browser, speaking the page's protocol: sixty Chromiums would measure themselves."""
 
 import asyncio
+import base64
 import json
 import re
 import time
@@ -58,6 +59,12 @@ class Visitor:
         number = self._send(kind="act", name=name, value=str(value))
         await self.until(lambda: self._handled >= number)
         return time.perf_counter() - began
+
+    async def upload(self, name, file_name, content):
+        self._send(kind="piece", content=base64.b64encode(content).decode())
+        listed = {"type": "map", "entries": [["name", file_name], ["size", len(content)]]}
+        number = self._send(kind="upload", name=name, files=[listed])
+        await self.until(lambda: self._handled >= number)
 
     async def until(self, condition):
         while not condition():

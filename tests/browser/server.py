@@ -55,6 +55,15 @@ class Server:
     def log(self):
         return (self.folder / "log").read_text()
 
+    def workers(self):
+        """They alone are nicer than the server."""
+        found = []
+        for child in self.process.children(recursive=True):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                if child.nice() > self.process.nice() and child.status() != psutil.STATUS_ZOMBIE:
+                    found.append(child)
+        return found
+
     def worker_seconds(self):
         return sum(sum(child.cpu_times()[:2]) for child in self.process.children())
 
