@@ -11,18 +11,18 @@ from enor.errors import EnorError
 from enor.results import arviz_statistics, folder
 from enor_app.server.host import current_host
 from enor_app.server.one_process import require_one_process
-from enor_app.server.origins import allow_both_loopback_names
-from enor_app.server.static_files import serve_static_files
+from enor_app.server.options import ServerOptions
+from enor_app.server.running import prepare_server
 
 try:  # on import, since the hooks run only once the server has forked
     require_one_process(sys.orig_argv)  # Bokeh hides sys.argv from this file
+    ServerOptions.current()
 except EnorError as error:
     sys.exit(f"enor: {error}")
-serve_static_files()
+prepare_server()
 
 
 def on_server_loaded(server_context: Any) -> None:
-    allow_both_loopback_names()
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # Imported here, so that the first visitor does not wait for them and no threads race to import them.
     from enor_app.connection import draw_first_screen

@@ -4,30 +4,27 @@ The page is one Panel component. It has no widgets or figures on the server, whi
 """
 
 import base64
-import hashlib
 import json
 import logging
-import re
-import secrets
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
+from urllib.parse import urlparse
 
 import jinja2
 import panel as pn
-import param
 from panel.custom import JSComponent
 
 from enor_app.reporting.markup import asset
 from enor_app.server.host import Host, current_host
+from enor_app.server.origins import is_local_request, is_loopback
 from enor_app.server.static_files import address_of
+from enor_app.server.visitors import identify
 from enor_app.session.visit import Visit
 from enor_app.views.answers import Answer, Answers
 from enor_app.views.controls import MOST_UPLOADED_BYTES, ChosenFile
 
-_COOKIE = "enor_visitor"
-_YEAR = 365 * 86400
 _MOST_WAITING = 500  # messages; a browser that sends more has lost one, and will never be answered
 _TEMPLATE = jinja2.Template(asset("templates/page.html"))
 _log = logging.getLogger(__name__)
@@ -36,8 +33,10 @@ _log = logging.getLogger(__name__)
 def open_page() -> None:
     document = pn.state.curdoc
     assert document is not None
-    visitor, cookie = identify(pn.state.cookies, pn.state.user)
-    component = PageComponent(current_host(), visitor, cookie=cookie)
+    host = current_host()
+    if not is_local_request(pn.state.headers):
+        host.jobs.share()
+    component = PageComponent(host, identify(pn.state.cookies, pn.state.user))
     document.template = _TEMPLATE
     document.template_variables.update(address_of=address_of)
     document.on_session_destroyed(lambda context: component.connection.close())
@@ -53,20 +52,7 @@ def draw_first_screen(host: Host) -> Answers:
     return answers
 
 
-def identify(cookies: Mapping[str, str], login: str | None) -> tuple[str, str]:
-    """Return the visitor's name in the job manager, and the cookie that keeps it theirs.
-
-    A login alone would not do: with one password for a room, anyone may type any name.
-    """
-    secret = cookies.get(_COOKIE, "")
-    if not re.fullmatch(r"[0-9a-f]{32}", secret):
-        secret = secrets.token_hex(16)
-    visitor = hashlib.sha256(f"{secret}:{login or ''}".encode()).hexdigest()[:32]
-    return visitor, f"{_COOKIE}={secret}; path=/; max-age={_YEAR}; samesite=lax"
-
-
 class PageComponent(JSComponent):
-    cookie = param.String(doc="Set in the browser when the page opens.")
     _esm = "export function render({model}) { window.enor.connect(model) }"
 
     def __init__(self, host: Host, visitor: str, **parameters: Any) -> None:
@@ -144,7 +130,10 @@ class Connection:
     def _handle(self, message: Mapping[str, Any]) -> None:
         kind = message["kind"]
         if kind == "ready" and self._answers is None:
-            self._answers = Answers(Visit(self._host, self._visitor, str(message["url"]), self.notify))
+            url = str(message["url"])
+            if not is_loopback(urlparse(url).hostname):  # a proxy may leave no sign in the request
+                self._host.jobs.share()
+            self._answers = Answers(Visit(self._host, self._visitor, url, self.notify))
         answers = self._answers
         if answers is None:
             return

@@ -59,7 +59,6 @@ window.addEventListener("popstate", () => (stepBack = act("address", location.se
 window.enor = {
   connect(model) {
     if (link.model) return
-    document.cookie = model.cookie
     openLink(model, take)
   },
 }

@@ -3,6 +3,14 @@ let leaving = false
 window.addEventListener("pagehide", () => { leaving = true })
 window.addEventListener("pageshow", (event) => event.persisted && location.reload())
 
+// Bokeh gives up for good if its first connection fails, and tells only the console.
+setTimeout(() => {
+  if (link.model) return
+  document.querySelector("#verdicts p").textContent =
+    "This page has not yet reached its server. If a reload does not help, tell its host: a proxy must pass " +
+    `WebSockets on, and the server may need --allow-websocket-origin ${location.host}.`
+}, 20e3)
+
 function announce() {
   const banner = document.createElement("div")
   banner.setAttribute("role", "alert")

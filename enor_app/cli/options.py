@@ -76,7 +76,7 @@ def out_folder(options: argparse.Namespace, settings: Settings, is_sweep: bool =
         " ".join(main_choices(settings, is_sweep)).replace("=", ""), time.strftime("-%Y%m%d-%H%M%S")
     )
     for number in itertools.count(1):
-        folder = ServerOptions.current(arguments=[]).runs / (name if number == 1 else f"{name}-{number}")
+        folder = ServerOptions.current().runs / (name if number == 1 else f"{name}-{number}")
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
             with contextlib.suppress(FileExistsError):  # another run began in the same second

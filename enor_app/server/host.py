@@ -10,6 +10,7 @@ from enor.jobs import warm_up_tasks
 from enor_app.server.job_manager import JobManager
 from enor_app.server.options import ServerOptions
 from enor_app.server.previews import first_screen, light_previews, stored_previews, subject_of
+from enor_app.server.running import is_known_to_be_private
 from enor_app.server.shared_work import SharedWork
 from enor_app.server.upload_store import UploadStore
 
@@ -19,7 +20,6 @@ _VISITORS_AT_ONCE = 100
 
 class Host:
     def __init__(self, options: ServerOptions, pool: WorkerPool) -> None:
-        self.options = options
         self.pool = pool
         self.jobs = JobManager(options, pool)
         self.runs = self.jobs.store
@@ -27,6 +27,10 @@ class Host:
         self.work = SharedWork(pool)
         # A visitor's messages are answered here, so that one who waits for the disk holds up no other.
         self.threads = ThreadPoolExecutor(_VISITORS_AT_ONCE, thread_name_prefix="enor-visit")
+
+    @property
+    def options(self) -> ServerOptions:
+        return self.jobs.options
 
     def warm_up(self) -> None:
         stored_previews()
@@ -45,7 +49,7 @@ class Host:
 
 @cache
 def current_host() -> Host:
-    options = ServerOptions.current()
+    options = ServerOptions.current(is_private=is_known_to_be_private())
     host = Host(options, WorkerPool(scheduler=options.scheduler, niceness=_WORKER_NICENESS))
     threading.Thread(target=host.warm_up, daemon=True).start()
     return host

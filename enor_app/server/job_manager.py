@@ -4,6 +4,7 @@ import secrets
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -43,6 +44,10 @@ class JobManager:
         self._followers: dict[str, set[str]] = {}  # who is waiting for each job
         self._changing = threading.Lock()
         self._is_closed = False
+
+    def share(self) -> None:
+        """From now on, give each visitor only their own runs."""
+        self.options = replace(self.options, shared=True)
 
     def job(self, key: str) -> AnyJob | None:
         job = self._jobs.get(key)
@@ -86,7 +91,7 @@ class JobManager:
         return [
             entry
             for entry in self.store.entries()
-            if not (self.options.shared and entry.labels.owners) or visitor in entry.labels.owners
+            if not self.options.shared or entry.is_public or visitor in entry.labels.owners
         ]
 
     def sampled(self, visitor: str, settings: Settings) -> tuple[str, Run] | None:
@@ -110,26 +115,38 @@ class JobManager:
         return found
 
     @_one_at_a_time
-    def start(self, visitor: str, settings: Settings, reuse: bool = False) -> str:
-        """Start a run, or join one of the same settings that is going; on a shared server, also a finished one."""
+    def start(self, visitor: str, settings: Settings, reuse: bool = False, upload: str = "") -> str:
+        """Start a run, or join one of the same settings that is going; on a shared server, also a finished one.
+
+        `upload` names the file from which the settings have their layers or their record.
+        """
         for key, job in list(self._jobs.items()):
-            if isinstance(job, Job) and self._can_join(key) and not differences(job.settings, settings):
+            same = isinstance(job, Job) and not differences(job.settings, settings)
+            if same and self._can_join(visitor, key, upload):
                 return self._join(visitor, key)
         if reuse or self.options.shared:
             single_runs = [entry for entry in self.store.entries(fresh=True) if not entry.is_sweep]
-            for key, _ in self._finished(single_runs, settings):
-                return self._join(visitor, key) if self.store.labels(key).owners else key
+            public = {entry.key for entry in single_runs if entry.is_public}
+            usable = [e for e in single_runs if e.key in public or self._may_share(visitor, e.key, upload)]
+            for key, _ in self._finished(usable, settings):
+                return key if key in public else self._join(visitor, key)
         require_free_place(self.options, self.store, visitor)
         self._require_room(settings)
         key = _new_key()
-        return self._register(visitor, key, Job.start(settings, self.store.root / key, self.pool))
+        return self._register(visitor, key, Job.start(settings, self.store.root / key, self.pool), upload)
 
     @_one_at_a_time
-    def sweep(self, visitor: str, settings: Settings, values: Sequence[float], earlier: str = "") -> str:
+    def sweep(
+        self, visitor: str, settings: Settings, values: Sequence[float], earlier: str = "", upload: str = ""
+    ) -> str:
         """Sweep just these values. If they include all of the visitor's `earlier` sweep, that one grows."""
         for key, job in list(self._jobs.items()):
             same = isinstance(job, SweepJob) and set(job.result.values) == set(values)
-            if same and self._can_join(key) and not sweep_differences(job.settings, settings):
+            if (
+                same
+                and self._can_join(visitor, key, upload)
+                and not sweep_differences(job.settings, settings)
+            ):
                 return self._join(visitor, key)
         # The stored examples keep only part of their ensembles.
         finished = {
@@ -144,7 +161,7 @@ class JobManager:
             require_free_place(self.options, self.store, visitor)
             key = _new_key("sweep-")
         return self._register(
-            visitor, key, SweepJob(settings, values, self.store.root / key, self.pool, finished)
+            visitor, key, SweepJob(settings, values, self.store.root / key, self.pool, finished), upload
         )
 
     @_one_at_a_time
@@ -229,8 +246,13 @@ class JobManager:
             return False
         return set(entry.summary["l_gp"]) <= set(values) and not sweep_differences(entry.settings, settings)
 
-    def _can_join(self, key: str) -> bool:
-        return self.job(key) is not None and not self.is_stopping(key)
+    def _can_join(self, visitor: str, key: str, upload: str) -> bool:
+        is_going = self.job(key) is not None and not self.is_stopping(key)
+        return is_going and self._may_share(visitor, key, upload)
+
+    def _may_share(self, visitor: str, key: str, upload: str) -> bool:
+        """A run shows its owners the file that it was made from, so a new owner must have that very file."""
+        return self.owns(visitor, key) or self.store.labels(key).upload == upload
 
     def _join(self, visitor: str, key: str) -> str:
         if visitor not in self.store.labels(key).owners:
@@ -241,10 +263,12 @@ class JobManager:
             job.set_paused(False)
         return key
 
-    def _register(self, visitor: str, key: str, job: AnyJob) -> str:
+    def _register(self, visitor: str, key: str, job: AnyJob, upload: str = "") -> str:
         self._followers[key] = {visitor}
         self._jobs[key] = job
         self.store.refresh(key)
+        if upload and not self.store.labels(key).owners:
+            self.store.relabel(key, upload=upload)
         if visitor not in self.store.labels(key).owners:
             self.store.set_owner(key, visitor)
         return key

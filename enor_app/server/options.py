@@ -1,11 +1,8 @@
-"""The host's choices, which reach the served app through the environment and the command line."""
+"""The host's choices, which reach the served app through the environment."""
 
-import argparse
-import ipaddress
 import math
 import os
-import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,13 +29,12 @@ class ServerOptions:
 
     @classmethod
     def current(
-        cls, environment: Mapping[str, str] = os.environ, arguments: Sequence[str] | None = None
+        cls, environment: Mapping[str, str] = os.environ, is_private: bool = False
     ) -> "ServerOptions":
         given: dict[str, Any] = {name: text for name in OPTIONS if (text := environment.get(variable(name)))}
         given |= {name: Path(given[name]).resolve() for name in ("runs", "lessons") if name in given}
         given |= {name: _positive(name, given[name]) for name in CAPS if name in given}
-        private = _is_private(sys.argv if arguments is None else arguments, environment)
-        given["shared"] = "shared" in given or not private
+        given["shared"] = "shared" in given or not is_private
         return cls(**given)
 
 
@@ -57,24 +53,3 @@ def _positive(option: str, text: str) -> float:
     except ValueError:
         pass
     raise EnorError(f"{flag(option)} ({variable(option)}) must be a number above 0, not {text!r}.")
-
-
-def _is_private(arguments: Sequence[str], environment: Mapping[str, str]) -> bool:
-    """Tell whether only this machine can reach the page. A login or a foreign origin says otherwise."""
-    parser = argparse.ArgumentParser(add_help=False)
-    parser.add_argument("--address", default=environment.get("BOKEH_ADDRESS", ""))
-    parser.add_argument("--allow-websocket-origin", action="append", dest="origins", default=[])
-    parser.add_argument("--basic-auth", "--oauth-provider", "--auth-module", dest="login")
-    given = parser.parse_known_args(arguments)[0]
-    origins = [*given.origins, *filter(None, environment.get("BOKEH_ALLOW_WS_ORIGIN", "").split(","))]
-    login = given.login or any(map(environment.get, ("PANEL_BASIC_AUTH", "PANEL_OAUTH_PROVIDER")))
-    return not login and all(
-        map(_is_loopback, [given.address, *(origin.rsplit(":", 1)[0] for origin in origins)])
-    )
-
-
-def _is_loopback(name: str) -> bool:
-    try:
-        return name == "localhost" or ipaddress.ip_address(name).is_loopback
-    except ValueError:
-        return False

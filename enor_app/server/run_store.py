@@ -67,6 +67,11 @@ class Entry(NamedTuple):
     def is_example(self) -> bool:
         return self.key.startswith(EXAMPLE)
 
+    @property
+    def is_public(self) -> bool:
+        """A visitor's run never is, even if its labels are damaged or still to be written."""
+        return not (self.labels.owners or _MADE_BY_THE_PAGE.fullmatch(self.key))
+
     def title_for(self, visitor: str) -> str:
         """Return the name that the run was given, or else one from its settings and its time."""
         made = _MADE_BY_THE_PAGE.fullmatch(self.key)

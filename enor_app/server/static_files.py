@@ -4,8 +4,8 @@ import gzip
 import hashlib
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from bokeh.server.urls import toplevel_patterns
 from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import DIST_DIR
 from tornado.web import RequestHandler
@@ -38,11 +38,15 @@ def address_of(path: str) -> str:
     return f"static/{path}?v={hashlib.sha256(contents()[path]).hexdigest()[:16]}"
 
 
-def serve_static_files() -> None:
-    """Put our routes before Bokeh's. An app can add routes in no other way, and only before the server starts."""
-    for path, content in contents().items():
-        arguments = {"path": path, "compressed": gzip.compress(content, compresslevel=6)}
-        toplevel_patterns.insert(0, (f"/static/{path}", _StaticFile, arguments))
+def static_routes() -> list[tuple[Any, ...]]:
+    return [
+        (
+            f"/static/{path}",
+            _StaticFile,
+            {"path": path, "compressed": gzip.compress(content, compresslevel=6)},
+        )
+        for path, content in contents().items()
+    ]
 
 
 class _StaticFile(RequestHandler):

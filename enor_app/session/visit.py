@@ -61,6 +61,12 @@ class Visit:
     def state(self) -> State:
         return State(self.form.choices, self.view)
 
+    @property
+    def upload(self) -> str:
+        """The file that a new run or sweep is made from, if there is one."""
+        given = self.form.choices.input
+        return given.source if given and given.name else ""
+
     def in_words(self, message: str) -> str:
         """Name settings as the controls do, and leave out the paths of a shared server."""
         root = f"{self.host.runs.root}{os.sep}"
@@ -117,7 +123,7 @@ class Visit:
     def start(self) -> None:
         if not self.form.refusals:
             self._end_replay()
-            self.show(run=self.labelled(self.host.jobs.start(self.visitor, self.form.settings)))
+            self.show(run=self.host.jobs.start(self.visitor, self.form.settings, upload=self.upload))
 
     def apply_and_run(self, remedy: Mapping[str, Any], key: str) -> None:
         if list(remedy) == ["sampler.draws"] and self.host.jobs.owns(self.visitor, key):
@@ -176,14 +182,6 @@ class Visit:
             self.show(run=key)
         else:
             self.show(sweep=key)
-
-    def labelled(self, key: str) -> str:
-        """Note with a new run or sweep which file it is made from, and return its key."""
-        given = self.form.choices.input
-        is_new = self.host.jobs.owns(self.visitor, key) and not self.host.runs.labels(key).upload
-        if given and given.name and is_new:
-            self.host.runs.relabel(key, upload=given.source)
-        return key
 
     def require_valid_boxes(self) -> None:
         if self.form.refusals:

@@ -75,8 +75,10 @@ def fit(page: Page) -> Markup:
 
 def start_counterpart(visit: Visit) -> None:
     visit.require_valid_boxes()
-    key = visit.host.jobs.start(visit.visitor, _counterpart(visit.form.settings), reuse=True)
-    visit.pick(other_run=visit.labelled(key))
+    key = visit.host.jobs.start(
+        visit.visitor, _counterpart(visit.form.settings), reuse=True, upload=visit.upload
+    )
+    visit.pick(other_run=key)
 
 
 def _offer(page: Page, name: str, watched: Watched | None) -> list[Markup]:

@@ -78,8 +78,8 @@ def _start(page: Page, usual: dict[str, float], text: str) -> None:
     visit = page.visit
     visit.require_valid_boxes()
     values = _read(page.settings, usual, text)
-    key = visit.host.jobs.sweep(visit.visitor, page.settings, values, visit.view.sweep)
-    visit.show(sweep=visit.labelled(key))
+    key = visit.host.jobs.sweep(visit.visitor, page.settings, values, visit.view.sweep, visit.upload)
+    visit.show(sweep=key)
 
 
 def _sentences(page: Page, watched: Watched) -> Iterator[str]:

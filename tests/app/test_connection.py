@@ -2,15 +2,21 @@ import base64
 import json
 import queue
 
-from enor_app.connection import Connection, identify
+import pytest
+
+from enor_app.connection import Connection
 
 
-def test_a_visitor_is_their_cookie_and_login():
-    visitor, cookie = identify({}, None)
-    cookies = dict([cookie.split(";")[0].split("=")])
-    assert identify(cookies, None)[0] == visitor
-    others = identify({}, None), identify(cookies, "ann"), identify({"enor_visitor": visitor}, None)
-    assert visitor not in {name for name, _ in others}
+@pytest.mark.parametrize(
+    ("name", "is_shared"), [("localhost", False), ("[::1]", False), ("class.example", True)]
+)
+def test_a_page_that_a_proxy_passes_off_as_local_makes_the_server_shared(host, name, is_shared):
+    answers = queue.Queue()
+    connection = Connection(host, "someone", answers.put)
+    connection.receive({"kind": "ready", "url": f"http://{name}:8080/enor_app?tab=Learn", "number": 1})
+    answers.get(timeout=60)
+    connection.close()
+    assert (host.options.shared, host.jobs.owns("someone", "small")) == (is_shared, not is_shared)
 
 
 def test_messages_that_overtake_each_other_are_handled_in_their_order(host):

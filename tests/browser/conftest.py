@@ -1,11 +1,10 @@
 import os
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.dashboard import Dashboard, launch
-from tests.browser.server import Server
+from tests.browser.server import PANEL_SERVE, Server
 
 expect.set_options(timeout=300_000)  # whole runs, on one worker that shares its core with other tests
 
@@ -32,10 +31,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def panel_server(tmp_path):
-    import enor_app
-
-    command = "panel", "serve", str(Path(enor_app.__file__).parent)
-    with Server(tmp_path, "--address", "127.0.0.1", command=command, prefix="/lab", workers=1) as server:
+    with Server(tmp_path, command=PANEL_SERVE, prefix="/lab", workers=1) as server:
         yield server
         assert "Traceback" not in server.log, server.log
 
@@ -45,9 +41,9 @@ def open_page(browser):
     """Opens pages, and afterwards insists that none logged an error or left its server."""
     dashboards = []
 
-    def open_page(url, width=1440, height=900, is_offline=False):
+    def open_page(url, width=1440, height=900, is_offline=False, arrive=None):
         page = browser.new_page(viewport={"width": width, "height": height}, offline=is_offline)
-        dashboards.append(Dashboard(page, url))
+        dashboards.append(Dashboard(page, url, arrive))
         return dashboards[-1]
 
     yield open_page

@@ -47,7 +47,8 @@ def launch(playwright):
 
 
 class Dashboard:
-    def __init__(self, page, url):
+    def __init__(self, page, url, arrive=None):
+        """`arrive` is given the browser's page, and takes it past a login."""
         self.page, self.complaints = page, []
         page.set_default_timeout(90_000)
         self._own = ("data:", "blob:", url, f"http://{urlparse(url).netloc}/")
@@ -58,6 +59,8 @@ class Dashboard:
             lambda request: request.url.startswith(self._own) or self.complaints.append(request.url),
         )
         page.goto(url)
+        if arrive:
+            arrive(page)
         self.status = page.get_by_role("status")
         expect(self.status).to_be_visible(timeout=60_000)
         self.slider = page.get_by_role("slider", name="l_gp", exact=True)

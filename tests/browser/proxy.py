@@ -4,24 +4,24 @@ import contextlib
 import os
 import re
 import shutil
-import socket
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
 
+from tests.browser.server import free_port
+
 MANUAL = Path(__file__).parents[2] / "docs" / "teaching.md"
 
 
 @contextlib.contextmanager
-def reverse_proxy(folder, server_port):
+def reverse_proxy(folder, server_port, port=None):
     """Yields its own port."""
     nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
     if nginx is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs nginx")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = port or free_port()
     location = re.search(r"```nginx\n(.*?)```", MANUAL.read_text("utf-8"), re.S)[1].replace(
         "5006", str(server_port)
     )

@@ -6,14 +6,24 @@ import socket
 import sys
 import time
 import urllib.request
+from pathlib import Path
 
 import psutil
 
+import enor_app
+
+ENOR_SERVE = "enor_app.cli", "serve"
+PANEL_SERVE = "panel", "serve", str(Path(enor_app.__file__).parent), "--address=127.0.0.1"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
 
 class Server:
-    def __init__(self, folder, *flags, command=("enor_app.cli", "serve"), prefix="", workers=None):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+    def __init__(self, folder, *flags, command=ENOR_SERVE, prefix="", workers=None):
+        self.port = free_port()
         self._environment = {"ENOR_RUNS": "runs"} | ({"LOKY_MAX_CPU_COUNT": str(workers)} if workers else {})
         self.folder, self.prefix = folder, prefix
         self._command = [

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from enor import EnorError
-from enor_app.server.options import ServerOptions
+from enor_app.session.address import address_of
+from enor_app.session.state import Choices, State, View
 from tests.references.problems import SMALL
 
 ENDLESS = SMALL.replace({"sampler.draws": 100_000})
@@ -101,6 +102,30 @@ def test_no_visitor_is_shown_anothers_run_unasked(make_manager, from_the_command
     assert (manager.sampled("ann", SMALL)[0], manager.sampled("bob", SMALL)) == (from_the_command, None)
 
 
+def test_a_visitors_run_stays_unlisted_when_its_labels_are_damaged(make_manager, small_run, tmp_path):
+    folder = shutil.copytree(small_run.folder, tmp_path / "runs" / "20260101-120000-0123abcd")
+    (folder / "labels.json").write_text("{")
+    manager = make_manager(shared=True)
+    assert [entry.key for entry in manager.entries("bob") if not entry.is_example] == []
+    assert manager.store.load(folder.name).summary["status"] == "finished"  # its link still opens
+    assert folder.name in [entry.key for entry in make_manager().entries("the host")]
+
+
+@pytest.mark.parametrize("buttons", [["Run"], ["l_gp", "Sweep"]])
+def test_the_same_layers_from_another_file_do_not_bring_that_file(make_host, opened, buttons):
+    host = make_host(shared=True)
+    link = address_of(State(Choices("default", ENDLESS), View()))
+    keys = {}
+    for visitor, name in (("ann", "secret.csv"), ("bob", "mine.csv"), ("cy", "mine.csv")):
+        page = opened(host, link, visitor).upload("upload-table", (name, b"thickness,modulus\n1,1\n1,0.25\n"))
+        for button in buttons:
+            page.use(button)
+        keys[visitor] = page.visit.view.run or page.visit.view.sweep
+        page.visit.open(keys[visitor])
+        assert page.visit.form.choices.input.name == name
+    assert keys["ann"] != keys["bob"] == keys["cy"]
+
+
 def test_on_loopback_the_one_user_owns_everything(make_manager, from_the_command, tmp_path):
     manager, title = make_manager(), "../../<b>=1+1"
     before = {path for path in tmp_path.rglob("*") if path.name != "labels.json"}
@@ -134,18 +159,3 @@ def test_a_refusal_names_the_cap(make_manager, cap, flag):
         manager.start("ann", ENDLESS)
     assert len(list(manager.store.root.iterdir())) == 1
     manager.start("bob", SMALL.replace({"model.l_gp": 1}))
-
-
-@pytest.mark.parametrize(
-    ("flags", "shared"),
-    [
-        ("--address=127.0.0.1", False),
-        ("--address localhost --allow-websocket-origin=localhost:5006", False),
-        ("", True),
-        ("--address=0.0.0.0", True),
-        ("--address=127.0.0.1 --allow-websocket-origin=class.example", True),
-        ("--address=127.0.0.1 --basic-auth=word", True),
-    ],
-)
-def test_only_a_server_that_no_one_else_can_reach_is_private(flags, shared):
-    assert ServerOptions.current({}, flags.split()).shared == shared
