@@ -4,7 +4,7 @@ from enor.plots import style
 from enor.plots.bands import EMPTY, axis
 from enor.plots.catalogue import chart_of
 from enor.plots.chart import Chart
-from enor.plots.comparison import COMPARED, run_look
+from enor.plots.comparison import COMPARED, MOST_COMPARED, run_look, tested_waves
 from enor.plots.csv_files import chart_csv
 from enor.plots.diagnostics import DIAGNOSTICS_HEADINGS, diagnostics_rows, has_draws
 from enor.plots.every_chart import draw_charts, prediction_charts, sweep_charts, training_charts
@@ -23,6 +23,7 @@ __all__ = [
     "EMPTY",
     "LOG_POSTERIOR",
     "LOSS_CHARTS",
+    "MOST_COMPARED",
     "PHASES",
     "SCORE_CHARTS",
     "SOURCES",
@@ -49,5 +50,6 @@ __all__ = [
     "run_look",
     "style",
     "sweep_charts",
+    "tested_waves",
     "training_charts",
 ]

@@ -5,6 +5,7 @@ from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
 from enor.results.advice import Advice, advice_text, advise_l_gp
+from enor.results.comparison import compare
 from enor.results.lammps import LAMMPS_SCRIPT, WITHOUT_LOSS
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
@@ -45,6 +46,7 @@ __all__ = [
     "advise_l_gp",
     "all_parameters",
     "arviz_statistics",
+    "compare",
     "draw_count",
     "exported_files",
     "folder",

@@ -20,6 +20,7 @@ from enor.settings.inputs import (
 )
 from enor.settings.kinds import Choice, as_text
 from enor.settings.migration import earlier_defaults_in, migrated
+from enor.settings.packed import packed_settings
 from enor.settings.physical import POWERS
 from enor.settings.reference import reference_markdown
 from enor.settings.resolution import cautions, require_resolvable
@@ -46,7 +47,7 @@ __all__ = [
     "Choice", "Settings", "applies",
     "as_text", "cautions", "converted", "departures_from", "differences", "earlier_defaults_in", "implied",
     "is_one_of_many", "merged", "migrated", "nearest_preset",
-    "preset_changes", "preset_description", "preset_for",
+    "packed_settings", "preset_changes", "preset_description", "preset_for",
     "preset_names", "read_changes", "record_defaults", "record_hints",
     "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "specimen_of",
     "stored_megabytes",

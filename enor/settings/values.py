@@ -19,6 +19,7 @@ from enor.settings.effect import applies
 from enor.settings.inputs import OF_READING, RECORD_DEFAULTS, found_from, implied, merged, with_files_read
 from enor.settings.kinds import as_text
 from enor.settings.migration import migrated
+from enor.settings.packed import unpacked
 from enor.settings.physical import SettingUnits
 from enor.settings.scaling import RecordScaling, Scaling, scaling_of
 from enor.text.scales import Scales
@@ -70,7 +71,7 @@ class Settings(Mapping[str, Any]):
         Parameters
         ----------
         path : str or Path
-            The file, such as the `settings.toml` of a run.
+            The file, such as the `settings.toml` of a run, or the `settings.zip` that the page gives for a record.
 
         Examples
         --------
@@ -240,6 +241,7 @@ def preset_description(name: str) -> str:
 
 def read_changes(path: Path) -> dict[str, Any]:
     """Return the settings that a TOML file names. Paths are relative to the file."""
+    path = unpacked(path)
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_FILE_BYTES + 1)

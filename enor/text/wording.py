@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import PureWindowsPath
 from typing import Any
 
 from enor.text.scales import Scales
@@ -20,6 +21,12 @@ def label_of(name: str) -> str:
     if name.startswith("damping_"):
         return name.replace("damping_", "Damping ")
     return name.replace("ln_", "ln ", 1).replace("sigma", "σ").replace("_dispersion", "_disp")
+
+
+def file_names(paths: Sequence[str]) -> str:
+    """Name the first of some files, without its folder."""
+    names = [PureWindowsPath(path).name for path in paths if path]  # which knows both kinds of slash
+    return " and ".join([*names[:1], *[f"{len(names) - 1} more"] * (len(names) > 1)])
 
 
 def duration(seconds: float | None) -> str:

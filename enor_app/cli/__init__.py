@@ -18,6 +18,7 @@ REFUSED, INTERRUPTED = 2, 130
 def parser() -> argparse.ArgumentParser:
     # Not at the top, since `program` must come before NumPy.
     from enor_app.cli import (
+        compare,
         export,
         figures,
         handout,
@@ -44,6 +45,7 @@ def parser() -> argparse.ArgumentParser:
         run,
         resume,
         sweep,
+        compare,
         export,
         figures,
         predict,

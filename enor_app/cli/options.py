@@ -38,7 +38,13 @@ def add_settings_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "settings", "If two disagree, the later one wins. `enor settings` lists all keys."
     )
-    group.add_argument("file", nargs="?", action=_InOrder, metavar="FILE.toml", help="a settings file")
+    group.add_argument(
+        "file",
+        nargs="?",
+        action=_InOrder,
+        metavar="FILE.toml",
+        help="a settings file, or the settings.zip of a record",
+    )
     group.add_argument(
         "--preset",
         action=_InOrder,

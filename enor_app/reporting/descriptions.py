@@ -1,6 +1,7 @@
 """Settings and tables in a few words."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from enor.settings import (
@@ -13,8 +14,11 @@ from enor.settings import (
     preset_for,
     scales_of,
     specimen_of,
+    units_of,
 )
+from enor.text.wording import file_names
 
+_LONGEST_NAME = 44
 _KEY = "|".join(map(re.escape, sorted(PARAMETERS, key=len, reverse=True)))
 
 
@@ -41,14 +45,20 @@ def length_text(settings: Settings) -> str:
     return l_gp if isinstance(l_gp, str) else scales_of(settings).text(l_gp, 1, 0)
 
 
-def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
-    """Name the bar, l_gp and the nearest preset."""
+def short_names(names: Sequence[str]) -> list[str]:
+    """Shorten names for a legend. Both ends are kept, and any that would read alike are numbered."""
+    half = _LONGEST_NAME // 2
+    short = [name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}" for name in names]
+    return [name if short.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(short, 1)]
+
+
+def main_choices(settings: Settings, is_sweep: bool = False, file: str = "") -> list[str]:
+    """Name the bar or the `file` that it is from, l_gp and the nearest preset."""
     preset = nearest_preset(settings)
-    bar = (
-        settings["bar.microstructure"]
-        if applies("bar.microstructure", settings)
-        else specimen_of(settings).name
-    )
+    if settings["data.record"]:
+        bar = file or file_names(settings["data.file"]) or specimen_of(settings).name
+    elif (bar := settings["bar.microstructure"]) == "table":
+        bar = file or file_names([settings["bar.table"]]) or bar
     parts = [f"random D={settings['bar.disorder']:g}" if bar == "random" else bar]
     if applies("model.l_gp", settings):
         parts.append("sweep of l_gp" if is_sweep else f"l_gp {length_text(settings)}")
@@ -56,7 +66,7 @@ def main_choices(settings: Settings, is_sweep: bool = False) -> list[str]:
 
 
 def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
-    parts = main_choices(settings, is_sweep)
+    parts, units = main_choices(settings, is_sweep), units_of(settings)
     usual = preset_for(nearest_preset(settings), settings)
     changes = departures_from(nearest_preset(settings), settings)
     told = (
@@ -69,7 +79,7 @@ def settings_in_brief(settings: Settings, is_sweep: bool = False) -> str:
         "data.record",
     )
     others = [
-        f"{key}={brief(settings[key])}"
+        f"{key}={brief(units.text(key, settings[key]) if units.converts(key) else settings[key])}"
         for key in changes
         if key not in told and settings[key] != usual[key] and applies(key, settings)
     ]

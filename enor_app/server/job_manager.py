@@ -115,10 +115,13 @@ class JobManager:
         return found
 
     @_one_at_a_time
-    def start(self, visitor: str, settings: Settings, reuse: bool = False, upload: str = "") -> str:
+    def start(
+        self, visitor: str, settings: Settings, reuse: bool = False, upload: str = "", file: str = ""
+    ) -> str:
         """Start a run, or join one of the same settings that is going; on a shared server, also a finished one.
 
-        `upload` names the file from which the settings have their layers or their record.
+        `upload` names the file from which the settings have their layers or their record, and `file` is
+        what the visitor calls it.
         """
         for key, job in list(self._jobs.items()):
             same = isinstance(job, Job) and not differences(job.settings, settings)
@@ -133,11 +136,19 @@ class JobManager:
         require_free_place(self.options, self.store, visitor)
         self._require_room(settings)
         key = _new_key()
-        return self._register(visitor, key, Job.start(settings, self.store.root / key, self.pool), upload)
+        return self._register(
+            visitor, key, Job.start(settings, self.store.root / key, self.pool), upload, file
+        )
 
     @_one_at_a_time
     def sweep(
-        self, visitor: str, settings: Settings, values: Sequence[float], earlier: str = "", upload: str = ""
+        self,
+        visitor: str,
+        settings: Settings,
+        values: Sequence[float],
+        earlier: str = "",
+        upload: str = "",
+        file: str = "",
     ) -> str:
         """Sweep just these values. If they include all of the visitor's `earlier` sweep, that one grows."""
         for key, job in list(self._jobs.items()):
@@ -161,7 +172,7 @@ class JobManager:
             require_free_place(self.options, self.store, visitor)
             key = _new_key("sweep-")
         return self._register(
-            visitor, key, SweepJob(settings, values, self.store.root / key, self.pool, finished), upload
+            visitor, key, SweepJob(settings, values, self.store.root / key, self.pool, finished), upload, file
         )
 
     @_one_at_a_time
@@ -263,12 +274,12 @@ class JobManager:
             job.set_paused(False)
         return key
 
-    def _register(self, visitor: str, key: str, job: AnyJob, upload: str = "") -> str:
+    def _register(self, visitor: str, key: str, job: AnyJob, upload: str = "", file: str = "") -> str:
         self._followers[key] = {visitor}
         self._jobs[key] = job
         self.store.refresh(key)
         if upload and not self.store.labels(key).owners:
-            self.store.relabel(key, upload=upload)
+            self.store.relabel(key, upload=upload, file=file)
         if visitor not in self.store.labels(key).owners:
             self.store.set_owner(key, visitor)
         return key
@@ -282,8 +293,9 @@ class JobManager:
         """Give the visitor a copy of their own, in place of their share in the original."""
         copy = self.store.root / _new_key("sweep-" if isinstance(state, Sweep) else "")
         state.save(copy)
-        self.store.relabel(copy.name, upload=self.store.labels(key).upload)
-        self.store.set_owner(copy.name, visitor, self.store.labels(key).owners.get(visitor, ""))
+        labels = self.store.labels(key)
+        self.store.relabel(copy.name, upload=labels.upload, file=labels.file)
+        self.store.set_owner(copy.name, visitor, labels.owners.get(visitor, ""))
         self.store.set_owner(key, visitor, None)
         self._followers.get(key, set()).discard(visitor)
         return copy.name

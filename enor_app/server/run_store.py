@@ -35,7 +35,7 @@ EXAMPLES = Path(str(files("enor_assets"))) / "examples"
 EXAMPLE = "example:"
 LABELS = "labels.json"
 LISTING_SECONDS = 2  # for which a listing is trusted; other processes write to the folder too
-_MADE_BY_THE_PAGE = re.compile(r"(?:sweep-)?\d{8}-(\d\d)(\d\d)(\d\d)-[0-9a-f]{8}")
+_MADE_BY_THE_PAGE = re.compile(r"(?:sweep-)?(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d)(\d\d)-[0-9a-f]{8}")
 
 
 class Labels(NamedTuple):
@@ -44,6 +44,7 @@ class Labels(NamedTuple):
     title: str = ""
     owners: dict[str, str] = {}  # noqa: RUF012  (each with their own title for the run, or none)
     upload: str = ""  # the file that its layers or its record were read from
+    file: str = ""  # that file's own name
 
     def title_for(self, visitor: str) -> str:
         return self.owners.get(visitor) or self.title
@@ -73,11 +74,12 @@ class Entry(NamedTuple):
         return not (self.labels.owners or _MADE_BY_THE_PAGE.fullmatch(self.key))
 
     def title_for(self, visitor: str) -> str:
-        """Return the name that the run was given, or else one from its settings and its time."""
+        """Return the name that the run was given, or else one from its file, its settings and its time."""
         made = _MADE_BY_THE_PAGE.fullmatch(self.key)
         if (title := self.labels.title_for(visitor)) or not (made and self.settings):
             return title or self.key
-        return f"{', '.join(main_choices(self.settings, self.is_sweep))}, at {made[1]}:{made[2]}:{made[3]}"
+        when = "{}-{}-{} {}:{}:{}".format(*made.groups())
+        return ", ".join([*main_choices(self.settings, self.is_sweep, self.labels.file), when])
 
 
 class RunStore:
@@ -135,6 +137,10 @@ class RunStore:
     def labels(self, key: str) -> Labels:
         entry = self._entries.get(key.partition("/")[0])
         return entry.labels if entry else Labels()
+
+    def title(self, key: str, visitor: str) -> str:
+        entry = self._entries.get(key.partition("/")[0])
+        return entry.title_for(visitor) if entry else key
 
     def set_owner(self, key: str, visitor: str, title: str | None = "") -> None:
         """Make the visitor an owner with this title for the run, or with None cease to be one."""
@@ -200,7 +206,7 @@ def read_labels(folder: Path) -> Labels:
     try:
         stored = json.loads((folder / LABELS).read_bytes())
         owners = {str(key): str(text) for key, text in stored["owners"].items()}
-        return Labels(str(stored["title"]), owners, str(stored.get("upload", "")))
+        return Labels(str(stored["title"]), owners, *(str(stored.get(key, "")) for key in ("upload", "file")))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return Labels()
 

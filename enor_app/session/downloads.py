@@ -21,7 +21,7 @@ from enor.results.folder import (
     SWEEP_TABLE,
     netcdf_bytes,
 )
-from enor.settings import Settings, applies, departures_from, specimen_of
+from enor.settings import Settings, applies, departures_from, packed_settings, specimen_of
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.report import report_html
 from enor_app.server.host import Host
@@ -41,12 +41,18 @@ def command_for(preset: str, settings: Settings) -> str:
     for key, text in departures_from(preset, settings).items():
         words += ["--set", f"{key}={text}"] if applies(key, settings) else []
     if sum(map(len, words)) > _LONGEST_COMMAND or specimen_of(settings).is_private:
-        words = [SETTINGS]
+        words = [_settings_name(settings)]
     return shlex.join(["enor", "run", *words, "--out", "my-run"])
 
 
 def settings_file(settings: Settings) -> Download:
-    return Download(SETTINGS, settings.to_toml().encode())
+    toml, record = settings.to_toml(), settings["data.record"]
+    content = packed_settings(toml, record) if record else toml.encode()
+    return Download(_settings_name(settings), content)
+
+
+def _settings_name(settings: Settings) -> str:
+    return "settings.zip" if settings["data.record"] else SETTINGS
 
 
 def archive(host: Host, key: str, title: str) -> Download:

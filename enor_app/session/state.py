@@ -14,7 +14,7 @@ PICKS = (
     *("parameter", "paired_with"),
     *("load", "score", "with_mean", "other_run"),
     *("values", "far_packet", "curve", "left", "right"),
-    *("across", "up"),
+    *("across", "up", "compared_wave"),
 )
 
 

@@ -67,6 +67,12 @@ class Visit:
         given = self.form.choices.input
         return given.source if given and given.name else ""
 
+    @property
+    def file(self) -> str:
+        """That file's own name."""
+        given = self.form.choices.input
+        return given.name if given else ""
+
     def in_words(self, message: str) -> str:
         """Name settings as the controls do, and leave out the paths of a shared server."""
         root = f"{self.host.runs.root}{os.sep}"
@@ -123,7 +129,8 @@ class Visit:
     def start(self) -> None:
         if not self.form.refusals:
             self._end_replay()
-            self.show(run=self.host.jobs.start(self.visitor, self.form.settings, upload=self.upload))
+            key = self.host.jobs.start(self.visitor, self.form.settings, upload=self.upload, file=self.file)
+            self.show(run=key)
 
     def apply_and_run(self, remedy: Mapping[str, Any], key: str) -> None:
         if list(remedy) == ["sampler.draws"] and self.host.jobs.owns(self.visitor, key):

@@ -76,7 +76,7 @@ def fit(page: Page) -> Markup:
 def start_counterpart(visit: Visit) -> None:
     visit.require_valid_boxes()
     key = visit.host.jobs.start(
-        visit.visitor, _counterpart(visit.form.settings), reuse=True, upload=visit.upload
+        visit.visitor, _counterpart(visit.form.settings), reuse=True, upload=visit.upload, file=visit.file
     )
     visit.pick(other_run=key)
 

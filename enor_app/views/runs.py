@@ -6,11 +6,12 @@ from typing import Any
 
 from markupsafe import Markup
 
+from enor.plots import MOST_COMPARED
 from enor_app.reporting.markup import group, joined, note, tag
 from enor_app.server.run_store import LISTING_SECONDS, Entry
 from enor_app.session import downloads
 from enor_app.session.visit import Question, Visit
-from enor_app.views.comparison import MOST_COMPARED, comparison
+from enor_app.views.comparison import comparison
 from enor_app.views.controls import NOTHING, box, button, refusable, refusal
 from enor_app.views.page import Page
 from enor_app.views.run_list import run_list, state_of
@@ -21,16 +22,15 @@ def runs(page: Page) -> Markup:
     visit.needs.look_again(LISTING_SECONDS)
     entries = {entry.key: entry for entry in visit.host.jobs.entries(visit.visitor)}
     ticked = [entries[key] for key in visit.ticked if key in entries]
-    compared = [entry for entry in ticked if entry.settings and not entry.is_sweep][:MOST_COMPARED]
     question = visit.question
     if question and all(key in entries for key in question.keys):
         tools = _question(page, question.action, [entries[key] for key in question.keys])
     else:
         hint = note(f"Tick a run to act on it, or up to {MOST_COMPARED} to compare them.")
         tools = group("row wrap", *_buttons(page, ticked), hint)
-    is_comparing = len(compared) > 1
+    is_comparing = len(ticked) > 1
     listed = group("stack panel", tools, run_list(page, list(entries.values()), is_short=is_comparing))
-    return joined([listed, comparison(page, compared) if is_comparing else NOTHING])
+    return joined([listed, comparison(page, ticked) if is_comparing else NOTHING])
 
 
 def _buttons(page: Page, ticked: list[Entry]) -> list[Markup]:

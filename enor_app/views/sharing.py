@@ -31,12 +31,13 @@ def sharing(page: Page) -> Markup:
     fields = (
         tag("label", label, tag("textarea", text, readonly=True, rows=3)) for label, text in texts.items()
     )
-    title = visit.host.runs.labels(key).title_for(visit.visitor) or key
+    title = visit.host.runs.title(key, visit.visitor)
     is_finished = run is not None and run.summary["status"] == "finished"
     has_ended = run is not None and not page.result.is_live
+    kind = "zip" if choices.settings["data.record"] else "TOML"
     files = group(
         "row wrap",
-        button(page, "Settings (TOML)", partial(downloads.settings_file, choices.settings)),
+        button(page, f"Settings ({kind})", partial(downloads.settings_file, choices.settings)),
         button(
             page, "Report (HTML)", lambda: run and downloads.report(visit.host, key, run, title), has_ended
         ),

@@ -78,7 +78,9 @@ def _start(page: Page, usual: dict[str, float], text: str) -> None:
     visit = page.visit
     visit.require_valid_boxes()
     values = _read(page.settings, usual, text)
-    key = visit.host.jobs.sweep(visit.visitor, page.settings, values, visit.view.sweep, visit.upload)
+    key = visit.host.jobs.sweep(
+        visit.visitor, page.settings, values, visit.view.sweep, visit.upload, visit.file
+    )
     visit.show(sweep=key)
 
 
@@ -114,4 +116,5 @@ def _buttons(page: Page, watched: Watched) -> Iterator[Markup]:
     yield button(
         page, "Table (CSV)", lambda: downloads.Download(SWEEP_TABLE, sweep.to_csv().encode()), has_runs
     )
-    yield button(page, "Sweep report", partial(downloads.report, visit.host, key, sweep, key), has_runs)
+    title = visit.host.runs.title(key, visit.visitor)
+    yield button(page, "Sweep report", partial(downloads.report, visit.host, key, sweep, title), has_runs)
