@@ -53,6 +53,7 @@ def read_drive_file(path: Path, *, column: str | None = None, sensitivity: str |
         return read_drive(file.read(MAX_TABLE_BYTES + 1), str(path), column=column, sensitivity=sensitivity)
 
 
+@np.errstate(all="ignore")  # values that are infinite or too large are refused by their line
 def read_drive(
     content: bytes, name: str, *, column: str | None = None, sensitivity: str | None = None
 ) -> Drive:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from enor.data.lines import numbered_lines
+from enor.data.lines import count_rows, numbered_lines
 from enor.data.sampling import CLOCK, clock_seconds, is_monotonic, stated_step, stated_unit
 from enor.data.sizes import MAX_SAMPLES, require_size
 from enor.data.tables.cells import COMMENT, listed, quoted
@@ -69,7 +69,10 @@ def read_block(content: bytes, source: str, advice: str) -> Block:
         lines = dropwhile(lambda each: each[0] < top[first][0], numbered_lines(text, 0, end))
         return (each for each in lines if _has_text(each[1]) and not COMMENT.match(each[1]))
 
-    if text.count("\n") * width > MAX_SAMPLES:
+    if (text.count("\n") + 1) * width > MAX_SAMPLES:
+        # The first count is far quicker, but misses rows that begin with a word.
+        start = re.compile(rf"(?:.*+\n){{{top[first][0] - 1}}}+").match(text)
+        require_size(source, (1 + count_rows(text, start.end() if start else 0, end), width))
         require_size(source, (sum(1 for _ in body()), width))
     decimal = _decimal_mark([cells[i] for cells in sample for i in columns[:_ROWS_SAMPLED]], separator)
     parts, numbers, clocks = [], [], []

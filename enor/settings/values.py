@@ -25,6 +25,8 @@ from enor.settings.scaling import RecordScaling, Scaling, scaling_of
 from enor.text.scales import Scales
 
 _MAX_FILE_BYTES = 5_000_000
+# tomllib's time and memory grow with the square of a key's parts.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){50}""")
 _PRESETS = files("enor_assets") / "presets"
 
 
@@ -250,7 +252,10 @@ def read_changes(path: Path) -> dict[str, Any]:
     if len(content) > _MAX_FILE_BYTES:
         raise SettingsError(f"{path} is larger than a settings file may be (5 MB).")
     try:
-        changes = _flattened(tomllib.loads(re.sub(r"\r\n?", "\n", _decoded(content))))
+        text = re.sub(r"\r\n?", "\n", _decoded(content))
+        if _LONG_KEY.search(text):
+            raise ValueError("a key has too many dots")
+        changes = _flattened(tomllib.loads(text))
     except (ValueError, RecursionError) as error:
         raise SettingsError(f"{path} is not valid TOML: {error}.{_hint(content)}") from None
     return found_from(path.parent, changes)

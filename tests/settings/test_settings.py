@@ -62,6 +62,13 @@ def test_files_as_editors_save_them(encoding, tmp_path):
     assert Settings.from_file(tmp_path / "s.toml")["model.l_gp"] == 2.5
 
 
+@pytest.mark.parametrize("part", [".a", ' . "a.\\""', ".'a'"])
+def test_a_key_of_very_many_parts_is_refused_before_it_is_parsed(part, tmp_path):
+    (tmp_path / "s.toml").write_text(f"bar{part * 500} = 1")
+    with pytest.raises(SettingsError, match="a key has too many dots"):
+        Settings.from_file(tmp_path / "s.toml")
+
+
 def test_settings_without_effect_are_no_difference():
     assert differences(Settings(), Settings({"bar.seed": 4, "model.l_gp": 5})) == ["model.l_gp"]
 

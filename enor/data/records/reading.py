@@ -28,6 +28,7 @@ _FORMATS = "A record is netCDF, HDF5, .mat, .npz, .npy, SEG-2, SEG-Y, Seismic Un
 
 
 def read_record_files(paths: Sequence[str], hints: Hints) -> Record:
+    _require_count(len(paths))
     found: list[Measurement] = []
     for path in paths:
         with open_input(Path(path), "wave record") as file:
@@ -38,6 +39,7 @@ def read_record_files(paths: Sequence[str], hints: Hints) -> Record:
 
 def read_record(contents: Sequence[tuple[str, bytes]], hints: Hints) -> Record:
     """Read files that are given by name and content. The names are only for the messages."""
+    _require_count(len(contents))
     found: list[Measurement] = []
     for name, content in contents:
         found += read_measurements(io.BytesIO(content), name, hints)
@@ -148,7 +150,11 @@ def _with_channels_joined(found: list[Measurement]) -> list[Measurement]:
     return [first._replace(source="The set of files", u=u, x=None, notes=notes)]
 
 
-def _require_few(found: list[Measurement]) -> None:
-    if len(found) > MAX_RECORDS:
+def _require_count(records: int) -> None:
+    if records > MAX_RECORDS:
         raise SettingsError(f"A run takes at most {MAX_RECORDS} records.")
+
+
+def _require_few(found: list[Measurement]) -> None:
+    _require_count(len(found))
     require_size("The set of records", (sum(each.u.size for each in found),))

@@ -7,6 +7,7 @@ from enor.errors import SettingsError
 
 SAVE_AS = "Save the table as CSV or xlsx."
 
+_CONTROL_CODES = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1B))]
 _MARKS = (  # UTF-32's mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "UTF-32-LE"),
     (codecs.BOM_UTF32_BE, "UTF-32-BE"),
@@ -26,9 +27,9 @@ def decode(content: bytes, source: str, advice: str = SAVE_AS) -> tuple[str, str
         encoding = _code_page(content)
         text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
-    if re.search(r"[\x00-\x08\x0e-\x1a]", text):
+    if any(code in text for code in _CONTROL_CODES):
         raise SettingsError(f"{source} holds binary data, not text. {advice}")
-    for line_end in ("\r\r\n", "\r\n", "\r"):
+    for line_end in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
         text = text.replace(line_end, "\n")
     return text, encoding or "UTF-8"
 
@@ -38,8 +39,9 @@ def _wide_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     # Digits and separators are ASCII, so unmarked UTF-16 has its zeros in every other byte.
-    even, odd = content[0::2].count(0), content[1::2].count(0)
-    if max(even, odd) > len(content) / 10:
+    start = content[:100_000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 10:
         return "UTF-16-BE" if even > odd else "UTF-16-LE"
     return None
 

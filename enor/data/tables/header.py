@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 from types import MappingProxyType
 from typing import NamedTuple
@@ -137,6 +138,9 @@ def no_header(source: str, rows: Sequence[Row], chosen: Chosen = NONE_CHOSEN) ->
         return question
     near = [row for row in rows if positions(row, chosen) and not any(map(is_number, row.cells))]
     if not near:
+        for row in rows:
+            if sum(map(bool, row.cells)) > MAX_HEADINGS and not any(map(is_number, row.cells)):
+                return refusal(source, row.number, f"a header may have at most {MAX_HEADINGS:,} headings.")
         return SettingsError(f"{source} has no header in its first {MAX_HEADER_ROW:,} rows. {_EXPECTED}")
     row = max(near, key=lambda row: len(positions(row, chosen)))
     missing = QUANTITIES[MODULUS if positions(row, chosen).keys() & {THICKNESS, TOP} else THICKNESS]
@@ -171,6 +175,7 @@ def _question_by_units(source: str, rows: Sequence[Row], chosen: Chosen) -> Sett
     return None
 
 
+@lru_cache(maxsize=4096)
 def _by_name(text: str) -> Heading | None:
     if _SPECIFIC_GRAVITY.fullmatch(text):
         return Heading(DENSITY, "g/cm3")

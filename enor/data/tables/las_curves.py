@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from enor.data.tables.las_file import Curve
 from enor.data.tables.units import SPEED
 
-_EDITED = r"(?:[_:.-]\w+|\d)?"  # as in DT_EDIT, RHOB2 and lasio's DT:1
+_EDITED = r"(?:[_:.-]\w+|\d)?"  # as in DT_EDIT, RHOB2 and DT:1, the first of two
 _SONIC = re.compile(
     r"(?:DT(?:C|CO|P|4P|RP|TP|L|LN|LF|24|COMP|MP)?|AC|ACO|SON(?:IC)?|DELTAT|P_?SLOW|SLOWNESS|V_?P|P_?VEL|VEL(?:P|OCITY)?)"
     + _EDITED

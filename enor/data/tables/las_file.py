@@ -1,24 +1,23 @@
 """The header and the rows of a LAS file.
 
-lasio reads the header. It would pour the rows into columns whatever their lengths, so they are split here.
+lasio reads each line of the header. Given the whole file, it would drop a curve whose line is faulty, and pour the
+rows into columns whatever their lengths.
 """
 
-import io
-import logging
 import re
-import warnings
 from array import array
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import NamedTuple
 
-import lasio
 import numpy as np
+from lasio.reader import read_header_line
 
-from enor.data.lines import numbered_lines
+from enor.data.lines import count_rows, numbered_lines
 from enor.data.tables.cells import quoted
 from enor.data.tables.decoding import decode
-from enor.data.tables.limits import MAX_CURVES, MAX_LINE, MAX_LOG_ROWS
+from enor.data.tables.limits import LARGEST, MAX_CURVES, MAX_LINE, MAX_LOG_ROWS, SMALLEST
 from enor.errors import SettingsError
 from enor.support.arrays import Array
 
@@ -33,7 +32,6 @@ _LONGEST_HEADER_LINE = 300  # what is beyond is the end of a description
 _MOST_LINES = 10 * MAX_LOG_ROWS  # since a row may be wrapped
 _WORD = re.compile(r"\"[^\"]*+\"|'[^']*+'|\S+")
 _RUN_ON = re.compile(r"(?<=\d)(?=-\d)")  # as in 2.31-999.25, where a column was too narrow
-logging.getLogger("lasio").setLevel(logging.ERROR)  # it warns of all that it repairs
 
 
 class Curve(NamedTuple):
@@ -60,19 +58,15 @@ class LasFile:
         self._sections = _sections(self._text)
         if not {"curves", "data"} <= self._sections.keys():
             raise self._no_data()
-        self._is_wrapped = "YES" in self._entry("version", "WRAP").partition(":")[0].upper()
-        header = self._header()
-        self.curves = [
-            Curve(place, each.mnemonic, str(each.unit), str(each.descr))
-            for place, each in enumerate(header.curves)
-        ]
+        self._is_wrapped = self._declared("WRAP") == "YES"
+        self.curves = self._curves()
         if len(self.curves) < 2:
             raise self._no_data()
-        self.depth_unit = self.curves[0].unit or str(header.well.get("STRT").unit)
-        self.stop, self._null = (_number(str(header.well.get(name).value)) for name in ("STOP", "NULL"))
+        self.depth_unit = self.curves[0].unit or self._entry("well", "STRT")["unit"]
+        self.stop, self._null = (_number(self._entry("well", name)["value"]) for name in ("STOP", "NULL"))
 
     def columns(self, wanted: Sequence[Curve]) -> dict[Curve, Array]:
-        """Return each curve's values, with NaN for the declared null and for what is no number."""
+        """Return each curve's values, with NaN for the declared null and for what no tool measures."""
         values, places = array("d"), [curve.place for curve in wanted]
         self._require_same_order(wanted)
         for count, row in enumerate(self._rows(), 1):
@@ -82,7 +76,8 @@ class LasFile:
         table = np.array(values).reshape(-1, len(places))
         if len(table) < 2:
             raise self._no_data()
-        table[(table == self._null) | ~np.isfinite(table)] = np.nan
+        table[(table == self._null) | ~(np.abs(table) <= LARGEST)] = np.nan
+        table[np.abs(table) < SMALLEST] = 0
         return dict(zip(wanted, table.T, strict=True))
 
     def _lines(self, name: str) -> Iterator[tuple[int, str]]:
@@ -92,35 +87,29 @@ class LasFile:
                 if (line := line.strip()) and line[0] != "#":
                     yield number, line
 
-    def _entry(self, name: str, mnemonic: str) -> str:
+    def _entry(self, name: str, mnemonic: str) -> dict[str, str]:
         section = self._sections.get(name, _Section("", 0, 0, 0))
-        pattern = re.compile(rf"^[ \t]*+({mnemonic}[ \t]*+\..{{,{_LONGEST_HEADER_LINE}}})", re.I | re.M)
-        return match[1] if (match := pattern.search(self._text, section.start, section.end)) else ""
+        pattern = re.compile(rf"^[ \t]*+({mnemonic}[ \t]*+\..*+)", re.IGNORECASE | re.MULTILINE)
+        match = pattern.search(self._text, section.start, section.end)
+        return _fields(match[1] if match else "", name)
 
-    def _header(self) -> Any:
-        curves = []
-        for _, line in self._lines("curves"):
-            # lasio would drop a line that lacks its dot, and the columns after it would get the wrong names.
-            if "." not in line.partition(":")[0]:
-                name, *rest = line.replace(":", " ").split(maxsplit=1) or ["UNKNOWN"]
-                line = f"{name}. : {''.join(rest)}"
-            curves.append(line[:_LONGEST_HEADER_LINE])
-            if len(curves) > MAX_CURVES:
-                raise SettingsError(
-                    f"{self._source} has more than the {MAX_CURVES:,} curves that a log may have."
-                )
-        well = [self._entry("well", mnemonic) for mnemonic in ("STRT", "STOP", "NULL")]
-        text = "\n".join(["~V", "VERS. 2.0 :", "WRAP. NO :", "~W", *well, "~C", *curves])
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                # Never the text itself, which lasio would try as a path or an address.
-                return lasio.read(io.StringIO(text), ignore_data=True, mnemonic_case="upper")
-        except Exception:  # a damaged header makes it raise nearly anything
-            start = self._sections["curves"].line
+    def _declared(self, mnemonic: str) -> str:
+        entry = self._entry("version", mnemonic)
+        return (entry["value"] or entry["unit"]).upper()
+
+    def _curves(self) -> list[Curve]:
+        lines = [_fields(line, "curves") for _, line in islice(self._lines("curves"), MAX_CURVES + 1)]
+        if len(lines) > MAX_CURVES:
             raise SettingsError(
-                f"{self._source}: its list of curves, from line {start}, is damaged."
-            ) from None
+                f"{self._source} has more than the {MAX_CURVES:,} curves that a log may have."
+            )
+        names = [each["name"].upper() or "UNKNOWN" for each in lines]
+        totals, seen, curves = Counter(names), Counter[str](), []
+        for place, (name, fields) in enumerate(zip(names, lines, strict=True)):
+            seen[name] += 1
+            mnemonic = f"{name}:{seen[name]}" if totals[name] > 1 else name
+            curves.append(Curve(place, mnemonic, fields["unit"].strip("[]"), fields["descr"]))
+        return curves
 
     def _require_same_order(self, wanted: Sequence[Curve]) -> None:
         """Many files name the columns again, on the line that starts the data or on the one after it."""
@@ -143,6 +132,10 @@ class LasFile:
             return
         split = self._splitter(first[1][:MAX_LINE])
         is_wrapped = self._is_wrapped or len(split(first[1][:MAX_LINE])) == 1
+        data = self._sections["data"]
+        # Counting is far quicker than parsing.
+        if not is_wrapped and count_rows(self._text, data.start, data.end) > MAX_LOG_ROWS:
+            raise self._too_long()
         row: list[str] = []
         for number, line in chain([first], lines):
             if len(line) > MAX_LINE:
@@ -164,7 +157,7 @@ class LasFile:
             raise self._wrong_width(number, len(row))
 
     def _splitter(self, first: str) -> Callable[[str], list[str]]:
-        declared = self._entry("version", "DLM").partition(":")[0].upper()
+        declared = self._declared("DLM")
         if "TAB" in declared and "\t" in first:
             return lambda line: _cells(line, "\t", len(self.curves))
         if first.count(";") >= len(self.curves) - 1:
@@ -201,6 +194,19 @@ def _sections(text: str) -> dict[str, _Section]:
             line = text.count("\n", 0, title.start()) + 1
             found[name] = _Section(title[0], line, title.end(), after.start() if after else len(text))
     return found
+
+
+def _fields(line: str, section: str) -> dict[str, str]:
+    """Return a header line's name, unit, value and description."""
+    line = line[:_LONGEST_HEADER_LINE]
+    # A curve whose line lacks its dot still has a column.
+    if "." not in line.partition(":")[0]:
+        name, *rest = line.replace(":", " ").split(maxsplit=1) or [""]
+        line = f"{name}. : {''.join(rest)}"
+    try:
+        return dict(read_header_line(line, section_name=section.title()))
+    except AttributeError:  # none of its patterns fits
+        return {"name": line, "unit": "", "value": "", "descr": ""}
 
 
 def _cells(line: str, separator: str, fewest: int) -> list[str]:

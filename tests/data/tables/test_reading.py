@@ -220,6 +220,12 @@ def test_refusals(content, message):
     assert len(str(error.value)) < 400
 
 
+def test_the_limit_on_headings():
+    assert len(read("thickness,E,rho" + ",note" * 997 + "\n1,2,3" + ",a" * 997).rows) == 1
+    with pytest.raises(SettingsError, match="row 1: a header may have at most 1,000 headings"):
+        read("thickness,E,rho" + ",note" * 998 + "\n1,2,3" + ",a" * 998)
+
+
 def test_the_limit_on_layers():
     content = "thickness,E\n" + "1,2\n" * MAX_LAYERS
     assert len(read(content).rows) == MAX_LAYERS

@@ -239,3 +239,20 @@ def test_the_example_log_has_a_gap_and_spikes_and_longer_averages_hold_for_lower
     assert "Spikes replaced from their neighbours: 2 rows" in " ".join(table.notes)
     assert table.log.stretch[0] == pytest.approx(1500 + 100 * 0.1524)
     assert (np.diff(table.log.frequencies[:4]) < 0).all()
+
+
+@pytest.mark.parametrize("value", ["1e308", "1e-320"])
+def test_a_value_at_the_ends_of_the_floats_is_a_gap(value):
+    text = las(sonic=("DT", np.where(np.arange(400) == 9, 777.0, 304800 / SPEED), "US/F"))
+    assert long_wave_speed(read(text.replace("777.00000", value))) == pytest.approx(backus(slice(10, None)))
+
+
+@pytest.mark.parametrize("options", [{}, {"wrap": True}])
+def test_only_rows_count_towards_the_limit(options, monkeypatch):
+    text = las(**options).replace("\n 1001.0", "\n\n# 1 remark\n 1001.0")
+    assert "remark" in text
+    monkeypatch.setattr("enor.data.tables.las_file.MAX_LOG_ROWS", 400)
+    assert long_wave_speed(read(text)) == pytest.approx(backus())
+    monkeypatch.setattr("enor.data.tables.las_file.MAX_LOG_ROWS", 399)
+    with pytest.raises(SettingsError, match="more than the 399 rows"):
+        read(text)
