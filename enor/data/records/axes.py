@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from enor.data.records.overloads import without_overloads
 from enor.data.records.record import Hints, Measurement
 from enor.data.sampling import evened, is_monotonic
 from enor.data.sizes import FEWEST_POSITIONS, FEWEST_TIMES, require_size
@@ -87,7 +88,7 @@ def measurement(
         raise SettingsError(
             f"{source}: {quoted(record.name)} holds {u.dtype.name}, and must hold real numbers."
         )
-    u = u if time_first else u.T
+    u = without_overloads(u if time_first else u.T, source, notes)
     if len(u) < FEWEST_TIMES:
         raise SettingsError(
             f"{source} is too short: it has {len(u):,} times, and needs at least {FEWEST_TIMES}."

@@ -64,7 +64,7 @@ def _against_windows(measurements: Sequence[Measurement]) -> str:
 def _fading(record: Measurement) -> str:
     """A wave that has not yet crossed the line is weak at its far end too, so it must have passed."""
     every = record.u.shape[1] // 200 + 1
-    u = np.nan_to_num(record.u[:, ::every].astype(float))
+    u = np.nan_to_num(record.u[:, ::every].astype(float), posinf=0, neginf=0)
     squares = np.square(u - np.median(u, axis=0))
     in_time = [part.mean() for part in np.array_split(squares, 10)]
     along = [part.mean() - min(in_time) for part in np.array_split(squares, 4, axis=1)]

@@ -61,6 +61,9 @@ def _channels(block: Block) -> list[Variable]:
     if is_index(headings[0], values[:, 0]) and (block.headings or block.step):
         notes.append("The first column counts the rows, and is left out.")
         headings, values = headings[1:], values[:, 1:]
+    elif is_index(headings[-1], values[:, -1]) and (block.headings or block.step):
+        notes.append("The last column counts the rows, and is left out.")
+        headings, values = headings[:-1], values[:, :-1]
     named = (i for i, heading in enumerate(headings) if (axis_named(heading) or ("",))[0] == TIME)
     column, found = next(named, 0 if _is_axis(values[:, 0]) else None), []
     if column is not None:

@@ -137,3 +137,15 @@ def test_a_record_is_stored_in_a_type_that_netcdf_has(dtype, stored):
     with h5py.File(io.BytesIO(record_bytes(record_from_arrays(array, Hints())))) as file:
         assert file["record_1/u"].dtype == stored
         np.testing.assert_array_equal(file["record_1/u"], array)
+
+
+@pytest.mark.parametrize(("dtype", "mark"), [("f4", 9.9e37), ("f8", -1e308), ("f2", np.inf)])
+def test_a_mark_of_overload_is_a_missing_value(dtype, mark):
+    found = read(hdf5({"u": np.where(ONE, mark, U).astype(dtype)}), STEPS)
+    np.testing.assert_array_equal(found.u, np.where(ONE, np.nan, U).astype(dtype))
+    assert "marks of overload are taken as missing: 1." in " ".join(found.notes)
+
+
+def test_a_record_of_nothing_but_huge_values_is_refused():
+    with pytest.raises(SettingsError, match="Check their unit"):
+        read(hdf5({"u": 1e200 * U}), STEPS)

@@ -50,6 +50,8 @@ TEXTS = {
         "\t",
     ),
     "a rate and an index": text("Sample rate: 1 kHz\nSample,a,b,c,d\n", str, U),
+    "an index at the end": b"Sample rate: 1 kHz\na,b,c,d,\n"
+    + "".join(f"{','.join(map(str, row))},{i}\n" for i, row in enumerate(U)).encode(),
     "a clock past midnight": text(
         "Timestamp,a,b,c,d\n",
         lambda i: f"2024-05-01 23:59:59.{700 + i}" if i < 300 else f"2024-05-02 00:00:00.{i - 300:03}",
