@@ -165,7 +165,7 @@ def start_or_resume(settings: Settings, folder: Path | None, pool: WorkerPool) -
 
 def finished_run(folder: Path, draws: int | None = None) -> Run | None:
     """Return the run in `folder`, if resuming it would have nothing to do."""
-    if not (folder / files.SUMMARY).is_file() or files.read_summary(folder)["status"] != "finished":
+    if not files.holds(folder, files.SUMMARY) or files.read_summary(folder)["status"] != "finished":
         return None
     run = load_unfinished(folder)
     if (

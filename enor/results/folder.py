@@ -50,7 +50,7 @@ def write_record(folder: Path, record: Record | str) -> None:
 
 def require_empty(folder: Path) -> None:
     if not is_empty(folder):
-        hint = " To go on with it, use `enor resume`." if (folder / SETTINGS).exists() else ""
+        hint = " To go on with it, use `enor resume`." if holds(folder, SETTINGS) else ""
         raise RunFolderError(f"{folder} already holds something. Choose a new or empty folder.{hint}")
 
 
@@ -60,8 +60,10 @@ def is_empty(folder: Path) -> bool:
         return {path.name for path in folder.iterdir()} <= {_LOCK, f".{SETTINGS}.partial"}
     except FileNotFoundError:
         return not folder.is_symlink()
-    except OSError:
+    except NotADirectoryError:
         return False
+    except OSError as error:
+        raise RunFolderError(f"Cannot read {folder}: {error.strerror}.") from None
 
 
 def claim(folder: Path) -> BaseFileLock:

@@ -43,7 +43,7 @@ class Results(NamedTuple):
 
 def prepare(folder: Path, reduced: bool) -> None:
     """Take a new folder, or one that holds the same reproduction."""
-    if not (folder / _MARK).is_file():
+    if not files.holds(folder, _MARK):
         files.require_empty(folder)
         files.write_json(folder / _MARK, {"format_version": files.FORMAT_VERSION, "reduced": reduced})
     if files.read_summary(folder, _MARK, {"reduced": bool})["reduced"] != reduced:

@@ -1,8 +1,10 @@
+import errno
 import json
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -69,6 +71,45 @@ def test_an_out_that_holds_something_is_left_alone(command, out, tmp_path):
     (tmp_path / "notes").write_text("mine")
     assert main([*command.split(), "--out", str(tmp_path / out)]) == 2
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("cause", ["Permission denied", "File name too long"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "resume {bad}",
+        "export {bad} --out new",
+        "report {bad} --out new.html",
+        "run {bad}",
+        "run --set bar.table={bad}",
+        "run --set data.file={bad}",
+        "run --out {bad}",
+        "sweep --out {bad}",
+        "reproduce --out {bad}",
+        "export {run} --out {bad}",
+        "figures {run} --out {bad}",
+    ],
+)
+def test_a_path_that_the_system_refuses_gets_a_sentence(
+    command, cause, small_run, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    bad = "n" * 300 if "long" in cause else "locked"
+
+    def refusing(call):
+        """No folder can be closed to root, so the system's answer is played."""
+
+        def refuse(path, *arguments, **options):
+            if "locked" in path.parts:
+                raise PermissionError(errno.EACCES, cause, str(path))
+            return call(path, *arguments, **options)
+
+        return refuse
+
+    for name in ("stat", "open", "iterdir", "mkdir"):
+        monkeypatch.setattr(Path, name, refusing(getattr(Path, name)))
+    assert main([word.format(bad=bad, run=small_run.folder) for word in command.split()]) == 2
+    assert cause in capsys.readouterr().err
 
 
 def test_a_run_without_out_is_named_readably_and_listed_by_the_page(
