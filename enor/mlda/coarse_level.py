@@ -20,6 +20,8 @@ class CoarseLevel:
     until it has once proved sound where this one failed.
     """
 
+    GIVEN = ("_density", "_finer")  # every other attribute is part of a chain's state
+
     def __init__(self, density: LogDensity, finer: LogDensity) -> None:
         self._density, self._finer = density, finer
         self.correction: Correction | None = None

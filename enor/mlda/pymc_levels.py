@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pymc as pm
 import pytensor.tensor as pt
 from pymc import Model
 from pytensor.graph.replace import graph_replace
@@ -37,11 +38,11 @@ class Layout:
 
 
 class ModelDensity:
-    def __init__(self, log_density: Any, fine: Model, mode: Any = None) -> None:
+    def __init__(self, log_density: Any, fine: Model, compile_kwargs: dict[str, Any]) -> None:
         self._names = [value.name for value in fine.value_vars]
-        self._function: Any = fine.compile_fn(
-            log_density, inputs=fine.value_vars, mode=mode, point_fn=False, on_unused_input="ignore"
-        )
+        options = {"accept_inplace": True, "on_unused_input": "ignore"} | compile_kwargs
+        with fine:  # whose check_bounds applies
+            self._function: Any = pm.compile(fine.value_vars, log_density, **options)
 
     def __call__(self, layout: Layout, x: Array) -> float:
         point = layout.point(x)
@@ -57,7 +58,7 @@ def coarse_log_density(coarse: Model, fine: Model, label: str) -> Any:
     require_same_variables(coarse, fine, label)
     own = [fine[rv.name] for rv in coarse.free_RVs]
     jacobians = [
-        transform.log_jac_det(fine.rvs_to_values[rv], *rv.owner.inputs).sum()
+        _without_dims(transform.log_jac_det(fine.rvs_to_values[rv], *rv.owner.inputs)).sum()
         for rv in own
         if (transform := fine.rvs_to_transforms[rv]) is not None
     ]
@@ -86,7 +87,14 @@ def in_words(model: Model, point: Point) -> str:
 
 
 def _as_type_of(variable: Any, value: Any) -> Any:
+    """Axes are matched by name if both have the same named ones, as with `pymc.dims`, and else by place."""
+    if not hasattr(variable.type, "dims") or set(variable.type.dims) != set(getattr(value.type, "dims", ())):
+        value = _without_dims(value)
     return variable.type.filter_variable(value.astype(variable.dtype))
+
+
+def _without_dims(value: Any) -> Any:
+    return value.values if hasattr(value.type, "dims") else value
 
 
 def require_same_variables(coarse: Model, fine: Model, label: str) -> None:

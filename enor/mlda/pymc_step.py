@@ -10,12 +10,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 from pymc import Model, modelcontext
-from pymc.step_methods.compound import BlockedStep, Competence, StepMethodState
-from pymc.step_methods.state import dataclass_state
+from pymc.step_methods.compound import BlockedStep, Competence
 from pymc.util import get_random_generator, get_value_vars_from_user_vars
 from pymc.vartypes import continuous_types
 
-from enor.mlda.chain import Tuning
 from enor.mlda.pymc3_keywords import translated
 from enor.mlda.pymc_levels import (
     Layout,
@@ -25,19 +23,12 @@ from enor.mlda.pymc_levels import (
     in_words,
     require_same_variables,
 )
+from enor.mlda.pymc_state import ChainMemory, MLDAState
 from enor.mlda.self_tuning import Choices, SelfTuningChain
 from enor.support.arrays import Array
 
 _BASE_STEPS = ("jumps", "demetropolisz", "random_walk")
 _DRAWS_WATCHED, _FEWEST_MOVES = 100, 3  # with fewer moves in so many draws, a chain is said to be stuck
-
-
-@dataclass_state
-class MLDAState(StepMethodState):
-    """The state that PyMC resets between chains that share one step object."""
-
-    tune: bool
-    tuning: Tuning | None
 
 
 class _AgreesWithAnyType(type):
@@ -71,7 +62,7 @@ class MLDA(BlockedStep):
     correct_coarse : bool, default True
         Whether tuning fits a low-order term to the gap between each two levels' log densities, and adds it
         to the coarser one. Without it, a coarse posterior a few sd away leaves the chains stuck.
-    model, rng, blocked : optional
+    model, initial_point, compile_kwargs, rng, blocked : optional
         As for any of PyMC's step methods.
     pymc3_keywords : optional
         `subsampling_rates`, `base_sampler`, `base_S`, `adaptive_error_model` and `mode`, as in PyMC 3.
@@ -92,9 +83,13 @@ class MLDA(BlockedStep):
         "accepted": (_Accepted, []),
         "coarse_acceptance": (np.float64, []),
         "coarse_failures": (np.int64, []),
-        "lp": (np.float64, []),
+        # ArviZ calls it lp. Under this name PyMC leaves it out if a later step moves the point.
+        "model_logp": (np.float64, []),
     }
     _state_class = MLDAState
+    _stand_ins: int
+    _moves: list[bool]
+    _warned: set[str]
 
     def __init__(
         self,
@@ -106,6 +101,8 @@ class MLDA(BlockedStep):
         covariance: Array | None = None,
         correct_coarse: bool = True,
         model: Model | None = None,
+        initial_point: Point | None = None,
+        compile_kwargs: dict[str, Any] | None = None,
         rng: Any = None,
         blocked: bool = True,
         **pymc3_keywords: Any,
@@ -122,7 +119,7 @@ class MLDA(BlockedStep):
         if not self.vars or any(var.dtype not in continuous_types for var in self.vars):
             raise ValueError("MLDA samples continuous variables only.")
 
-        self._layout = Layout([var.name for var in self.vars], fine.initial_point())
+        self._layout = self._layout_at(fine.initial_point() if initial_point is None else initial_point)
         self._choices = Choices(
             _subchains(given.get("subchain", subchain), len(coarse_models)),
             base,
@@ -131,26 +128,26 @@ class MLDA(BlockedStep):
         )
         self._coarse = {f"coarse_models[{i}]": each for i, each in enumerate(coarse_models)}
         graphs = [coarse_log_density(each, fine, label) for label, each in self._coarse.items()]
-        self._densities = [ModelDensity(graph, fine, given.get("mode")) for graph in [*graphs, fine.logp()]]
+        options = _compile_options(compile_kwargs or {}, given.get("mode"))
+        self._densities = [ModelDensity(graph, fine, options) for graph in [*graphs, fine.logp()]]
         self.rng = get_random_generator(rng)
-        self.tune, self._stand_ins = True, 0
-        self.tuning: Tuning | None = None
+        self.tune, self._has_started = True, False
 
     def step(self, point: Point) -> tuple[Point, list[dict[str, Any]]]:
         known = self._layout.surroundings
-        if self.tuning is None:
+        if not self._has_started:
             self._start_chain(point)
         elif not all(np.array_equal(point[name], known[name]) for name in known):  # another step has moved it
             self._move_to(point)
         chain = self._chain
-        info, self.tuning = chain.draw(self.rng, self.tune), chain.tuning
+        info = chain.draw(self.rng, self.tune)
         self._layout.surroundings = self._layout.point(chain.position.x)
-        stand_ins = sum(level.stand_ins for level in chain.coarse_levels)
+        stand_ins = self._count_stand_ins()
         statistics = {
             "accepted": bool(info.accepted[-1]),
             "coarse_acceptance": info.accepted[0] / info.proposed[0],
             "coarse_failures": stand_ins - self._stand_ins,
-            "lp": chain.position.log_densities[-1],
+            "model_logp": chain.position.log_densities[-1],
         }
         self._stand_ins = stand_ins
         self._warn_of_faults(statistics["accepted"])
@@ -166,29 +163,58 @@ class MLDA(BlockedStep):
         self.set_rng(rng)
 
     def reset_tuning(self) -> None:
-        self.tuning = None
+        self._has_started = False
 
     @staticmethod
     def competence(var: Any, has_grad: bool) -> Competence:
         return Competence.COMPATIBLE if var.dtype in continuous_types else Competence.INCOMPATIBLE
 
-    def _start_chain(self, point: Point) -> None:
+    @property
+    def _method(self) -> tuple[Any, ...]:
+        return self._choices.subchains, self._choices.base, self._choices.corrects
+
+    @property
+    def _memory(self) -> ChainMemory | None:
+        """PyMC copies this into and out of `sampling_state`."""
+        if not self._has_started:
+            return None
+        return ChainMemory(self._layout.surroundings, self._chain.learned(), self._moves, self._warned)
+
+    @_memory.setter
+    def _memory(self, memory: ChainMemory | None) -> None:
+        if memory is not None:
+            self._new_chain(memory.point)
+            self._chain.take_up(memory.learned)
+            self._stand_ins, self._moves, self._warned = self._count_stand_ins(), memory.moves, memory.warned
+        self._has_started = memory is not None
+
+    def _layout_at(self, point: Point) -> Layout:
+        return Layout([var.name for var in self.vars], point)
+
+    def _count_stand_ins(self) -> int:
+        return sum(level.stand_ins for level in self._chain.coarse_levels)
+
+    def _new_chain(self, point: Point) -> None:
         if not self._layout.fits(point):
-            self._follow_resized_data(point)
+            self._require_resizable()
+        self._layout = self._layout_at(point)  # its own: a population's chains are shallow copies of one step
         levels = [partial(density, self._layout) for density in self._densities]
         self._chain = SelfTuningChain(levels, self._choices)
-        self._stand_ins, self._moves, self._warned = 0, list[bool](), set[str]()
+        self._stand_ins, self._moves, self._warned = 0, [], set()
+
+    def _start_chain(self, point: Point) -> None:
+        self._new_chain(point)
         try:
             self._move_to(point)
         except Exception:
             self._require_same_variables()  # the likeliest cause, in words
             raise
+        self._has_started = True
 
-    def _follow_resized_data(self, point: Point) -> None:
+    def _require_resizable(self) -> None:
         self._require_same_variables()
         if self._choices.axes is not None:
             raise ValueError("MLDA's covariance no longer fits the resized variables. Build the step again.")
-        self._layout = Layout([var.name for var in self.vars], point)
 
     def _require_same_variables(self) -> None:
         for label, coarse in self._coarse.items():
@@ -226,6 +252,12 @@ class MLDA(BlockedStep):
 
 def _copied(point: Point) -> Point:
     return {name: np.array(value) for name, value in point.items()}
+
+
+def _compile_options(compile_kwargs: dict[str, Any], mode: Any) -> dict[str, Any]:
+    if mode is not None and compile_kwargs.get("mode") is not None:
+        raise TypeError("MLDA was given a mode twice: as mode, and in compile_kwargs. Give one.")
+    return compile_kwargs if mode is None else compile_kwargs | {"mode": mode}
 
 
 def _subchains(subchain: int | Sequence[int], levels: int) -> tuple[int, ...]:

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class _Tried(NamedTuple):
 class SelfTuningChain:
     """All that it learns is frozen at its first untuned draw."""
 
+    GIVEN = ("coarse_levels", "_hierarchy", "_choices")  # every other attribute is `learned`
     position: Position
 
     def __init__(self, densities: Sequence[LogDensity], choices: Choices) -> None:
@@ -57,6 +58,21 @@ class SelfTuningChain:
         self._trial: list[float] = []  # the fine log density at each draw
         self._may_restart = choices.corrects
         self.tuning: Tuning | None = None
+
+    def learned(self) -> list[dict[str, Any]]:
+        """Return all that the draws have changed, without copying it. It holds no density, so it can be pickled."""
+        return [
+            {name: value for name, value in vars(part).items() if name not in part.GIVEN}
+            for part in self._parts()
+        ]
+
+    def take_up(self, learned: list[dict[str, Any]]) -> None:
+        """Go on from where a chain of the same densities and choices was."""
+        for part, values in zip(self._parts(), learned, strict=True):
+            vars(part).update(values)
+
+    def _parts(self) -> list["SelfTuningChain | CoarseLevel"]:
+        return [self, *self.coarse_levels]
 
     def move_to(self, x: Array) -> None:
         if not math.isfinite(log_density := self._hierarchy.levels[-1](x)):
