@@ -117,6 +117,7 @@ class Processes:
                 with _children_ignoring_ctrl_c():
                     future = executor.submit(task)
                     self._executors[slot] = executor
+                _let_go_of_pipes(executor)
             # loky hides the OSError behind the second, if it cannot make a pipe.
             except (OSError, UnboundLocalError) as error:
                 cause = error if isinstance(error, OSError) else error.__context__
@@ -131,6 +132,15 @@ class Processes:
             initargs=(os.getpid(), self._niceness),
             env=_ENVIRONMENT,
         )
+
+
+def _let_go_of_pipes(executor: Any) -> None:
+    """Close this process's copies of the worker's ends, for which loky has no public way.
+
+    While they are open, loky waits for ever on a message that the worker's death has cut short.
+    """
+    executor._result_queue._writer.close()
+    executor._call_queue._reader.close()
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ import os
 import sys
 import tempfile
 import time
+import traceback
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qs
@@ -66,7 +67,11 @@ class _Soak:
         while self._minute() < MINUTES:
             number = next(self._numbers)
             rng = np.random.default_rng(number)
-            await self._visit(number, rng)
+            try:
+                await self._visit(number, rng)
+            except TimeoutError:
+                self.problems.append("no answer in two minutes")
+                traceback.print_exc()
             await asyncio.sleep(rng.uniform(0, 2 * _MEAN_PAUSE))
 
     async def _visit(self, number, rng):

@@ -121,3 +121,42 @@ def test_a_worker_that_cannot_be_replaced_is_a_sentence_until_it_can():
     *refusals, result = output_of(WITHOUT_FILES)[0].splitlines()
     assert result == "3" and refusals
     assert all("cannot be started" in line and "Too many open files" in line for line in refusals)
+
+
+KILLED_MID_MESSAGE = """
+import faulthandler, os, pathlib, struct, threading
+from multiprocessing.connection import Connection
+from enor.execution import WorkerPool, processes, share_imports
+processes._LIBRARY, processes._import_library = "os", os.getpid
+faulthandler.dump_traceback_later(300, exit=True)  # the fault is a hang
+
+def send_half(pipe, content):
+    os.write(pipe.fileno(), struct.pack("!i", len(content)) + bytes(content)[: len(content) // 2])
+    os.kill(os.getpid(), 9)
+
+def die_answering(mark=pathlib.Path(os.environ["MARK"])):
+    if mark.exists():
+        return "again"
+    mark.touch()
+    Connection.send_bytes = send_half
+
+def die_on_the_next_task():
+    Connection._recv_bytes = lambda pipe, most: (os.read(pipe.fileno(), 100), os.kill(os.getpid(), 9))
+    return os.getpid()
+
+{}
+with WorkerPool(1) as pool:
+    tasks = pool.queue()
+    print(tasks.call(die_answering))
+    first = tasks.call(die_on_the_next_task)
+    print(tasks.call(lambda _: os.getpid(), bytes(5_000_000)) != first)  # more than a pipe holds
+for thread in threading.enumerate():
+    if thread.name == "QueueFeederThread":
+        thread.join()
+"""
+
+
+@pytest.mark.parametrize("start", ["", "share_imports()"])
+def test_a_worker_that_is_killed_halfway_through_a_message_is_replaced(start, tmp_path):
+    printed = output_of(KILLED_MID_MESSAGE.format(start), MARK=str(tmp_path / "mark"))
+    assert printed == ("again\nTrue\n", "")
