@@ -3,6 +3,8 @@
 const MARKERS = {dot: "circle", ring: "circle", cross: "x"}
 const DASHES = {dashed: "dashed", dotted: "dotted"}
 const STACKED_LEFT_BORDER = 72 // the same for each plot of a stack, whatever its labels need
+// Bokeh names Helvetica alone, and where that is missing Firefox takes a serif.
+const AXIS_FONT = "Helvetica, Arial, sans-serif"
 
 const STRONGER_ON_DARK = 1.6 // or a pale band is hard to see
 
@@ -60,7 +62,9 @@ function axisOf({label, log, ticks, upright_ticks}) {
   const axis = new (log ? Bokeh.LogAxis : Bokeh.LinearAxis)({
     axis_label: label,
     axis_label_standoff: 2,
+    axis_label_text_font: AXIS_FONT,
     axis_label_text_font_style: "normal",
+    major_label_text_font: AXIS_FONT,
     major_label_standoff: 2,
     major_label_orientation: upright_ticks ? "vertical" : "horizontal",
     major_label_policy: new Bokeh.NoOverlap({min_distance: upright_ticks ? 0 : 3}),

@@ -6,13 +6,14 @@ const link = {model: null, sent: 0, awaited: 0, handled: 0, received: 0, early: 
 let nextLook, signOfWork
 
 function send(message) {
-  link.model.send_msg({...message, number: ++link.sent})
+  const number = ++link.sent
+  if (isConnected) link.model.send_msg({...message, number})
   if (message.kind !== "look") {
-    link.awaited = link.sent
+    link.awaited = number
     document.body.ariaBusy = "true"
     signOfWork ??= setTimeout(() => (document.getElementById("working").hidden = false), PATIENCE_MS)
   }
-  return link.sent
+  return number
 }
 
 function act(name, value) {
@@ -41,7 +42,6 @@ function receive({text, data}, take) {
 function openLink(model, take) {
   link.model = model
   model.on("msg:custom", (message) => receive(message, take))
-  Bokeh.documents[0].on_event("connection_lost", reloadWhenBack)
   window.addEventListener("pagehide", () => send({kind: "closed"}))
   send({kind: "ready", url: location.origin + location.pathname + location.search})
 }

@@ -46,6 +46,19 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
+def lost_axes(page):
+    """Of the plots on screen, once the browser has nothing left to do."""
+    page.evaluate(_UNTIL_IDLE)
+    axes = page.evaluate(_AXES)
+    assert axes, "there is no plot on screen"
+    return [name for name, is_lost in axes if is_lost]
+
+
+def layer(page, plot, name):
+    """Return the columns that the browser draws for a role, such as "band", or for a label of the legend."""
+    return {key: np.array(each, float) for key, each in page.evaluate(_LAYER, [plot, name]).items()}
+
+
 class Dashboard:
     def __init__(self, page, url, arrive=None):
         """`arrive` is given the browser's page, and takes it past a login."""
@@ -109,8 +122,7 @@ class Dashboard:
         expect(self.page.locator("body")).to_have_attribute("aria-busy", "false")
 
     def layer(self, plot, name):
-        """Return the columns that the browser draws for a role, such as "band", or for a label of the legend."""
-        return {key: np.array(each, float) for key, each in self.page.evaluate(_LAYER, [plot, name]).items()}
+        return layer(self.page, plot, name)
 
     def fingerprint(self, plot):
         """A number that changes when the plot's data do."""
@@ -130,11 +142,7 @@ class Dashboard:
         self.page.wait_for_function(shown, arg=plot)
 
     def lost_axes(self):
-        """Of the plots on screen, once the browser has nothing left to do."""
-        self.page.evaluate(_UNTIL_IDLE)
-        axes = self.page.evaluate(_AXES)
-        assert axes, "there is no plot on screen"
-        return [name for name, is_lost in axes if is_lost]
+        return lost_axes(self.page)
 
     def x_range(self, plot):
         return self.page.evaluate(
