@@ -1,12 +1,14 @@
 """What is added to a real Bokeh server. Its app only notes who has come."""
 
 import asyncio
+import contextlib
 import html
 import re
 import stat
 import threading
 import urllib.error
 import urllib.request
+from http.client import HTTPConnection
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode, urljoin
 
@@ -17,8 +19,6 @@ from bokeh.server.server import BaseServer, Server
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.views.ws import WSHandler
 from panel.auth import BasicAuthProvider
-from tornado.httpclient import HTTPClientError, HTTPRequest
-from tornado.websocket import websocket_connect
 
 from enor_app.server import running
 from enor_app.server.login import SECRET_FILE
@@ -143,14 +143,23 @@ def test_an_origin_may_be_typed_with_capitals(serve, monkeypatch, is_a_variable)
     root = serve(allow_websocket_origin=[] if is_a_variable else ["Lecturer-Laptop:5006"])
     token = re.search('"token":"(.*?)"', Client().open(root + "/enor_app").text)[1]
 
-    async def connect(origin):
-        request = HTTPRequest(root.replace("http", "ws") + "/enor_app/ws", headers={"Origin": origin})
-        (await websocket_connect(request, subprotocols=["bokeh", token])).close()
+    def status_for(origin):
+        headers = {
+            "Origin": origin,
+            "Connection": "Upgrade",
+            "Upgrade": "websocket",
+            "Sec-WebSocket-Key": "A" * 22 + "==",
+            "Sec-WebSocket-Version": "13",
+            "Sec-WebSocket-Protocol": f"bokeh, {token}",
+        }
+        with contextlib.closing(HTTPConnection(root.removeprefix("http://"))) as connection:
+            connection.request("GET", "/enor_app/ws", headers=headers)
+            with connection.getresponse() as answer:
+                return answer.status
 
-    asyncio.run(connect("http://lecturer-laptop:5006"))
+    assert status_for("http://lecturer-laptop:5006") == 101
     for other in ("http://lecturer-laptop:5007", "http://another-laptop:5006", "http://localhost:1"):
-        with pytest.raises(HTTPClientError, match="403"):
-            asyncio.run(connect(other))
+        assert status_for(other) == 403
 
 
 def test_the_server_sets_the_visitors_cookie_with_each_page_and_with_no_script(serve, visitors):
