@@ -6,6 +6,7 @@ is the angular frequency at which it mostly changes.
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -73,4 +74,13 @@ class Packet:
         return np.exp(-(delay**2)) * np.sin(self.omega * t) / self.time_unit
 
 
-Load = Source | Ramp | Packet
+class EndVelocity(Protocol):
+    """Any other velocity of the left end."""
+
+    @property
+    def pace(self) -> float: ...
+
+    def velocity(self, t: Array) -> Array: ...
+
+
+Load = Source | Ramp | Packet | EndVelocity

@@ -28,16 +28,36 @@ class Corrector(NamedTuple):
     def __call__(self, smooth: Array) -> Array:
         long_waves = smooth
         if self.cutoff is not None:
-            k = np.pi / self.dx * np.arange(smooth.shape[-1]) / smooth.shape[-1]
-            long_waves = idct(dct(smooth) * np.exp(-((k / self.cutoff) ** 8)))
+            long_waves = below(self.cutoff, smooth, self.dx)
         padded = np.pad(long_waves, [(0, 0), (1, 1)], mode="reflect", reflect_type="odd")
         slope = (padded[:, 2:] - padded[:, :-2]) / (2 * self.dx)
         return smooth + self.chi * slope + self.psi * np.diff(padded, 2) / self.dx**2
 
 
+def below(cutoff: float, values: Array, dx: float) -> Array:
+    """Leave out the wavenumbers above the cutoff, along the last axis."""
+    k = np.pi / dx * np.arange(values.shape[-1]) / values.shape[-1]
+    return np.asarray(idct(dct(values) * np.exp(-((k / cutoff) ** 8))))
+
+
+def cutoff_of(bar: BarOnGrid) -> float:
+    return _CUTOFF * np.pi / bar.material.mean_cell.length
+
+
 @cached
 def corrector(on_grid: BarOnGrid, order: str, averages: int = 1, filtered: bool = False) -> Corrector:
-    """Work out χ and ψ from the bar's exact responses to a uniform stress and to a uniform acceleration."""
+    grid = on_grid.grid
+    _, chi, psi = ripple_shapes(on_grid, averages)
+    chi, psi = (values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi))
+    cutoff = cutoff_of(on_grid) if filtered else None
+    return Corrector(chi * (order != "none"), psi * (order == "second"), grid.dx, cutoff)
+
+
+def ripple_shapes(on_grid: BarOnGrid, averages: int = 1) -> tuple[Array, Array, Array]:
+    """Return close positions along the whole bar, and χ and ψ there.
+
+    They follow from the bar's exact responses to a uniform stress and to a uniform acceleration.
+    """
     bar, grid, cell = on_grid.layers(), on_grid.grid, on_grid.material.mean_cell
     x = np.linspace(grid.x[0], grid.x[-1], (grid.nodes - 1) * _POINTS_PER_NODE + 1)
     weights = cell_weights(cell.length, grid.dx / _POINTS_PER_NODE)
@@ -57,8 +77,4 @@ def corrector(on_grid: BarOnGrid, order: str, averages: int = 1, filtered: bool 
     # Both terms need the same smoothing, or ψ would grow with the mass to the left of x.
     chi = stretch - smoothed(stretch)
     psi = sag - (smoothed(sag) - (2 - max(averages, 1)) * cell.length**2 / 24) - chi * smoothed(mass)
-    on_interior = [values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi)]
-    cutoff = _CUTOFF * np.pi / cell.length if filtered else None
-    return Corrector(
-        on_interior[0] * (order != "none"), on_interior[1] * (order == "second"), grid.dx, cutoff
-    )
+    return x, chi, psi

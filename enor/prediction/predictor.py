@@ -222,15 +222,21 @@ class Predictor:
         """Add the ripple. If the bar's layers are unknown, it is that of another bar of its material."""
         if packets.in_field:
             return smooth.astype(np.float32)
-        bar: BarOnGrid | None = packets.bar
-        if packets.is_any_bar:
-            rng = generator(self.options.seed, Stream.RIPPLE, index % _RIPPLES)
-            bar = packets.bar.another(rng) if draw.values else None
-        u, options = self._with_ripple(bar, smooth, packets.averages), self.options
-        if options.small_errors is None or not draw.values:
+        u = self._with_ripple(self.ripple_bar(packets, draw, index), smooth, packets.averages)
+        return self.with_small_errors(u, smooth, self.options.corrector, draw, index)
+
+    def ripple_bar(self, packets: PacketSet, draw: Parameters, index: int) -> BarOnGrid | None:
+        """Return the bar whose layers give a member its ripple."""
+        if not packets.is_any_bar:
+            return packets.bar
+        rng = generator(self.options.seed, Stream.RIPPLE, index % _RIPPLES)
+        return packets.bar.another(rng) if draw.values else None
+
+    def with_small_errors(self, u: Array, smooth: Array, order: str, draw: Parameters, index: int) -> Array:
+        if self.options.small_errors is None or not draw.values:
             return u
         xi, kernel = self._normals(Stream.SMALL_ERRORS, index, 2), self.problem.model.uniform(draw.free)
-        return with_small_errors(u, smooth, options.small_errors, options.corrector, kernel, xi)
+        return with_small_errors(u, smooth, self.options.small_errors, order, kernel, xi)
 
     def _with_ripple(self, bar: BarOnGrid | None, smooth: Array, averages: int) -> Array:
         order, filtered = self.options.corrector, self.options.averages > 1

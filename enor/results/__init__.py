@@ -7,6 +7,7 @@ from enor.results import folder
 from enor.results.advice import Advice, advice_text, advise_l_gp
 from enor.results.comparison import compare
 from enor.results.lammps import LAMMPS_SCRIPT, WITHOUT_LOSS
+from enor.results.own_drive import QUANTITIES, as_drive, waves_as_csv
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
@@ -33,6 +34,7 @@ __all__ = [
     "HOLDS_IN_PART",
     "LAMMPS_SCRIPT",
     "PAPER_DIVISORS",
+    "QUANTITIES",
     "RECIPE",
     "R_HAT_LIMIT",
     "WITHOUT_LOSS",
@@ -46,6 +48,7 @@ __all__ = [
     "advise_l_gp",
     "all_parameters",
     "arviz_statistics",
+    "as_drive",
     "compare",
     "draw_count",
     "exported_files",
@@ -68,5 +71,6 @@ __all__ = [
     "trust_verdict",
     "uses_recipe",
     "verdict",
+    "waves_as_csv",
     "with_truth_checked",
 ]  # fmt: skip

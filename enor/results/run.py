@@ -16,7 +16,7 @@ from enor.results import folder as files
 from enor.results.display import run_html
 from enor.results.exports import export_tables
 from enor.results.lammps import lammps_files
-from enor.results.own_drive import waves_in_units
+from enor.results.own_drive import Places, as_drive, waves_in_units
 from enor.results.stored_truth import with_truth_checked
 from enor.results.verdicts import Verdict, trust_verdict, verdict
 from enor.settings import Settings, read_changes, scales_of, what_was_read
@@ -135,7 +135,16 @@ class Run:
             files.write_whole(folder / name, content)
         return folder
 
-    def predict(self, drive: Any, until: float | str) -> xr.Dataset:
+    def predict(
+        self,
+        drive: Any,
+        until: float | str,
+        *,
+        at: Places = None,
+        quantity: str = "displacement",
+        column: str | None = None,
+        sensitivity: str | None = None,
+    ) -> xr.Dataset:
         """Predict the waves that a given velocity of the left end sends into a long bar of this material.
 
         Plain numbers are in SI if the run's input had units, and otherwise in the units of its plots.
@@ -143,21 +152,32 @@ class Run:
         Parameters
         ----------
         drive : str, Path or array of shape (samples, 2)
-            Times and velocities: a text file of two columns, or their values. The end rests outside them.
+            Times and velocities: a text file, or their values. The end rests outside them.
         until : float or str
             The last time, such as 0.002 or "2 ms".
+        at : float, str or a list of them, optional
+            The distance of a gauge from the driven end, such as "120 mm".
+        quantity : str, default "displacement"
+            What the gauges read. The others are "velocity", "acceleration", "strain" and "stress".
+        column : str, optional
+            The heading or the number of the file's column that holds the drive.
+        sensitivity : str, optional
+            What that column's unit stands for, such as "125 mm/s/V".
 
         Returns
         -------
         xarray.Dataset
             The displacement `u` (member, time, x), and its `mean`, `q025` and `q975` (time, x).
+            With `at`, the gauges' `signal` takes the place of `u`, and a bar has the `exact` one too.
 
         Examples
         --------
         >>> run.predict([[0, 0], [2, 1], [4, 0]], until=10)["u"].dims
         ('member', 'time', 'x')
+        >>> run.predict([[0, 0], [2, 1], [4, 0]], until=10, at=3, quantity="stress")["exact"].dims
+        ('time', 'x')
         """
-        return prediction_for(self, drive, until, map_here)
+        return prediction_for(self, as_drive(drive, column, sensitivity), until, map_here, at, quantity)
 
     def to_arviz(self) -> Any:
         """Return the draws in the installed ArviZ's own container.
@@ -257,8 +277,10 @@ def exported_files(run: Run) -> dict[str, bytes]:
     return export_tables(plan_for(run.settings).predictor, _kept_draws(run), run.predictions, about)
 
 
-def prediction_for(run: Run, drive: Any, until: float | str, map_: Mapper) -> xr.Dataset:
-    waves = waves_in_units(plan_for(run.settings).predictor, _kept_draws(run), drive, until, map_)
+def prediction_for(
+    run: Run, drive: Any, until: float | str, map_: Mapper, at: Places = None, quantity: str = "displacement"
+) -> xr.Dataset:
+    waves = waves_in_units(run.settings, _kept_draws(run), as_drive(drive), until, at, quantity, map_)
     return waves.assign_attrs(trust=str(run.summary.get("trust")))
 
 
