@@ -12,6 +12,7 @@ from enor.plots import (
     fit,
     inputs,
     loss,
+    own_drive,
     packets,
     subchain,
     sweep,
@@ -52,7 +53,8 @@ OF_DRAWS: Charts = {
 _OTHERS: Charts = {
     "load_scores": fit.load_scores_chart,
     "film": packets.film_chart,
-    "driven": packets.driven_chart,
+    "driven": own_drive.driven_chart,
+    "gauge": own_drive.gauge_chart,
     "log": inputs.log_chart,
     "averaging": inputs.averaging_chart,
     "score": sweep.score_chart,

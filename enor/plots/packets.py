@@ -21,8 +21,7 @@ from enor.plots.bands import (
 )
 from enor.plots.chart import Axis, Chart, Layer, Plot
 from enor.plots.units import in_units, labelled, specimen, takes_units, unit_of
-from enor.prediction.schema import FREQUENCY, LENGTH, TIME
-from enor.text.scales import Scales
+from enor.prediction.schema import FREQUENCY, TIME
 from enor.text.wording import with_ideal
 
 _FLAT = 0.25  # a mean with less than this share of a realisation's energy needs explaining
@@ -126,22 +125,3 @@ def film_chart(film: xr.Dataset, moment: int) -> Chart:
         bands = f"Bands from {int(film['packet_tried'])} draws."
     plot = Plot(layers, position_axis(film), signal_axis(film))
     return Chart("A packet on its way", [plot], sentences(time, bands, unstable_note(film, "packet")))
-
-
-def driven_chart(waves: xr.Dataset, scales: Scales) -> Chart:
-    """Draw the last time of `Run.predict`'s result, which is in SI if the input had units."""
-    last = waves.isel(time=-1)
-    factor, unit = scales.shown(*LENGTH)
-    x = last["x"].values * factor / scales.length
-    mean, low, high = (last[name].values for name in ("mean", "q025", "q975"))
-    layers = [
-        draw.band(style.ENOR.band_95, x, low, high),
-        draw.line(style.ENOR.mean, x, mean),
-        draw.readout("x", x, mean, {"Mean": mean, "95% from": low, "95% to": high}),
-    ]
-    across = Axis(
-        f"Distance from the driven end ({unit})" if scales.is_si else "Distance from the driven end"
-    )
-    up = Axis("Displacement u (m)" if scales.is_si else "Displacement u")
-    title = f"Your drive at t = {scales.text(float(last['time']) / scales.time, *TIME)}"
-    return Chart(title, [Plot(layers, across, up)], sentences(waves.attrs["drive"], waves.attrs["warning"]))

@@ -1,5 +1,6 @@
 """Runs and sweeps: what they hold, how they are stored, and what they say."""
 
+from enor.data.drive_shapes import CYCLES, pulse, tone_burst
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT, arviz_statistics
 from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
@@ -29,6 +30,7 @@ from enor.results.trust.remedies import RECIPE, uses_recipe
 from enor.results.verdicts import GOOD, Verdict, no_field_note, trust_verdict, verdict
 
 __all__ = [
+    "CYCLES",
     "ESS_NEEDED",
     "GOOD",
     "HOLDS_IN_PART",
@@ -60,6 +62,7 @@ __all__ = [
     "planned_settings",
     "prediction_for",
     "previews_of",
+    "pulse",
     "rank",
     "read_plan",
     "read_settings",
@@ -68,6 +71,7 @@ __all__ = [
     "sweep_differences",
     "sweep_scores",
     "sweep_values",
+    "tone_burst",
     "trust_verdict",
     "uses_recipe",
     "verdict",

@@ -4,7 +4,7 @@
 """
 
 from enor.settings.declaration import PARAMETERS, SECTIONS
-from enor.settings.description import specimen_of, usual_drive_time, what_was_read
+from enor.settings.description import specimen_of, usual_drive, what_was_read
 from enor.settings.effect import applies, is_one_of_many
 from enor.settings.inputs import (
     OF_READING,
@@ -51,5 +51,5 @@ __all__ = [
     "preset_names", "read_changes", "record_defaults", "record_hints",
     "reference_markdown", "relative_size", "require_resolvable", "scaled", "scales_of", "specimen_of",
     "stored_megabytes",
-    "table_hints", "table_of", "table_values", "units_of", "usual_drive_time", "what_was_read",
+    "table_hints", "table_of", "table_values", "units_of", "usual_drive", "what_was_read",
 ]  # fmt: skip

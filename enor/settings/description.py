@@ -1,14 +1,19 @@
 """What the settings' input is, and what was read from a user's table, log or record, in sentences."""
 
+import math
+from typing import NamedTuple
+
 from enor.data.records.sensors.record import SensorRecord
 from enor.settings.declaration import PARAMETERS
 from enor.settings.effect import applies
 from enor.settings.physical import POWERS
-from enor.settings.scaling import scales_of, table_of
-from enor.settings.values import Settings, units_of
+from enor.settings.scaling import RecordScaling, scales_of, table_of
+from enor.settings.values import Settings, scaling, units_of
 from enor.text.specimens import BAR, RECORD, SENSORS, Specimen
 
 _ALWAYS_TOLD = ("bar.length", "model.l_gp", "prediction.time")
+_MID_BAND = 2.0  # on the paper's bar
+_PULSE_PERIODS, _GAUGE_SHARE = 1.3, 0.33
 
 
 def specimen_of(settings: Settings) -> Specimen:
@@ -17,10 +22,23 @@ def specimen_of(settings: Settings) -> Specimen:
     return RECORD if settings["data.record"] else BAR
 
 
-def usual_drive_time(settings: Settings) -> float:
-    """Return how long to follow a user's own drive: as long as the packets, or until it has crossed the record."""
-    record = settings["data.record"]
-    return float(record.length / record.speed if record else settings.number("prediction.time"))
+class UsualDrive(NamedTuple):
+    """A drive and a gauge that suit the model, in its units."""
+
+    omega: float  # of a tone burst, in the middle of the band
+    pulse: float  # the duration of a pulse that stays within the band
+    place: float
+    time: float  # for which to follow the waves
+
+
+def usual_drive(settings: Settings) -> UsualDrive:
+    """The waves go for as long as the packets do, or until they have crossed the record."""
+    scale = scaling(settings)
+    if isinstance(scale, RecordScaling):
+        omega, time = sum(scale.record.band) / 2, scale.record.length / scale.speed
+    else:
+        omega, time = _MID_BAND * scale.frequency_factor(settings), settings.number("prediction.time")
+    return UsualDrive(omega, _PULSE_PERIODS * math.tau / omega, _GAUGE_SHARE * scale.speed * time, time)
 
 
 def what_was_read(settings: Settings) -> list[str]:

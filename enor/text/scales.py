@@ -36,8 +36,8 @@ class Scales(NamedTuple):
         factor = self.factor(length, time)
         if not self.is_si:
             return factor, ""
-        (metres, m), (seconds, s) = _with_prefix(self.length, "m", 3), _with_prefix(self.time, "s", 0)
-        hertz, hz = _with_prefix(1 / (math.tau * self.time), "Hz", 12)
+        (metres, m), (seconds, s) = with_prefix(self.length, "m", 3), with_prefix(self.time, "s", 0)
+        hertz, hz = with_prefix(1 / (math.tau * self.time), "Hz", 12)
         size, name = {
             (1, 0): (metres, m),
             (0, 1): (seconds, s),
@@ -62,7 +62,7 @@ class Scales(NamedTuple):
     def cycles(self, omega: float) -> str:
         """Write an angular frequency that is in the model's units as cycles, as in `12.5 kHz`."""
         hertz = omega / (2 * math.pi * self.time)
-        size, name = _with_prefix(max(hertz / 3, 1), "Hz", 12) if self.is_si else (1, "")
+        size, name = with_prefix(max(hertz / 3, 1), "Hz", 12) if self.is_si else (1, "")
         return f"{float(f'{hertz / size:.3g}'):g} {name}".strip()
 
     def read(self, text: str, length: int, time: int, bare: float = 1.0) -> float:
@@ -111,6 +111,7 @@ class Scales(NamedTuple):
         return cls(length, time, bool(attributes.get("scale_is_si", 0)))
 
 
-def _with_prefix(scale: float, unit: str, highest: int) -> tuple[float, str]:
+def with_prefix(scale: float, unit: str, highest: int) -> tuple[float, str]:
+    """Return the size and the name of the unit with the prefix that suits this scale, up to 10 ** highest."""
     power = min(max(3 * math.floor(math.log10(scale) / 3 + 0.2), -15), highest)
     return 10.0**power, _PREFIXES[power] + unit

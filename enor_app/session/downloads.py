@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from enor.data.drive import read_drive
-from enor.execution import Mapper
-from enor.results import Run, Sweep, exported_files, prediction_for
+from enor.results import Run, Sweep, exported_files, waves_as_csv
 from enor.results.folder import (
     POSTERIOR,
     PREDICTIONS,
@@ -74,9 +72,8 @@ def tables(run: Run, title: str) -> Download:
     return Download(f"{stem}.zip", packed.getvalue())
 
 
-def driven_waves(host: Host, run: Run, upload: str, until: str, map_: Mapper) -> xr.Dataset:
-    name, content = host.uploads.read(upload)[0]
-    return prediction_for(run, read_drive(content, name), until, map_)
+def signal_file(signals: xr.Dataset) -> Download:
+    return Download(f"{signals.attrs['quantity']}.csv", waves_as_csv(signals))
 
 
 def waves_file(waves: xr.Dataset) -> Download:

@@ -10,7 +10,7 @@ TABS = ("Overview", "Waves", "Diagnostics", "Fit", "l_gp", "Runs", "Learn")
 # The small choices within the tabs, by their names in the address.
 PICKS = (
     *("packet", "trace_1", "trace_2", "trace_3"),
-    *("omega", "drive", "until"),
+    *("omega", "drive", "burst", "pulse", "column", "sensitivity", "at", "quantity", "until"),
     *("parameter", "paired_with"),
     *("load", "score", "with_mean", "other_run"),
     *("values", "far_packet", "curve", "left", "right"),
