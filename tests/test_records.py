@@ -114,6 +114,8 @@ def test_plots_and_reports_are_in_the_records_units(run):
     )
     mean = next(item for item in figure.legend[0].items if item.label.value == "ENOR mean").renderers[0]
     assert mean.data_source.data["y"][0] == pytest.approx(5000, rel=0.02)
+    x = chart_of("record", run.predictions).plots[0].layers[1].columns["x"]
+    assert (np.nanmin(x), np.nanmax(x)) == pytest.approx((0, 199 * 0.25), abs=1e-6)  # the file's own, in nm
     page = report_html(run, "chain")
     assert all(words in page for words in ("The record", "Its spectrum", "200 positions", "on: Window 1"))
     assert "chain.nc" not in page
@@ -164,3 +166,13 @@ def test_a_drive_travels_as_in_the_true_chain(run):
         before, now = now, 2 * now - before + step**2 / 4 * np.pad(np.diff(now, 2), 1)
     exact = np.interp(waves["x"], spacing * np.arange(400), now)
     assert np.abs(waves["mean"] - exact).max() < 0.05 * np.abs(exact).max()
+
+    # A record has neither layers nor a density. The chain's stress over its density is c² times its strain.
+    spring = int(np.abs(np.diff(now)).argmax())
+    strain, speed = np.diff(now)[spring] / spacing, spacing * top / 2
+    for quantity, true in (("strain", strain), ("stress", speed**2 * strain)):
+        read = run.predict(
+            np.column_stack([times, velocity]), "5 ps", at=(spring + 0.5) * spacing, quantity=quantity
+        )
+        assert float(read["mean"][-1, 0]) == pytest.approx(true, rel=0.06)
+        assert "A record" in read.attrs["meaning"]

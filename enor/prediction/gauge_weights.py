@@ -16,7 +16,8 @@ from enor.prediction.corrector import below, cutoff_of, ripple_shapes
 from enor.support.arrays import Array
 
 _POINTS_PER_NODE = 16
-_NEARBY = 1.5  # in cells; the sd of the stretch in which the single layers' masses count
+# In cells: the sd of the stretch in which the single layers' masses count. Irregular ones would add noise.
+_NEARBY, _NEARBY_IF_PERIODIC = 1.5, 20
 _ON_THE_EDGE = 1e-6  # of a mean layer
 
 
@@ -55,7 +56,8 @@ def stress_weights(grid: Grid, place: float, bar: BarOnGrid | None, ripple: BarO
     is_beyond = x > place
     if bar is None:
         return _weights(grid, x, -lengths * is_beyond, None)
-    layers, width = bar.layers(), _NEARBY * bar.material.mean_cell.length
+    layers, cells = bar.layers(), _NEARBY_IF_PERIODIC if bar.material.is_periodic else _NEARBY
+    width = cells * bar.material.mean_cell.length
     mass = np.append(0, np.cumsum(layers.thickness * layers.density))
     masses = np.diff(np.interp(edges, layers.edges - layers.edges[0], mass))
     cut_off = ndtr(-place / width)  # by the bar's end
