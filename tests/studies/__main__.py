@@ -7,6 +7,7 @@ from enor.jobs import Job
 from tests.studies import (
     convergence,
     forecasts,
+    gauges,
     known_l_gp,
     loss,
     materials,
@@ -20,6 +21,8 @@ STUDIES = {
     "random-bars": forecasts.random_bars,
     "periodic-bars": forecasts.periodic_bars,
     "laminates": forecasts.laminates,
+    "tolerances": forecasts.tolerances,
+    "gauges": gauges.laminates,
     "logs": forecasts.logs,
     "tables": forecasts.tables,
     "papers-method": forecasts.papers_method,
