@@ -8,7 +8,7 @@ import psutil
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
-from tests.benchmarks import classroom, other_model, page, runs, samplers, soak, solver  # noqa: E402
+from tests.benchmarks import classroom, limits, other_model, page, runs, samplers, soak, solver  # noqa: E402
 
 BENCHMARKS = {
     "evaluation": solver.evaluation,
@@ -30,6 +30,7 @@ BENCHMARKS = {
     "records": runs.records,
     "sensors": runs.sensors,
     "sweep": runs.sweep,
+    "limits": limits.stated_limits,
 }
 
 if __name__ == "__main__":
