@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -20,8 +19,10 @@ from enor.jobs.progress import CHAIN_STAGES, Progress, ProgressMeter
 from enor.jobs.recorder import Recorder
 from enor.prediction.warm_up import is_compiled, warm_up_tasks
 from enor.results import folder as files
-from enor.results.run import Run, load_unfinished, read_settings
+from enor.results.checking import CheckedRun, check_run
+from enor.results.run import Run, sound_part
 from enor.results.stored_truth import wrong_truth
+from enor.results.storing import reopen
 from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
 from enor.settings.own_error import given_error, with_own_error, with_own_error_again
 from enor.settings.translation import plan_for
@@ -57,12 +58,14 @@ class Job:
     def resume(cls, folder: Path, pool: WorkerPool, draws: int | None = None, error: object = None) -> "Job":
         """Go on to the end, or to `draws` a chain, with the draws that an unbroken run would make."""
         # Read first, so that a folder that is no run is refused before a lock is made in it.
-        own = with_own_error(with_own_error_again(read_settings(folder), error), None)["model.own_error"]
+        own = with_own_error(with_own_error_again(_stored_settings(folder), error), None)["model.own_error"]
         lock = files.claim(folder)
         try:
-            earlier = _without_wrong_truth(folder, _to_resume(folder, draws))
+            earlier = _to_resume(check_run(folder), draws)
             earlier = replace(earlier, settings=earlier.settings.replace({"model.own_error": own}))
-            files.write_whole(folder / files.SETTINGS, earlier.settings.to_toml().encode())
+            results = {files.POSTERIOR: earlier.draws, files.PREDICTIONS: earlier.predictions}
+            dropped = [name for name, result in results.items() if result is None]
+            reopen(folder, earlier.summary, earlier.settings, dropped)
         except BaseException:
             lock.release()
             raise
@@ -157,7 +160,7 @@ class Job:
 def start_or_resume(settings: Settings, folder: Path | None, pool: WorkerPool) -> Job:
     if folder is None or files.is_empty(folder):
         return Job.start(settings, folder, pool)
-    stored = read_settings(folder)
+    stored = _stored_settings(folder)
     if keys := differences(stored, settings.replace(earlier_defaults_in(stored, settings))):
         raise RunFolderError(f"{folder} holds a run with another {keys[0]}. Choose a new or empty folder.")
     return Job.resume(folder, pool, error=given_error(settings))
@@ -165,17 +168,14 @@ def start_or_resume(settings: Settings, folder: Path | None, pool: WorkerPool) -
 
 def finished_run(folder: Path, draws: int | None = None) -> Run | None:
     """Return the run in `folder`, if resuming it would have nothing to do."""
-    if not files.holds(folder, files.SUMMARY) or files.read_summary(folder)["status"] != "finished":
+    if not files.holds(folder, files.SUMMARY):
         return None
-    run = load_unfinished(folder)
-    if (
-        run.draws is None
-        or run.predictions is None
-        or differences(_made_with(run.draws, run.settings), run.settings)
-        or wrong_truth(run.summary, run.settings)
-    ):
+    checked = check_run(folder)
+    if checked.damage or checked.summary.get("status") != "finished":
         return None
-    return run if draws in (None, run.summary["draws"]) else None
+    run = sound_part(checked)
+    is_done = draws in (None, run.summary["draws"]) and not wrong_truth(run.summary, run.settings)
+    return run if is_done else None
 
 
 def require_sound_draws(run: Run) -> None:
@@ -185,30 +185,19 @@ def require_sound_draws(run: Run) -> None:
         raise RunFolderError(f"The run in {run.folder} cannot be resumed. {wrong.reason}")
 
 
-def _without_wrong_truth(folder: Path, run: Run) -> Run:
-    """Discard predictions that were scored against wrong waves. The job makes them again."""
-    require_sound_draws(run)
-    if not wrong_truth(run.summary, run.settings):
-        return run
-    if run.summary:
-        # A finished run without its predictions would be a damaged one.
-        files.write_json(folder / files.SUMMARY, run.summary | {"status": "stopped"})
-    files.remove(folder / files.PREDICTIONS)
-    return replace(run, predictions=None)
+def _stored_settings(folder: Path) -> Settings:
+    return _settings_to_go_on_with(check_run(folder, quick=True))
 
 
-def _made_with(draws: xr.DataTree, now: Settings) -> Settings:
-    stored = tomllib.loads(draws["constant_data"].attrs["settings"])
-    if stored.get("data", {}).get("record"):
-        if stored["data"]["record"] != str(now["data.record"]):
-            raise RunFolderError("data.record is no longer the record that the draws were made with.")
-        stored["data"]["record"] = now["data.record"]
-    return Settings(stored)
+def _settings_to_go_on_with(checked: CheckedRun) -> Settings:
+    if not checked.can_resume or checked.settings is None:
+        raise checked.refusal()
+    return checked.edited or checked.settings
 
 
 def _constants(settings: Settings) -> xr.Dataset:
     """Return what is stored with the draws about their origin: the settings, the layers and their scales."""
-    constants = xr.Dataset(attrs={"settings": settings.to_toml()})
+    constants = xr.Dataset(attrs={"settings": settings.to_toml(), "format_version": files.FORMAT_VERSION})
     if bar := plan_for(settings).prediction.bar:
         constants = constants.assign(layer_arrays(bar.layers()))
     if settings.uses("bar.microstructure", "table"):
@@ -217,20 +206,16 @@ def _constants(settings: Settings) -> xr.Dataset:
     return constants
 
 
-def _to_resume(folder: Path, draws: int | None) -> Run:
-    run = load_unfinished(folder)
-    settings = run.settings if draws is None else run.settings.replace({"sampler.draws": draws})
+def _to_resume(checked: CheckedRun, draws: int | None) -> Run:
+    """Leave out predictions of other settings, or that were scored against wrong waves. They are made again."""
+    settings = _settings_to_go_on_with(checked)
+    settings = settings if draws is None else settings.replace({"sampler.draws": draws})
     require_resolvable(settings)
-    if run.draws is None:
-        return replace(run, settings=settings)
+    run = sound_part(checked)
     if settings["sampler.draws"] < (kept := draw_count(run.draws)):
         raise SettingsError(
             f"sampler.draws must be at least the {kept} that the run has, not {settings['sampler.draws']}."
         )
-    for key in differences(_made_with(run.draws, settings), settings):
-        if key not in ("sampler.draws", "sampler.stop") and not key.startswith("prediction."):
-            raise RunFolderError(
-                f"{key} in {folder / files.SETTINGS} is no longer what the draws were made with. "
-                "Change it back, or start a new run from that file."
-            )
-    return replace(run, settings=settings)
+    require_sound_draws(run)
+    is_stale = checked.edited or wrong_truth(run.summary, run.settings)
+    return replace(run, settings=settings, predictions=None if is_stale else run.predictions)

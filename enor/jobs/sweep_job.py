@@ -21,8 +21,8 @@ from enor.results.stored_truth import WRONG_TRUTH
 from enor.results.sweep import (
     Sweep,
     is_sweep,
-    load_sweep,
     run_folder,
+    sound_runs,
     sweep_differences,
     sweep_values,
     write_plan,
@@ -100,7 +100,7 @@ class SweepJob:
         lock = files.claim(folder)
         try:
             if is_sweep(folder):
-                earlier = load_sweep(folder)
+                earlier, _ = sound_runs(folder)  # the others are mended or refused in their turn
                 self.settings = self.settings.replace(earlier_defaults_in(earlier.settings, self.settings))
                 if keys := sweep_differences(earlier.settings, self.settings):
                     raise RunFolderError(
@@ -188,7 +188,7 @@ def resume_job(folder: Path, pool: WorkerPool, draws: int | None = None, error: 
         return Job.resume(folder, pool, draws, error)
     if draws is not None:
         raise SettingsError("--draws extends one run, not a sweep: name one of its l_gp folders.")
-    sweep = load_sweep(folder)
+    sweep, _ = sound_runs(folder)
     return SweepJob(
         with_own_error(with_own_error_again(sweep.settings, error), None), sweep.values, folder, pool
     )

@@ -6,12 +6,13 @@ from enor.inference.draws import all_parameters, draw_count
 from enor.prediction.jackknife import rank
 from enor.results import folder
 from enor.results.advice import Advice, advice_text, advise_l_gp
+from enor.results.checking import check_run
 from enor.results.comparison import compare
 from enor.results.lammps import LAMMPS_SCRIPT, WITHOUT_LOSS
 from enor.results.own_drive import QUANTITIES, as_drive, waves_as_csv
 from enor.results.preview import Preview, previews_of
 from enor.results.recommendations import recommend_l_gp
-from enor.results.run import Run, exported_files, load_run, prediction_for, read_settings
+from enor.results.run import Run, exported_files, load_run, prediction_for
 from enor.results.scores_by_l_gp import sweep_scores
 from enor.results.stored_truth import WRONG_TRUTH, with_truth_checked
 from enor.results.sweep import (
@@ -51,6 +52,7 @@ __all__ = [
     "all_parameters",
     "arviz_statistics",
     "as_drive",
+    "check_run",
     "compare",
     "draw_count",
     "exported_files",
@@ -65,7 +67,6 @@ __all__ = [
     "pulse",
     "rank",
     "read_plan",
-    "read_settings",
     "recommend_l_gp",
     "run_folder",
     "sweep_differences",

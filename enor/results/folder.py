@@ -13,18 +13,30 @@ import xarray as xr
 from filelock import BaseFileLock, Timeout
 
 from enor.data.records import RECORD_FILE, Record
-from enor.errors import RunFolderError
+from enor.errors import RunFolderError, SettingsError
+from enor.support.checksums import sha256
 from enor.support.locks import lock_at
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 SETTINGS, SUMMARY = "settings.toml", "summary.json"
 POSTERIOR, PREDICTIONS = "posterior.nc", "predictions.nc"
 RECORD = RECORD_FILE
 SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
+FORMER_SETTINGS = "former settings.toml"  # listed beside the new ones, while a resume replaces them
 _LOCK = ".lock"
+_CHECKSUMS, _FIRST_WITH_CHECKSUMS = "checksums", 8
 _PAUSES_FOR_READERS = (0.02, 0.1, 0.3, 1, 2)  # seconds
 _COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
+
+
+class DamagedFile(RunFolderError):
+    def __init__(self, path: Path, fault: str) -> None:
+        super().__init__(path, fault)
+        self.path, self.fault = path, fault
+
+    def __str__(self) -> str:
+        return f"The run in {self.path.parent} is damaged: {self.path.name} {self.fault}."
 
 
 def claim_new(folder: Path, settings_text: str, record: Record | str) -> BaseFileLock:
@@ -45,7 +57,10 @@ def write_record(folder: Path, record: Record | str) -> None:
     if isinstance(record, Record):
         from enor.data.records.storage import record_bytes
 
-        write_whole(folder / RECORD, record_bytes(record))
+        try:
+            write_whole(folder / RECORD, record_bytes(record))
+        except SettingsError as error:  # the stored record that it copies is damaged
+            raise RunFolderError(str(error)) from None
 
 
 def require_empty(folder: Path) -> None:
@@ -136,35 +151,49 @@ def remove(path: Path) -> None:
         raise RunFolderError(f"Cannot remove {path}: {error.strerror}.") from None
 
 
+def label(name: str, settings_digest: str) -> str:
+    """Return what the checksum of the draws or of the predictions says of its file."""
+    return f"{name} of settings {settings_digest}"
+
+
+def write_summary(path: Path, summary: dict[str, Any], checksums: dict[str, str] | None = None) -> None:
+    """Write a summary or a plan, with the checksums of other files and its own."""
+    content = json.loads(json.dumps(summary | {_CHECKSUMS: checksums or {}}))
+    content[_CHECKSUMS][path.name] = _digest_of(content)
+    write_json(path, content)
+
+
 def read_summary(folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED) -> dict[str, Any]:
+    return read_summary_and_checksums(folder, name, needed)[0]
+
+
+def read_summary_and_checksums(
+    folder: Path, name: str = SUMMARY, needed: dict[str, Any] = _NEEDED
+) -> tuple[dict[str, Any], dict[str, str]]:
     try:
         summary = json.loads((folder / name).read_bytes())
-        newer = summary["format_version"] > FORMAT_VERSION
-        if not newer and not all(isinstance(summary[key], kind) for key, kind in needed.items()):
+        if (version := summary["format_version"]) > FORMAT_VERSION:
+            raise RunFolderError(
+                f"The run in {folder} has format {version} in its {name}, from a newer ENOR. Upgrade to open it."
+            )
+        if not all(isinstance(summary[key], kind) for key, kind in needed.items()):
             raise TypeError
+        has_checksums = version >= _FIRST_WITH_CHECKSUMS or _CHECKSUMS in summary
+        if has_checksums and summary.get(_CHECKSUMS, {}).pop(name, None) != _digest_of(summary):
+            raise DamagedFile(folder / name, "does not match its checksum")
     except (FileNotFoundError, NotADirectoryError):
         raise RunFolderError(f"{folder} is not a run folder: it has no {name}.") from None
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        raise RunFolderError(f"The run in {folder} is damaged: {name} cannot be read.") from None
-    if newer:
-        raise RunFolderError(
-            f"The run in {folder} has format {summary['format_version']}, from a newer ENOR. Upgrade to open it."
-        )
-    return dict(summary)
+    except OSError as error:
+        raise RunFolderError(f"Cannot read {folder / name}: {error.strerror}.") from None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise DamagedFile(folder / name, "cannot be read") from None
+    checksums = summary.pop(_CHECKSUMS, {})
+    return summary, checksums
 
 
-def read_netcdf(path: Path, needed: bool) -> Any:
-    """Read the draws or the predictions into memory. A file that is missing and not needed gives None."""
-    opener = xr.open_datatree if path.name == POSTERIOR else xr.open_dataset
-    if not needed and not path.exists():
-        return None
-    try:
-        with opener(io.BytesIO(path.read_bytes()), engine="h5netcdf") as data:
-            if path.name == POSTERIOR and "C" not in data["posterior"]:
-                raise KeyError("C")
-            return data.load()
-    except (OSError, ValueError, KeyError, RuntimeError):
-        raise RunFolderError(f"The run in {path.parent} is damaged: {path.name} cannot be read.") from None
+def _digest_of(content: dict[str, Any]) -> str:
+    """It is of the values, so that a tool which changes the ends of lines does no harm."""
+    return sha256(json.dumps(content, sort_keys=True).encode())
 
 
 def _replace(new: Path, path: Path) -> None:

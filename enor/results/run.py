@@ -1,6 +1,6 @@
 """`Run`: all that is known of one calibration at one moment, and reading it from a folder."""
 
-import contextlib
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,18 +8,21 @@ from typing import Any
 
 import xarray as xr
 
-from enor.errors import EnorError, RunFolderError, SettingsError
+from enor.errors import EnorError, RunFolderError
 from enor.execution import Mapper, map_here
 from enor.inference.draws import draw_count
 from enor.prediction.new_packets import packet_at
 from enor.results import folder as files
+from enor.results.checking import CheckedRun, check_run
 from enor.results.display import run_html
 from enor.results.exports import export_tables
 from enor.results.lammps import lammps_files
 from enor.results.own_drive import Places, as_drive, waves_in_units
 from enor.results.stored_truth import with_truth_checked
+from enor.results.storing import settings_digest, write_result, write_summary
+from enor.results.summary import diagnostics_of, posterior_figures, prediction_figures
 from enor.results.verdicts import Verdict, trust_verdict, verdict
-from enor.settings import Settings, read_changes, scales_of, what_was_read
+from enor.settings import Settings, scales_of, what_was_read
 from enor.settings.own_error import with_own_error_again
 from enor.settings.translation import plan_for
 
@@ -243,8 +246,8 @@ class Run:
         )
 
 
-def load_run(folder: str | Path, *, error: Any = None) -> Run:
-    """Read a run folder, finished or not, into memory.
+def load_run(folder: str | Path, *, error: Any = None, salvage: bool = False) -> Run:
+    """Read a run folder, finished or not, into memory. A damaged or edited one is refused.
 
     Parameters
     ----------
@@ -252,6 +255,9 @@ def load_run(folder: str | Path, *, error: Any = None) -> Run:
         As written by `calibrate`, `Run.save`, `enor run` or the dashboard.
     error : callable or ErrorField, optional
         Your own, if the run was made with one. Only new predictions need it.
+    salvage : bool, default False
+        Return what is sound in a damaged folder, with a warning. Its settings are those that made its draws.
+        If its draws, predictions or summary are lost, its status is "stopped".
 
     Examples
     --------
@@ -261,14 +267,40 @@ def load_run(folder: str | Path, *, error: Any = None) -> Run:
     folder = Path(folder)
     if files.holds(folder, files.SWEEP_PLAN):
         raise RunFolderError(f"{folder} is a sweep. Open it with `enor.load_sweep`, or name one of its runs.")
-    summary, settings = files.read_summary(folder), with_own_error_again(read_settings(folder), error)
-    needed = summary["status"] == "finished"
-    draws, predictions = (
-        files.read_netcdf(folder / name, needed) for name in (files.POSTERIOR, files.PREDICTIONS)
-    )
-    if predictions is not None and summary["format_version"] < 3:
+    checked = check_run(folder)
+    if not salvage:
+        checked.whole()
+    elif checked.settings is None:
+        raise checked.refusal()
+    elif checked.damage:
+        faults = " ".join(checked.damage.values())
+        warnings.warn(f"Only what is sound was read from {folder}. {faults}", stacklevel=2)
+    run = sound_part(checked)
+    settings, predictions = with_own_error_again(run.settings, error), run.predictions
+    if predictions is not None and run.summary["format_version"] < 3:
         predictions = predictions.assign_attrs(scales_of(settings).as_attributes())
-    return Run(folder, settings, with_truth_checked(summary, settings), draws, predictions)
+    return Run(folder, settings, with_truth_checked(run.summary, settings), run.draws, predictions)
+
+
+def sound_part(checked: CheckedRun) -> Run:
+    """Return the run as far as its sound files tell. Its summary claims nothing of the others."""
+    assert checked.settings is not None
+    summary, draws, predictions = checked.summary, checked.draws, checked.predictions
+    if not summary or checked.damage.keys() & {files.POSTERIOR, files.PREDICTIONS}:
+        problem = plan_for(checked.settings).problem
+        version = (
+            files.FORMAT_VERSION if draws is None else draws["constant_data"].attrs.get("format_version", 1)
+        )
+        summary = {
+            "format_version": summary.get("format_version", int(version)),
+            "status": "stopped",
+            "error": None,
+            "seconds": summary.get("seconds", 0),
+            **posterior_figures(problem, draws, diagnostics_of(problem, draws)),
+            **prediction_figures(predictions),
+            "converged": False,
+        }
+    return Run(checked.folder, checked.settings, summary, draws, predictions)
 
 
 def exported_files(run: Run) -> dict[str, bytes]:
@@ -290,35 +322,15 @@ def _kept_draws(run: Run) -> xr.DataTree:
     return run.draws
 
 
-def load_unfinished(folder: Path) -> Run:
-    """Read what resuming needs: the draws, any summary, and the predictions if they can be read."""
-    summary = files.read_summary(folder) if (folder / files.SUMMARY).exists() else {}
-    settings, predictions = read_settings(folder), None
-    with contextlib.suppress(RunFolderError):
-        predictions = files.read_netcdf(folder / files.PREDICTIONS, False)
-    return Run(folder, settings, summary, files.read_netcdf(folder / files.POSTERIOR, False), predictions)
-
-
-def read_settings(folder: Path) -> Settings:
-    if not (folder / files.SETTINGS).is_file():
-        raise RunFolderError(f"{folder} is not a run folder: it has no {files.SETTINGS}.")
-    try:
-        changes = read_changes(folder / files.SETTINGS)
-        if "sampler.seed" not in changes:
-            raise SettingsError(f"{files.SETTINGS} is incomplete.")
-        return Settings(changes)
-    except SettingsError as error:
-        raise RunFolderError(f"The run in {folder} is damaged. {error}") from None
-
-
 def write_results(
     run: Run, written: Run | None = None, encode: Callable[[Any], bytes] = files.netcdf_bytes
 ) -> None:
     """Write what differs from `written`, if the run has a folder. The summary vouches for the rest, so is last."""
     if run.folder is None:
         return
+    of_settings = settings_digest(run.settings)
     if run.draws is not None and (written is None or run.draws is not written.draws):
-        files.write_whole(run.folder / files.POSTERIOR, encode(run.draws))
+        write_result(run.folder / files.POSTERIOR, encode(run.draws), of_settings)
     if run.predictions is not None and (written is None or run.predictions is not written.predictions):
-        files.write_whole(run.folder / files.PREDICTIONS, encode(run.predictions))
-    files.write_json(run.folder / files.SUMMARY, run.summary)
+        write_result(run.folder / files.PREDICTIONS, encode(run.predictions), of_settings)
+    write_summary(run.folder, run.summary, of_settings)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,11 +13,12 @@ import xarray as xr
 from enor.errors import RunFolderError, SettingsError
 from enor.results import folder as files
 from enor.results.advice import Advice, advice_text, advise_l_gp
+from enor.results.checking import may_change_on_resuming
 from enor.results.display import sweep_html
 from enor.results.recommendations import recommend_l_gp
 from enor.results.run import Run, load_run
 from enor.results.scores_by_l_gp import sweep_scores, table_rows
-from enor.settings import Settings, as_text, differences, scaled, scales_of
+from enor.settings import Settings, as_text, differences, earlier_defaults_in, scaled, scales_of
 from enor.settings.inputs import found_from
 from enor.settings.kinds import Numbers
 from enor.settings.own_error import with_own_error_again
@@ -178,7 +180,13 @@ def is_sweep(folder: Path) -> bool:
 
 
 def read_plan(folder: Path) -> dict[str, Any]:
-    return files.read_summary(folder, files.SWEEP_PLAN, {"status": str, "l_gp": list, "settings": dict})
+    try:
+        return files.read_summary(folder, files.SWEEP_PLAN, {"status": str, "l_gp": list, "settings": dict})
+    except files.DamagedFile as error:
+        raise RunFolderError(
+            f"The sweep in {folder} is damaged: {files.SWEEP_PLAN} {error.fault}. "
+            "Each of its runs can still be opened by its own folder."
+        ) from None
 
 
 def planned_settings(folder: Path, plan: dict[str, Any]) -> Settings:
@@ -199,12 +207,12 @@ def write_plan(sweep: Sweep) -> None:
     }
     if not (sweep.folder / files.RECORD).exists():
         files.write_record(sweep.folder, sweep.settings["data.record"])
-    files.write_json(sweep.folder / files.SWEEP_PLAN, plan)
+    files.write_summary(sweep.folder / files.SWEEP_PLAN, plan)
     files.write_whole(sweep.folder / files.SWEEP_TABLE, sweep.to_csv().encode())
 
 
-def load_sweep(folder: str | Path, *, error: Any = None) -> Sweep:
-    """Read a sweep's folder, finished or not, into memory.
+def load_sweep(folder: str | Path, *, error: Any = None, salvage: bool = False) -> Sweep:
+    """Read a sweep's folder, finished or not, into memory. One with a damaged run is refused.
 
     Parameters
     ----------
@@ -212,17 +220,29 @@ def load_sweep(folder: str | Path, *, error: Any = None) -> Sweep:
         As written by `sweep`, `Sweep.save`, `enor sweep` or the dashboard.
     error : callable or ErrorField, optional
         Your own, if the sweep was made with one. Only new predictions need it.
+    salvage : bool, default False
+        Leave out damaged runs, with a warning.
 
     Examples
     --------
     >>> enor.load_sweep(sweep.folder).values == sweep.values
     True
     """
-    if not is_sweep(folder := Path(folder)):
+    sweep, faults = sound_runs(Path(folder), error)
+    for fault in faults:
+        if not salvage:
+            raise RunFolderError(f"{fault} `enor.load_sweep(folder, salvage=True)` leaves that run out.")
+        warnings.warn(f"A run is left out. {fault}", stacklevel=2)
+    return sweep
+
+
+def sound_runs(folder: Path, error: Any = None) -> tuple[Sweep, list[str]]:
+    """Return the sweep without its damaged runs, and what is wrong with each of those."""
+    if not is_sweep(folder):
         if files.holds(folder, files.SUMMARY):
             raise RunFolderError(f"{folder} is one run, not a sweep. Open it with `enor.load_run`.")
         raise RunFolderError(f"{folder} is not a sweep's folder: it has no {files.SWEEP_PLAN}.")
-    plan, runs = read_plan(folder), {}
+    plan, runs, faults = read_plan(folder), {}, []
     try:
         settings = planned_settings(folder, plan)
         values = sweep_values(settings, plan["l_gp"])
@@ -231,7 +251,31 @@ def load_sweep(folder: str | Path, *, error: Any = None) -> Sweep:
     settings = with_own_error_again(settings, error)
     for l_gp in values:
         path = run_folder(folder, l_gp)
-        if (path / files.SUMMARY).exists() and files.read_summary(path)["status"] == "finished":
-            runs[l_gp] = load_run(path, error=error)
+        try:
+            if files.holds(path, files.SUMMARY) and _may_be_finished(path):
+                run = load_run(path, error=error)
+                _require_planned(run, settings.replace({"model.l_gp": l_gp}))
+                if run.summary["status"] == "finished":
+                    runs[l_gp] = run
+        except RunFolderError as fault:
+            faults.append(str(fault))
     status = "stopped" if plan["status"] == "finished" and len(runs) < len(values) else plan["status"]
-    return Sweep(folder, settings, values, runs, status, plan.get("error"))
+    return Sweep(folder, settings, values, runs, status, plan.get("error")), faults
+
+
+def _may_be_finished(folder: Path) -> bool:
+    try:
+        return bool(files.read_summary(folder)["status"] == "finished")
+    except files.DamagedFile:
+        return True
+
+
+def _require_planned(run: Run, planned: Settings) -> None:
+    """One run may have been extended since, but not replaced by another."""
+    changed = differences(run.settings, planned.replace(earlier_defaults_in(run.settings, planned)))
+    # Format 1 did not store its rules, and they are worked out for the plan and for each run apart.
+    if keys := [key for key in changed if not may_change_on_resuming(key) and key != "model.rules"]:
+        raise RunFolderError(
+            f"The run in {run.folder} has another {keys[0]} than {files.SWEEP_PLAN} gives it. "
+            "Move it away, and `enor resume` makes the right one."
+        )

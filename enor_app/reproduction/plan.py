@@ -45,7 +45,7 @@ def prepare(folder: Path, reduced: bool) -> None:
     """Take a new folder, or one that holds the same reproduction."""
     if not files.holds(folder, _MARK):
         files.require_empty(folder)
-        files.write_json(folder / _MARK, {"format_version": files.FORMAT_VERSION, "reduced": reduced})
+        files.write_summary(folder / _MARK, {"format_version": files.FORMAT_VERSION, "reduced": reduced})
     if files.read_summary(folder, _MARK, {"reduced": bool})["reduced"] != reduced:
         raise RunFolderError(
             f"{folder} holds a reproduction made with{'out' * reduced} --reduced. Choose another folder."

@@ -180,8 +180,8 @@ class JobManager:
         self._require_owner(visitor, key)
         if self.job(key):
             return self._join(visitor, key)
-        stored = self.store.load(key)
-        settings = stored.settings if draws is None else stored.settings.replace({"sampler.draws": draws})
+        stored = self.store.settings_to_resume(key)
+        settings = stored if draws is None else stored.replace({"sampler.draws": draws})
         self._require_room(settings)
         key = key if draws is None else self._for_one(visitor, key)
         return self._register(visitor, key, resume_job(self.store.folder(key), self.pool, draws))

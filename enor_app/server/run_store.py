@@ -18,12 +18,12 @@ from enor.errors import EnorError, RunFolderError
 from enor.results import (
     Run,
     Sweep,
+    check_run,
     is_sweep,
     load_run,
     load_sweep,
     planned_settings,
     read_plan,
-    read_settings,
     run_folder,
 )
 from enor.results import folder as run_files
@@ -59,6 +59,7 @@ class Entry(NamedTuple):
     settings: Settings | None
     finished: dict[str, str]  # the keys of its finished runs, by their fingerprints
     problem: str = ""
+    mendable: Settings | None = None  # its settings, if it has a problem that resuming puts right
 
     @property
     def is_sweep(self) -> bool:
@@ -134,6 +135,10 @@ class RunStore:
             folder, _modified(folder / run_files.SUMMARY) or _modified(folder / run_files.SWEEP_PLAN)
         )
 
+    def settings_to_resume(self, key: str) -> Settings:
+        entry = self._entries.get(key)
+        return entry.mendable if entry and entry.mendable else self.load(key).settings
+
     def labels(self, key: str) -> Labels:
         entry = self._entries.get(key.partition("/")[0])
         return entry.labels if entry else Labels()
@@ -177,7 +182,9 @@ class RunStore:
 
     def _read(self, key: str, folder: Path) -> Entry | None:
         names = run_files.SETTINGS, run_files.SWEEP_PLAN, run_files.SUMMARY, LABELS
-        stamp = tuple(_modified(folder / name) for name in names)
+        stamp = tuple(
+            _modified(folder / name) for name in (*names, run_files.POSTERIOR, run_files.PREDICTIONS)
+        )
         if not any(stamp[:3]):
             return None
         known = self._entries.get(key)
@@ -216,7 +223,7 @@ def write_labels(folder: Path, labels: Labels) -> None:
 
 
 def _read_entry(key: str, folder: Path, stamp: tuple[int, ...]) -> Entry:
-    labels = read_labels(folder)
+    labels, mendable = read_labels(folder), None
     try:
         if is_sweep(folder):
             summary = read_plan(folder)
@@ -227,11 +234,12 @@ def _read_entry(key: str, folder: Path, stamp: tuple[int, ...]) -> Entry:
                 if (run_folder(folder, l_gp) / run_files.SUMMARY).is_file()
             }
         else:
-            summary = run_files.read_summary(folder)
-            settings = read_settings(folder)
+            checked = check_run(folder, quick=True)
+            mendable = checked.settings if checked.can_resume else None
+            summary, settings = checked.whole()
             finished = {fingerprint(settings): key} if summary["status"] == "finished" else {}
     except EnorError as error:
-        return Entry(key, folder, labels, stamp, {}, None, {}, str(error))
+        return Entry(key, folder, labels, stamp, {}, None, {}, str(error), mendable)
     return Entry(key, folder, labels, stamp, summary, settings, finished)
 
 

@@ -20,6 +20,10 @@ Files = Sequence[tuple[str, bytes]]  # by name and content
 _SHARE_OF_THE_CAP = 0.5  # so that uploads always leave room for runs
 
 
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
 class UploadStore:
     def __init__(self, runs: RunStore, max_megabytes: float) -> None:
         self._runs = runs
@@ -35,7 +39,7 @@ class UploadStore:
             archive.writestr(zipfile.ZipInfo("names.json"), json.dumps([name for name, _ in files]))
             for number, (_, content) in enumerate(files):
                 archive.writestr(zipfile.ZipInfo(str(number)), content)
-        upload = f"{kind}-{hashlib.sha256(packed.getbuffer()).hexdigest()[:32]}"
+        upload = f"{kind}-{_digest(packed.getvalue())}"
         with self._guard:
             self._path(upload).unlink(missing_ok=True)
             self._make_room(packed.tell() / 1e6)
@@ -46,7 +50,9 @@ class UploadStore:
         try:
             if not re.fullmatch(r"[a-z]+-[0-9a-f]{32}", upload):
                 raise FileNotFoundError
-            with zipfile.ZipFile(self._path(upload)) as archive:
+            if not upload.endswith(_digest(content := self._path(upload).read_bytes())):
+                raise zipfile.BadZipFile
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 names = json.loads(archive.read("names.json"))
                 files = [(name, archive.read(str(number))) for number, name in enumerate(names)]
         except (OSError, KeyError, zipfile.BadZipFile):

@@ -58,7 +58,8 @@ def archive(host: Host, key: str, title: str) -> Download:
     stem = file_name(title, "")
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as bundle:
-        for path in sorted(folder.rglob("*")):
+        # Summaries first: one that a run writes as it ends would not list the files that were read before.
+        for path in sorted(folder.rglob("*"), key=lambda path: (path.name != SUMMARY, path)):
             if path.name in _RESULTS:
                 bundle.writestr(f"{stem}/{path.relative_to(folder).as_posix()}", path.read_bytes())
     return Download(f"{stem}.zip", packed.getvalue())

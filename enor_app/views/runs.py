@@ -41,9 +41,8 @@ def _buttons(page: Page, ticked: list[Entry]) -> list[Markup]:
     is_whole = entry is not None and entry.settings is not None
     is_finished = is_whole and entry.summary["status"] == "finished"
     is_finished_run = is_finished and not entry.is_sweep
-    can_resume = (
-        is_whole and are_own and not is_finished and state_of(jobs, entry) not in ("Running", "Paused")
-    )
+    is_unfinished = is_whole and not is_finished and state_of(jobs, entry) not in ("Running", "Paused")
+    can_resume = are_own and (is_unfinished or (entry is not None and entry.mendable is not None))
 
     def asking(action: str, is_enabled: bool) -> Markup:
         return button(

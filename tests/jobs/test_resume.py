@@ -5,6 +5,7 @@ import os
 import shutil
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ import xarray as xr
 import enor
 from enor.execution import WorkerPool, processes
 from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume
-from enor.results import arviz_statistics
+from enor.results import arviz_statistics, check_run
 from enor.results.folder import import_netcdf_libraries
 from tests.references.problems import SMALL
 
@@ -92,6 +93,7 @@ def test_a_full_disk_is_named_and_leaves_the_run_resumable(pool, unbroken, tmp_p
         job.wait()
     assert job.result.summary["status"] == "failed"
     assert "No space left" in job.result.summary["error"]
+    assert not check_run(tmp_path).damage
     assert_same(completed(Job.resume(tmp_path, pool)), unbroken)
 
 
@@ -132,6 +134,7 @@ def kill_ten_times(folder, seed):
         time.sleep(rng.uniform(0, 0.1))
         process.kill()
         process.join()
+        assert not (folder / "settings.toml").exists() or not check_run(folder).damage
         kept.append(stored_draws(folder))
     return kept
 
@@ -148,7 +151,6 @@ def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path)
 
 @pytest.mark.parametrize("burn_in", [30, 12])
 def test_every_stored_draw_stays_even_if_this_machine_would_make_others(small_run, pool, tmp_path, burn_in):
-    folder = shutil.copytree(small_run.folder, tmp_path / "run")
     stored = small_run.draws.copy(deep=True)
     for name in ("posterior", "sample_stats"):
         stored[f"warmup_{name}"] = stored[f"warmup_{name}"].isel(draw=slice(burn_in))
@@ -156,7 +158,11 @@ def test_every_stored_draw_stays_even_if_this_machine_would_make_others(small_ru
     stored["warmup_posterior"]["C"].values[:] += 1e-3
     stored["warmup_sample_stats"]["lp"].values[:] -= 1
     stored["posterior"]["C"].values[..., -1] *= 1 + 1e-14
-    stored.to_netcdf(folder / "posterior.nc", engine="h5netcdf")
+    folder = (
+        replace(small_run, draws=stored, summary=small_run.summary | {"status": "stopped"})
+        .save(tmp_path)
+        .folder
+    )
     (job := Job.resume(folder, pool)).wait()
     assert job.result.summary["draws"] == 60
     for name in ("warmup_posterior", "warmup_sample_stats", "posterior", "sample_stats"):

@@ -5,6 +5,7 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import arviz
 import pytest
 import xarray as xr
 
@@ -17,7 +18,7 @@ from tests.references.verdicts import trust_if_converged
 
 SWEEP = Path(__file__).parent / "stored" / "format-1"
 OF_BARS = [SWEEP / "l_gp_2", SWEEP.parent / "format-2", SWEEP.parent / "format-4"]
-RECORD, LOSSY, SENSORS = (SWEEP.parent / f"format-{version}" for version in (3, 6, 7))
+RECORD, LOSSY, SENSORS, WITH_CHECKSUMS = (SWEEP.parent / f"format-{version}" for version in (3, 6, 7, 8))
 
 
 @pytest.mark.parametrize("folder", OF_BARS)
@@ -59,6 +60,16 @@ def test_a_stored_run_with_damping_opens_whole(folder, tmp_path):
     assert (run.export(tmp_path) / "damping.csv").exists()
 
 
+def test_a_stored_run_with_checksums_opens_whole():
+    run = enor.load_run(WITH_CHECKSUMS)
+    stored = json.loads((WITH_CHECKSUMS / "summary.json").read_text())
+    assert run.summary | {"checksums": stored["checksums"]} == stored
+    xr.testing.assert_identical(run.predictions, xr.load_dataset(WITH_CHECKSUMS / "predictions.nc"))
+    draws = arviz.from_netcdf(WITH_CHECKSUMS / "posterior.nc")
+    assert float(draws.posterior["ln_sigma_gp"].mean()) == pytest.approx(stored["ln_sigma_gp"])
+    assert run.settings["data.record"].image_start is not None
+
+
 def test_a_stored_sweep_opens():
     assert enor.load_sweep(str(SWEEP)).to_csv().startswith((SWEEP / "sweep.csv").read_text().splitlines()[0])
     with pytest.raises(enor.EnorError, match=r"is a sweep.*enor\.load_sweep"):
@@ -67,12 +78,12 @@ def test_a_stored_sweep_opens():
         enor.load_sweep(LOSSY)
 
 
-@pytest.mark.parametrize("folder", [*OF_BARS, RECORD, LOSSY, SENSORS])
+@pytest.mark.parametrize("folder", [*OF_BARS, RECORD, LOSSY, SENSORS, WITH_CHECKSUMS])
 def test_a_stored_run_can_be_extended(folder, pool, tmp_path):
     before = enor.load_run(folder).draws["posterior"]["ln_sigma_gp"]
     job = Job.resume(shutil.copytree(folder, tmp_path / "run"), pool, draws=30)
     job.wait()
-    assert job.result.summary["draws"] == 30
+    assert enor.load_run(job.folder).summary["draws"] == 30
     xr.testing.assert_equal(job.result.draws["posterior"]["ln_sigma_gp"][:, :20], before)
 
 

@@ -23,6 +23,7 @@ from enor.data.records.storage import is_stored_record, stored_measurements
 from enor.data.records.text import text_variables
 from enor.data.sizes import MAX_RECORD_BYTES, MAX_RECORDS, require_size
 from enor.errors import SettingsError
+from enor.support.checksums import verified_checksum
 
 _FORMATS = "A record is netCDF, HDF5, .mat, .npz, .npy, SEG-2, SEG-Y, Seismic Unix, TDMS, WAV or text."
 
@@ -101,6 +102,7 @@ def read_measurements(stream: IO[bytes], name: str, hints: Hints) -> list[Measur
 def _by_format(stream: IO[bytes], head: bytes, size: int, source: str, hints: Hints) -> list[Measurement]:
     notes: list[str] = []
     if containers.is_hdf5(stream, size):
+        verified_checksum(stream)  # a run's record.nc has one
         with h5py.File(stream, "r") as file:
             variables = containers.hdf5_variables(file, source)
             if is_stored_record(file):

@@ -18,6 +18,7 @@ from enor.data.records.sensors.record import SensorRecord
 from enor.data.sizes import require_size
 from enor.errors import SettingsError
 from enor.support.arrays import Array
+from enor.support.checksums import verified_checksum, with_checksum
 from enor.text.scales import Scales
 
 _MARK = "enor_record"  # the attribute that holds all but the arrays
@@ -25,7 +26,7 @@ _MARK = "enor_record"  # the attribute that holds all but the arrays
 
 def record_bytes(record: Record) -> bytes:
     if isinstance(record.original, Path) and record.original.is_file():
-        return record.original.read_bytes()
+        return _copy_of(record.original, record)
     originals = () if isinstance(record.original, Path) else record.original
     values = {each.name: getattr(record, each.name) for each in fields(record) if each.name != "original"}
     arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
@@ -49,7 +50,16 @@ def record_bytes(record: Record) -> bytes:
             axes = {"time": (each.dt * np.arange(len(each.u)), "s"), "x": (each.positions, "m")}
             for name, (axis, unit) in axes.items():
                 group.create_variable(name, (name,), data=axis).attrs["units"] = unit * each.is_si
-    return stream.getvalue()
+    return with_checksum(stream.getvalue(), f"record {record}")
+
+
+def _copy_of(path: Path, record: Record) -> bytes:
+    try:
+        content = path.read_bytes()
+        has_one = verified_checksum(io.BytesIO(content))
+    except (OSError, ValueError):
+        raise SettingsError(f"{path} is damaged, and cannot be read.") from None
+    return content if has_one else with_checksum(content, f"record {record}")
 
 
 def _in_a_type_of_netcdf(u: Array) -> Array:
@@ -61,6 +71,8 @@ def _in_a_type_of_netcdf(u: Array) -> Array:
 def load_record(path: Path) -> Record:
     """Read what the model needs of a stored record. What that was made from stays on disk."""
     try:
+        with path.open("rb") as stream:
+            verified_checksum(stream)
         with h5py.File(path, "r") as file:
             about = json.loads(file.attrs[_MARK])
             windows = [each for each in hdf5_variables(file, str(path)) if each.group == "windows"]
@@ -73,7 +85,7 @@ def load_record(path: Path) -> Record:
         values |= {name: tuple(value) if isinstance(value, list) else value for name, value in about.items()}
         values["scales"] = Scales(*values["scales"])
         return kind(**values, original=path.resolve())
-    except (OSError, KeyError, TypeError, ValueError):
+    except (OSError, KeyError, TypeError, ValueError, RuntimeError):
         raise SettingsError(f"{path} is damaged, and cannot be read.") from None
 
 

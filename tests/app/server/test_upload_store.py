@@ -16,6 +16,15 @@ def test_the_same_files_have_the_same_name_and_come_back_whole(make_host):
     assert make_host().uploads.read(name) == pair
 
 
+def test_an_upload_whose_file_has_changed_is_asked_for_again(host):
+    name, other = (host.uploads.keep("table", [("a.csv", content)]) for content in (b"1", b"2"))
+    stored = host.runs.root / ".uploads"
+    (stored / f"{other}.zip").replace(stored / f"{name}.zip")
+    with pytest.raises(EnorError, match="upload it again"):
+        host.uploads.read(name)
+    assert host.uploads.read(host.uploads.keep("table", [("a.csv", b"1")])) == [("a.csv", b"1")]
+
+
 def test_uploads_take_half_of_the_cap_and_those_of_stored_runs_stay(host, make_host):
     capped = make_host(max_disk=2 * 2.5 + host.runs.megabytes())
     share = capped.options.max_disk / 2
