@@ -23,7 +23,7 @@ from enor.results.checking import CheckedRun, check_run
 from enor.results.run import Run, sound_part
 from enor.results.stored_truth import wrong_truth
 from enor.results.storing import reopen
-from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, table_of
+from enor.settings import Settings, differences, earlier_defaults_in, require_resolvable, scales_of, table_of
 from enor.settings.own_error import given_error, with_own_error, with_own_error_again
 from enor.settings.translation import plan_for
 from enor.support.stages import Stage
@@ -198,6 +198,7 @@ def _settings_to_go_on_with(checked: CheckedRun) -> Settings:
 def _constants(settings: Settings) -> xr.Dataset:
     """Return what is stored with the draws about their origin: the settings, the layers and their scales."""
     constants = xr.Dataset(attrs={"settings": settings.to_toml(), "format_version": files.FORMAT_VERSION})
+    constants.attrs |= scales_of(settings).as_attributes()
     if bar := plan_for(settings).prediction.bar:
         constants = constants.assign(layer_arrays(bar.layers()))
     if settings.uses("bar.microstructure", "table"):

@@ -10,6 +10,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from enor.jobs.job import Job
 from enor.jobs.sweep_job import AnyJob
+from enor.settings import units_of
 from enor.text import wording
 
 _SECONDS_BETWEEN_FRAMES = 0.25
@@ -72,5 +73,7 @@ def status_line(job: AnyJob) -> str:
     figures = wording.sampler_figures(current.result.summary if current else {})
     figures = {"time left": wording.duration(progress.seconds_left)} | figures
     known = [f"{label} {value}" for label, value in figures.items() if value != wording.NO_VALUE]
-    which = [] if current is None or current is job else [f"l_gp {current.settings['model.l_gp']:g}"]
+    which = []
+    if current is not None and current is not job:
+        which = [f"l_gp {units_of(current.settings).text('model.l_gp', current.settings['model.l_gp'])}"]
     return " · ".join([*which, progress.stage.label, *known])

@@ -27,7 +27,7 @@ from enor.results.sweep import (
     sweep_values,
     write_plan,
 )
-from enor.settings import Settings, earlier_defaults_in, require_resolvable
+from enor.settings import Settings, earlier_defaults_in, require_resolvable, units_of
 from enor.settings.own_error import with_own_error, with_own_error_again
 from enor.support.stages import Stage
 
@@ -165,7 +165,9 @@ class SweepJob:
     def _collect(self, l_gp: float, job: Job) -> None:
         summary = job.result.summary
         if summary["status"] == "failed":
-            raise EnorError(f"At l_gp = {l_gp:g}: {summary['error']}")
+            raise EnorError(
+                f"At l_gp = {units_of(job.settings).text('model.l_gp', l_gp)}: {summary['error']}"
+            )
         if summary["status"] == "finished":
             self.result = replace(self.result, runs=self.result.runs | {l_gp: job.result})
             self._seconds.append(summary["seconds"])

@@ -12,7 +12,7 @@ from enor.plots.fit import SOURCES
 from enor.plots.frames import Frame, frame_of
 from enor.plots.loss import LOSS_CHARTS, has_loss
 from enor.plots.packets import packet_labels, packet_scores
-from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels
+from enor.plots.parameters import LOG_POSTERIOR, labels_in, parameter_labels, units_note
 from enor.plots.subchain import PHASES, narration
 from enor.plots.sweep import SCORE_CHARTS, Marks, against_l_gp, inferred_range
 from enor.plots.units import load_labels
@@ -52,4 +52,5 @@ __all__ = [
     "sweep_charts",
     "tested_waves",
     "training_charts",
+    "units_note",
 ]

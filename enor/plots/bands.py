@@ -11,6 +11,7 @@ from enor.plots.units import frequency_symbol, labelled, specimen
 from enor.prediction.schema import FREQUENCY, LENGTH
 from enor.support.arrays import Array
 from enor.text import wording
+from enor.text.scales import Scales
 
 EMPTY = xr.Dataset()
 _QUIET = 0.06  # share of the peak below which a wave counts as over
@@ -49,7 +50,9 @@ def frequency_axis(data: xr.Dataset) -> Axis:
 
 
 def signal_axis(data: xr.Dataset) -> Axis:
-    return Axis(specimen(data).signal)
+    """Say that the amplitude has no unit where all else has one. The loads are scaled, and so is a record."""
+    signal = specimen(data).signal
+    return Axis(f"{signal} (arb. units)" if Scales.of(data.attrs).is_si else signal)
 
 
 def banded(

@@ -7,7 +7,15 @@ import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import frequency_axis, loud_stretch, position_axis, sentences, signal_axis, truth_look
+from enor.plots.bands import (
+    frequency_axis,
+    learnt_band,
+    loud_stretch,
+    position_axis,
+    sentences,
+    signal_axis,
+    truth_look,
+)
 from enor.plots.chart import Axis, Chart, Layer, Plot
 from enor.plots.packets import packet_labels
 from enor.plots.units import labelled, specimen
@@ -66,24 +74,34 @@ def comparison_chart(runs: Named, name: str, wave: int = 0) -> Chart:
     bands: list[Layer] = []
     lines: list[Layer] = []
     for place, data in drawn.items():
-        look = run_look(place, runs[place][0])
+        look, is_first = run_look(place, runs[place][0]), data is first
+        if name == "group_velocity" and (learnt := learnt_band(data)) is not None:
+            data = data.sel(omega=slice(*learnt))
         x, mean, (low, *_, high) = (
             _in(scales, data, each) for each in (along, f"{name}_mean", f"{name}_band")
         )
         band = draw.band(look._replace(label="", mark="band", alpha=0.2), x, low, high)
         bands.append(band._replace(name=f"{look.label}: 95%"))
         lines.append(draw.line(look, x, mean))
-        if data is first:
+        if is_first:
             bands.append(draw.readout(across.label, x, mean, {"Mean": mean, "95% from": low, "95% to": high}))
-        if truth in data and not truths:
-            truths.append(draw.line(truth_style, x, _in(scales, data, truth)))
+        # Several exact packets would hide each other, but each exact speed lies along its own run's.
+        if truth in data and not (truths and name == "packet"):
+            truths.append(
+                draw.line(truth_style, x, _in(scales, data, truth))._replace(
+                    name=f"{look.label}: {truth_style.label}"
+                )
+            )
             whose = look.label
 
     missing = [label for place, (label, _) in enumerate(runs) if place not in shown]
     lacking = "Not tested on this wave" if name == "packet" else "Without bands so far"
     caption = sentences(
         "Means and 95% bands.",
-        f"The orange curve is that of {whose}." if truths else "",
+        f"The orange curve is that of {whose}." if truths and name == "packet" else "",
+        "Each is drawn over the frequencies at which it was learnt."
+        if name == "group_velocity" and any(learnt_band(data) is not None for data in drawn.values())
+        else "",
         "They are shown at different times." if name == "packet" and _times_differ(drawn.values()) else "",
         f"{lacking}: {'; '.join(missing)}." if missing else "",
         f"Left out, since only some have units: {'; '.join(runs[i][0] for i in unlike)}." if unlike else "",

@@ -7,8 +7,9 @@ from scipy.stats import rankdata
 from enor.inference.diagnostics import arviz_statistics
 from enor.inference.draws import draw_count
 from enor.plots import draw, style
+from enor.plots.bands import sentences
 from enor.plots.chart import Axis, Chart, Layer, Plot
-from enor.plots.parameters import labels_in, parameter_draws, prior_of
+from enor.plots.parameters import labels_in, parameter_draws, prior_of, units_note
 from enor.plots.traces import chain_key
 from enor.support.arrays import Array
 
@@ -60,7 +61,7 @@ def marginal_chart(groups: xr.DataTree, name: str) -> Chart:
         low, middle, high = np.exp(np.quantile(draws, [0.025, 0.5, 0.975]))
         caption = f"l_gp = {middle:.3g}, with 95% of the draws between {low:.3g} and {high:.3g}."
     plot = Plot(layers, Axis(name), _DENSITY)
-    return Chart("Posterior against prior", [plot], caption)
+    return Chart("Posterior against prior", [plot], sentences(caption, units_note(groups, [name])))
 
 
 def information_chart(groups: xr.DataTree) -> Chart:
@@ -79,7 +80,9 @@ def information_chart(groups: xr.DataTree) -> Chart:
     plot = Plot(
         layers, Axis("Combination of the coefficients"), Axis("Width, over the prior's", from_zero=True)
     )
-    caption = f"{np.sum(share < 0.5)} of the {share.size} combinations are under half as wide as the prior."
+    narrow = np.sum(share < 0.5)
+    verb = "is" if narrow == 1 else "are"
+    caption = f"{narrow} of the {share.size} combinations {verb} under half as wide as the prior."
     if share[0] < 0.5:
         caption += (
             " Each coefficient is a mix of all combinations, so alone it may look as wide as its prior."
@@ -98,7 +101,9 @@ def pair_chart(groups: xr.DataTree, first: str, second: str) -> Chart:
         correlation = np.corrcoef(x.ravel(), y.ravel())[0, 1]
     caption = f"Correlation {correlation:.2f}. The points of all chains should lie in one cloud."
     plot = Plot(layers, Axis(first), Axis(second))
-    return Chart("Pair plot", [plot], caption, chain_key(len(x)))
+    return Chart(
+        "Pair plot", [plot], sentences(caption, units_note(groups, [first, second])), chain_key(len(x))
+    )
 
 
 def rank_chart(groups: xr.DataTree, name: str) -> Chart:

@@ -105,7 +105,7 @@ def localisation_chart(data: xr.Dataset) -> Chart:
 def measured_velocity_chart(data: xr.Dataset) -> Chart:
     omega = axis(data, "track_omega")
     measured = style.DNS._replace(mark="dot")
-    theory = style.EXACT._replace(width=1, alpha=0.6)
+    theory = style.EXACT._replace(label="Exact, in theory", width=1, alpha=0.6)
     layers = [
         draw.line(theory, axis(data, "omega"), values(data, "group_velocity_exact")),
         *banded(

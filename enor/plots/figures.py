@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import textwrap
 from typing import Any
 
@@ -16,18 +17,18 @@ from matplotlib.patches import Patch
 
 from enor.plots.chart import MAGNIFIED, Axis, Chart, Layer, Plot
 from enor.plots.style import ENOR, Look, in_words
+from enor.support.arrays import Array
 
 # In inches. The height grows with the words, so that all plots are about as high.
 _WIDTH = 85 / 25.4
 _PLOT_HEIGHT, _STACKED_HEIGHT, _X_AXIS_HEIGHT = 1.75, 0.85, 0.4
 _LINE_HEIGHT, _UPRIGHT_LETTER_HEIGHT = 0.14, 0.06
 _POINTS = 0.55  # for one pixel of the page
-_TITLE_LETTERS, _LEGEND_LETTERS, _LEGEND_MARK_LETTERS = (
-    46,
-    62,
-    7,
-)  # in one line; and the room of an entry's mark
+_TITLE_LETTERS, _LEGEND_LETTERS = 46, 62  # in one line
+_LEGEND_MARK_LETTERS = 7  # the room of an entry's mark
 _MOST_UPRIGHT_TICKS, _MOST_LEVEL_TICKS = 32, 7
+_MOST_TURNS, _DENSE_WIDTH = 100, 0.7
+_RAISED = str.maketrans("−-0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARKERS = {"dot": "o", "ring": "o", "cross": "x"}
 _STYLE = {
     "font.size": 7,
@@ -175,6 +176,8 @@ def _draw_layer(axes: Axes, layer: Layer, zorder: float) -> None:
             axes.update_datalim(np.column_stack([data["x"], data["y"]]))
             axes.autoscale()
         case "line" | "points":
+            if look.mark not in _MARKERS and _is_dense(data["y"]):
+                look = look._replace(width=min(look.width, _DENSE_WIDTH))
             axes.plot(data["x"], data["y"], zorder=zorder, **_stroke(look))
         case "band":
             axes.fill_between(data["x"], data["y"], data["high"], **fill)
@@ -191,6 +194,11 @@ def _draw_layer(axes: Axes, layer: Layer, zorder: float) -> None:
             axes.grid(False)
         case "image":
             _draw_image(axes, layer, zorder)
+
+
+def _is_dense(y: Array) -> bool:
+    """Tell whether a curve turns so often that a line of the usual width would hide all that is behind it."""
+    return bool(np.sum(np.diff(y[:-1]) * np.diff(y[1:]) < 0) > _MOST_TURNS and np.isfinite(y).all())
 
 
 def _draw_image(axes: Axes, layer: Layer, zorder: float) -> None:
@@ -214,11 +222,20 @@ def _draw_image(axes: Axes, layer: Layer, zorder: float) -> None:
         key.ax.set_ylim(low, largest)
 
 
+class _Numbers(ticker.ScalarFormatter):
+    """Writes an axis's common factor as a power of ten, in plain text."""
+
+    def get_offset(self) -> str:
+        power = re.fullmatch(r"1e([−-]?\d+)", offset := super().get_offset())
+        return f"×10{power[1].translate(_RAISED)}" if power else offset
+
+
 def _set_ticks(drawn: Any, axis: Axis) -> None:
     if axis.log:
         drawn.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         drawn.set_minor_formatter(ticker.NullFormatter())
     else:
+        drawn.set_major_formatter(_Numbers())
         drawn.set_major_locator(ticker.MaxNLocator(_MOST_LEVEL_TICKS - 1, steps=[1, 2, 5, 10]))
     if not axis.ticks:
         return

@@ -68,21 +68,29 @@ def load_scores_chart(data: xr.Dataset, other: xr.Dataset, score: str) -> Chart:
     """Draw the `score`, crps or coverage, of every load in a run and in its counterpart."""
     labels = load_labels(data)
     x, name = np.arange(len(labels), dtype=float), {"crps": "CRPS", "coverage": "Coverage"}[score]
-    layers, columns = [], dict[str, Array | None]()
+    layers, columns, totals = [], dict[str, Array | None](), []
     for run in (data, other) if other else (data,):
         mean = model_of(run).mean
         look = mean._replace(label=mean.label.split()[0], mark="dot" if run is data else "ring")
         columns[look.label] = values(run, f"training_{score}")
         layers.append(draw.line(look, x, columns[look.label]))
+        if total := _of_all_loads(run, score):
+            totals.append(f"{look.label} {total}")
     ends, wanted = np.array([-0.6, len(labels) - 0.4]), np.full(2, 0.95 * (score == "coverage"))
     layers += [draw.line(style.GUIDE, ends, wanted), draw.readout("Load", x, 0 * x, columns)]
     x_label = specimen(data).loads
     across = Axis(x_label, ticks=tuple(enumerate(map(short_label, labels))), upright_ticks=True)
     plot = Plot(layers, across, Axis(name, from_zero=True))
     caption = "Lower is better." if score == "crps" else "The share of the true waves inside the 95% band."
-    means = [f"{label} {np.nanmean(y):.3g}" for label, y in columns.items() if y is not None]
-    return Chart(f"{name} by load", [plot], sentences(caption, f"Mean: {', '.join(means)}." if means else ""))
+    together = f"All loads together: {', '.join(totals)}." if totals else ""
+    return Chart(f"{name} by load", [plot], sentences(caption, together))
+
+
+def _of_all_loads(data: xr.Dataset, score: str) -> str:
+    """Return the run's own figure. Its coverage pools the loads' nodes, so it is not the mean of the dots."""
+    name, form = ("training_crps", ".4f") if score == "crps" else ("training_coverage_overall", ".0%")
+    return format(data[name].values.mean(), form) if name in data else ""
 
 
 def short_label(load: str) -> str:
-    return load.split()[-1]
+    return load.split(maxsplit=1)[-1]

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
-from enor.plots.bands import axis, banded, frequency_axis, only, position_axis, sentences, titled
+from enor.plots.bands import axis, banded, frequency_axis, only, position_axis, sentences, signal_axis, titled
 from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.dispersion import guess_note
 from enor.plots.units import labelled, takes_units
@@ -32,7 +32,7 @@ def record_chart(data: xr.Dataset) -> Chart:
     outlines = [(x[[0, -1, -1, 0, 0]], each[[0, 0, 1, 1, 0]]) for each in ends]
     across, along = (np.concatenate([np.append(each[i], np.nan) for each in outlines]) for i in (0, 1))
     layers = [
-        draw.image("Signal", x, time, u, style.BLUE_TO_RED, (-limit, limit)),
+        draw.image(signal_axis(data).label, x, time, u, style.BLUE_TO_RED, (-limit, limit)),
         draw.line(_HELD_BACK, across, along),
     ]
     plot = Plot(layers, position_axis(data), Axis(labelled("Time t", data, TIME)))

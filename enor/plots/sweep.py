@@ -182,7 +182,7 @@ def best_chart(scores: xr.Dataset, planned: tuple[float, ...]) -> Chart:
         draw.line(style.ENOR.mean._replace(label="Lowest CRPS", mark="dot"), *best.T),
     ]
     x_label = specimen(scores).loads_and_tests
-    labels = [*map(short_label, loads), *(label.replace(" ", "") for label in packets)]
+    labels = [*map(short_label, loads), *(label.replace(" = ", "=") for label in packets)]
     across = Axis(x_label, ticks=tuple(enumerate(labels)), upright_ticks=True)
     plot = Plot(layers, across, _l_gp_axis(labelled("l_gp", scores, LENGTH), planned))
     return Chart(

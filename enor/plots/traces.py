@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from enor.plots import draw, style
+from enor.plots.bands import sentences
 from enor.plots.chart import Axis, Chart, Plot
-from enor.plots.parameters import parameter_draws
+from enor.plots.parameters import parameter_draws, units_note
 
 _MOST_POINTS = 700
 
@@ -24,7 +25,10 @@ def trace_chart(
     return Chart(
         "Traces",
         [_trace(groups, name, chains, tune, total) for name in names],
-        "Each line is one chain. Chains that agree wander about the same level.",
+        sentences(
+            "Each line is one chain. Chains that agree wander about the same level.",
+            units_note(groups, names),
+        ),
         [*chain_key(chains), style.BURN_IN],
     )
 

@@ -48,10 +48,13 @@ def load_labels(data: xr.Dataset) -> list[str]:
     if not (scales := Scales.of(data.attrs)).is_si:
         return labels
 
-    def in_hertz(found: re.Match[str]) -> str:
-        return scales.frequency(float(found[1]), digits=4).replace(" ", "")
+    def in_hertz(label: str, digits: int) -> str:
+        label = re.sub(r"(?<=\d)(?=[a-zA-Z]?Hz$)", " ", label)
+        return re.sub(r"ω=(\S+)", lambda found: scales.frequency(float(found[1]), digits=digits), label)
 
-    return [re.sub(r"ω=(\S+)", in_hertz, label) for label in labels]
+    # The stored ω has four digits, so a fourth here need not be that of the settings.
+    short = [in_hertz(label, 3) for label in labels]
+    return short if len(set(short)) == len(short) else [in_hertz(label, 5) for label in labels]
 
 
 def takes_units(chart: Function) -> Function:

@@ -11,6 +11,8 @@ from enor.text import wording
 _MOST_LISTED = 4  # layers, or numbers of a setting
 _OF_THE_TEST = ("bar.length", "bar.layer_units")  # the bar's other settings say what material it is
 
+_EVEN_IF_AUTO = ("model.l_gp", "prediction.time")  # the scores cannot be read without them
+
 
 class Comparison(NamedTuple):
     """Each row has a cell for each run."""
@@ -38,7 +40,7 @@ def _differs(key: str, all_settings: list[Settings]) -> bool:
 
 def _meaning(key: str, settings: Settings) -> Hashable:
     """Return what is equal for equal values. A stored number stands for another length in another material."""
-    value = settings.number(key) if key == "model.l_gp" else settings[key]
+    value = settings.number(key) if key in _EVEN_IF_AUTO else settings[key]
     if key == "bar.layers":
         return value, settings["bar.layer_units"]
     if key not in POWERS or isinstance(value, str):

@@ -80,7 +80,7 @@ def _unlike_the_plots(model: NonlocalModel, scales: Scales, errors: list[str]) -
     if scales != Scales():
         notes["C0, C1, …"] = f"The plots of the draws show these divided by {scales.factor(2, -2):.12g}."
         if "ln_l_gp" in errors:
-            notes["ln_l_gp"] = f"The plots of the draws show this less ln({scales.length:.12g})."
+            notes["ln_l_gp"] = "The plots of the draws have l_gp in the unit that their caption names."
     if not model.damping:
         notes["phase_velocity.csv, attenuation.csv"] = (
             "Without loss these have no plot. They follow from the group velocity's realisations."

@@ -1,5 +1,6 @@
 """A sweep's scores with their Monte Carlo errors."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,8 @@ from enor.prediction.jackknife import standard_error
 from enor.results.preview import Preview
 from enor.results.run import Run
 from enor.results.stored_truth import WRONG_TRUTH
+from enor.results.summary import prediction_figures
+from enor.settings import scales_of
 
 _SCORES = {
     "load_crps": "training_crps",
@@ -55,8 +58,20 @@ def table_rows(runs: Mapping[float, Run], scores: xr.Dataset) -> list[dict[str, 
                     f"{name}_{w:g}": float(v)
                     for w, v in zip(own["packet_nominal"].values, values.values, strict=True)
                 }
-        rows.append(row | {name: runs[l_gp].summary.get(name) for name in _FROM_SUMMARY})
+        rows.append(
+            row | {name: runs[l_gp].summary.get(name) for name in _FROM_SUMMARY} | _in_si(l_gp, runs[l_gp])
+        )
     return rows
+
+
+def _in_si(l_gp: float, run: Run) -> dict[str, float]:
+    """Return the columns that say what l_gp and each packet's number stand for, if the input has units."""
+    if not (scales := scales_of(run.settings)).is_si:
+        return {}
+    packets = prediction_figures(run.predictions)["packet_omega"].items()
+    columns = {"l_gp_metres": l_gp * scales.length}
+    columns |= {f"packet_hertz_{float(name):g}": omega / (math.tau * scales.time) for name, omega in packets}
+    return {name: float(f"{value:.10g}") for name, value in columns.items()}
 
 
 def _scores_of(run: Run | Preview) -> xr.Dataset:

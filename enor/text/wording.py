@@ -94,7 +94,9 @@ def _band(summary: Mapping[str, Any], scales: Scales) -> dict[str, str]:
     if band := summary.get("record_band"):
         # A first maximum beyond the record's band is only the kernel's guess.
         return {"Band of the record": " to ".join(scales.text(end, 0, -1, 2) for end in band)}
-    return {"Band stop": scales.text(stop, 0, -1, 4) if stop and scales.is_si else number(stop, ".3f")}
+    # The plot of the group velocity marks the exact one and NOR's.
+    text = scales.text(stop, 0, -1, 4) if stop and scales.is_si else number(stop, ".3f")
+    return {"Band stop of the mean kernel": text}
 
 
 def _packet(nominal: str, summary: Mapping[str, Any], scales: Scales) -> str:

@@ -50,6 +50,8 @@ def _of_run(run: Any) -> dict[str, Any]:
     charts: dict[str, Any] = {}
     if run.predictions is not None and "kernel_band" in run.predictions:
         charts |= plots.prediction_charts(run.predictions) | plots.training_charts(run.predictions)
+    if "spectrum" in charts:  # its title on the page leans on the plot before it
+        charts["spectrum"] = charts["spectrum"]._replace(title="Spectrum of the record")
     if plots.has_draws(run.draws):
         charts |= plots.draw_charts(run.draws, run.settings["sampler.method"] == "mlda")
     return charts

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from enor import plots
 from enor.plots import Chart, chart_of, frame_of
 from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
-from enor.settings import Settings, departures_from, what_was_read
+from enor.settings import Settings, departures_from, units_of, what_was_read
 from enor.text import wording
 from enor_app.reporting.charts import trace_arguments
 from enor_app.reporting.markup import asset, group, joined, table, tag
@@ -56,6 +56,8 @@ def _run_parts(run: Run) -> list[Markup]:
         ]
         diagnostics = table(plots.DIAGNOSTICS_HEADINGS, plots.diagnostics_rows(draws))
         parts += [tag("h2", "The sampler"), gallery(charts), diagnostics]
+        if units := plots.units_note(draws, names):
+            parts.append(tag("p", units, class_="caption"))
     return parts
 
 
@@ -78,7 +80,11 @@ def _sweep_parts(sweep: Sweep) -> list[Markup]:
 
 
 def _settings_parts(settings: Settings) -> list[Markup]:
-    changed = [(key, text[:200]) for key, text in departures_from("default", settings).items()]
+    units = units_of(settings)
+    changed = [
+        (key, (units.text(key, settings[key]) if units.converts(key) else text)[:200])
+        for key, text in departures_from("default", settings).items()
+    ]
     without_paths = settings.replace(
         {"bar.table": "", "data.file": (), "data.record": settings["data.record"]}
     )

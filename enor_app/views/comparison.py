@@ -25,14 +25,15 @@ def comparison(page: Page, entries: list[Entry]) -> Markup:
     named = tuple((name, run.predictions or EMPTY) for name, (_, run) in zip(names, runs, strict=True))
     waves = visit.needs.derive(tested_waves, named)
     wave = picker(page, "compared_wave", "Wave", {str(place): each.label for place, each in enumerate(waves)})
-    cards = [group("card holds-table", visit.needs.derive(_side_by_side, runs))]
+    cards = []
     for name in reversed(COMPARED):
         place, menu = (wave.place, wave.menu) if name == "packet" else (0, NOTHING)
         shown = Card(
             page.chart("comparison", named, name, place), subject=f"{[each.key for each in entries]} {place}"
         )
         cards.append(card(page, f"compared_{name}", shown, *filter(None, [menu])))
-    return joined([*map(note, left_out), group("cards", *cards)])
+    side_by_side = group("stack panel", visit.needs.derive(_side_by_side, runs))
+    return joined([*map(note, left_out), group("cards three", *cards), side_by_side])
 
 
 def _runs_among(page: Page, entries: list[Entry]) -> tuple[tuple[tuple[str, Run], ...], list[str]]:

@@ -57,8 +57,9 @@ def _every_parameter(run: Run, map_: Mapper) -> Markup:
         rows.append([*start, agreed, enough, tail])
     words = (
         f"Marked: R̂ above {R_HAT_LIMIT}, or ESS below {ESS_NEEDED}. The multivariate ESS is "
-        f"{wording.number(run.summary['ess_multivariate'], '.0f')}."
-    )
+        f"{wording.number(run.summary['ess_multivariate'], '.0f')}. "
+        f"{plots.units_note(run.draws, plots.labels_in(run.draws))}"
+    ).strip()
     return joined(
         [table(list(map(with_terms, plots.DIAGNOSTICS_HEADINGS)), rows, "wide tight short"), caption(words)]
     )

@@ -110,6 +110,11 @@ def test_runs_can_be_renamed_compared_extended_and_deleted(server, open_page, sm
     tick("A single-level")
     expect(page.page.get_by_role("row", name="Bar length L 8 20")).to_be_visible()
     assert page.wait_for_change("compared_kernel", 0) > 0
+    plot, table = (
+        page.card("compared_kernel").bounding_box(),
+        page.page.get_by_role("table").last.bounding_box(),
+    )
+    assert table["y"] > plot["y"] + plot["height"]
     tick("A single-level")
     assert page.download("Download").suggested_filename == "1-1-img-src-x-onerror-alert-1.zip"
 

@@ -10,8 +10,9 @@ import pytest
 
 import enor
 from enor import plots
-from enor.plots import chart_of, style
+from enor.plots import chart_of, draw, style
 from enor.plots.catalogue import OF_DRAWS, OF_PREDICTIONS
+from enor.plots.chart import Axis, Chart, Plot
 from enor.plots.figures import figure_file
 from enor_app.cli import main
 from enor_app.server.run_store import EXAMPLES
@@ -67,6 +68,17 @@ def test_a_pdf_is_one_column_wide_with_an_embedded_font_whatever_the_users_style
         assert figure_file(kernel, "pdf") == pdf
 
 
+def test_a_common_factor_is_a_power_of_ten_and_a_dense_curve_is_thin():
+    x = np.linspace(0, 1, 2000)
+    curves = [draw.line(style.DNS._replace(label=""), x, 3e-6 * np.sin(x * turns)) for turns in (10, 1000)]
+    svg = figure_file(Chart("", [Plot(curves, Axis("x"), Axis("y"))]), "svg")
+    assert "×10⁻⁶" in words_in(svg)
+    usual, dense = map(
+        float, re.findall(rf"stroke: {style.DNS.colour}; stroke-width: ([\d.]+)", svg.decode())
+    )
+    assert dense < usual / 2
+
+
 def test_every_plot_of_a_run_is_among_the_figures():
     found = set()
     for folder in (EXAMPLES / "random", *(STORED / f"format-{version}" for version in (3, 6, 7))):
@@ -79,7 +91,9 @@ def test_every_plot_of_a_run_is_among_the_figures():
 @pytest.mark.slow
 def test_the_command_draws_a_record_in_its_units(tmp_path):
     assert main(["figures", str(STORED / "format-3"), "--out", str(tmp_path), "--format", "svg"]) == 0
-    assert {"Position x (nm)", "Signal", "Held back"} <= set(words_in((tmp_path / "record.svg").read_bytes()))
+    assert {"Position x (nm)", "Signal (arb. units)", "Held back"} <= set(
+        words_in((tmp_path / "record.svg").read_bytes())
+    )
     captioned = [line.partition(":")[0] for line in (tmp_path / "captions.txt").read_text().splitlines()]
     assert sorted(captioned) == sorted(path.name for path in tmp_path.glob("*.svg"))
 

@@ -1,10 +1,12 @@
 """Runs side by side, in a terminal, on the page and in a plot."""
 
+import io
 import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import enor
@@ -40,6 +42,7 @@ def test_one_stored_number_is_two_lengths_in_two_materials(bar):
     found = compare([as_laminate(bar, thickness, {"model.l_gp": 2.4}) for thickness in (2.5, 1)])
     assert found.settings["model.l_gp"] == ["30 mm", "12 mm"]
     assert found.settings["bar.layers"][1] == "1 mm, 1 GPa, 1000 kg/m3; 1 mm, 0.25 GPa, 1000 kg/m3"
+    assert found.settings["prediction.time"] == ["auto (2500 µs)", "auto (1000 µs)"]
     assert "cannot be compared" in found.notes[0]
     assert all(cells.count("–") == 1 for label, cells in found.scores.items() if label.startswith("Packet"))
 
@@ -76,6 +79,20 @@ def test_curves_are_overlaid_in_the_first_runs_units(bar):
     np.testing.assert_allclose(curves["µm"]["x"], 5e-3 * bar.predictions["z"])
     assert "plain" not in curves
     assert "only some have units: plain" in chart.caption
+
+
+def test_each_material_has_its_exact_speeds_and_a_record_only_its_band(bar):
+    record = enor.load_run(STORED / "format-7").predictions
+    runs = [
+        ("thin", as_laminate(bar, 1).predictions),
+        ("thick", as_laminate(bar, 2).predictions),
+        ("rod", record),
+    ]
+    rows = pd.read_csv(io.StringIO(plots.chart_csv(plots.chart_of("comparison", runs, "group_velocity"))))
+    highest = rows.groupby("series")["x"].max()
+    assert highest["thin: Exact"] == pytest.approx(2 * highest["thick: Exact"])
+    kilohertz = float(record["record_band"][1]) / record.attrs["scale_time"] / (2e3 * np.pi)
+    assert 0.95 * kilohertz < highest["rod"] <= kilohertz
 
 
 def test_only_packets_of_one_real_frequency_share_a_plot(bar):

@@ -1,7 +1,9 @@
 import io
 import json
+import re
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
 import holoviews as hv
 import numpy as np
@@ -13,8 +15,11 @@ import xarray as xr
 import enor
 from enor.data.drive import read_drive
 from enor.data.tables import example_tables
-from enor.plots import chart_csv, chart_of, prediction_charts
+from enor.jobs.progress_bar import status_line
+from enor.plots import chart_csv, chart_of, load_labels, prediction_charts
 from enor_app.cli import main
+from enor_app.reporting.report import report_html
+from tests.app.open_page import words_of
 from tests.references.problems import SMALL
 
 STORED, UNITS = Path(__file__).parent / "stored", pint.get_application_registry()
@@ -97,6 +102,49 @@ def test_the_export_says_how_its_coefficients_differ_from_the_plotted_ones(lamin
     traces = chart_of("traces", laminate.draws, ["Coef. 3"], 4, 30, 60)
     plotted = pd.read_csv(io.StringIO(chart_csv(traces))).query("series == 'Chain 1' and x >= 0")
     np.testing.assert_allclose(exported, plotted["y"])
+
+
+def test_the_report_has_one_number_for_one_name_and_none_that_is_scaled(laminate):
+    text = words_of(re.sub(r"<(script|style|details).*?</\1>", "", report_html(laminate, ""), flags=re.S))
+    for score in ("CRPS", "coverage"):
+        assert f"All loads together: ENOR {re.search(rf'Training {score} (.*?) ', text)[1]}." in text
+    assert "Band stop of the mean kernel" in text
+    assert "Band stop (dotted): Exact" in text
+    assert "model.l_gp 20 mm" in text
+    # Aluminium is the faster of the two.
+    assert f"Coefficients are in units of {70e9 / 2700:.4g} m²/s²." in text
+    assert not re.search("ω|rad/s", text)
+
+
+def test_a_ramp_has_the_frequency_of_its_setting(laminate):
+    shown = [label.split(maxsplit=1)[1] for label in load_labels(laminate.predictions) if "ramp" in label]
+    again = laminate.settings.replace({"training.ramps": ",".join(shown)})
+    assert again["training.ramps"] == pytest.approx(laminate.settings["training.ramps"], rel=5e-3)
+
+
+@pytest.mark.parametrize("knows_its_table", [True, False])
+def test_the_draws_of_l_gp_are_plotted_in_the_unit_of_the_other_plots(laminate, knows_its_table):
+    """A record's draws have their scales as attributes, and an early table's only as variables."""
+    posterior, constants = (laminate.draws[name].to_dataset() for name in ("posterior", "constant_data"))
+    posterior["ln_l_gp"] = posterior["ln_sigma_gp"] - posterior["ln_sigma_gp"].median() + np.log(4)
+    constants = constants.drop_attrs(deep=False) if knows_its_table else constants.drop_vars("scale_time")
+    constants["ln_l_gp_bounds"] = ("bound", np.log([1, 10]))
+    chart = chart_of(
+        "marginal", xr.DataTree.from_dict({"posterior": posterior, "constant_data": constants}), "ln l_gp"
+    )
+    assert re.fullmatch(r"l_gp = 20, .* l_gp is in mm\.", chart.caption)
+    assert pd.read_csv(io.StringIO(chart_csv(chart))).query("series == 'Prior'")["y"].min() > 0
+
+
+def test_a_sweep_names_its_lengths_and_frequencies_in_units(laminate):
+    sweep = enor.Sweep(None, laminate.settings, (4,), {4: laminate}, "finished")
+    row = pd.read_csv(io.StringIO(sweep.to_csv())).iloc[0]
+    assert row["l_gp_metres"] == pytest.approx(0.02)
+    packet = laminate.settings.replace({"prediction.packets": f"{row['packet_hertz_2']} Hz"})
+    assert packet["prediction.packets"] == pytest.approx((2,))
+    current = SimpleNamespace(settings=laminate.settings, result=laminate)
+    progress = SimpleNamespace(seconds_left=None, stage=SimpleNamespace(label="Sampling"))
+    assert status_line(SimpleNamespace(current=current, progress=progress)).startswith("l_gp 20 mm · ")
 
 
 def test_the_exported_kernel_carries_waves_as_the_layers_do_in_the_solver_of_the_docs(laminate, tmp_path):
