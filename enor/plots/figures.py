@@ -198,7 +198,8 @@ def _draw_layer(axes: Axes, layer: Layer, zorder: float) -> None:
 
 def _is_dense(y: Array) -> bool:
     """Tell whether a curve turns so often that a line of the usual width would hide all that is behind it."""
-    return bool(np.sum(np.diff(y[:-1]) * np.diff(y[1:]) < 0) > _MOST_TURNS and np.isfinite(y).all())
+    steps = np.diff(y)
+    return bool(np.isfinite(y).all() and np.count_nonzero(np.diff(np.sign(steps[steps != 0]))) > _MOST_TURNS)
 
 
 def _draw_image(axes: Axes, layer: Layer, zorder: float) -> None:

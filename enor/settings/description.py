@@ -41,17 +41,17 @@ def usual_drive(settings: Settings) -> UsualDrive:
     return UsualDrive(omega, _PULSE_PERIODS * math.tau / omega, _GAUGE_SHARE * scale.speed * time, time)
 
 
-def what_was_read(settings: Settings) -> list[str]:
-    """Return nothing for a built-in bar."""
+def what_was_read(settings: Settings, is_sweep: bool = False) -> list[str]:
+    """Return nothing for a built-in bar. A sweep has its own values of l_gp, so that of its settings is not told."""
     if record := settings["data.record"]:
         horizon = scales_of(settings).text(settings.number("grid.horizon"), 1, 0)
-        return [*record.notes, f"Points interact up to {horizon} apart.", *_in_units(settings)]
+        return [*record.notes, f"Points interact up to {horizon} apart.", *_in_units(settings, is_sweep)]
     if settings["bar.microstructure"] != "table":
         return []
     table = table_of(settings)
     words = [*filter(None, [settings["bar.notes"]]), f"The table has {len(table.rows)} layers."]
     if scales_of(settings).is_si:
-        return [*words, *_in_units(settings)]
+        return [*words, *_in_units(settings, is_sweep)]
     own = ", ".join(f"{name} {value:.4g} {unit}".strip() for name, (value, unit) in table.scales().items())
     return [
         *words,
@@ -59,11 +59,12 @@ def what_was_read(settings: Settings) -> list[str]:
     ]
 
 
-def _in_units(settings: Settings) -> list[str]:
+def _in_units(settings: Settings, is_sweep: bool) -> list[str]:
     """Say what the main settings, and any other that was given a number, came to."""
     units = units_of(settings)
     given = [key for key in POWERS if settings[key] != PARAMETERS[key].default]
     keys = [key for key in dict.fromkeys([*_ALWAYS_TOLD, *given]) if applies(key, settings)]
+    keys = [key for key in keys if not (is_sweep and key == "model.l_gp")]
     told = ", ".join(f"{key} is {units.text(key, settings.number(key))}" for key in keys)
     steps = f"{units.text('bar.length', 1)} or {units.text('grid.dt', 1)}"
     if applies("prediction.packets", settings):

@@ -30,7 +30,7 @@ def execute(options: argparse.Namespace) -> int:
     require_empty(options.out)
     is_of_sweep = is_sweep(options.folder)
     result: Any = load_sweep(options.folder) if is_of_sweep else load_run(options.folder)
-    describe(result.settings)
+    describe(result.settings, is_of_sweep)
     charts = _of_sweep(result) if is_of_sweep else _of_run(result)
     if not charts:
         raise EnorError(f"{options.folder} has nothing to draw yet. Let it finish, or resume it.")

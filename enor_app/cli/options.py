@@ -96,7 +96,7 @@ def out_folder(options: argparse.Namespace, settings: Settings, is_sweep: bool =
     return folder
 
 
-def settings_from(options: argparse.Namespace) -> Settings:
+def settings_from(options: argparse.Namespace, is_sweep: bool = False) -> Settings:
     changes: dict[str, Any] = {}
     named: list[str] = []
     typed: dict[str, Any] = {}  # by neighbouring --set options, whose order must not matter
@@ -115,13 +115,13 @@ def settings_from(options: argparse.Namespace) -> Settings:
             changes = merged(changes, typed)
             named.append(key.strip())
     settings = Settings(changes)
-    describe(settings)
+    describe(settings, is_sweep)
     for key in dict.fromkeys(named):
         if not applies(key, settings):
             print(f"Warning: {key} has no effect with these settings.", file=sys.stderr)
     return settings
 
 
-def describe(settings: Settings) -> None:
-    for sentence in what_was_read(settings):
+def describe(settings: Settings, is_sweep: bool = False) -> None:
+    for sentence in what_was_read(settings, is_sweep):
         print(sentence, file=sys.stderr)

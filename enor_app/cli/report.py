@@ -23,7 +23,7 @@ def execute(options: argparse.Namespace) -> int:
     folder = options.folder
     require_new_file(options.out)
     result = load_sweep(folder) if is_sweep(folder) else load_run(folder)
-    describe(result.settings)
+    describe(result.settings, is_sweep(folder))
     title = read_labels(folder).title or folder.resolve().name
     write_whole(options.out, report_html(result, title).encode(errors="replace"))
     print(f"Wrote {options.out}.")

@@ -19,12 +19,12 @@ def execute(options: argparse.Namespace) -> int:
     from enor.execution import WorkerPool
 
     with WorkerPool(options.workers, options.scheduler) as pool:
-        from enor.jobs import finished_run, resume_job
+        from enor.jobs import SweepJob, finished_run, resume_job
         from enor_app.cli.terminal import follow_and_report, report
 
         if (run := finished_run(options.folder, options.draws)) is not None:
             describe(run.settings)
             return report(run)
         job = resume_job(options.folder, pool, options.draws)
-        describe(job.settings)
+        describe(job.settings, isinstance(job, SweepJob))
         return follow_and_report(job)

@@ -29,7 +29,7 @@ def add_to(commands: Any) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    settings = settings_from(options)
+    settings = settings_from(options, is_sweep=True)
     require_resolvable(settings)
     from enor.execution import WorkerPool
 

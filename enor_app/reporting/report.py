@@ -21,7 +21,7 @@ def report_html(result: Run | Sweep, title: str, log: Any = None) -> str:
     if log is not None:
         names = ["log", "averaging"] if log.lengths.size > 1 else ["log"]
         parts += [tag("h2", "The well log"), gallery(chart_of(name, log) for name in names)]
-    return page(title, [*parts, *_settings_parts(result.settings)])
+    return page(title, [*parts, *_settings_parts(result.settings, isinstance(result, Sweep))])
 
 
 def page(title: str, parts: Iterable[Markup]) -> str:
@@ -79,18 +79,19 @@ def _sweep_parts(sweep: Sweep) -> list[Markup]:
     return parts
 
 
-def _settings_parts(settings: Settings) -> list[Markup]:
+def _settings_parts(settings: Settings, is_sweep: bool) -> list[Markup]:
     units = units_of(settings)
     changed = [
         (key, (units.text(key, settings[key]) if units.converts(key) else text)[:200])
         for key, text in departures_from("default", settings).items()
+        if not (is_sweep and key == "model.l_gp")
     ]
     without_paths = settings.replace(
         {"bar.table": "", "data.file": (), "data.record": settings["data.record"]}
     )
     read = (
         [tag("h2", "What was read"), tag("p", " ".join(sentences))]
-        if (sentences := what_was_read(settings))
+        if (sentences := what_was_read(settings, is_sweep))
         else []
     )
     whole = tag("details", tag("summary", "settings.toml"), tag("pre", without_paths.to_toml()))

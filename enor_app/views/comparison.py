@@ -31,9 +31,9 @@ def comparison(page: Page, entries: list[Entry]) -> Markup:
         shown = Card(
             page.chart("comparison", named, name, place), subject=f"{[each.key for each in entries]} {place}"
         )
-        cards.append(card(page, f"compared_{name}", shown, *filter(None, [menu])))
+        cards.append(card(page, f"compared_{name}", shown, *filter(None, [menu]), kind="tall"))
     side_by_side = group("stack panel", visit.needs.derive(_side_by_side, runs))
-    return joined([*map(note, left_out), group("cards three", *cards), side_by_side])
+    return joined([*map(note, left_out), group("cards", *cards), side_by_side])
 
 
 def _runs_among(page: Page, entries: list[Entry]) -> tuple[tuple[tuple[str, Run], ...], list[str]]:

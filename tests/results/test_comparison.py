@@ -39,10 +39,15 @@ def as_laminate(run, millimetres, changes=None):
 
 
 def test_one_stored_number_is_two_lengths_in_two_materials(bar):
-    found = compare([as_laminate(bar, thickness, {"model.l_gp": 2.4}) for thickness in (2.5, 1)])
+    found = compare(
+        [
+            as_laminate(bar, thickness, {"model.l_gp": 2.4, "prediction.time": "auto"})
+            for thickness in (2.5, 1)
+        ]
+    )
     assert found.settings["model.l_gp"] == ["30 mm", "12 mm"]
     assert found.settings["bar.layers"][1] == "1 mm, 1 GPa, 1000 kg/m3; 1 mm, 0.25 GPa, 1000 kg/m3"
-    assert found.settings["prediction.time"] == ["auto (2500 µs)", "auto (1000 µs)"]
+    assert found.settings["prediction.time"] == ["auto (1250 µs)", "auto (500 µs)"]  # the paper's t = 100
     assert "cannot be compared" in found.notes[0]
     assert all(cells.count("–") == 1 for label, cells in found.scores.items() if label.startswith("Packet"))
 

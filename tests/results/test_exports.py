@@ -142,6 +142,7 @@ def test_a_sweep_names_its_lengths_and_frequencies_in_units(laminate):
     assert row["l_gp_metres"] == pytest.approx(0.02)
     packet = laminate.settings.replace({"prediction.packets": f"{row['packet_hertz_2']} Hz"})
     assert packet["prediction.packets"] == pytest.approx((2,))
+    assert "model.l_gp" not in re.search("<h2>What was read.*?<details", report_html(sweep, ""), re.S)[0]
     current = SimpleNamespace(settings=laminate.settings, result=laminate)
     progress = SimpleNamespace(seconds_left=None, stage=SimpleNamespace(label="Sampling"))
     assert status_line(SimpleNamespace(current=current, progress=progress)).startswith("l_gp 20 mm · ")

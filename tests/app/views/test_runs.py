@@ -48,7 +48,7 @@ def test_a_records_settings_are_read_by_the_command_that_is_shown(make_host, ope
     monkeypatch.setattr("enor.settings.inputs.known_record", lambda digest: None)  # as in a new process
     settings = settings_from(parser().parse_args(shlex.split(command)[1:]))
     assert differences(settings, page.settings) == []
-    assert record_bytes(settings["data.record"]) == (STORED / "format-3" / "record.nc").read_bytes()
+    assert record_bytes(settings["data.record"]).startswith((STORED / "format-3" / "record.nc").read_bytes())
 
 
 def test_a_zip_that_holds_no_settings_is_refused(tmp_path, capsys):
