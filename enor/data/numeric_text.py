@@ -62,6 +62,8 @@ def read_block(content: bytes, source: str, advice: str) -> Block:
     headings = _headings([line for _, line in top[max(first - 4, 0) : first]], separator, width)
     sample = [cells for cells in split[first : first + _ROWS_SAMPLED] if len(cells) == width]
     columns, clock, notes = _numeric_columns(sample, headings)
+    if not columns:
+        raise SettingsError(f"{source} has no column of plain numbers.")
 
     end = _end_of_rows(text, separator)
 

@@ -12,3 +12,8 @@ def test_only_rows_count_towards_the_limit_on_samples(first_cell, monkeypatch):
     assert read_block((top + row * 20).encode(), "r", "").values.shape == (20, 3)
     with pytest.raises(SettingsError, match="63 samples, and the limit is 60"):
         read_block((top + row * 21).encode(), "r", "")
+
+
+def test_rows_of_nothing_but_clocks_are_refused():
+    with pytest.raises(SettingsError, match="no column of plain numbers"):
+        read_block(b"from,to\n12:00:01,12:00:02\n12:00:03,12:00:04\n", "r", "")
