@@ -86,9 +86,11 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
             Stage.BURN_IN if trace.length < trace.tune else Stage.SAMPLING, predictions, trace, levels
         )
 
-    # The rest of step 3: the last members, and then what needs the whole posterior.
+    # The rest of step 3: the last members and the ideal forecaster, and then what no verdict waits for.
+    predictions.start_on_other_bars()
     for _ in tasks.collect_all():
         yield State(Stage.PREDICTING, predictions, trace, levels)
     predictions.start_measuring(trace)
+    predictions.add_ideal_scores()
     for _ in tasks.collect_all():
         yield State(Stage.MEASURING, predictions, trace, levels)

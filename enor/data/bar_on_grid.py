@@ -63,21 +63,17 @@ class BarOnGrid:
         turned = {name: getattr(material, name)[first:] + getattr(material, name)[:first] for name in names}
         return replace(self, material=replace(material, **turned))
 
-    def observe(
-        self, load: Load, nodes: Array, steps: Array, averages: int = 0, accuracy: Accuracy = EXACT
-    ) -> Array:
+    def observe(self, load: Load, nodes: Array, steps: Array, averages: int = 0) -> Array:
         """Return the exact displacement, shape (steps, nodes), averaged over one cell so many times."""
         if not averages:
-            return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt, accuracy)
+            return simulate(self.layers(), load, self.grid.x[nodes], steps, self.grid.dt)
         x, matrix = _averaging(self, nodes, averages, driven=not isinstance(load, Source))
-        return simulate(self.layers(), load, x, steps, self.grid.dt, accuracy) @ matrix.T
+        return simulate(self.layers(), load, x, steps, self.grid.dt) @ matrix.T
 
-    def observe_each(
-        self, loads: Sequence[Packet], nodes: Array, steps: Array, averages: int, accuracy: Accuracy
-    ) -> Array:
-        """Do as `observe` does for several packets, from one simulation if that is quicker."""
+    def observe_each(self, loads: Sequence[Packet], nodes: Array, steps: Array, averages: int = 0) -> Array:
+        """Do as `observe` does for several packets, from one simulation."""
         x, matrix = _averaging(self, nodes, averages, driven=True) if averages else (self.grid.x[nodes], None)
-        waves = simulate_each(self.layers(), loads, x, steps, self.grid.dt, accuracy)
+        waves = simulate_each(self.layers(), loads, x, steps, self.grid.dt)
         return waves if matrix is None else np.array([u @ matrix.T for u in waves])
 
     def marching_error(self, load: Load, nodes: Array, steps: Array, accuracy: Accuracy = EXACT) -> float:

@@ -28,6 +28,8 @@ def sample_chains(levels: Levels, trace: Trace, tasks: TaskQueue) -> Iterator[No
         yield from _advance(sampler, states, trace, tasks, draw)
         sampler, states = tasks.call(sampler.adapted, states, trace.so_far)
     yield from _advance(sampler, states, trace, tasks, options.tune)
+    if options.is_balanced:
+        sampler, states, trace.refitting_evaluations = sampler.refined(states, trace.so_far, tasks.map)
     if stored:
         trace.adopt_kept()
         states = [tasks.call(sampler.skip, *chain) for chain in zip(states, trace.kept, strict=True)]

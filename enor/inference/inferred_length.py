@@ -118,3 +118,12 @@ class LengthSampler:
             [own for _, own in states], burn_in._replace(proposal=burn_in.proposal[:, :-1])
         )
         return replace(self, inner=inner), list(enumerate(own))
+
+    def refined(
+        self, states: list[tuple[int, Any]], burn_in: Draws, map_: Mapper
+    ) -> tuple["LengthSampler", list[tuple[int, Any]], int]:
+        assert isinstance(self.inner, MultilevelSampler)
+        inner, own, count = self.inner.refined(
+            [own for _, own in states], burn_in._replace(proposal=burn_in.proposal[:, :-1]), map_
+        )
+        return replace(self, inner=inner), list(enumerate(own)), count

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from enor.inference.balanced_set import ROUND
+
 _FIRST_CHECK = 150  # with fewer draws, even independent ones seldom pass R̂ in every parameter
 _CHECK_EVERY = 25  # at first; later about a sixth of the draws so far
 
@@ -13,7 +15,7 @@ class SamplerOptions:
 
     method: Literal["mlda", "single"] = "mlda"
     coarse: Literal["quadratic", "stepwise"] = "quadratic"
-    base: Literal["direct", "random_walk", "demetropolisz"] = "direct"
+    base: Literal["balanced", "direct", "random_walk", "demetropolisz"] = "balanced"
     prior_draws: int = 100
     chains: int = 4
     stop: Literal["converged", "draws"] = "converged"
@@ -23,11 +25,26 @@ class SamplerOptions:
     seed: int = 0
 
     @property
+    def has_subchain(self) -> bool:
+        return self.base not in ("balanced", "direct")
+
+    @property
+    def draws_to_arrive(self) -> int:
+        """After how many draws a chain is near enough to the posterior for provisional bands."""
+        return 2 if self.method == "mlda" and not self.has_subchain else 20
+
+    @property
+    def is_balanced(self) -> bool:
+        return self.method == "mlda" and self.base == "balanced"
+
+    @property
     def checks(self) -> list[int]:
         """The counts of kept draws at which the chains may stop. They are fixed, so timing changes nothing."""
-        counts = [_FIRST_CHECK if self.stop == "converged" else self.draws]
+        # R̂ compares the halves of the chains, and each round of balanced draws is a fair sample.
+        first, every = (2 * ROUND, ROUND) if self.is_balanced else (_FIRST_CHECK, _CHECK_EVERY)
+        counts = [first if self.stop == "converged" else self.draws]
         while counts[-1] < self.draws:
-            counts.append(counts[-1] + _CHECK_EVERY * max(1, counts[-1] // (6 * _CHECK_EVERY)))
+            counts.append(counts[-1] + every * max(1, counts[-1] // (6 * every)))
         return [*counts[:-1], self.draws]
 
     def earliest_stop(self, made: int) -> int:

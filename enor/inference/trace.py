@@ -11,7 +11,7 @@ from enor.mlda.chain import Draws
 from enor.problem import Problem
 from enor.support.arrays import Array
 
-_USUAL_DRAWS = 250  # by which most runs have converged
+_USUAL_DRAWS = 250  # by which most runs have converged, unless their draws are balanced
 
 
 class Trace:
@@ -26,6 +26,7 @@ class Trace:
         self.total = options.tune + options.draws  # lowered if the chains converge sooner
         self.lengths = np.zeros(options.chains, dtype=int)
         self.seconds_per_draw: float | None = None
+        self.refitting_evaluations = 0
         shape = (options.chains, self.total)
         theta, levels = (*shape, nor.size + len(self._problem.error_names)), (*shape, 2)
         self.draws = Draws(
@@ -64,6 +65,8 @@ class Trace:
         """A guess at where the chains will end, for showing progress."""
         if self.options.stop == "draws":
             return self.total
+        if self.options.is_balanced:
+            return self.tune + self.options.earliest_stop(self.length - self.tune)
         return min(self.total, max(self.tune + _USUAL_DRAWS, round(1.1 * self.length)))
 
     @property
@@ -79,12 +82,13 @@ class Trace:
     @property
     def so_far(self) -> Draws:
         """The draws of all chains, burn-in included, one chain after another."""
-        return Draws(*(values[:, : self.length].reshape(-1, *values.shape[2:]) for values in self.draws))
+        count = self.lengths.size * self.length
+        return Draws(*(values[:, : self.length].reshape(count, *values.shape[2:]) for values in self.draws))
 
     @property
     def fine_evaluations(self) -> int:
-        """One for each chain's start, and one for each proposal that the fine level judged."""
-        return self.lengths.size + int(self.draws.proposed[..., -1].sum())
+        """One for each chain's start, one for each proposal that the fine level judged, and those of refits."""
+        return self.lengths.size + self.refitting_evaluations + int(self.draws.proposed[..., -1].sum())
 
     def as_tree(self, prior: PriorDensity | None = None, constants: xr.Dataset | None = None) -> xr.DataTree:
         """Return the groups of `posterior.nc`. The model and its prior are added to `constants`."""

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 from filelock import BaseFileLock
@@ -77,6 +78,11 @@ class Job:
         return self._recorder.run
 
     @property
+    def coming_summary(self) -> dict[str, Any] | None:
+        """The summary with both verdicts, while only measurements that cannot change them remain."""
+        return self._recorder.coming_summary
+
+    @property
     def status(self) -> str:
         return str(self.result.summary["status"])
 
@@ -126,7 +132,7 @@ class Job:
                 if state.stage in CHAIN_STAGES:
                     self._recorder.publish(state)
                 elif begins_stage and state.stage is Stage.MEASURING:
-                    self._recorder.publish_last_draws(state)
+                    self._recorder.judge(state)
                 elif begins_stage:
                     self._recorder.publish(state, force=True, save=False)
                 if begins_stage and state.stage in (Stage.EXPANDING, Stage.MATCHING):

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import xarray as xr
 
@@ -15,6 +16,7 @@ from enor.inference.diagnostics import Diagnostics
 from enor.inference.draws import draw_count
 from enor.prediction.bands import with_bands
 from enor.prediction.jackknife import with_shifts
+from enor.prediction.predictor import Member
 from enor.problem import Problem
 from enor.results import folder
 from enor.results.run import Run, write_results
@@ -60,14 +62,16 @@ class Recorder:
         self._draws, self._predictions = earlier.draws, earlier.predictions
         self._prediction_figures = prediction_figures(self._predictions)
         self._shown: tuple[xr.Dataset | None, bool, int] = (None, False, 0)
+        self._judged: xr.Dataset | None = None  # the final bands and scores, but for the measured ones
+        self.coming_summary: dict[str, Any] | None = None  # its verdicts are known before the run ends
         self._updates = [
             _Throttle(0.25, self._update_draws),
-            _Throttle(0.5, self._update_predictions),
+            _Throttle(0.25, self._update_predictions),
             _Throttle(1.0, self._update_diagnostics),
         ]
         # Saves get a least cost, since the first are nearly empty and a worker may do the encoding.
         self._saving = _Throttle(4.0, self._save_draws, least_cost=0.1)
-        self._saving_all = _Throttle(10.0, self._save, least_cost=0.4)
+        self._saving_all = _Throttle(30.0, self._save, least_cost=0.4)
         self.publish(self._state, force=True)
         self._saving.run(True, 1)  # nothing to write, but a short run is then spared an early save
 
@@ -76,25 +80,36 @@ class Recorder:
         self._state = state
         self._publish("running", None, force, save)
 
-    def publish_last_draws(self, state: State) -> None:
-        """Judge and save the whole chains while the workers are still busy, so that less is left for the end."""
-        self._state = state
+    def judge(self, state: State) -> None:
+        """Judge the chains and the forecasts while the workers still measure, and save the draws."""
+        self._state, predictions = state, state.predictions
+        assert predictions is not None
         self._update_draws()
         self._update_diagnostics()
+        self._show(predictions.known, predictions.members, stand_in=False)
+        assert self._predictions is not None
         self._publish("running", None, force=False, save=False)
+        self.coming_summary = self._summary("finished", None)
+        self._judged = with_shifts(self._predictions, predictions.members)
         self._saving.run(True, 1)
 
     def end(self, status: str, error: str | None) -> None:
         self._publish(status, error, force=True, save=True)
 
     def _publish(self, status: str, error: str | None, force: bool, save: bool) -> None:
-        (_, predictions, trace, levels), runs = self._state, 1 + self._tasks.other_queues
-        if status == "finished":
-            self._shown, self._predictions = (None, False, 0), None
+        runs = 1 + self._tasks.other_queues
         for update in self._updates:
             update.run(force, runs)
-        if status == "finished" and self._predictions is not None and predictions is not None:
-            self._predictions = with_shifts(self._predictions, predictions.members)
+        if status == "finished":
+            self._add_measurements()
+        summary = self._summary(status, error)
+        self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
+        if save:
+            self._saving_all.run(force, runs)
+            self._saving.run(False, runs)
+
+    def _summary(self, status: str, error: str | None) -> dict[str, Any]:
+        _, _, trace, levels = self._state
         summary = {
             "format_version": folder.FORMAT_VERSION,
             "status": status,
@@ -107,13 +122,8 @@ class Recorder:
             **self._posterior_figures,
             **self._prediction_figures,
         }
-        summary |= trust_figures(
-            self.run.settings, summary, self._predictions if status == "finished" else None
-        )
-        self.run = replace(self.run, summary=summary, draws=self._draws, predictions=self._predictions)
-        if save:
-            self._saving_all.run(force, runs)
-            self._saving.run(False, runs)
+        judged = self._predictions if status == "finished" else None
+        return summary | trust_figures(self.run.settings, summary, judged)
 
     def mark_failed(self, error: str) -> None:
         """Say that even publishing failed, in `run`, and in the folder if that can be written."""
@@ -157,7 +167,7 @@ class Recorder:
 
     def _update_predictions(self) -> None:
         _, predictions, trace, _ = self._state
-        if predictions is None:
+        if predictions is None or self._state.stage is Stage.MEASURING:
             return
         # Bands from the burn-in stand in until as many members from the posterior have come.
         sampling = trace is not None and trace.length < trace.total
@@ -167,7 +177,16 @@ class Recorder:
         behind = self._predictions is not None and len(members) < self._predictions.get("kernel_tried", 0)
         if behind or (known is self._shown[0] and shown[1:] == self._shown[1:]):
             return
-        self._shown, self._predictions = shown, known
-        if members:
-            self._predictions = with_bands(known, members).assign_attrs(from_burn_in=int(stand_in))
+        self._shown = shown
+        self._show(known, members, stand_in)
+
+    def _show(self, known: xr.Dataset, members: dict[int, Member], stand_in: bool) -> None:
+        bands = with_bands(known, members).assign_attrs(from_burn_in=int(stand_in)) if members else known
+        self._predictions, self._prediction_figures = bands, prediction_figures(bands)
+
+    def _add_measurements(self) -> None:
+        predictions = self._state.predictions
+        assert predictions is not None and self._judged is not None
+        known, measured = self._judged.assign(predictions.known.data_vars), predictions.measured
+        self._predictions = with_shifts(with_bands(known, measured), measured)
         self._prediction_figures = prediction_figures(self._predictions)

@@ -27,7 +27,7 @@ _FROM_DRAWS = re.compile(
 class Replay:
     """A replay can be watched, paused and stopped as a job can, but only shows part of what is stored."""
 
-    other_jobs = 0
+    other_jobs, coming_summary = 0, None
 
     def __init__(self, whole: Run) -> None:
         self._whole, self._stopping, self.paused, self.active = whole, False, False, True

@@ -75,7 +75,8 @@ class SweepJob:
         if waiting_for := self._pool.waiting_for:
             return Progress(waiting_for, done / total)
         left = (total - done) * self._seconds[-1] / max(len(jobs), 1) if self._seconds else None
-        return Progress(jobs[0].progress.stage if jobs else Stage.SIMULATING, done / total, left)
+        between = Stage.MEASURING if done == total else Stage.SIMULATING
+        return Progress(jobs[0].progress.stage if jobs else between, done / total, left)
 
     @property
     def other_jobs(self) -> int:
@@ -150,7 +151,7 @@ class SweepJob:
             files.import_netcdf_libraries()
             arviz_statistics()
         while (waiting or self._jobs) and not self._stopping:
-            while waiting and len(self._jobs) < at_once:
+            while waiting and self._sampling_jobs() < at_once and len(self._jobs) <= at_once:
                 l_gp = waiting.pop(0)
                 settings = self.result.settings.replace({"model.l_gp": l_gp})
                 self._jobs[l_gp] = start_or_resume(
@@ -161,6 +162,10 @@ class SweepJob:
                 job.set_paused(self.paused)
                 if not job.active:
                     self._collect(l_gp, job)
+
+    def _sampling_jobs(self) -> int:
+        """Leave out a run that has its verdicts: the next can use the workers while that one ends."""
+        return sum(job.coming_summary is None for job in self._jobs.values())
 
     def _collect(self, l_gp: float, job: Job) -> None:
         summary = job.result.summary

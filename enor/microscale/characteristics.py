@@ -6,18 +6,13 @@ nothing and only interfaces do work. An interface acts at the nearest cell edge,
 are shifted in time by what that rounding took away, so the error is of second order in the tick.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
-from scipy import fft
 
 from enor.microscale.bar import Bar
-from enor.microscale.loads import Load, Packet, Source
+from enor.microscale.loads import Load, Source
 from enor.support.arrays import Array
 from enor.support.compiling import compiled
 
-_SHIFT_TICK = 2  # not the first, since an interface wakes only as the first tick's wave arrives
 _ONE = np.uint64(1)  # unsigned indices spare numba a test for negative ones
 
 
@@ -32,35 +27,7 @@ def ticks_per_step(bar: Bar, dt: float, ticks_per_layer: int) -> int:
 
 def by_characteristics(bar: Bar, load: Load, x: Array, steps: Array, dt: float, subdivision: int) -> Array:
     """Return the displacement at positions `x` and ascending times `steps * dt`, shape (steps, x)."""
-    return _at_ticks(bar, load, x, steps * subdivision, dt / subdivision)
-
-
-def each_by_characteristics(
-    bar: Bar, loads: Sequence[Packet], x: Array, steps: Array, dt: float, subdivision: int
-) -> Array:
-    """Do the same for several packets, shape (loads, steps, x). It pays for few positions.
-
-    The bar is linear, so its answer to one sudden shift of the end gives its answer to any motion.
-    """
-    tick = dt / subdivision
-    wanted = steps * subdivision + _SHIFT_TICK
-    ticks = np.arange(wanted[-1] + 1)
-    size = fft.next_fast_len(2 * ticks.size, real=True)
-    answer = fft.rfft(_at_ticks(bar, _SuddenShift(tick), x, ticks, tick).T, size)
-    shifts = (fft.rfft(tick * load.velocity((ticks + 0.5) * tick), size) for load in loads)
-    return np.array([fft.irfft(answer * each, size)[:, wanted].T for each in shifts])
-
-
-class _SuddenShift(NamedTuple):
-    """The end moves by 1 within one tick."""
-
-    tick: float
-
-    def velocity(self, t: Array) -> Array:
-        return (np.floor(t / self.tick) == _SHIFT_TICK) / self.tick
-
-
-def _at_ticks(bar: Bar, load: Load | _SuddenShift, x: Array, output_ticks: Array, tick: float) -> Array:
+    output_ticks, tick = steps * subdivision, dt / subdivision
     tick_count = int(output_ticks[-1])
     # Rounding the running total keeps the error of each interface below half a tick.
     exact_edges = np.concatenate([[0], np.cumsum(bar.travel_time)]) / tick

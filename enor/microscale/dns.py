@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from enor.microscale.bar import Bar
-from enor.microscale.characteristics import by_characteristics, each_by_characteristics, ticks_per_step
+from enor.microscale.characteristics import by_characteristics, ticks_per_step
 from enor.microscale.loads import Load, Packet
 from enor.microscale.tick_error import tick_error
 from enor.microscale.transfer import by_transfer_matrices, each_by_transfer_matrices
 from enor.support.arrays import Array
 
 _MOST_REFINEMENT = 20  # of the tick, for the sake of quickly crossed layers
+_LEFT_OUT_OF_PACKETS = 1e-5  # of their spectra; any less, and their sudden start triples the work
 
 
 class Accuracy(NamedTuple):
@@ -27,35 +28,27 @@ class Accuracy(NamedTuple):
 EXACT = Accuracy(ticks_per_layer=150, tolerance=0.005)
 
 
-def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy = EXACT) -> Array:
+def simulate(bar: Bar, load: Load, x: Array, steps: Array, dt: float) -> Array:
     """Return the displacement at positions `x` and ascending times `steps * dt`, shape (steps, x)."""
     steps = np.asarray(steps, dtype=np.int64)
     if bar.loss is not None:
         return by_transfer_matrices(bar, load, x, steps, dt)
-    subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
-    if _characteristics_suffice(bar, load, x, steps, dt, accuracy):
-        return by_characteristics(bar, load, x, steps, dt, subdivision)
-    exact = by_transfer_matrices(bar, load, x, steps, dt)
-    if accuracy != EXACT or needs_too_many_ticks(bar, dt, accuracy):
-        return exact
+    if needs_too_many_ticks(bar, dt):
+        return by_transfer_matrices(bar, load, x, steps, dt)
+    subdivision = ticks_per_step(bar, dt, EXACT.ticks_per_layer)
+    marched = by_characteristics(bar, load, x, steps, dt, subdivision)
+    if tick_error(bar, load, x, steps[-1] * dt, dt / subdivision) <= EXACT.tolerance:
+        return marched
     # The estimate is cautious. Where characteristics prove right, they are kept: a stored run that was
     # fitted to them resumes with the same draws only if its waves are the same to the last bit.
-    marched = by_characteristics(bar, load, x, steps, dt, subdivision)
-    return marched if _difference(marched, exact) <= accuracy.tolerance else exact
+    exact = by_transfer_matrices(bar, load, x, steps, dt)
+    return marched if _difference(marched, exact) <= EXACT.tolerance else exact
 
 
-def simulate_each(
-    bar: Bar, loads: Sequence[Packet], x: Array, steps: Array, dt: float, accuracy: Accuracy
-) -> Array:
-    """Do as `simulate` does for several packets, shape (loads, steps, x)."""
-    steps = np.asarray(steps, dtype=np.int64)
-    if bar.loss is not None:
-        return each_by_transfer_matrices(bar, loads, x, steps, dt)
-    # Characteristics share their work only between the steps of a history.
-    if steps.size > 1 and all(_characteristics_suffice(bar, load, x, steps, dt, accuracy) for load in loads):
-        subdivision = ticks_per_step(bar, dt, accuracy.ticks_per_layer)
-        return each_by_characteristics(bar, loads, x, steps, dt, subdivision)
-    return np.array([simulate(bar, load, x, steps, dt, accuracy) for load in loads])
+def simulate_each(bar: Bar, loads: Sequence[Packet], x: Array, steps: Array, dt: float) -> Array:
+    """Return several packets' waves to about four digits, shape (loads, steps, x). They share the bar's response."""
+    stride = max(int(np.gcd.reduce(steps)), 1)
+    return each_by_transfer_matrices(bar, loads, x, steps // stride, stride * dt, _LEFT_OUT_OF_PACKETS)
 
 
 def marching_error(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy) -> float:
@@ -66,16 +59,6 @@ def marching_error(bar: Bar, load: Load, x: Array, steps: Array, dt: float, accu
         return estimate
     marched = by_characteristics(bar, load, x, steps, dt, subdivision)
     return _difference(marched, by_transfer_matrices(bar, load, x, steps, dt))
-
-
-def _characteristics_suffice(
-    bar: Bar, load: Load, x: Array, steps: Array, dt: float, accuracy: Accuracy
-) -> bool:
-    """Tell, without simulating, whether characteristics are both quick and accurate enough."""
-    if needs_too_many_ticks(bar, dt, accuracy):
-        return False
-    tick = dt / ticks_per_step(bar, dt, accuracy.ticks_per_layer)
-    return tick_error(bar, load, x, steps[-1] * dt, tick) <= accuracy.tolerance
 
 
 def needs_too_many_ticks(bar: Bar, dt: float, accuracy: Accuracy = EXACT) -> bool:

@@ -56,7 +56,9 @@ def by_transfer_matrices(bar: Bar, load: Load, x: Array, steps: Array, dt: float
     return np.asarray(each_by_transfer_matrices(bar, [load], x, steps, dt)[0])
 
 
-def each_by_transfer_matrices(bar: Bar, loads: Sequence[Load], x: Array, steps: Array, dt: float) -> Array:
+def each_by_transfer_matrices(
+    bar: Bar, loads: Sequence[Load], x: Array, steps: Array, dt: float, left_out: float = _LEFT_OUT
+) -> Array:
     """Do the same for one source, or for several drives of the end, which share the bar's response."""
     u = np.zeros((len(loads), steps.size, x.size))
     until = steps[-1] * dt
@@ -66,7 +68,7 @@ def each_by_transfer_matrices(bar: Bar, loads: Sequence[Load], x: Array, steps: 
     moving = np.flatnonzero(bar.arrival_time(x) < reach) if is_driven else np.arange(x.size)
     if until == 0 or moving.size == 0:
         return u
-    spectra = [_spectrum(load, int(steps[-1]), dt) for load in loads]
+    spectra = [_spectrum(load, int(steps[-1]), dt, left_out) for load in loads]
     s, _, period_steps = max(spectra, key=lambda spectrum: spectrum.s.size)
     losses, kinds = np.unique(bar.losses, return_inverse=True)
     factors = (
@@ -82,7 +84,7 @@ def each_by_transfer_matrices(bar: Bar, loads: Sequence[Load], x: Array, steps: 
 
 
 @cached  # many bars get the same packet
-def _spectrum(load: Load, last_step: int, dt: float) -> _Spectrum:
+def _spectrum(load: Load, last_step: int, dt: float, left_out: float) -> _Spectrum:
     """Transform the end's displacement or a source's pulse, up to the highest frequency that matters."""
     period_steps = fft.next_fast_len(_PERIOD * last_step, real=True)
     for_pace = math.ceil(_SAMPLES_PER_RADIAN * load.pace * dt)
@@ -103,7 +105,7 @@ def _spectrum(load: Load, last_step: int, dt: float) -> _Spectrum:
     integrals = 2 if isinstance(load, Source) else 1  # from the load to a displacement
     power = np.abs(values) ** 2 / (omega**2 + load.pace**2) ** integrals
     above = np.cumsum(power[::-1])[::-1]
-    kept = max(np.count_nonzero(above > _LEFT_OUT**2 * above[0]), 2)
+    kept = max(np.count_nonzero(above > left_out**2 * above[0]), 2)
     s = s[:kept].copy()
     values = values[:kept] * np.exp(-1j * s.imag * t[0])
     return _Spectrum(s, values if isinstance(load, Source) else values / s, period_steps)

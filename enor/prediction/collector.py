@@ -18,15 +18,18 @@ from enor.prediction.predictor import Member, Predictor, predict_each
 from enor.prediction.tracks import Track
 from enor.problem import Parameters
 from enor.support.arrays import Array
+from enor.support.caching import Recent
 
 _MEMBERS_PER_TASK = 8
 _BURN_IN_MEMBERS = 8
-_DRAWS_BEFORE_FIRST_BANDS = 20
 _MEMBERS_WITHOUT_FIELD = 48  # their spread is tiny, so few will do
+# A sweep's runs all ask for the same.
+_other_bars: Recent[tuple[PacketSet, int, range], Array] = Recent(2)
+_measured_dns: Recent[Track, Array] = Recent(32)
 
 
 class PredictionCollector:
-    """The curves that need no draws are in `known`, and those of each member in `members`."""
+    """The curves that need no draws are in `known`, and those of each member in `members` and `measured`."""
 
     def __init__(self, predictor: Predictor, tasks: TaskQueue) -> None:
         self._predictor, self._tasks = predictor, tasks
@@ -34,7 +37,9 @@ class PredictionCollector:
         self.known = xr.Dataset()
         self.members: dict[int, Member] = {}
         self.burn_in_members: dict[int, Member] = {}  # they give first bands, until there are others
+        self.measured: dict[int, Member] = {}  # the curves on which no verdict rests
         self.seconds_per_member = 0.0
+        self._on_other_bars: list[Array] = []
         self._asked, self._span, self._burn_in_asked = 0, 0, False
 
     def add_exact_curves(self, given: xr.Dataset) -> None:
@@ -52,10 +57,10 @@ class PredictionCollector:
     def start_new_members(self, trace: Trace) -> None:
         """Start on the members whose draws the chains have made by now."""
         unpack, x = self._problem.unpack, trace.draws.x
-        if not self._burn_in_asked and _DRAWS_BEFORE_FIRST_BANDS <= trace.length <= trace.tune:
+        if not self._burn_in_asked and trace.options.draws_to_arrive <= trace.length <= trace.tune:
             self._burn_in_asked = True
             latest = [unpack(x[i % len(x), trace.length - 1]) for i in range(_BURN_IN_MEMBERS)]
-            self._start(self._predictor.curves, latest, into=self.burn_in_members)
+            self._start(self._predictor.curves, latest, self.burn_in_members, per_task=4)
 
         draws = trace.options.earliest_stop(trace.length - trace.tune)
         if (span := self.options.member_span(len(x), draws)) != self._span:
@@ -64,48 +69,53 @@ class PredictionCollector:
         ready = int(np.searchsorted(draw, trace.length - trace.tune))
         ready -= 0 if ready == draw.size else ready % _MEMBERS_PER_TASK
         new = [unpack(x[chain[i], trace.tune + draw[i]]) for i in range(self._asked, ready)]
-        self._start(self._predictor.curves, new, first=self._asked)
+        self._start(self._predictor.curves, new, self.members, first=self._asked)
         self._asked = ready
 
-    def start_measuring(self, trace: Trace) -> None:
-        """Start on what can wait for the whole posterior: the ideal forecaster, the track, the sources of error."""
-        kept, problem, training = trace.kept, self._problem, self._predictor.training_loads
-        draws = [problem.unpack(theta) for theta in kept[self.options.member_places(*kept.shape[:2])]]
-        if (packets := self.options.packets) and not packets.bar.material.is_periodic:
-            self._start_on_other_bars(packets)
-        if track := self.options.track:
-            self._start_on_track(track, draws)
-        mean = problem.unpack(kept.mean(axis=(0, 1)))
-        self._start(partial(training, "training_field"), [mean] * len(draws), per_task=32)
-        count = _MEMBERS_WITHOUT_FIELD if problem.error.noise_size(problem.model.grid) else len(draws)
-        kernels = [Parameters(draw.free) for draw in draws[:count]]
-        self._start(partial(training, "training_parameters"), kernels, per_task=32)
-
-    def _start_on_other_bars(self, packets: PacketSet) -> None:
+    def start_on_other_bars(self) -> None:
+        """Start on the exact packets from which the ideal forecaster is made, if the bar is irregular."""
+        packets, seed = self.options.packets, self.options.seed
+        if packets is None or packets.bar.material.is_periodic:
+            return
         bars, waves = range(ideal.TEST_BARS + min(self.options.members, ideal.MOST_MEMBERS)), {}
+        if (known := _other_bars.get((packets, seed, bars))) is not None:
+            self._on_other_bars.append(known)
+            return
         firsts = bars[::_MEMBERS_PER_TASK]
 
         def take(first: int, batch: Array) -> None:
             waves[first] = batch
             if len(waves) == len(firsts):
-                others, own = np.concatenate([waves[i] for i in firsts]), self.known["packet_dns"].values
-                forecast = np.reshape(list(stable_members(self.members, "packet").values()), (-1, *own.shape))
-                self.known = self.known.assign(ideal.ideal_scores(others, own, forecast))
+                _other_bars[packets, seed, bars] = whole = np.concatenate([waves[i] for i in firsts])
+                self._on_other_bars.append(whole)
 
         for first in firsts:
             batch = bars[first : first + _MEMBERS_PER_TASK]
-            self._tasks.start(
-                ideal.packets_on_other_bars, packets, self.options.seed, batch, then=partial(take, first)
-            )
+            self._tasks.start(ideal.packets_on_other_bars, packets, seed, batch, then=partial(take, first))
+
+    def add_ideal_scores(self) -> None:
+        """Score the members and the ideal forecaster, once both are whole."""
+        if self._on_other_bars:
+            own = self.known["packet_dns"].values
+            forecast = np.reshape(list(stable_members(self.members, "packet").values()), (-1, *own.shape))
+            self.known = self.known.assign(ideal.ideal_scores(self._on_other_bars.pop(), own, forecast))
+
+    def start_measuring(self, trace: Trace) -> None:
+        """Start on what no verdict waits for: the track, and the sources of error."""
+        kept, problem, training = trace.kept, self._problem, self._predictor.training_loads
+        draws = [problem.unpack(theta) for theta in kept[self.options.member_places(*kept.shape[:2])]]
+        if track := self.options.track:
+            self._start_on_track(track, draws)
+        mean = problem.unpack(kept.mean(axis=(0, 1)))
+        self._start(partial(training, "training_field"), [mean] * len(draws), self.measured, per_task=16)
+        count = _MEMBERS_WITHOUT_FIELD if problem.error.noise_size(problem.model.grid) else len(draws)
+        kernels = [Parameters(draw.free) for draw in draws[:count]]
+        self._start(partial(training, "training_parameters"), kernels, self.measured, per_task=16)
 
     def _start_on_track(self, track: Track, draws: list[Parameters]) -> None:
-        speeds: dict[int, float] = {}
-
-        def take_dns(index: int, speed: float) -> None:
-            speeds[index] = speed
-            if len(speeds) == track.omega.size:
-                dns = ("track_omega", [speeds[i] for i in sorted(speeds)])
-                self.known = self.known.assign(measured_velocity_dns=dns)
+        def take_dns(speeds: Array) -> None:
+            _measured_dns[track] = speeds
+            self.known = self.known.assign(measured_velocity_dns=("track_omega", speeds))
 
         def take_nor(curves: Member) -> None:
             self.known = with_curves(self.known, curves, "nor")
@@ -113,24 +123,26 @@ class PredictionCollector:
         self.known = self.known.assign_coords(track_omega=track.omega).assign(
             track_length=track.bar.grid.length
         )
-        for index, load in enumerate(track.loads):
-            self._tasks.start(track.measure_dns, load, then=partial(take_dns, index))
+        if (speeds := _measured_dns.get(track)) is None:
+            self._tasks.start(track.measure_dns, then=take_dns)
+        else:
+            take_dns(speeds)
         self._tasks.start(self._predictor.measured_velocity, self._nor, then=take_nor)
-        self._start(self._predictor.measured_velocity, draws[: track.members], per_task=1)
+        self._start(self._predictor.measured_velocity, draws[: track.members], self.measured, per_task=1)
 
     def _start(
         self,
         predict: Callable[[Parameters, int], Member],
         draws: Sequence[Parameters],
+        members: dict[int, Member],
         first: int = 0,
         per_task: int = _MEMBERS_PER_TASK,
-        into: dict[int, Member] | None = None,
     ) -> None:
         """Have `predict` add its curves to one member for each draw, counted from `first`."""
-        members, span = self.members if into is None else into, self._span
+        span = self._span
 
         def take(outcome: Timed) -> None:
-            if into is None and span != self._span:
+            if members is self.members and span != self._span:
                 return  # these members are being made anew
             members.update({i: members.get(i, {}) | curves for i, curves in outcome.result.items()})
             self.seconds_per_member = outcome.seconds / len(outcome.result)

@@ -78,7 +78,7 @@ def _member(gauges: _Gauges, member: Member) -> Array | None:
     packets = predictor.options.packets
     # Layers that are in the model's field make their own ripple.
     has_ripple = packets is not None and not packets.in_field
-    bar = packets and (predictor.ripple_bar(packets, draw, index) or packets.bar.regular)
+    bar = None if packets is None else predictor.ripple_bar(packets, draw, index) or packets.bar.regular
     is_slope = gauges.quantity == "strain" and bar is None
     derivative = _DERIVATIVES.get(gauges.quantity, 0 if is_slope else 2)
     # The model is linear, so the collar's velocity gives the bar's, with no rounding errors magnified.

@@ -9,30 +9,25 @@ from typing import Any
 import numpy as np
 
 from enor.data.bar_on_grid import BarOnGrid
-from enor.microscale.dns import Accuracy
 from enor.prediction.packets import PacketSet
 from enor.prediction.scores import Ensemble, scores_of
 from enor.support.arrays import Array
-from enor.support.caching import cached
 from enor.support.seeds import Stream, generator
 
 TEST_BARS = 20  # on which forecasts are scored too, since one bar's score is noisy
 MOST_MEMBERS = 100
-# The bars are random anyway, so their phases need not be exact.
-ACCURACY = Accuracy(ticks_per_layer=30, tolerance=0.04)
 
 
 def other_bars(packets: PacketSet, seed: int, indices: range) -> Iterator[BarOnGrid]:
     return (packets.bar.another(generator(seed, Stream.OTHER_BARS, index)) for index in indices)
 
 
-@cached  # a sweep's runs all ask for the same bars
 def packets_on_other_bars(packets: PacketSet, seed: int, indices: range) -> Array:
     """Return the exact packets on some other bars of the material, shape (bars, packets, nodes)."""
     grid, step = packets.bar.grid, np.array([packets.step])
     bars = other_bars(packets, seed, indices)
     nodes = np.arange(grid.nodes)[grid.interior]
-    waves = [bar.observe_each(packets.loads, nodes, step, 0, ACCURACY)[:, 0] for bar in bars]
+    waves = [bar.observe_each(packets.loads, nodes, step)[:, 0] for bar in bars]
     return np.array(waves, dtype=np.float32)
 
 

@@ -162,7 +162,7 @@ class Predictor:
         operator = self.operator(draw, packets.bar.grid, Stream.PACKET_FIELD, index)
         if not operator.is_stable:
             return {"packet": None}
-        u = self.with_packet_ripple(packets, packets.solver().solve(operator, packets.step), draw, index)
+        u = self.with_packet_ripple(packets, packets.solver().solve_many(operator, packets.step), draw, index)
         noisy = self._with_noise(u, draw, 2 * index)
         return {"packet": u} if noisy is u else {"packet": noisy, "packet_parameters": u}
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from enor.data.bar_on_grid import BarOnGrid
 from enor.microscale.dispersion import frequency_scale, long_wave
-from enor.microscale.dns import Accuracy
 from enor.microscale.loads import PACKET_CENTRE, PACKET_WIDTH, Packet
 from enor.model.operator import Operator
 from enor.model.solvers.driven import DrivenSolver
@@ -23,11 +22,9 @@ from enor.support.caching import cached
 FREQUENCIES = (0.5, 1, 1.5, 2, 2.4, 2.8, 3.1, 3.35, 3.55, 3.7, 3.85, 4, 4.1, 4.2, 4.35, 4.6)
 _COVERED = 0.6
 _WIDTHS_TRAVELLED = 19
-# A centre of energy needs neither an exact phase nor an exact amplitude.
-ACCURACY = Accuracy(ticks_per_layer=30, tolerance=0.3)
 _FAINT = 0.01  # share of a long wave's energy, below which a packet did not get in
 _STOPPED = 0.1  # share of c₀ that marks the band stop
-_SAMPLES_PER_PERIOD = 5  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
+_SAMPLES_PER_PERIOD = 2  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
 
 
 class BalancedPacket(Packet):
@@ -80,10 +77,11 @@ class Track:
         """Return the speed of each packet in one stable realisation."""
         return np.array(list(map(self._speed, self.loads, _solver(self).solve_many(operator, self.step))))
 
-    @cached
-    def measure_dns(self, load: Packet) -> float:
+    def measure_dns(self) -> Array:
+        """Return the speed of each packet in the bar itself."""
         nodes = np.arange(self.bar.grid.nodes)[self.bar.grid.interior]
-        return self._speed(load, self.bar.observe(load, nodes, np.array([self.step]), accuracy=ACCURACY)[0])
+        waves = self.bar.observe_each(self.loads, nodes, np.array([self.step]))[:, 0]
+        return np.array(list(map(self._speed, self.loads, waves)))
 
 
 def measured_band_stop(omega: Array, velocity: Array) -> float:
@@ -103,5 +101,5 @@ def _solver(track: Track) -> DrivenSolver:
     fastest = 12 * frequency_scale(bar.material)
     stride = max(1, int(2 * math.pi / (fastest * _SAMPLES_PER_PERIOD * grid.dt)))
     steps, left = np.arange(0, track.step, stride), np.arange(grid.bonds)
-    collar = bar.observe_each(track.loads, left, steps, track.averages, ACCURACY)
+    collar = bar.observe_each(track.loads, left, steps, track.averages)
     return DrivenSolver(grid, collar.astype(np.float32), stride)

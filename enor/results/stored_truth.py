@@ -7,6 +7,7 @@ import numpy as np
 
 from enor.algorithm import Plan
 from enor.data.simulated import SimulatedObservations
+from enor.microscale.dns import Accuracy
 from enor.microscale.loads import Load
 from enor.prediction import ideal, tracks
 from enor.prediction.packets import PacketSet
@@ -18,6 +19,7 @@ WRONG_TRUTH = "wrong_truth"  # the summary's key, which only such a run has
 _FIRST_SOUND_FORMAT = 5
 _LIMIT = 0.01
 _ROUGH_LIMIT = 0.5  # for waves of which only a speed or a spread is used
+_OF_THE_TRACK, _OF_OTHER_BARS = Accuracy(30, 0.3), Accuracy(30, 0.04)  # with which those were made
 
 
 class WrongTruth(NamedTuple):
@@ -94,10 +96,10 @@ def _packet_error(packets: PacketSet) -> float:
 @cached
 def _rough_error(packets: PacketSet, track: tracks.Track | None, seed: int) -> float:
     """Try the track and the other bars with their longest wave, which meets the most layers."""
-    cases = [] if track is None else [(track.bar, track.loads[0], track.step, tracks.ACCURACY)]
+    cases = [] if track is None else [(track.bar, track.loads[0], track.step, _OF_THE_TRACK)]
     if not packets.bar.material.is_periodic:
         others = ideal.other_bars(packets, seed, range(ideal.TEST_BARS))
-        cases += [(bar, packets.loads[0], packets.step, ideal.ACCURACY) for bar in others]
+        cases += [(bar, packets.loads[0], packets.step, _OF_OTHER_BARS) for bar in others]
     errors = [
         bar.marching_error(load, np.arange(bar.grid.nodes), np.array([step]), accuracy)
         for bar, load, step, accuracy in cases

@@ -291,9 +291,9 @@ class SamplerSettings(Section):
         "the stepwise one is the paper's.",
     )
     base = Choice(
-        objects=["direct", "random_walk", "demetropolisz"], label="Base step",
-        doc="How a proposal is made from the cheap model: by one direct draw, or by a short chain of "
-        "Metropolis steps.",
+        objects=["balanced", "direct", "random_walk", "demetropolisz"], label="Base step",
+        doc="How a proposal is made from the cheap model: from a set of draws that is spread evenly over it, "
+        "by one direct draw, or by a short chain of Metropolis steps.",
     )
     prior_draws = Count(
         100, bounds=(4, 10_000), step=50, label="Prior draws N₀",
@@ -314,8 +314,9 @@ class SamplerSettings(Section):
         "the upper limit.",
     )
     tune = Count(
-        30, bounds=(0, 100_000), step=20, label="Burn-in",
-        doc="How many draws each chain makes first, to tune the sampler. They are not used for the results.",
+        12, bounds=(0, 100_000), step=20, label="Burn-in",
+        doc="How many draws each chain makes first, to tune the sampler. They are not used for the results. "
+        "Choosing another method or base step raises the usual 12 to 30.",
     )
     subchain = Count(
         500, bounds=(1, 100_000), step=100, label="Subchain",

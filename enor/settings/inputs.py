@@ -19,14 +19,21 @@ RECORD_DEFAULTS = {
     "model.epsilon": "auto", "model.ensemble": 8, "model.prior_sd": 0.02, "model.regularisation": 1e-10,
     "grid.horizon_cells": 4.0,
 }  # fmt: skip
+LONGER_BURN_IN = 30  # which every sampler but the usual one needs
 _LONGEST_NOTES = 4000
 
 
 def implied(earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return the choices without which `changes` would not have their plain meaning."""
-    choices = {"sampler.stop": "draws"} if "sampler.draws" in changes else {}
-    if "sampler.subchain" in changes and earlier.get("sampler.base") == "direct":
+    choices: dict[str, Any] = {"sampler.stop": "draws"} if "sampler.draws" in changes else {}
+    if "sampler.subchain" in changes and earlier.get("sampler.base") in ("balanced", "direct"):
         choices["sampler.base"] = "random_walk"
+    keys, chosen = ("sampler.method", "sampler.base", "sampler.tune"), {**earlier, **choices, **changes}
+    usual = [PARAMETERS[key].default for key in keys]
+    if [earlier.get(key) for key in keys] == usual != [chosen[key] for key in keys] and keys[
+        -1
+    ] not in changes:
+        choices["sampler.tune"] = LONGER_BURN_IN
     return choices
 
 

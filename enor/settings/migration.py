@@ -5,7 +5,7 @@ from typing import Any
 
 from enor.settings.declaration import PARAMETERS
 from enor.settings.effect import applies
-from enor.settings.inputs import with_files_read
+from enor.settings.inputs import LONGER_BURN_IN, with_files_read
 from enor.settings.physical import without_units
 from enor.settings.scaling import LONGEST_CELL, scaling_of
 
@@ -30,7 +30,7 @@ _ADDED_IN_FORMAT_5 = {
 _ADDED_IN_FORMAT_6 = {"bar.q1", "bar.q2", "bar.q_frequency", "bar.layer_loss"}
 _ADDED = _ADDED_IN_FORMAT_2 | _ADDED_IN_FORMAT_3 | {"sampler.stop"} | _ADDED_IN_FORMAT_5 | _ADDED_IN_FORMAT_6
 _ADDED |= {"bar.tolerance"}
-# What the presets had before format 4.
+# What the presets had before format 4. From then until format 8 they had the direct step.
 _EARLIER_DEFAULTS = {
     "sampler.base": ("random_walk",),
     "sampler.stop": ("draws",),
@@ -54,10 +54,15 @@ def earlier_defaults_in(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> 
     With them, a script that names its folder again still finds the run that it made there.
     """
     recipe = _earlier_recipe_in(stored, asked)
-    if stored["sampler.base"] == "direct":
+    if stored["sampler.base"] == "balanced":
         return recipe
     keys = [key for key, values in _EARLIER_DEFAULTS.items() if stored[key] in values]
-    return recipe | {key: stored[key] for key in keys if asked[key] == PARAMETERS[key].default}
+    if stored["sampler.base"] == "direct":
+        keys = ["sampler.base", *["sampler.tune"] * (stored["sampler.tune"] == LONGER_BURN_IN)]
+    today = {key: PARAMETERS[key].default for key in _EARLIER_DEFAULTS}
+    if (asked["sampler.method"], asked["sampler.base"]) != ("mlda", "balanced"):
+        today["sampler.tune"] = LONGER_BURN_IN
+    return recipe | {key: stored[key] for key in keys if asked[key] == today[key]}
 
 
 def _earlier_recipe_in(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:

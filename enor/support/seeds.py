@@ -18,6 +18,7 @@ class Stream(IntEnum):
     TRAINING_BARS = 9
     SMALL_ERRORS = 10
     DAMPING = 11
+    REFIT = 12
 
 
 def generator(seed: int, stream: Stream, index: int) -> np.random.Generator:

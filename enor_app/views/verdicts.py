@@ -1,5 +1,6 @@
 """The top of the status panel: what is on screen, and its two verdicts."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -68,10 +69,14 @@ def _of_preview(result: Result) -> Verdict:
 def _of_stored_run(watched: Watched) -> tuple[Verdict, Verdict]:
     run: Run = watched.result
     elsewhere = Verdict("neutral", "Running", "Another process is making this run.")
-    trust = trust_verdict(run.summary) or Verdict("neutral", "", "This run has no verdict on trust.")
+    return elsewhere if watched.is_elsewhere else verdict(run), _trust(run.summary)
+
+
+def _trust(summary: Mapping[str, Any]) -> Verdict:
+    trust = trust_verdict(summary) or Verdict("neutral", "", "This run has no verdict on trust.")
     if trust.tone == "good" and trust.advice.startswith(HOLDS_IN_PART):
-        trust = trust._replace(headline=f"{trust.headline}, but not at all frequencies")
-    return elsewhere if watched.is_elsewhere else verdict(run), trust
+        return trust._replace(headline=f"{trust.headline}, but not at all frequencies")
+    return trust
 
 
 def _of_job(page: Page, watched: Watched) -> Verdict:
@@ -99,9 +104,14 @@ def _of_job(page: Page, watched: Watched) -> Verdict:
 
 
 def _what_comes(page: Page, watched: Watched) -> Verdict:
+    if watched.job.coming_summary:
+        trust = _trust(watched.job.coming_summary)
+        return trust._replace(advice=page.visit.in_words(trust.advice))
     if page.visit.may_control(watched) or page.visit.host.jobs.is_stopping(watched.key):
         inferred = page.result.data.attrs.get("l_gp_note", "")
-        return Verdict("neutral", "", inferred or "The verdicts on convergence and on trust come at the end.")
+        return Verdict(
+            "neutral", "", inferred or "The verdicts on convergence and on trust come near the end."
+        )
     return Verdict("neutral", "", "This run is someone else's: you can watch it, or press Run for your own.")
 
 

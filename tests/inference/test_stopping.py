@@ -11,6 +11,7 @@ from enor.inference.options import SamplerOptions
 from enor.jobs import Job
 from enor.prediction.predictor import PredictionOptions
 from enor.previews import levels_of
+from enor.settings import earlier_defaults_in
 from tests.references.monte_carlo import Z_LIMIT
 from tests.references.problems import SMALL
 
@@ -68,7 +69,7 @@ def test_members_are_made_anew_as_slow_chains_grow(finish):
 
 @pytest.mark.parametrize("draws", SamplerOptions().checks)
 def test_members_cover_more_than_half_of_the_draws(draws):
-    _, places = PredictionOptions(1, 1, first_stop=150).member_places(4, draws)
+    _, places = PredictionOptions(1, 1, first_stop=SamplerOptions().checks[0]).member_places(4, draws)
     assert 0.48 * draws < places.max() < draws
 
 
@@ -80,6 +81,21 @@ def test_a_number_of_draws_or_a_subchain_means_what_it_says():
     ):
         assert (chosen["sampler.stop"], chosen["sampler.base"]) == ("draws", "random_walk")
     assert enor.Settings({"sampler.subchain": 7}, preset="paper")["sampler.base"] == "demetropolisz"
+
+
+@pytest.mark.parametrize("changes", [{"method": "single"}, {"base": "direct"}, {"subchain": 7}])
+def test_the_other_samplers_get_their_longer_burn_in(changes):
+    assert enor.Settings({"sampler": changes})["sampler.tune"] == 30
+    assert enor.Settings().replace({"sampler": changes})["sampler.tune"] == 30
+    assert enor.Settings({"sampler": changes | {"tune": 12}})["sampler.tune"] == 12
+    assert enor.Settings({"sampler.tune": 50}).replace({"sampler": changes})["sampler.tune"] == 50
+
+
+def test_a_script_finds_the_run_that_it_made_with_the_direct_step():
+    stored = enor.Settings({"sampler.base": "direct"})
+    for asked in (enor.Settings(), stored):
+        assert asked.replace(earlier_defaults_in(stored, asked)) == stored
+    assert earlier_defaults_in(stored, enor.Settings({"sampler.tune": 20})) == {"sampler.base": "direct"}
 
 
 def test_the_chains_start_far_apart(converged):

@@ -6,7 +6,7 @@ import pytest
 from enor import Settings
 from enor.microscale.bar import PAPER_MATERIAL, Material
 from enor.microscale.characteristics import by_characteristics, ticks_per_step
-from enor.microscale.dns import EXACT, Accuracy, simulate, simulate_each
+from enor.microscale.dns import EXACT, simulate, simulate_each
 from enor.microscale.loads import Packet, Ramp, Source
 from enor.previews import simulation
 from enor.settings.translation import bar_of, plan_for
@@ -14,7 +14,6 @@ from tests.references import transfer_matrix
 from tests.references.bars import any_bar, glued_bar, random_bar
 
 DT = 0.02
-ROUGH = Accuracy(ticks_per_layer=30, tolerance=0.3)
 MATERIALS = {f"D={d}": replace(PAPER_MATERIAL, disorder=d) for d in (0, 0.5, 0.9)} | {
     "contrast": Material((0.17, 0.17), (30, 0.4), (1, 1), 0.3),
     "densities": Material((0.1, 0.3, 0.2), (2, 0.3, 1), (2.5, 0.5, 1)),
@@ -79,8 +78,10 @@ def test_cutting_the_bar_behind_the_asked_positions_changes_nothing():
 def test_packets_from_one_simulation_are_those_of_one_each(material):
     bar, x, steps = material.bar(20, 0), np.linspace(-10, -8.8, 5), np.arange(0, 2000, 7)
     loads = [Packet(0.7), Packet(3.9, 0.8)]
-    each = [simulate(bar, load, x, steps, DT, ROUGH) for load in loads]
-    assert relative_error(simulate_each(bar, loads, x, steps, DT, ROUGH), np.array(each)) < 1e-5
+    each = [simulate(bar, load, x, steps, DT) for load in loads]
+    assert relative_error(simulate_each(bar, loads, x, steps, DT), np.array(each)) < EXACT.tolerance
+    last = simulate_each(bar, loads, x, steps[-1:], DT)
+    assert relative_error(last, np.array(each)[:, -1:]) < EXACT.tolerance
 
 
 @pytest.mark.parametrize(

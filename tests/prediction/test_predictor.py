@@ -76,7 +76,7 @@ def test_packets_through_the_dns_measure_blochs_group_velocity(periodic_run):
 def test_a_short_track_still_measures_the_speed_of_long_waves(length):
     track = plan_for(Settings({"prediction.track_length": length})).prediction.track
     exact = bloch_dispersion(PAPER_MATERIAL.mean_cell, track.omega[:3]).group_velocity
-    np.testing.assert_allclose([track.measure_dns(load) for load in track.loads[:3]], exact, rtol=0.02)
+    np.testing.assert_allclose(track.measure_dns()[:3], exact, rtol=0.02)
 
 
 def test_the_field_and_not_the_parameters_makes_the_uncertainty(periodic_run):

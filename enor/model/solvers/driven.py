@@ -17,6 +17,7 @@ from enor.model.operator import Operator
 from enor.model.solvers.damped import damped_driven_solve
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.vector_clenshaw import vector_clenshaw
+from enor.model.solvers.vector_code import narrow_tile
 from enor.support.arrays import Array
 from enor.support.compiling import compiled
 
@@ -75,15 +76,22 @@ class DrivenSolver:
         return peak, Packing(self._grid, len(left), 1, np.float32).into_lanes(left / peak, self._grid.bonds)
 
     def solve_many(self, operator: Operator, step: int) -> Array:
-        """Do as `solve` does, in float32 with the loads as vector lanes, for a right end at rest."""
+        """Do as `solve` does, to about five digits: in float32, with the loads as vector lanes, where that can be."""
+        if operator.damping is not None or self._drives_right:
+            return self.solve(operator, step)
         bound, series = self._series_for(operator, step)
-        packing = Packing(self._grid, len(series), 1, np.float32)
+        packing = Packing(self._grid, len(series), 1, np.float32, narrow_tile(len(series)))
         (packed,) = packing.operators([operator], -4 / bound)
-        collars = packing.into_lanes(-bound / 4 * series, self._grid.bonds)
+        peak = float(np.abs(series).max()) or 1.0
+        collars = packing.into_lanes(-bound / 4 / peak * series[..., : self._grid.bonds], self._grid.bonds)
         u, sums = packing.sheets(2, packing.groups)
         for group in range(packing.groups):
             vector_clenshaw(packing.tile)(packed, collars[group], u[group], sums[group], self._grid.nodes)
-        return packing.out_of_lanes(u)[self._grid.interior].T
+        return peak * packing.out_of_lanes(u)[self._grid.interior].T
+
+    @cached_property
+    def _drives_right(self) -> bool:
+        return bool(np.abs(self._collar[..., self._grid.bonds :]).max(initial=0) > _NEGLIGIBLE)
 
     def _series_for(self, operator: Operator, step: int) -> tuple[float, Array]:
         bound = operator.spectral_bound

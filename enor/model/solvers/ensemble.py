@@ -21,7 +21,7 @@ from enor.model.solvers.multistep_plan import (
 )
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.single_step import single_step_solve
-from enor.model.solvers.vector_code import aligned_zeros, register_lanes
+from enor.model.solvers.vector_code import aligned_zeros, choose_tile, register_lanes
 from enor.support.arrays import Array
 
 _STEPS_PER_CHUNK = 5
@@ -55,7 +55,8 @@ class EnsembleSolver(ABC):
 
     def __init__(self, waves: Waves, members: int, dtype: type[np.floating], stride: int) -> None:
         # A stride keeps six sheets a member; with few lanes at a time they stay in cache.
-        self._packing = Packing(waves.grid, len(waves.u), members, dtype, narrow=stride > 1)
+        tile = choose_tile(1, dtype) if stride > 1 else None
+        self._packing = Packing(waves.grid, len(waves.u), members, dtype, tile)
         self._time_scale = (stride * waves.grid.dt) ** 2
         self._data = self._packing.into_lanes(waves.u)
         self._force = self._packing.into_lanes(waves.profile * self._time_scale)

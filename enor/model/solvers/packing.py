@@ -7,7 +7,7 @@ import numpy as np
 
 from enor.model.grid import Grid
 from enor.model.operator import Operator
-from enor.model.solvers.vector_code import aligned_zeros, choose_tile
+from enor.model.solvers.vector_code import Tile, aligned_zeros, choose_tile
 from enor.support.arrays import Array
 from enor.support.compiling import compiled
 
@@ -18,9 +18,9 @@ class Packing:
     """The interior is cut into whole blocks, so a sheet has a few rows of padding at its end."""
 
     def __init__(
-        self, grid: Grid, loads: int, members: int, dtype: type[np.floating], narrow: bool = False
+        self, grid: Grid, loads: int, members: int, dtype: type[np.floating], tile: Tile | None = None
     ) -> None:
-        tile = choose_tile(1 if narrow else loads, dtype)
+        tile = tile or choose_tile(loads, dtype)
         # A block may not be wider than the stencil.
         self.tile = tile = tile if tile.nodes <= 2 * grid.bonds else tile._replace(nodes=2)
         self.grid, self.loads, self.dtype = grid, loads, dtype

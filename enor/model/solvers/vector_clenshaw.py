@@ -9,7 +9,7 @@ from enor.model.solvers.vector_code import Tile, address, copy_rows, multiply_bl
 from enor.support.arrays import Array
 from enor.support.compiling import compiled
 
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-7  # of the largest term of the collar
 
 
 @cache

@@ -17,6 +17,7 @@ from enor.support.arrays import Array
 from enor.support.compiling import compiled
 
 CACHE_LINE = 64
+_FEWEST_LANES = 4
 
 
 class Tile(NamedTuple):
@@ -49,6 +50,11 @@ def choose_tile(loads: int, dtype: type[np.floating]) -> Tile:
     if "+avx" in _features() or binding.get_process_triple().startswith(("aarch64", "arm64")):
         return Tile(lanes, 6)
     return Tile(lanes // 2, 6)
+
+
+def narrow_tile(loads: int) -> Tile:
+    """Choose rows of one register of float32 at most, with which a long bar's sheets stay in cache."""
+    return Tile(_FEWEST_LANES if loads <= _FEWEST_LANES else register_lanes(np.float32), 12)
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type[np.floating]) -> Array:
