@@ -8,7 +8,18 @@ import psutil
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
-from tests.benchmarks import classroom, limits, other_model, page, runs, samplers, soak, solver  # noqa: E402
+from tests.benchmarks import (  # noqa: E402
+    classroom,
+    cluster,
+    earlier_release,
+    limits,
+    other_model,
+    page,
+    runs,
+    samplers,
+    soak,
+    solver,
+)
 
 BENCHMARKS = {
     "evaluation": solver.evaluation,
@@ -31,6 +42,12 @@ BENCHMARKS = {
     "sensors": runs.sensors,
     "sweep": runs.sweep,
     "limits": limits.stated_limits,
+    "cluster": cluster.against_local_workers,
+    "earlier-default": earlier_release.default,
+    "earlier-long-range": earlier_release.long_range,
+    "earlier-quick": earlier_release.quick,
+    "earlier-page": earlier_release.page,
+    "earlier-sweep": earlier_release.sweep,
 }
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import enor
 from enor import Settings
 from enor.algorithm import run_algorithm
 from enor.execution import WorkerPool
+from enor.inference.diagnostics import arviz_statistics
 from enor.jobs import Job, Stage
 from enor.settings.translation import plan_for
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
@@ -27,6 +28,7 @@ class Outcome(NamedTuple):
     gigabytes: float
     r_hat: float
     draws: int
+    ess: float
 
 
 def _resident(process):
@@ -35,30 +37,31 @@ def _resident(process):
     return getattr(memory, "pss", memory.rss)
 
 
-def command(words, **environment):
-    """From the process's start to its end, with the peak of all its processes' resident memory."""
+def command(words, watch_memory=False, **environment):
+    """From the process's start to its end. Watching the memory of all its processes slows them."""
     with tempfile.TemporaryDirectory() as folder:
         line = [sys.executable, "-m", "enor_app.cli", *words.split(), "--workers=2", f"--out={folder}"]
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(
             line, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
-        while process.poll() is None:
+        while watch_memory and process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(_resident(each) for each in [process, *process.children(True)]))
                 process.wait(0.5)
+        process.wait()
         taken = time.perf_counter() - began
         summaries = [json.loads(path.read_text()) for path in Path(folder).rglob("summary.json")]
     assert all(summary["status"] == "finished" for summary in summaries)
     worst = (max(summary[name] for summary in summaries) for name in ("r_hat_max", "draws"))
-    return Outcome(taken, peak / 1e9, *worst)
+    return Outcome(taken, peak / 1e9, *worst, min(summary["ess_bulk_min"] or 0 for summary in summaries))
 
 
 def _timed(what, words, tries=1, **environment):
     """The median try, each in the mean of B just before and just after it."""
     before, results = baseline(), []
     for _ in range(tries):
-        outcome, after = command(words, **environment), baseline()
+        outcome, after = command(words, watch_memory=True, **environment), baseline()
         results.append((2 * outcome.seconds / (before + after), outcome))
         before = after
     units, outcome = sorted(results)[tries // 2]
@@ -81,7 +84,9 @@ def whole_runs():
 
 
 def many_draws():
-    few, many = (command(f"run --preset quick --set sampler.draws={draws}") for draws in (300, 3000))
+    few, many = (
+        command(f"run --preset quick --set sampler.draws={draws}", watch_memory=True) for draws in (300, 3000)
+    )
     yield row("ten times the draws: time of a run", many.seconds / few.seconds, "{:.1f}×")
     yield row("ten times the draws: its memory", many.gigabytes / few.gigabytes, "{:.1f}×")
 
@@ -101,21 +106,27 @@ def evaluation_in_a_run():
         yield row("one fine evaluation, inside a run", ratio(baseline, seconds_per_draw, 3), "B/{:.0f}")
 
 
-def _sampling_seconds(workers):
-    with WorkerPool(workers) as pool, tempfile.TemporaryDirectory() as folder:
-        job, ticks = Job.start(Settings(), Path(folder), pool), []
-        while not job.wait(0.05):
-            if job.progress.stage is Stage.SAMPLING:
-                ticks.append(time.perf_counter())
-    return ticks[-1] - ticks[0]
+def _sampling_seconds(workers, in_a_job):
+    """The wall time of the kept draws and their members, and the processor time of this process meanwhile."""
+    settings, ticks = Settings({"prediction.track_members": 0}), []
+    with WorkerPool(workers) as pool, pool.queue() as tasks, tempfile.TemporaryDirectory() as folder:
+        if in_a_job:
+            tasks.close()
+            job = Job.start(settings, Path(folder), pool)
+            stages = (job.progress.stage for _ in iter(lambda: job.wait(0.05), True))
+        else:
+            stages = (state.stage for state in run_algorithm(plan_for(settings), tasks))
+        ticks = [(time.perf_counter(), time.process_time()) for stage in stages if stage is Stage.SAMPLING]
+    return np.ptp(ticks, axis=0)
 
 
 def two_workers():
-    yield row(
-        "two workers against one, while sampling",
-        ratio(lambda: _sampling_seconds(1), lambda: _sampling_seconds(2), 3),
-        "{:.2f}×",
-    )
+    arviz_statistics()
+    for what, in_a_job in (("alone", False), ("with live results and saves", True)):
+        rounds = np.array([[_sampling_seconds(workers, in_a_job) for workers in (1, 2)] for _ in range(3)])
+        (one, _), (two, own) = rounds.min(axis=0)
+        note = f"the command itself takes {own / two:.0%} of a core"
+        yield row(f"two workers against one, while sampling, {what}", one / two, "{:.2f}×", note)
 
 
 def inference():
@@ -166,7 +177,7 @@ def sensors():
             path = Path(folder) / f"{times}.nc"
             shot = gauges(8.0 + np.arange(48), soil(260, 150, 130, 25), pulse(25, 9, 0.15), 2 / times, times)
             shot.to_netcdf(path, engine="h5netcdf")
-            outcome = command(f"run --set data.file={path}")
+            outcome = command(f"run --set data.file={path}", watch_memory=True)
             what = f"48 sensors × {times:,} samples, over that"
             yield row(f"{what}: time", outcome.seconds / default.seconds, "{:.2f}×")
             yield row(f"{what}: peak memory", outcome.gigabytes / default.gigabytes, "{:.2f}×")

@@ -22,9 +22,10 @@ def free_port():
 
 
 class Server:
-    def __init__(self, folder, *flags, command=ENOR_SERVE, prefix="", workers=None):
+    def __init__(self, folder, *flags, command=ENOR_SERVE, prefix="", workers=None, environment=()):
         self.port = free_port()
         self._environment = {"ENOR_RUNS": "runs"} | ({"LOKY_MAX_CPU_COUNT": str(workers)} if workers else {})
+        self._environment |= dict(environment)
         self.folder, self.prefix = folder, prefix
         self._command = [
             sys.executable,
