@@ -62,11 +62,8 @@ def periodic_run(finish):
 
 @pytest.fixture(scope="session")
 def random_run(finish):
-    return finish(
-        enor.Settings(
-            {"bar": {"microstructure": "random", "seed": 7}, "sampler.seed": 3, "prediction.track_members": 0}
-        )
-    )
+    """The random bar of the reproduction."""
+    return finish(enor.Settings({"bar.microstructure": "random", "prediction.track_members": 0}))
 
 
 @pytest.fixture(scope="session")

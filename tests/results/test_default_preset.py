@@ -50,8 +50,9 @@ def test_every_draw_satisfies_both_constraints(data):
 
 
 def test_scores_are_near_the_published_ones(name, summary):
-    published, margin = (0.0048, 0.2) if name == "periodic_run" else (0.0080, 0.3)
-    assert summary["training_crps"] == pytest.approx(published, rel=margin)
+    """Within the README's margins, at the digits that the paper prints."""
+    published, margin = (0.0048, 0.05) if name == "periodic_run" else (0.0080, 0.15)
+    assert round(summary["training_crps"], 4) == pytest.approx(published, rel=margin)
 
 
 def test_the_folder_holds_what_scripts_rely_on(name, folder, data, summary):
