@@ -55,6 +55,7 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     problem, sampling, predictions = plan.problem, plan.sampling, PredictionCollector(plan.predictor, tasks)
     yield State(Stage.SIMULATING if plan.prediction.bar else Stage.FITTING)
     predictions.add_exact_curves(plan.given)
+    predictions.start_on_other_bars()  # whenever a worker would otherwise wait
 
     # Step 1a: fit one kernel to the observations.
     yield State(Stage.FITTING, predictions)
@@ -86,8 +87,7 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
             Stage.BURN_IN if trace.length < trace.tune else Stage.SAMPLING, predictions, trace, levels
         )
 
-    # The rest of step 3: the last members and the ideal forecaster, and then what no verdict waits for.
-    predictions.start_on_other_bars()
+    # The rest of step 3: the last members, and then what no verdict waits for.
     for _ in tasks.collect_all():
         yield State(Stage.PREDICTING, predictions, trace, levels)
     predictions.start_measuring(trace)

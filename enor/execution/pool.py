@@ -54,12 +54,13 @@ class _Task:
 
 
 class TaskQueue:
-    """One run's queue of tasks, served in order. A spare one is served only while there is no other."""
+    """One run's queue of tasks, served in order. A spare queue is served only while there is no other."""
 
     def __init__(self, pool: "WorkerPool", is_brief: bool, is_spare: bool) -> None:
         self._pool, self._is_brief = pool, is_brief
         self.is_spare = is_spare
         self._waiting: deque[_Task] = deque()
+        self._fillers: deque[_Task] = deque()  # served only while no other is waiting
         self._with_workers: set[_Task] = set()
         self._callbacks: dict[Future[Any], Callable[[Any], None]] = {}
         self.paused = self.closed = False
@@ -90,12 +91,12 @@ class TaskQueue:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    def submit(self, function: Callable[..., Any], *arguments: Any, is_filler: bool = False) -> Future[Any]:
         task = _Task(partial(function, *arguments))
         with self._pool._changed:
             if self.closed:
                 raise Stopped
-            self._waiting.append(task)
+            (self._fillers if is_filler else self._waiting).append(task)
             self.submitted += 1
             self._pool._changed.notify()
         return task.future
@@ -110,9 +111,18 @@ class TaskQueue:
         batches = [self.submit(map_here, function, items[i : i + size]) for i in range(0, len(items), size)]
         return [result for batch in batches for result in batch.result()]
 
-    def start(self, function: Callable[..., Any], *arguments: Any, then: Callable[[Any], None]) -> None:
-        """Submit a task without waiting for it. `collect` later passes its result to `then`."""
-        self._callbacks[self.submit(function, *arguments)] = then
+    def start(
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        then: Callable[[Any], None],
+        is_filler: bool = False,
+    ) -> None:
+        """Submit a task without waiting for it. `collect` later passes its result to `then`.
+
+        A filler takes a worker only while the queue has nothing else for it.
+        """
+        self._callbacks[self.submit(function, *arguments, is_filler=is_filler)] = then
 
     def collect(self) -> None:
         """Wait until at least one started task has ended, and pass on the results, in this thread."""
@@ -147,8 +157,9 @@ class TaskQueue:
             self.closed = True
             self._pool._queues.remove(self)
             self._pool._changed.notify_all()  # spare queues may now be served
-            unfinished = [*self._waiting, *self._with_workers]
+            unfinished = [*self._waiting, *self._fillers, *self._with_workers]
             self._waiting.clear()
+            self._fillers.clear()
         for task in unfinished:
             task.fail(Stopped())
 
@@ -209,10 +220,10 @@ class WorkerPool:
             while not self._closed:
                 going = [queue for queue in self._queues if not queue.paused]
                 for queue in [queue for queue in going if not queue.is_spare] or going:
-                    if queue._waiting:
+                    if tasks := queue._waiting or queue._fillers:
                         self._queues.remove(queue)
                         self._queues.append(queue)
-                        queue._with_workers.add(task := queue._waiting.popleft())
+                        queue._with_workers.add(task := tasks.popleft())
                         return queue, task
                 self._changed.wait()
         return None

@@ -14,6 +14,7 @@ from enor.errors import RunFolderError
 from enor.execution import Stopped, TaskQueue
 from enor.inference.diagnostics import Diagnostics
 from enor.inference.draws import draw_count
+from enor.jobs.progress import CHAIN_STAGES
 from enor.prediction.bands import with_bands
 from enor.prediction.jackknife import with_shifts
 from enor.prediction.predictor import Member
@@ -33,6 +34,9 @@ class _Throttle:
     def __init__(self, seconds: float, action: Callable[[], None], least_cost: float = 0.0) -> None:
         self._seconds, self._action, self._least_cost = seconds, action, least_cost
         self._last, self._cost = -math.inf, least_cost
+
+    def put_off(self) -> None:
+        self._last = time.monotonic()
 
     def run(self, force: bool, runs: int) -> None:
         interval = max(self._seconds, self._cost * runs / self._LARGEST_SHARE_OF_TIME)
@@ -70,14 +74,15 @@ class Recorder:
             _Throttle(1.0, self._update_diagnostics),
         ]
         # Saves get a least cost, since the first are nearly empty and a worker may do the encoding.
-        self._saving = _Throttle(4.0, self._save_draws, least_cost=0.1)
+        self._saving = _Throttle(8.0, self._save_draws, least_cost=0.1)
         self._saving_all = _Throttle(30.0, self._save, least_cost=0.4)
         self.publish(self._state, force=True)
-        self._saving.run(True, 1)  # nothing to write, but a short run is then spared an early save
 
     def publish(self, state: State, *, force: bool = False, save: bool = True) -> None:
         """Bring `run` and its folder up to date with `state`, as far as there is time, or with `force`."""
         self._state = state
+        if state.stage not in CHAIN_STAGES:
+            self._saving.put_off()  # there are no new draws to lose yet
         self._publish("running", None, force, save)
 
     def judge(self, state: State) -> None:

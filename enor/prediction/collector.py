@@ -21,6 +21,7 @@ from enor.support.arrays import Array
 from enor.support.caching import Recent
 
 _MEMBERS_PER_TASK = 8
+_BARS_PER_TASK = 4  # few, since more urgent tasks may come meanwhile
 _BURN_IN_MEMBERS = 8
 _MEMBERS_WITHOUT_FIELD = 48  # their spread is tiny, so few will do
 # A sweep's runs all ask for the same.
@@ -81,7 +82,7 @@ class PredictionCollector:
         if (known := _other_bars.get((packets, seed, bars))) is not None:
             self._on_other_bars.append(known)
             return
-        firsts = bars[::_MEMBERS_PER_TASK]
+        firsts = bars[::_BARS_PER_TASK]
 
         def take(first: int, batch: Array) -> None:
             waves[first] = batch
@@ -90,8 +91,10 @@ class PredictionCollector:
                 self._on_other_bars.append(whole)
 
         for first in firsts:
-            batch = bars[first : first + _MEMBERS_PER_TASK]
-            self._tasks.start(ideal.packets_on_other_bars, packets, seed, batch, then=partial(take, first))
+            batch = bars[first : first + _BARS_PER_TASK]
+            self._tasks.start(
+                ideal.packets_on_other_bars, packets, seed, batch, then=partial(take, first), is_filler=True
+            )
 
     def add_ideal_scores(self) -> None:
         """Score the members and the ideal forecaster, once both are whole."""

@@ -23,6 +23,7 @@ FREQUENCIES = (0.5, 1, 1.5, 2, 2.4, 2.8, 3.1, 3.35, 3.55, 3.7, 3.85, 4, 4.1, 4.2
 _COVERED = 0.6
 _WIDTHS_TRAVELLED = 19
 _FAINT = 0.01  # share of a long wave's energy, below which a packet did not get in
+_FAINT_FRONT = 3e-3  # of a packet's size; leaving it out moves a speed by about 1e-4 c₀
 _STOPPED = 0.1  # share of c₀ that marks the band stop
 _SAMPLES_PER_PERIOD = 2  # of the collar, at ω = 12, which no stable kernel's spectrum exceeds by much
 
@@ -75,7 +76,8 @@ class Track:
 
     def measure_model(self, operator: Operator) -> Array:
         """Return the speed of each packet in one stable realisation."""
-        return np.array(list(map(self._speed, self.loads, _solver(self).solve_many(operator, self.step))))
+        waves = _solver(self).solve_many(operator, self.step, _FAINT_FRONT)
+        return np.array(list(map(self._speed, self.loads, waves)))
 
     def measure_dns(self) -> Array:
         """Return the speed of each packet in the bar itself."""

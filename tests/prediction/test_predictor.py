@@ -2,9 +2,11 @@ import numpy as np
 import properscoring
 import pytest
 
+from enor.inference.nor import first_guess
 from enor.microscale.bar import PAPER_MATERIAL
 from enor.microscale.dispersion import bloch_dispersion
 from enor.model.operator import Operator
+from enor.prediction import tracks
 from enor.prediction.bands import with_bands
 from enor.prediction.group_velocity import ray_group_velocity
 from enor.problem import Parameters
@@ -77,6 +79,15 @@ def test_a_short_track_still_measures_the_speed_of_long_waves(length):
     track = plan_for(Settings({"prediction.track_length": length})).prediction.track
     exact = bloch_dispersion(PAPER_MATERIAL.mean_cell, track.omega[:3]).group_velocity
     np.testing.assert_allclose(track.measure_dns()[:3], exact, rtol=0.02)
+
+
+def test_leaving_out_a_packets_faint_front_keeps_its_speed(monkeypatch):
+    plan = plan_for(Settings({"model.l_gp": 0.3, "prediction.track_length": 100}))
+    draw = plan.problem.unpack(np.append(first_guess(plan.problem), np.log(0.1)))
+    quick = plan.predictor.measured_velocity(draw)["measured_velocity"]
+    monkeypatch.setattr(tracks, "_FAINT_FRONT", 1e-12)
+    whole = plan.predictor.measured_velocity(draw)["measured_velocity"]
+    assert 0 < np.abs(quick - whole).max() < 3e-4 * whole[0]
 
 
 def test_the_field_and_not_the_parameters_makes_the_uncertainty(periodic_run):

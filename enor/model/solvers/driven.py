@@ -75,19 +75,24 @@ class DrivenSolver:
         peak = float(np.abs(left).max()) or 1.0
         return peak, Packing(self._grid, len(left), 1, np.float32).into_lanes(left / peak, self._grid.bonds)
 
-    def solve_many(self, operator: Operator, step: int) -> Array:
-        """Do as `solve` does, to about five digits: in float32, with the loads as vector lanes, where that can be."""
+    def solve_many(self, operator: Operator, step: int, faint: float = 1e-7) -> Array:
+        """Do as `solve` does, in float32 with the loads as vector lanes where that can be.
+
+        Ahead of the waves, what is below the share `faint` of a load's size is left out.
+        """
         if operator.damping is not None or self._drives_right:
             return self.solve(operator, step)
         bound, series = self._series_for(operator, step)
         packing = Packing(self._grid, len(series), 1, np.float32, narrow_tile(len(series)))
         (packed,) = packing.operators([operator], -4 / bound)
-        peak = float(np.abs(series).max()) or 1.0
-        collars = packing.into_lanes(-bound / 4 / peak * series[..., : self._grid.bonds], self._grid.bonds)
+        peaks = np.abs(series).max(axis=(1, 2), keepdims=True, initial=_NEGLIGIBLE)
+        collars = packing.into_lanes(-bound / 4 / peaks * series[..., : self._grid.bonds], self._grid.bonds)
         u, sums = packing.sheets(2, packing.groups)
         for group in range(packing.groups):
-            vector_clenshaw(packing.tile)(packed, collars[group], u[group], sums[group], self._grid.nodes)
-        return peak * packing.out_of_lanes(u)[self._grid.interior].T
+            vector_clenshaw(packing.tile)(
+                packed, collars[group], u[group], sums[group], self._grid.nodes, faint
+            )
+        return np.asarray(peaks[:, 0] * packing.out_of_lanes(u)[self._grid.interior].T)
 
     @cached_property
     def _drives_right(self) -> bool:

@@ -9,18 +9,16 @@ from enor.model.solvers.vector_code import Tile, address, copy_rows, multiply_bl
 from enor.support.arrays import Array
 from enor.support.compiling import compiled
 
-_NEGLIGIBLE = 1e-7  # of the largest term of the collar
-
 
 @cache
 def vector_clenshaw(tile: Tile) -> Callable[..., None]:
     lanes, block = tile
 
     @compiled(fastmath=True)
-    def solve(packed: Array, collars: Array, b: Array, d: Array, nodes: int) -> None:
+    def solve(packed: Array, collars: Array, b: Array, d: Array, nodes: int, faint: float) -> None:
         """Run Reinsch's form of the recurrence, d ← A b − d and b ← d − b, for A = −4L/bound.
 
-        Both sheets start at zero, and `b` ends as the solution.
+        Both sheets start at zero, and `b` ends as the solution. Its front is cut where it is below `faint`.
         """
         bonds = collars.shape[1]
         end, reach = nodes - bonds, bonds  # beyond `reach` the bar is still at rest
@@ -39,7 +37,7 @@ def vector_clenshaw(tile: Tile) -> Callable[..., None]:
                 flat_b[i] = flat_d[i] / 2 if k == 0 else flat_d[i] - flat_b[i]
             # Cutting the faint front keeps the work small, and denormal numbers away.
             reach = stop
-            while reach > bonds and _is_faint(b[reach - 1]):
+            while reach > bonds and _loudest(b[reach - 1]) < faint:
                 reach -= 1
             b[reach:stop] = 0
             d[reach : stop + block] = 0
@@ -48,8 +46,8 @@ def vector_clenshaw(tile: Tile) -> Callable[..., None]:
 
 
 @compiled(inline="always")
-def _is_faint(row: Array) -> bool:
+def _loudest(row: Array) -> float:
     loudest = 0.0
     for value in row:
         loudest = max(loudest, abs(value))
-    return loudest < _NEGLIGIBLE
+    return loudest
