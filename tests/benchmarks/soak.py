@@ -26,6 +26,7 @@ from tests.references.problems import SMALL
 
 MINUTES = int(os.environ.get("SOAK_MINUTES", 30))
 AT_ONCE = 3
+_KEPT_PREVIEWS = 200
 _MEAN_PAUSE = 20  # seconds, before the next visitor takes a seat
 
 
@@ -48,6 +49,7 @@ class _Soak:
         self._numbers = itertools.count()
 
     async def run(self):
+        await self._fill_the_cache()
         self._began = time.monotonic()
         await asyncio.gather(self._measure(), self._kill(), *(self._fill_seat() for _ in range(AT_ONCE)))
 
@@ -63,6 +65,17 @@ class _Soak:
     def _minute(self):
         return (time.monotonic() - self._began) / 60
 
+    async def _fill_the_cache(self):
+        """The server keeps its latest previews. Until it has as many as it may, that would look like a leak."""
+        visitor = await Visitor().open(self._link(SMALL))
+        for l_gp in np.linspace(10, 19, _KEPT_PREVIEWS):
+            await visitor.use("model.l_gp", f"{l_gp:.3f}")
+            await visitor.until(lambda: visitor.statuses[-1] != "Previewing")
+        visitor.close(says_so=True)
+
+    def _link(self, settings):
+        return self.server.url("enor_app" + address_of(State(Choices("default", settings), View())))
+
     async def _fill_seat(self):
         while self._minute() < MINUTES:
             number = next(self._numbers)
@@ -76,9 +89,7 @@ class _Soak:
 
     async def _visit(self, number, rng):
         """Each has a run of their own. A quarter upload a table, and a third leave while their run is going."""
-        settings = SMALL.replace({"sampler.seed": number})
-        link = "enor_app" + address_of(State(Choices("default", settings), View()))
-        visitor = await Visitor().open(self.server.url(link))
+        visitor = await Visitor().open(self._link(SMALL.replace({"sampler.seed": number})))
         if number % 4 == 0:
             table = f"thickness,modulus\n1,1\n1,{rng.uniform(0.2, 0.3)}\n"
             await visitor.upload("upload-table", f"{number}.csv", table.encode())
