@@ -26,15 +26,13 @@ from enor.results.sweep import (
     sweep_differences,
     sweep_values,
 )
-from enor.results.trust.bars import HOLDS_IN_PART
 from enor.results.trust.remedies import RECIPE, uses_recipe
-from enor.results.verdicts import GOOD, Verdict, no_field_note, trust_verdict, verdict
+from enor.results.verdicts import GOOD, Verdict, no_field_note, qualified_trust, trust_verdict, verdict
 
 __all__ = [
     "CYCLES",
     "ESS_NEEDED",
     "GOOD",
-    "HOLDS_IN_PART",
     "LAMMPS_SCRIPT",
     "PAPER_DIVISORS",
     "QUANTITIES",
@@ -65,6 +63,7 @@ __all__ = [
     "prediction_for",
     "previews_of",
     "pulse",
+    "qualified_trust",
     "rank",
     "read_plan",
     "recommend_l_gp",

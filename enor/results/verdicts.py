@@ -8,6 +8,7 @@ import xarray as xr
 
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
 from enor.results.stored_truth import WRONG_TRUTH
+from enor.results.trust.bars import HOLDS_IN_PART
 from enor.results.trust.remedies import has_field, named
 from enor.settings import Settings, applies
 
@@ -69,6 +70,14 @@ def trust_verdict(summary: Mapping[str, Any]) -> Verdict | None:
     if (of_speeds := summary.get("trust_speeds_reason")) and of_speeds != words:
         words += f" Trust in the speeds alone: {summary['trust_speeds']}. {of_speeds}"
     return Verdict(_TRUST_TONES[trust], f"Trust: {trust}", words)
+
+
+def qualified_trust(summary: Mapping[str, Any]) -> Verdict | None:
+    """Do as `trust_verdict` does, with a headline that says so if `good` holds for only some frequencies."""
+    trust = trust_verdict(summary)
+    if trust and trust.tone == "good" and trust.advice.startswith(HOLDS_IN_PART):
+        return trust._replace(headline=f"{trust.headline}, but not at all frequencies")
+    return trust
 
 
 def _shortfall(summary: Mapping[str, Any], settings: Settings) -> Verdict:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from enor import plots
 from enor.plots import Chart, chart_of, frame_of
-from enor.results import Run, Sweep, advice_text, recommend_l_gp, trust_verdict, verdict
+from enor.results import Run, Sweep, advice_text, qualified_trust, recommend_l_gp, verdict
 from enor.settings import Settings, departures_from, units_of, what_was_read
 from enor.text import wording
 from enor_app.reporting.charts import trace_arguments
@@ -41,7 +41,7 @@ def gallery(charts: Iterable[Chart]) -> Markup:
 
 
 def _run_parts(run: Run) -> list[Markup]:
-    outcomes = filter(None, (verdict(run), trust_verdict(run.summary)))
+    outcomes = filter(None, (verdict(run), qualified_trust(run.summary)))
     parts = [tag("p", tag("b", outcome.headline), ". ", outcome.advice) for outcome in outcomes]
     parts.append(table(("Figure", "Value"), wording.run_figures(run.summary).items()))
     if run.predictions is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from enor.results import HOLDS_IN_PART, Run, Verdict, no_field_note, trust_verdict, verdict
+from enor.results import Run, Verdict, no_field_note, qualified_trust, verdict
 from enor.text import wording
 from enor_app.reporting.glossary import with_terms
 from enor_app.reporting.markup import group, joined, tag
@@ -73,10 +73,7 @@ def _of_stored_run(watched: Watched) -> tuple[Verdict, Verdict]:
 
 
 def _trust(summary: Mapping[str, Any]) -> Verdict:
-    trust = trust_verdict(summary) or Verdict("neutral", "", "This run has no verdict on trust.")
-    if trust.tone == "good" and trust.advice.startswith(HOLDS_IN_PART):
-        return trust._replace(headline=f"{trust.headline}, but not at all frequencies")
-    return trust
+    return qualified_trust(summary) or Verdict("neutral", "", "This run has no verdict on trust.")
 
 
 def _of_job(page: Page, watched: Watched) -> Verdict:

@@ -3,11 +3,14 @@ import json
 import multiprocessing
 import os
 import shutil
+import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 
@@ -147,6 +150,21 @@ def test_twenty_kills_at_random_moments_change_nothing(pool, unbroken, tmp_path)
     for folder in folders:
         assert_same(completed(Job.resume(folder, pool)), unbroken)
     assert ((kept > 0) & (kept < 400)).any()
+
+
+@pytest.mark.slow
+def test_a_killed_command_leaves_no_worker_and_resumes_to_the_same_run(pool, unbroken, tmp_path):
+    (tmp_path / "settings.toml").write_text(LONGER.to_toml())
+    start = "run", str(tmp_path / "settings.toml"), f"--out={tmp_path / 'run'}"
+    for words, stage in ((start, "Finding the mode"), (("resume", str(tmp_path / "run")), "Sampling")):
+        command = [sys.executable, "-m", "enor_app.cli", *words, "--workers=2"]
+        with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            assert any(stage in line or "Sampling" in line for line in process.stderr)
+            workers = process.children(recursive=True)
+            process.kill()
+            process.stderr.read()  # which ends once every process that inherited it has
+        assert len(workers) > 2
+    assert_same(completed(Job.resume(tmp_path / "run", pool)), unbroken)
 
 
 @pytest.mark.parametrize("burn_in", [30, 12])

@@ -4,7 +4,6 @@ import pytest
 
 import enor
 from enor_app.cli import main
-from enor_app.reporting.report import gallery
 
 # With ten realisations, the claims that compare two l_gp end in ties.
 CLEAR_WHEN_REDUCED = {
@@ -18,8 +17,6 @@ CLEAR_WHEN_REDUCED = {
 @pytest.mark.slow
 def test_the_reduced_reproduction_writes_everything_and_skips_what_is_done(tmp_path, monkeypatch):
     command = ["reproduce", "--reduced", "--out", str(tmp_path)]
-    # Drawing is slow, so one chart of each figure stands for the rest.
-    monkeypatch.setattr("enor_app.reproduction.writing.gallery", lambda charts: gallery(charts[:1]))
     assert main(command) == 0
     tables = {
         path.stem: list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
@@ -42,8 +39,7 @@ def test_the_reduced_reproduction_writes_everything_and_skips_what_is_done(tmp_p
     assert {row["Holds"] for row in tables["claims"] if "a tie" in row["Evidence"]} == {"no"}
     assert "`" not in str(tables)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
-    assert page.count("<figure ") == len(list(tmp_path.glob("figures/*-1.csv"))) > 10
-    assert len(list(tmp_path.glob("figures/*.csv"))) > 70
+    assert page.count("<figure ") == len(list(tmp_path.glob("figures/*.csv"))) > 70
 
     monkeypatch.setattr("enor_app.reproduction.writing.gallery", lambda charts: "")
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nc")}

@@ -153,7 +153,7 @@ def test_after_any_sequence_the_boxes_the_address_and_the_run_agree(
     rng = np.random.default_rng(seed)
     started = []
     monkeypatch.setattr(
-        type(host.jobs), "start", lambda jobs, visitor, settings: started.append(settings) or ""
+        type(host.jobs), "start", lambda jobs, visitor, settings, **source: started.append(settings) or ""
     )
     monkeypatch.setattr("enor_app.session.results.light_previews", lambda settings, map_: None)
     files = [PICTURE, LOG, LAMINATE, THINNER, SCAN, _unlabelled_record()]
