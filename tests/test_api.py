@@ -204,6 +204,7 @@ def test_only_the_entry_points_and_the_stored_results_know_the_settings():
     assert {name for name in knowing if not name.startswith("settings/")} == {
         "__init__.py", "api.py", "previews.py", "jobs/job.py", "jobs/sweep_job.py",
         "results/own_drive.py", "results/preview.py", "results/run.py", "results/sweep.py", "results/verdicts.py",
+        "results/checking.py", "results/comparison.py", "results/storing.py",
         "results/stored_truth.py", "results/trust/__init__.py", "results/trust/bars.py",
         "results/trust/records.py", "results/trust/remedies.py", "results/trust/sensors.py",
     }  # fmt: skip

@@ -37,7 +37,7 @@ def test_stored_log_densities_differ_as_the_plain_float64_ones_do(run, request):
     run = request.getfixturevalue(run)
     problem, draws = problem_of(run.settings), run.draws["posterior"]
     errors = []
-    for draw in np.argsort(draws["ln_sigma_gp"].values[0])[[0, 75, -1]]:
+    for draw in np.argsort(draws["ln_sigma_gp"].values[0])[[0, draws.sizes["draw"] // 2, -1]]:
         free = draws["C"].values[0, draw, :23]
         log_prior = -np.sum((free - run.draws["constant_data"]["C_nor"].values[:23]) ** 2) / (2 * 0.1**2)
         plain = log_prior + plain_log_likelihood(problem, np.append(free, draws["ln_sigma_gp"][0, draw]))
