@@ -120,6 +120,8 @@ def test_a_random_lossy_bar_is_near_its_ideal_and_its_l_gp_is_inferred(finish):
 
 def test_a_preview_and_a_sweep_work_with_loss(pool):
     assert enor.preview(LOSSY).summary["packet_relative_crps"]["2.0"] < 0.15
-    job = SweepJob(LOSSY.replace({"bar.microstructure": "random"}), [0.1, 10], None, pool)
+    # Near the band stop, little can be forecast at any l_gp, and that packet would make it a tie.
+    random = LOSSY.replace({"bar.microstructure": "random", "prediction.packets": [2]})
+    job = SweepJob(random, [0.1, 10], None, pool)
     job.wait()
     assert job.result.advice.l_gp == 0.1
