@@ -21,7 +21,6 @@ STUDIES = {
     "random-bars": forecasts.random_bars,
     "periodic-bars": forecasts.periodic_bars,
     "laminates": forecasts.laminates,
-    "tolerances": forecasts.tolerances,
     "gauges": gauges.laminates,
     "logs": forecasts.logs,
     "tables": forecasts.tables,

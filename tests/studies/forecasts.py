@@ -8,7 +8,7 @@ import numpy as np
 from enor import Settings
 from enor.microscale.dispersion import gap_width
 from enor.settings.translation import bar_of
-from tests.references.bars import MATERIALS, correlated_bar, example_bars, laminate, random_bar, table_bar
+from tests.references.bars import MATERIALS, correlated_bar, example_bars, laminate, random_bar
 from tests.references.verdicts import trust_if_converged
 
 SHORT = {"sampler": {"chains": 2, "draws": 10, "tune": 10}, "prediction": {"track_members": 0, "length": 100}}
@@ -49,17 +49,6 @@ def laminates(finish):
         gap = gap_width(bar_of(Settings(bar)).material)
         scores = outcome(finish, bar | {"prediction.packets": [2, 3.9]})
         yield [first, second, f"{share:.0%}", f"{gap:.1%}", *scores]
-
-
-def tolerances(finish):
-    yield ["bar", "ω = 1", "2", "3", "4", "trust", "unstable"]
-    papers = table_bar(b"thickness,modulus,density\n0.2,1,1\n0.2,0.25,1\n")
-    for name, bar in {
-        "random, D = 0.5": random_bar(0.5, 0.25, 7),
-        "its two rows, tolerance 0.5": papers | {"bar.tolerance": 0.5, "bar.seed": 7},
-        "steel and epoxy, tolerance 0.1": laminate([("steel", 2), ("epoxy", 3)]) | {"bar.tolerance": 0.1},
-    }.items():
-        yield [name, *outcome(finish, bar)]
 
 
 def logs(finish):

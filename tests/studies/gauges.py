@@ -15,8 +15,6 @@ SHARES = 0.3, 0.55, 0.8  # of the band stop
 LAMINATES = [
     ([("steel", 2), ("epoxy", 3)], None),
     ([("steel", 2), ("epoxy", 3)], (0.001, 0.05)),
-    ([("aluminium", 1), ("PMMA", 1)], None),
-    ([("copper", 3), ("polycarbonate", 1)], (0.002, 0.02)),
 ]
 
 
