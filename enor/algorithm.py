@@ -13,8 +13,9 @@ import xarray as xr
 from enor.execution import TaskQueue
 from enor.inference.chains import sample_chains
 from enor.inference.error_size import initial_posterior
-from enor.inference.field_inference import infer_field
+from enor.inference.field_inference import inferred_field
 from enor.inference.inferred_length import at_median
+from enor.inference.known_levels import known_levels
 from enor.inference.levels import Levels, build_levels
 from enor.inference.nor import fit_nor
 from enor.inference.options import SamplerOptions
@@ -39,6 +40,10 @@ class Plan:
     @property
     def predictor(self) -> Predictor:
         return Predictor(self.problem, self.prediction)
+
+    @property
+    def uses_prior_draws(self) -> bool:
+        return self.problem.prior.matched or self.sampling.coarse == "stepwise"
 
 
 class State(NamedTuple):
@@ -67,17 +72,19 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     field = None
     if problem.prior.field_data:
         yield State(Stage.INFERRING, predictions, trace)
-        field = tasks.call(infer_field, problem, nor)
+        field = inferred_field(problem, tasks.map)
         predictions.add_field(field)
         problem = at_median(problem, field)
 
-    # Step 1b: fit the size of that kernel's error, and centre the prior on both.
-    uses_prior_draws = problem.prior.matched or sampling.coarse == "stepwise"
-    yield State(Stage.MATCHING if uses_prior_draws else Stage.EXPANDING, predictions, trace)
-    posterior = initial_posterior(problem, nor, tasks.map)
+    # The page takes the next two steps while its visitor looks at the preview.
+    if (levels := known_levels(plan.problem, sampling)) is None:
+        # Step 1b: fit the size of that kernel's error, and centre the prior on both.
+        stage = Stage.MATCHING if plan.uses_prior_draws else Stage.EXPANDING
+        yield State(stage, predictions, trace)
+        posterior = initial_posterior(problem, nor, tasks.map)
 
-    # Step 2a: build a cheap coarse level under that posterior: by default ours, or else the paper's.
-    levels = build_levels(posterior, sampling, tasks.map, field)
+        # Step 2a: build a cheap coarse level under that posterior: by default ours, or else the paper's.
+        levels = build_levels(posterior, sampling, tasks.map, field)
 
     # Step 2b: sample by multilevel delayed acceptance, until the chains have converged.
     # Step 3, meanwhile: push the draws forward, each with a fresh realisation of the error.

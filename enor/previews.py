@@ -1,24 +1,20 @@
 """What can be computed from settings, or from a stored run, without running any chains."""
 
-from functools import lru_cache
-
 import xarray as xr
 
 from enor.data.simulation import simulate_load
-from enor.execution import Mapper
+from enor.execution import Mapper, map_here
 from enor.inference.demonstration import DRAWS, SUBCHAIN, Demonstration, demonstrate
 from enor.inference.draws import draw_count
-from enor.inference.error_size import initial_posterior
-from enor.inference.field_inference import infer_field
-from enor.inference.inferred_length import at_median
-from enor.inference.levels import Levels, build_levels
-from enor.inference.nor import fit_nor
+from enor.inference.field_inference import inferred_field
+from enor.inference.known_levels import find_levels
+from enor.inference.levels import Levels
 from enor.microscale.dispersion import band_stop, long_wave
 from enor.microscale.loads import PACKET_CENTRE
-from enor.prediction.exact_curves import bar_curves
+from enor.prediction.exact_curves import bar_curves, known_curves
 from enor.prediction.field_curves import field_curves
 from enor.prediction.new_packets import FRAMES, packet_at, packet_film
-from enor.results.near_mode import inferred_field
+from enor.problem import Parameters
 from enor.settings import PARAMETERS, Settings, require_resolvable, scaled, scales_of
 from enor.settings.size import has_quick_preview
 from enor.settings.translation import bar_of, plan_for
@@ -26,7 +22,7 @@ from enor.settings.translation import bar_of, plan_for
 __all__ = [
     "DRAWS", "FRAMES", "PACKET_CENTRE", "SUBCHAIN", "Demonstration", "bar_preview", "error_names",
     "field_preview", "film", "has_quick_preview", "levels_of", "material_figures", "mlda_demonstration",
-    "new_packet", "previewed", "simulation",
+    "new_packet", "prepare_run", "previewed", "simulation",
 ]  # fmt: skip
 
 
@@ -89,15 +85,22 @@ def material_figures(settings: Settings) -> dict[str, float]:
     return {"c0": long_wave(material).speed, "band_stop": band_stop(material)}
 
 
-@lru_cache(maxsize=4)
 def levels_of(settings: Settings) -> Levels:
     """Carry out steps 1a to 2a in this process."""
     require_resolvable(settings)
     plan = plan_for(settings)
-    problem, nor = plan.problem, fit_nor(plan.problem)
-    field = infer_field(problem, nor) if problem.prior.field_data else None
-    posterior = initial_posterior(at_median(problem, field) if field else problem, nor)
-    return build_levels(posterior, plan.sampling, field=field)
+    return find_levels(plan.problem, plan.sampling, map_here)
+
+
+def prepare_run(settings: Settings, map_: Mapper) -> None:
+    """Do what a run of these settings would do before its chains, unless that needs the paper's slow step 2a."""
+    require_resolvable(settings)
+    if (plan := plan_for(settings)).uses_prior_draws:
+        return
+    levels = find_levels(plan.problem, plan.sampling, map_)
+    # The workers keep the exact packets and their solver. Those of a preview are on a shorter bar.
+    known_curves(plan.predictor, plan.given, map_)
+    map_(plan.predictor.curves, [Parameters(levels.fine.prior.nor)] * plan.sampling.chains)
 
 
 def mlda_demonstration(settings: Settings) -> Demonstration:

@@ -196,6 +196,11 @@ def test_importing_the_library_loads_no_page_and_no_pymc():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+def test_a_run_starts_before_scipys_statistics_are_imported():
+    code = "import sys, enor.jobs; print('scipy.stats' in sys.modules)"  # they take a third of the start
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 def test_only_the_entry_points_and_the_stored_results_know_the_settings():
     sources = {
         path.relative_to(LIBRARY).as_posix(): path.read_text("utf-8") for path in LIBRARY.rglob("*.py")

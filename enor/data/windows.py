@@ -21,6 +21,7 @@ from enor.model.solvers.ensemble import (
     SolverChoice,
     Waves,
 )
+from enor.model.solvers.last_step import LastStepSolver
 from enor.model.solvers.multistep_plan import SHORT_TURN, stride_length
 from enor.support.arrays import Array
 from enor.support.caching import cached, cached_per_thread
@@ -67,6 +68,8 @@ class Windows(Observations):
         return self.waves().u[:, -1, self.grid.interior]
 
     def forecast(self, operator: Operator) -> Array:
+        if (series := self._last_step_solver()).serves(operator):
+            return series.solve(operator)
         (error,) = self.solver(FLOAT32, 1).misfit([operator], keep=np.array([self.steps])).error
         return np.asarray(self.waves().u[:, -1, self.grid.interior] + error.T)
 
@@ -98,6 +101,10 @@ class Windows(Observations):
     def solver(self, choice: SolverChoice, members: int) -> EnsembleSolver:
         """Return this thread's solver for these loads and an ensemble of this size."""
         return choice.build(self.waves(), members)
+
+    @cached_per_thread
+    def _last_step_solver(self) -> LastStepSolver:
+        return LastStepSolver(self.waves())
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,22 @@ likelihood of σ_gp and l_gp is then Gaussian, and needs no more solves.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import irfftn, rfftn
 
 from enor.errors import CalibrationError
+from enor.execution import Mapper
+from enor.inference.nor import fit_nor
 from enor.model.covariances import Correlation, exponential
 from enor.model.grid import Grid
 from enor.model.series import SeriesOperator
 from enor.model.solvers.ensemble import FLOAT32
 from enor.problem import Problem
 from enor.support.arrays import Array
+from enor.support.caching import Recent
 
 _ITERATIONS, _KEPT_STEPS, _MOST_MODES = 4, 10, 120
 _NUDGE, _LEAST_COMPLIANCE = 0.01, 0.2
@@ -46,6 +50,17 @@ class _Evidence(NamedTuple):
 
     precision: Array
     pull: Array
+
+
+_fields: Recent[Problem, FieldPosterior] = Recent(32)  # so that a run does not repeat its preview's work
+
+
+def inferred_field(problem: Problem, map_: Mapper) -> FieldPosterior:
+    """Infer the field at the problem's own NOR kernel, on a worker."""
+    if (field := _fields.get(problem)) is None:
+        (field,) = map_(partial(infer_field, problem), [fit_nor(problem, map_)])
+        _fields[problem] = field
+    return field
 
 
 def infer_field(problem: Problem, nor: Array) -> FieldPosterior:

@@ -49,7 +49,7 @@ def build_levels(
     if fine.problem.prior.matched:
         stepwise = match_bounds(fine, options, counted)
         fine = replace(fine, prior=stepwise.prior)
-    coarse = expansion = expand_about_mode(fine, counted)
+    coarse = expansion = expand_about_mode(fine, counted, informed_only=options.is_balanced)
     if options.coarse == "stepwise":
         coarse = stepwise_level(stepwise or stepwise_posterior(fine, options, counted), counted)
     fine = replace(fine, solver=_accurate_solver(fine, expansion, counted))

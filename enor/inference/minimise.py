@@ -12,6 +12,7 @@ from enor.support.arrays import Array
 _MAX_ITERATIONS = 60
 _GAUSS_NEWTON_ITERATIONS = 2
 _MAX_HALVINGS = 12
+_INFORMED_BELOW = 0.98  # a direction's width, over the prior's
 
 
 class SumOfSquares(Protocol):
@@ -37,6 +38,7 @@ class Minimiser:
     objective: SumOfSquares
     nudge: float  # the step of the finite differences, as a fraction of each axis
     map: Mapper = map_here
+    prior_scales: Array | None = None  # if given, BFGS keeps to the directions that the data inform
 
     def expand(self, x: Array, axes: Array) -> Expansion:
         """Return the Gauss–Newton model at `x`, within the span of `axes`."""
@@ -67,6 +69,13 @@ class Minimiser:
             if not within(x):
                 break
 
+        all_axes = axes
+        if self.prior_scales is not None:
+            # In the others the prior rules, and there Gauss–Newton has already found the minimum.
+            rotation, widths, _ = np.linalg.svd(axes / self.prior_scales)
+            informed = rotation[:, widths <= max(_INFORMED_BELOW, widths[-1])]
+            axes, step, gradient = informed.T @ axes, step @ informed, gradient @ informed
+
         inverse_hessian = np.eye(len(axes))
         for _ in range(_MAX_ITERATIONS):
             if value - new_value < tolerance or not within(x):
@@ -80,7 +89,7 @@ class Minimiser:
                 inverse_hessian = mixing @ inverse_hessian @ mixing.T + np.outer(step, step) / overlap
             step, new_value = self._backtrack(x, value, -inverse_hessian @ gradient, axes)
             x = x + step @ axes
-        return x, axes
+        return x, all_axes
 
     def _backtrack(self, x: Array, value: float, step: Array, axes: Array) -> tuple[Array, float]:
         for _ in range(_MAX_HALVINGS):

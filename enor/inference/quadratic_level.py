@@ -62,10 +62,12 @@ class QuadraticLevel:
         return np.linalg.solve(np.linalg.cholesky(precision), self.axes)
 
 
-def expand_about_mode(posterior: FinePosterior, map_: Mapper = map_here) -> QuadraticLevel:
+def expand_about_mode(
+    posterior: FinePosterior, map_: Mapper = map_here, informed_only: bool = False
+) -> QuadraticLevel:
     """Find the mode within the prior's bounds, and return the Gauss–Newton expansion there."""
     prior = posterior.prior
-    minimiser = Minimiser(posterior, _NUDGE, map_)
+    minimiser = Minimiser(posterior, _NUDGE, map_, prior.scales if informed_only else None)
     units = np.where(np.isfinite(prior.box.lower), 1, posterior.problem.model.unit)
     first_axes = np.diag(np.minimum(prior.scales, 0.02 * units))
     try:

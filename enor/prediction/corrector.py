@@ -6,6 +6,7 @@ import numpy as np
 from scipy.fft import dct, idct
 
 from enor.data.bar_on_grid import BarOnGrid, cell_weights
+from enor.data.several_bars import SeveralBars
 from enor.support.arrays import Array
 from enor.support.caching import cached
 
@@ -51,6 +52,13 @@ def corrector(on_grid: BarOnGrid, order: str, averages: int = 1, filtered: bool 
     chi, psi = (values[::_POINTS_PER_NODE][grid.interior] for values in (chi, psi))
     cutoff = cutoff_of(on_grid) if filtered else None
     return Corrector(chi * (order != "none"), psi * (order == "second"), grid.dx, cutoff)
+
+
+@cached
+def corrector_of_loads(loads: SeveralBars, order: str, averages: int, filtered: bool) -> Corrector:
+    """Return one corrector for all the loads, with a row of χ and ψ from the bar of each."""
+    each = [corrector(bar, order, averages, filtered) for bar in loads.bars]
+    return each[0]._replace(chi=np.array([one.chi for one in each]), psi=np.array([one.psi for one in each]))
 
 
 def ripple_shapes(on_grid: BarOnGrid, averages: int = 1) -> tuple[Array, Array, Array]:

@@ -12,7 +12,7 @@ from enor.data.simulated import SimulatedObservations
 from enor.microscale.dispersion import CURVE_POINTS
 from enor.model.grid import Grid
 from enor.model.operator import Operator
-from enor.prediction.corrector import corrector
+from enor.prediction.corrector import corrector, corrector_of_loads
 from enor.prediction.group_velocity import (
     central_damping,
     central_frequencies,
@@ -211,8 +211,8 @@ class Predictor:
         smooth = observations.forecast(operator)
         averages = self.options.averages
         if isinstance(observations, SeveralBars):
-            each = zip(observations.bars, smooth[:, None], strict=True)
-            u = np.concatenate([self._with_ripple(bar, load, averages) for bar, load in each])
+            with_ripple = corrector_of_loads(observations, self.options.corrector, averages, averages > 1)
+            u = with_ripple(smooth).astype(np.float32)
         else:
             u = self._with_ripple(self.options.bar, smooth, averages)
         measured = self.options.held_back.loads_as_measured if self.options.held_back else None

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy  # which imports its slow parts when they are first used
 import xarray as xr
 from scipy import fft
-from scipy.signal.windows import tukey
 
 from enor.data.records.sensors.observations import SensorSpectra
 from enor.data.records.sensors.record import SensorRecord
@@ -101,5 +101,7 @@ class HeldBackSensors(HeldBack):
         record = self.observations.record
         bins = np.rint(record.omega / self._spacing).astype(int)
         spectra = np.zeros((record.tested.size, bins[-1] + 1), complex)
-        spectra[:, bins] = values[:, record.tested].T.conj() * tukey(bins.size + 2, _TAPER)[1:-1]
+        spectra[:, bins] = (
+            values[:, record.tested].T.conj() * scipy.signal.windows.tukey(bins.size + 2, _TAPER)[1:-1]
+        )
         return np.asarray(fft.irfft(spectra, fft.next_fast_len(_SAMPLES_TO_A_PERIOD * int(bins[-1]))))

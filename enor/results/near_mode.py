@@ -9,13 +9,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import xarray as xr
 
 from enor.algorithm import Plan
 from enor.execution import Mapper
 from enor.inference.error_size import initial_posterior
-from enor.inference.field_inference import FieldPosterior, infer_field
+from enor.inference.field_inference import inferred_field
 from enor.inference.inferred_length import at_median
 from enor.inference.near_mode import known_mode_kernel, mode_kernel
 from enor.inference.nor import fit_nor, is_fitted
@@ -26,9 +25,8 @@ from enor.prediction.field_curves import field_curves
 from enor.prediction.jackknife import with_shifts
 from enor.prediction.packets import PacketSet
 from enor.prediction.predictor import Member, Predictor
-from enor.problem import Parameters, Problem
+from enor.problem import Parameters
 from enor.support.arrays import Array
-from enor.support.caching import cached
 
 _COARSE, _SHARP = 8, 40  # members
 _FASTEST = 1.2  # of any realisation's waves, over c₀
@@ -81,16 +79,6 @@ def sketches(plan: Plan, map_: Mapper) -> Iterator[Sketch]:
         yield from sketches_at(mode_kernel(problem, nor, map_), (_SHARP,))
     else:
         yield from sketches_at(kernel, (_COARSE, _SHARP))
-
-
-def inferred_field(problem: Problem, map_: Mapper) -> FieldPosterior:
-    (field,) = map_(partial(_field, problem), [tuple(fit_nor(problem, map_))])
-    return field
-
-
-@cached
-def _field(problem: Problem, nor: tuple[float, ...]) -> FieldPosterior:
-    return infer_field(problem, np.array(nor))
 
 
 def _nor_curves(predictor: Predictor, nor: Array) -> tuple[Member, Array]:

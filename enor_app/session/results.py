@@ -9,6 +9,7 @@ import xarray as xr
 from enor.errors import EnorError
 from enor.jobs import Replay
 from enor.plots import EMPTY
+from enor.previews import prepare_run
 from enor.results import Preview, Run, Sweep
 from enor.results.folder import is_claimed
 from enor.settings import Settings, differences, specimen_of
@@ -122,6 +123,11 @@ class Results:
         if subject_of(settings) in stored_previews() or self._host.work.is_done(_preview_work(settings)):
             return self.preview(settings)
         return Result(settings, is_busy=True)
+
+    def prepare_run(self, result: Result) -> None:
+        """Once a preview is sharp, have idle workers find the mode, so that Run can begin with the chains."""
+        if result.preview and not result.is_busy:
+            self._needs.compute((prepare_run, result.settings), is_spare=True)
 
     def going(self) -> list[Watched]:
         """Return the runs and sweeps that the visitor has started or joined, and that have not ended."""

@@ -30,4 +30,6 @@ def overview(page: Page) -> Markup:
         data_key="plots",
     )
     add_stops(page, at_stops, published)
+    if not page.is_first:
+        page.visit.results.prepare_run(result)
     return joined([bar, own_input(page, specimen(page, result)), plots])

@@ -5,6 +5,7 @@ from enor.model.grid import Grid
 from enor.model.operator import Operator
 from enor.model.solvers.driven import DrivenSolver
 from enor.model.solvers.ensemble import Waves
+from enor.model.solvers.last_step import LastStepSolver
 from tests.references import plain_solver
 
 GRID = Grid(60, 0.05, 0.02, 0.4)
@@ -48,3 +49,22 @@ def test_loads_as_vector_lanes_give_the_same_waves():
     plain = DrivenSolver(GRID, np.dstack([left, 0 * left])).solve(operator, 1000)
     lanes = DrivenSolver(GRID, left[:, ::4].astype(np.float32), 4).solve_many(operator, 1000)
     np.testing.assert_allclose(lanes, plain, atol=1e-3 * np.abs(plain).max())
+
+
+@pytest.mark.parametrize(
+    ("loads", "bonds", "nodes", "steps"), [(31, 24, 121, 101), (3, 3, 30, 40), (9, 8, 62, 300)]
+)
+def test_a_windows_last_step_equals_stepping_through_arbitrary_data(loads, bonds, nodes, steps):
+    rng = np.random.default_rng(loads)
+    grid = Grid((nodes - 1) * 0.05, 0.05, 0.02, bonds * 0.05)
+    waves = Waves(
+        grid, rng.normal(size=(loads, steps, nodes)), rng.normal(size=(loads, nodes)), rng.normal(size=steps)
+    )
+    solver = LastStepSolver(waves)
+    for stiffening in 1, 3:
+        weights, field = stiffening * rng.uniform(0, 10 / bonds, bonds), 0.2 * rng.normal(size=2 * nodes - 1)
+        operator, stepped = Operator(grid, weights, field), plain_solver.solve(waves, weights, field)[-1].T
+        assert solver.serves(operator)
+        np.testing.assert_allclose(solver.solve(operator), stepped, atol=1e-5 * np.abs(stepped).max())
+    assert not solver.serves(Operator(grid, -weights, field))
+    assert not solver.serves(Operator(grid, weights, field, damping=weights))

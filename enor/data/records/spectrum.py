@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which imports its slow parts when they are first used
 from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
-from scipy.signal.windows import tukey
 
 from enor.errors import SettingsError
 from enor.support.arrays import Array
@@ -43,7 +43,9 @@ def spectrum_of(records: Sequence[Array]) -> Spectrum:
     """Average over pieces of the records. Differences in time keep an offset or a drift from leaking."""
     positions = records[0].shape[1]
     times = min(min(map(len, records)) - 1, max(_LONGEST_PIECE // positions, 256))
-    taper = np.outer(tukey(times, _TAPER), tukey(positions, _TAPER)).astype(np.float32)
+    taper = np.outer(
+        scipy.signal.windows.tukey(times, _TAPER), scipy.signal.windows.tukey(positions, _TAPER)
+    ).astype(np.float32)
     shape, total, count = (fft.next_fast_len(times, True), 2 * fft.next_fast_len(positions // 2 + 1)), 0.0, 0
     for u in records:
         for start in np.linspace(0, len(u) - 1 - times, int(np.ceil((len(u) - 1) / times))).astype(int):

@@ -6,14 +6,13 @@ of about ω_max t / 2 terms: some 300 products with the operator where stepping 
 Only an operator with damping is stepped.
 """
 
-import math
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import dct
 
 from enor.model.grid import Grid
 from enor.model.operator import Operator
+from enor.model.solvers.chebyshev import node_angles, series_of
 from enor.model.solvers.damped import damped_driven_solve
 from enor.model.solvers.packing import Packing
 from enor.model.solvers.vector_clenshaw import vector_clenshaw
@@ -109,10 +108,8 @@ class DrivenSolver:
     def _expand(self, bound: float, step: int) -> Array:
         """Expand a mode's response to each collar node as a Chebyshev series in ω²: (loads, terms, collar)."""
         dt, (loads, samples, nodes) = self._grid.dt, self._collar.shape
-        half_phase = step * math.asin(dt * math.sqrt(bound) / 2)
-        count = math.ceil(half_phase + 5 * half_phase ** (1 / 3)) + 4
-        omega = math.sqrt(bound) * np.cos(np.pi * (np.arange(count) + 0.5) / (2 * count))
-        angle = 2 * np.arcsin(omega * dt / 2)
+        angle = node_angles(bound, step, dt)
+        count = angle.size
         response, end = np.zeros((count, loads * nodes)), min(samples, -(-step // self._stride))
         for first in range(1, end, 1000):
             pushes = np.arange(first, min(first + 1000, end))
@@ -120,7 +117,7 @@ class DrivenSolver:
             phase = 2 * np.pi * (turns - np.rint(turns))
             pushed = self._collar[:, pushes].swapaxes(0, 1).reshape(pushes.size, -1)
             response += np.sin(phase.astype(pushed.dtype)) @ pushed
-        series = dct(response * self._stride * dt**2 / np.sin(angle)[:, None], axis=0) / count
+        series = series_of(response * self._stride * dt**2 / np.sin(angle)[:, None])
         return np.ascontiguousarray(series.reshape(count, loads, nodes).swapaxes(0, 1))
 
 

@@ -1,4 +1,4 @@
-"""The driven solver's Chebyshev sum for many loads at once, on vector instructions."""
+"""A Chebyshev sum in the operator for many loads at once, on vector instructions."""
 
 from collections.abc import Callable
 from functools import cache
@@ -15,15 +15,18 @@ def vector_clenshaw(tile: Tile) -> Callable[..., None]:
     lanes, block = tile
 
     @compiled(fastmath=True)
-    def solve(packed: Array, collars: Array, b: Array, d: Array, nodes: int, faint: float) -> None:
+    def solve(packed: Array, terms: Array, b: Array, d: Array, nodes: int, faint: float) -> None:
         """Run Reinsch's form of the recurrence, d ← A b − d and b ← d − b, for A = −4L/bound.
 
+        Each of the `terms` has the rows of the left collar, or else a whole sheet, whose interior adds to d.
         Both sheets start at zero, and `b` ends as the solution. Its front is cut where it is below `faint`.
         """
-        bonds = collars.shape[1]
-        end, reach = nodes - bonds, bonds  # beyond `reach` the bar is still at rest
-        for k in range(len(collars) - 1, -1, -1):
-            copy_rows(collars[k], b[:bonds])
+        bonds = (packed.shape[1] - block) // 2
+        end, is_whole = nodes - bonds, terms.shape[1] > bonds
+        reach = end if is_whole else bonds  # beyond it the bar is still at rest
+        for k in range(len(terms) - 1, -1, -1):
+            copy_rows(terms[k, :bonds], b[:bonds])
+            copy_rows(terms[k, end:], b[end:])
             stop = min(reach + bonds, end)
             push = np.float32(-2 if k == 0 else -1)
             for index in range((stop - bonds + block - 1) // block):
@@ -33,6 +36,9 @@ def vector_clenshaw(tile: Tile) -> Callable[..., None]:
                     lanes, block, bonds, push, (weights, address(b) + at, address(d) + at, address(d) + at)
                 )
             flat_b, flat_d = b[bonds:stop].reshape(-1), d[bonds:stop].reshape(-1)
+            added = terms[k, bonds:stop].reshape(-1)
+            for i in range(added.size):
+                flat_d[i] += added[i]
             for i in range(flat_b.size):
                 flat_b[i] = flat_d[i] / 2 if k == 0 else flat_d[i] - flat_b[i]
             # Cutting the faint front keeps the work small, and denormal numbers away.

@@ -8,6 +8,7 @@ import pytest
 
 import enor
 from enor.plots.style import PUBLISHED
+from enor.previews import prepare_run
 from enor_app.server import previews
 from enor_app.server.previews import first_screen_subjects, stored_previews, subject_of
 from enor_app.session import results
@@ -55,6 +56,17 @@ def test_a_new_l_gp_is_previewed_over_the_named_outline_of_the_run(page):
     page.use("model.l_gp", 10)
     assert page.shown["cards"]["kernel"]["frame"] == sampled
     assert beside(page.shown["cards"]["kernel"]) == {"Before: l_gp 1.5": previewed}
+
+
+def test_a_run_begins_from_the_mode_that_was_found_beside_its_preview(page, finish, monkeypatch):
+    unprepared = finish(SMALL.replace({"model.l_gp": 1.7}))
+    page.use("model.l_gp", 1.7)
+    page.until(lambda: page.visit.host.work.is_done((prepare_run, page.settings)))
+    monkeypatch.delattr("enor.algorithm.build_levels")
+    page.use("Run").until(lambda: not page.visit.result().is_live)
+    run = page.visit.result().run
+    assert run.draws.equals(unprepared.draws)
+    assert run.summary["fine_evaluations"] == unprepared.summary["fine_evaluations"]
 
 
 def test_a_stop_that_is_not_ready_says_so_and_has_no_bands(page):

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which imports its slow parts when they are first used
 from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
-from scipy.signal.windows import tukey
 
 from enor.errors import SettingsError
 from enor.support.arrays import Array
@@ -102,7 +102,7 @@ def _spectrum(u: Array, size: int) -> Array:
 
 def _taper(times: int) -> Array:
     """A record may begin with its trigger, so only its end fades."""
-    return np.append(np.ones(times // 2), tukey(times, 2 * _TAPER)[times // 2 :])
+    return np.append(np.ones(times // 2), scipy.signal.windows.tukey(times, 2 * _TAPER)[times // 2 :])
 
 
 def _about(powers: Array, bins: Array) -> Array:
@@ -117,7 +117,7 @@ def _loud_stretch(u: Array, band: tuple[float, float]) -> tuple[int, int]:
     omega = 2 * np.pi * fft.rfftfreq(size)[1:]
     inside = np.flatnonzero((band[0] <= omega) & (omega <= band[1]))
     # The band alone, moved down to zero, has the same envelope in far fewer samples.
-    passed = _spectrum(u, size)[inside].conj() * tukey(inside.size + 2, 0.3)[1:-1, None]
+    passed = _spectrum(u, size)[inside].conj() * scipy.signal.windows.tukey(inside.size + 2, 0.3)[1:-1, None]
     points = 2 * inside.size
     envelopes = np.abs(fft.ifft(passed, points, axis=0)[: -(-points * len(u) // size)]) ** 2
     envelope = uniform_filter1d((envelopes / envelopes.max(axis=0)).mean(axis=1), 9)

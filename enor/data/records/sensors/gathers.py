@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal.windows import hann
-from scipy.stats import kendalltau
+import scipy  # which imports its slow parts when they are first used
 
 from enor.data.records.sensors.band import Transform, smoothed
 from enor.data.records.sensors.branch import best_coherence, slowness_range
@@ -65,10 +64,14 @@ def _direction(values: Array, positions: Array, transform: Transform) -> int:
     """Go by the order in which the waves arrive; for waves that never begin, by their phases."""
     is_live = values.any(axis=0)
     envelopes = np.abs(
-        np.fft.ifft(values[:, is_live].conj() * hann(len(values))[:, None], 8 * len(values), axis=0)
+        np.fft.ifft(
+            values[:, is_live].conj() * scipy.signal.windows.hann(len(values))[:, None],
+            8 * len(values),
+            axis=0,
+        )
     )
     is_loud = envelopes > _ONSET * envelopes.max(axis=0)
-    order = kendalltau(positions[is_live], is_loud.argmax(axis=0)).statistic
+    order = scipy.stats.kendalltau(positions[is_live], is_loud.argmax(axis=0)).statistic
     if is_loud.mean() < 0.5 and abs(order) > 0.4:
         return int(np.sign(order))
 
