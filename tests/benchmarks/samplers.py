@@ -3,15 +3,17 @@
 import contextlib
 import io
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 
 from enor import Settings
+from enor.execution import WorkerPool
+from enor.inference.chains import sample_chains
 from enor.inference.diagnostics import arviz_statistics
-from enor.inference.multilevel_sampler import MultilevelSampler
 from enor.inference.single_level_sampler import SingleLevelSampler
-from enor.mlda.chain import Draws
+from enor.inference.trace import Trace
 from enor.previews import levels_of
 from enor.settings.translation import plan_for
 from tests.benchmarks.measuring import row
@@ -21,14 +23,11 @@ OPTIONS = plan_for(SETTINGS).sampling
 CHAINS, DRAWS = OPTIONS.chains, 400
 
 
-def ours(levels):
-    sampler, made, done = MultilevelSampler(levels.fine, OPTIONS, levels.coarse), [], 0
-    states = [sampler.start(chain) for chain in range(CHAINS)]
-    for point in sampler.adaptation_points:
-        states, draws = zip(*(sampler.advance(state, point - done, True) for state in states), strict=True)
-        made, done = [*made, *draws], point
-        sampler, states = sampler.adapted(states, Draws(*map(np.concatenate, zip(*made, strict=True))))
-    return [sampler.advance(state, DRAWS, False)[1].x for state in states]
+def ours(levels, tasks):
+    trace = Trace(levels.fine.problem, replace(OPTIONS, stop="draws", draws=DRAWS), levels.fine.prior.nor)
+    for _ in sample_chains(levels, trace, tasks):
+        pass
+    return trace.kept
 
 
 def pymc(levels):
@@ -75,7 +74,9 @@ def against_others():
             np.array([arviz_statistics().ess(each, chain_axis=0, draw_axis=1).min() for each in both]) / taken
         )
 
-    own = rate(ours)
+    with WorkerPool(1) as pool, pool.queue() as tasks:
+        tasks.call(levels.fine, levels.coarse.centre)  # the worker starts, as this process has
+        own = rate(ours, tasks)
     yield row("ESS per second against PyMC's DEMetropolisZ", (own / rate(pymc))[0], "{:.0f}×")
     rates = {subchain: rate(tinyda, subchain) for subchain in (40, 100, 250)}
     subchain = max(rates, key=lambda each: rates[each][0])
