@@ -37,16 +37,22 @@ def pool():
         yield workers
 
 
+def _finished(settings, folder, pool):
+    job = Job.start(settings, folder, pool)
+    job.wait()
+    return job.result
+
+
 @pytest.fixture(scope="session")
 def finish(pool, tmp_path_factory):
     """Runs settings to their end on the shared workers."""
+    return lambda settings: _finished(settings, tmp_path_factory.mktemp("run"), pool)
 
-    def run(settings):
-        job = Job.start(settings, tmp_path_factory.mktemp("run"), pool)
-        job.wait()
-        return job.result
 
-    return run
+@pytest.fixture(scope="session")
+def sample(pool):
+    """The same without a folder, whose files take a quarter of a small run's time."""
+    return lambda settings: _finished(settings, None, pool)
 
 
 @pytest.fixture(scope="session")

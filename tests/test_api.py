@@ -70,6 +70,7 @@ def test_without_a_folder_nothing_is_written_until_the_run_is_saved(small_run, t
         small_run.save("kept")
 
 
+@pytest.mark.slow
 def test_a_background_run_can_be_saved_stopped_and_resumed(small_run, pool, tmp_path):
     background = enor.calibrate(ENDLESS, blocking=False)
     while background.run.summary["draws"] < 10:
@@ -196,6 +197,7 @@ def test_importing_the_library_loads_no_page_and_no_pymc():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+@pytest.mark.slow
 def test_a_run_starts_before_scipys_statistics_are_imported():
     code = "import sys, enor.jobs; print('scipy.stats' in sys.modules)"  # they take a third of the start
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -17,13 +17,13 @@ SHORT = {"sampler": {"draws": 25, "tune": 20}, "prediction": {"track_members": 0
 
 
 @pytest.fixture(scope="module")
-def periodic(finish):
-    return finish(Settings(SHORT, preset="long-range"))
+def periodic(sample):
+    return sample(Settings(SHORT, preset="long-range"))
 
 
 @pytest.fixture(scope="module")
-def random(finish):
-    return finish(Settings(SHORT | random_bar(0.4, 0.25, 5), preset="long-range"))
+def random(sample):
+    return sample(Settings(SHORT | random_bar(0.4, 0.25, 5), preset="long-range"))
 
 
 def test_packets_on_the_periodic_bar_are_sharp_and_covered(periodic):
@@ -64,18 +64,18 @@ def test_stored_log_densities_differ_as_the_plain_float64_ones_do(name, request)
     assert np.ptp(errors) < 0.05
 
 
-def test_a_nearly_exact_forecast_is_covered_too(finish):
+def test_a_nearly_exact_forecast_is_covered_too(sample):
     bar = laminate([("aluminium", 1), ("epoxy", 1)]) | {"prediction.packets": [2]}
     with_them, without = (
-        finish(Settings(SHORT | bar | {"prediction.small_errors": choice}, preset="long-range")).summary
+        sample(Settings(SHORT | bar | {"prediction.small_errors": choice}, preset="long-range")).summary
         for choice in ("fitted", "none")
     )
     assert without["packet_coverage"]["2.0"] < 0.7 < 0.85 < with_them["packet_coverage"]["2.0"]
     assert with_them["packet_relative_crps"]["2.0"] < 0.05
 
 
-def test_packets_on_a_drifting_table_are_near_the_limit(finish):
-    summary = finish(
+def test_packets_on_a_drifting_table_are_near_the_limit(sample):
+    summary = sample(
         Settings(SHORT | correlated_bar(2, 7) | {"prediction.members": 60}, preset="long-range")
     ).summary
     for omega, ideal in summary["packet_other_bars_ideal_relative_crps"].items():
@@ -83,12 +83,12 @@ def test_packets_on_a_drifting_table_are_near_the_limit(finish):
         assert summary["packet_other_bars_coverage"][omega] >= 0.8
 
 
-def test_a_drive_travels_through_the_layers_that_the_table_gives(finish):
+def test_a_drive_travels_through_the_layers_that_the_table_gives(sample):
     rng = np.random.default_rng(3)
     layers = [
         (name, round(mm * rng.uniform(0.95, 1.05), 4)) for name, mm in [("steel", 2), ("epoxy", 3)] * 50
     ]
-    run = finish(Settings(SHORT | laminate(layers) | {"prediction.members": 12}, preset="long-range"))
+    run = sample(Settings(SHORT | laminate(layers) | {"prediction.members": 12}, preset="long-range"))
     t = np.linspace(0, 200e-6, 801)
     velocity = np.sin(2 * np.pi * 20e3 * t) * np.sin(np.pi * t / t[-1]) ** 2
     waves = run.predict(np.column_stack([t, velocity]), until=400e-6).sel(x=0.12, method="nearest")

@@ -16,6 +16,7 @@ from enor.data.tables import example_tables
 from enor.jobs import Job, SweepJob
 from enor_app.reporting.report import report_html
 from tests.references import lossy_bars
+from tests.references.problems import SMALL
 from tests.references.verdicts import trust_if_converged
 
 pytestmark = pytest.mark.slow
@@ -103,7 +104,12 @@ def test_a_drive_and_a_new_packet_fade_as_the_exact_ones_do(finish):
 
 
 def test_a_lossy_run_resumes_exactly(finish, pool, tmp_path):
-    settings = enor.Settings(BRIEF | {"bar": {"q1": 30, "length": 10}, "sampler.coarse": "stepwise"})
+    settings = SMALL.replace(
+        {
+            "bar.q1": 30,
+            "sampler": {"chains": 2, "draws": 10, "tune": 10, "coarse": "stepwise", "prior_draws": 20},
+        }
+    )
     job = Job.resume(shutil.copytree(finish(settings).folder, tmp_path / "run"), pool, draws=16)
     job.wait()
     unbroken = finish(settings.replace({"sampler.draws": 16}))

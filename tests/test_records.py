@@ -47,6 +47,7 @@ def run(finish, tmp_path_factory):
 
 @pytest.mark.parametrize("name", KNOWN)
 @pytest.mark.parametrize(("noise", "tolerance"), [(0, 0.02), (0.02, 0.03)])
+@pytest.mark.slow
 def test_the_group_velocity_is_learnt_inside_its_band(name, noise, tolerance, finish):
     known = KNOWN[name]().with_noise(noise)
     run = finish(settings_for(known.record))
@@ -142,6 +143,7 @@ def test_previews_sweeps_and_an_inferred_l_gp(run, pool, finish, tmp_path):
     assert "no field" in finish(run.settings.replace({"model.l_gp": "infer"})).summary["l_gp_note"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("l_gp", [3, 30])
 def test_the_field_of_an_uneven_chain_and_its_l_gp_are_found(l_gp):
     record, compliance = uneven_chain(l_gp)

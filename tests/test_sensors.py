@@ -56,6 +56,7 @@ def test_a_drive_travels_and_fades_as_in_the_true_rod(run):
     assert np.abs(waves - truth).max() < 0.15 * np.abs(truth).max()
 
 
+@pytest.mark.slow
 def test_a_run_is_drawn_reported_and_resumed_without_its_file(run, pool, tmp_path):
     for name in ("sensors", "speed_image", "phase_velocity", "attenuation"):
         hv.render(run.plot(name))
@@ -68,6 +69,7 @@ def test_a_run_is_drawn_reported_and_resumed_without_its_file(run, pool, tmp_pat
     assert job.result.draws["posterior"].sizes["draw"] == 50
 
 
+@pytest.mark.slow
 def test_two_gauges_give_speeds_but_test_no_forecast(finish):
     run = finish(settings_for(gauges([0.3, 1.4], ROD, pulse(0, 7e3, 3e-4), 2e-6, 2000), SHORT))
     assert against_truth(run, ROD)["error"].max() < 0.02
@@ -76,6 +78,7 @@ def test_two_gauges_give_speeds_but_test_no_forecast(finish):
     assert "attenuation is not determined" in verdict["trust_speeds_reason"]
 
 
+@pytest.mark.slow
 def test_bending_waves_are_followed_inside_their_band(finish):
     k = beam(2.5, 100)
     run = finish(settings_for(gauges(np.linspace(0.1, 0.4, 12), k, pulse(2e4, 3e3, 4e-4), 1e-6, 2500), SHORT))
@@ -83,6 +86,7 @@ def test_bending_waves_are_followed_inside_their_band(finish):
     assert trust_if_converged(run)["trust_speeds"] == "good"
 
 
+@pytest.mark.slow
 def test_a_weak_second_wave_limits_the_verdict_to_waves_that_the_line_can_tell_from_it(finish):
     made = any_record(115)
     run = finish(settings_for(made.u, SHORT | made.hints))
@@ -92,6 +96,7 @@ def test_a_weak_second_wave_limits_the_verdict_to_waves_that_the_line_can_tell_f
     assert verdict["trust_speeds_band"][0] > run.settings["data.record"].band[0]
 
 
+@pytest.mark.slow
 def test_two_equally_strong_modes_are_not_good(finish):
     u = shot(soil(260, 150, 130, 25)) + shot(soil(430, 290, 130, 25), seed=1).values
     verdict = trust_if_converged(finish(settings_for(u, SHORT | {"data.source": "0m"})))

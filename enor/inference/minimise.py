@@ -13,6 +13,7 @@ _MAX_ITERATIONS = 60
 _GAUSS_NEWTON_ITERATIONS = 2
 _MAX_HALVINGS = 12
 _INFORMED_BELOW = 0.98  # a direction's width, over the prior's
+_MOST_INFORMED = 0.25  # of all directions; with more there may be several minima, and the path decides
 
 
 class SumOfSquares(Protocol):
@@ -38,7 +39,7 @@ class Minimiser:
     objective: SumOfSquares
     nudge: float  # the step of the finite differences, as a fraction of each axis
     map: Mapper = map_here
-    prior_scales: Array | None = None  # if given, BFGS keeps to the directions that the data inform
+    prior_scales: Array | None = None  # if given, BFGS may keep to the few directions that the data inform
 
     def expand(self, x: Array, axes: Array) -> Expansion:
         """Return the Gauss–Newton model at `x`, within the span of `axes`."""
@@ -74,7 +75,8 @@ class Minimiser:
             # In the others the prior rules, and there Gauss–Newton has already found the minimum.
             rotation, widths, _ = np.linalg.svd(axes / self.prior_scales)
             informed = rotation[:, widths <= max(_INFORMED_BELOW, widths[-1])]
-            axes, step, gradient = informed.T @ axes, step @ informed, gradient @ informed
+            if informed.shape[1] <= _MOST_INFORMED * len(axes):
+                axes, step, gradient = informed.T @ axes, step @ informed, gradient @ informed
 
         inverse_hessian = np.eye(len(axes))
         for _ in range(_MAX_ITERATIONS):

@@ -18,7 +18,7 @@ Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 _store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 _guard = threading.Lock()
-_budget = _LARGEST_BUDGET
+_budget, _held = _LARGEST_BUDGET, 0
 
 
 def fit_within(memory_limit: int) -> None:
@@ -59,17 +59,19 @@ def cached_per_thread(function: Function) -> Function:
 def _memoised(function: Function, owner: Callable[[], int]) -> Function:
     @functools.wraps(function)
     def lookup(*arguments: Hashable) -> Any:
+        global _held
         key = function, owner(), arguments
         with _guard:
             if key in _store:
                 _store.move_to_end(key)
                 return _store[key][0]
         result = function(*arguments)
+        size = max(_bytes_in(result), _LEAST_CHARGE)
         with _guard:
-            _store[key] = result, max(_bytes_in(result), _LEAST_CHARGE)
-            held = sum(size for _, size in _store.values())
-            while held > _budget and len(_store) > _FEWEST_KEPT:
-                held -= _store.popitem(last=False)[1][1]
+            _held += size - _store.pop(key, (None, 0))[1]  # another thread may have been quicker
+            _store[key] = result, size
+            while _held > _budget and len(_store) > _FEWEST_KEPT:
+                _held -= _store.popitem(last=False)[1][1]
         return result
 
     return cast(Function, lookup)

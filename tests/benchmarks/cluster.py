@@ -33,8 +33,8 @@ def against_local_workers():
         ):
             # The first run of each loads the code. The bars differ, since this process remembers a bar's fit.
             seeds = iter(range(100 * workers, 100 * (workers + 1)))
-            rounds = [[_run(pool, next(seeds)) for pool in (remote, local)] for _ in range(3)]
-        (seconds, own, tasks), (here, _, _) = np.min(rounds[1:], axis=0)
+            rounds = [[_run(pool, next(seeds)) for pool in (remote, local)] for _ in range(2)]
+        (seconds, own, tasks), (here, _, _) = rounds[1]
         note = (
             f"{seconds:.0f} s, {tasks:.0f} tasks; the command and the scheduler take {own:.1f} s of one core"
         )

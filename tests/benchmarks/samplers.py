@@ -4,6 +4,7 @@ import contextlib
 import io
 import time
 from dataclasses import replace
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -20,7 +21,7 @@ from tests.benchmarks.measuring import row
 
 SETTINGS = Settings()
 OPTIONS = plan_for(SETTINGS).sampling
-CHAINS, DRAWS = OPTIONS.chains, 400
+CHAINS, DRAWS, BATCH = OPTIONS.chains, 420, 70
 
 
 def ours(levels, tasks):
@@ -57,9 +58,15 @@ def tinyda(levels, subchain):
     return [[link.parameters for link in result[f"chain_fine_{chain}"][burn_in:]] for chain in range(CHAINS)]
 
 
-def against_others():
-    import tinyDA  # noqa: F401  (not to be timed)
+def _batch_ess(draws):
+    """From the scatter of the means of batches, which sees every lag within them."""
+    means = draws[:, : draws.shape[1] // BATCH * BATCH].reshape(-1, BATCH, draws.shape[-1]).mean(axis=1)
+    return len(means) * draws.var(axis=(0, 1)) / means.var(axis=0, ddof=1)
 
+
+@cache  # since the levels are remembered, and a second set-up would take no time
+def _timer():
+    """Return what times a sampler, and our own rates: of means and variances, by ArviZ and then by batches."""
     began = time.perf_counter()
     levels = levels_of(SETTINGS)
     setup = time.perf_counter() - began
@@ -70,21 +77,28 @@ def against_others():
         draws = np.array(sampler(levels, *options))
         taken = setup + time.perf_counter() - began
         both = draws, np.square(draws - draws.mean(axis=(0, 1)))
-        return (
-            np.array([arviz_statistics().ess(each, chain_axis=0, draw_axis=1).min() for each in both]) / taken
-        )
+        by_arviz = [arviz_statistics().ess(each, chain_axis=0, draw_axis=1) for each in both]
+        return np.min([*by_arviz, *map(_batch_ess, both)], axis=1) / taken
 
     with WorkerPool(1) as pool, pool.queue() as tasks:
         tasks.call(levels.fine, levels.coarse.centre)  # the worker starts, as this process has
-        own = rate(ours, tasks)
+        return rate, rate(ours, tasks)
+
+
+def against_pymc():
+    rate, own = _timer()
     yield row("ESS per second against PyMC's DEMetropolisZ", (own / rate(pymc))[0], "{:.0f}×")
+
+
+def against_tinyda():
+    import tinyDA  # noqa: F401  (not to be timed)
+
+    rate, own = _timer()
     rates = {subchain: rate(tinyda, subchain) for subchain in (40, 100, 250)}
     subchain = max(rates, key=lambda each: rates[each][0])
-    of_means, of_variances = own / np.max(list(rates.values()), axis=0)
-    yield row(
-        "the same against tinyDA",
-        of_means,
-        "{:.1f}×",
-        note=f"its best subchain of 40, 100 and 250 was {subchain}",
-    )
+    of_means, of_variances, *by_batches = own / np.max(list(rates.values()), axis=0)
+    note = f"its best subchain of 40, 100 and 250 was {subchain}"
+    yield row("ESS per second against tinyDA", of_means, "{:.1f}×", note)
     yield row("the same for the variances", of_variances, "{:.1f}×")
+    for what, gain in zip(("means", "variances"), by_batches, strict=True):
+        yield row(f"the same for the {what}, from batches of {BATCH} draws", gain, "{:.0f}×")

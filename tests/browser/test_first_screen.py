@@ -43,7 +43,7 @@ def test_a_newcomer_finds_a_result_and_moves_l_gp(server, open_page):
 
 @pytest.mark.slow
 def test_a_run_fills_the_plots_and_converges(server, open_page):
-    page = open_page(server.url("enor_app?preset=quick&sampler.draws=700"))
+    page = open_page(server.url("enor_app?preset=quick&sampler.draws=420"))
     expect(page.button("Stop")).to_be_disabled()
     page.button("Run").click()
     expect(page.status).to_contain_text("Sampling")

@@ -35,6 +35,7 @@ def test_a_bounded_parameter_is_a_truncated_normal_and_the_others_follow_it(boun
     assert worst_z_score(np.dstack([rest, draws[..., 2]]), marginals, 1.2 - 0.4) < Z_LIMIT
 
 
+@pytest.mark.slow
 def test_two_coupled_bounded_parameters_are_right_under_a_biased_coarse_level():
     lower, upper = [-np.inf, -0.5, -2], [np.inf, 2, 0.7]
     draws = sampled(level(lower, upper, (0.5, 0.2, -0.1), 1.2), level(lower, upper), 1200)

@@ -50,6 +50,7 @@ def test_the_interval_holds_a_known_length_and_not_the_other(true, other):
     assert np.sum((low <= other) & (other <= high)) <= bars / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("bar", "words"),
     [

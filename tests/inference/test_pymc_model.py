@@ -21,8 +21,8 @@ def test_the_model_has_the_density_that_a_run_samples(small_run):
 
 
 @pytest.mark.slow
-def test_sampling_it_with_pymc_agrees_with_a_run(finish):
-    ours = finish(SMALL.replace({"sampler.draws": 300})).draws["posterior"]
+def test_sampling_it_with_pymc_agrees_with_a_run(sample):
+    ours = sample(SMALL.replace({"sampler.draws": 300})).draws["posterior"]
     coarse = enor.pymc_model(SMALL, level="coarse")
     with enor.pymc_model(SMALL):
         step = enor.MLDA(coarse_models=[coarse], subchain=60)

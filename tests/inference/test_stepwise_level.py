@@ -64,9 +64,9 @@ def test_matching_narrows_the_bounds_until_the_losses_have_one_shape(fine, stepw
 
 
 @pytest.mark.slow
-def test_both_coarse_levels_give_the_same_posterior(finish):
+def test_both_coarse_levels_give_the_same_posterior(sample):
     settings = PAPER.replace({"sampler": {"draws": 800, "tune": 60}})
-    runs = finish(settings), finish(settings.replace({"sampler.coarse": "quadratic"}))
+    runs = sample(settings), sample(settings.replace({"sampler.coarse": "quadratic"}))
     assert 0.2 < runs[0].summary["acceptance"] < runs[1].summary["acceptance"]
     draws = [np.dstack([run.draws["posterior"][name] for name in ("C", "ln_sigma_gp")]) for run in runs]
     for first, second in np.moveaxis(draws, -1, 0):
@@ -74,7 +74,7 @@ def test_both_coarse_levels_give_the_same_posterior(finish):
         assert abs(z_score_between((first - first.mean()) ** 2, (second - second.mean()) ** 2)) < Z_LIMIT
 
 
-def test_where_it_cannot_mix_the_verdict_says_why_and_has_the_remedy(finish):
-    outcome = verdict(finish(SMALL.replace({"sampler.coarse": "stepwise", "model.epsilon": 0.03})))
+def test_where_it_cannot_mix_the_verdict_says_why_and_has_the_remedy(sample):
+    outcome = verdict(sample(SMALL.replace({"sampler.coarse": "stepwise", "model.epsilon": 0.03})))
     assert "hardly uses the data" in outcome.advice
     assert outcome.remedy == (("sampler.coarse", "quadratic"),)

@@ -19,10 +19,11 @@ UNTIL_CONVERGED = SMALL.replace({"sampler.draws": 1000, "sampler.stop": "converg
 
 
 @pytest.fixture(scope="module")
-def converged(finish):
-    return finish(UNTIL_CONVERGED)
+def converged(sample):
+    return sample(UNTIL_CONVERGED)
 
 
+@pytest.mark.slow
 def test_stopping_biases_no_moment():
     """Slow chains with a skewed target, which the rule stops at many different counts."""
     rng, checks, moments, counts = np.random.default_rng(0), SamplerOptions().checks, [], set()
@@ -43,6 +44,7 @@ def test_a_run_stops_at_the_first_count_that_has_converged(converged):
     assert not any(has_converged(kept[:, :count]) for count in counts[:-1])
 
 
+@pytest.mark.slow
 def test_one_worker_and_a_resumed_run_stop_at_the_same_draws(converged, tmp_path):
     with WorkerPool(1) as pool:
         job = Job.start(UNTIL_CONVERGED, tmp_path, pool)
@@ -60,8 +62,9 @@ def test_a_later_packet_uses_the_members_of_the_run(converged):
     assert float(again) == pytest.approx(converged.summary["packet_relative_crps"]["2.0"], rel=1e-3)
 
 
-def test_members_are_made_anew_as_slow_chains_grow(finish):
-    slow = finish(UNTIL_CONVERGED.replace({"sampler": {"subchain": 3, "draws": 320, "stop": "converged"}}))
+@pytest.mark.slow
+def test_members_are_made_anew_as_slow_chains_grow(sample):
+    slow = sample(UNTIL_CONVERGED.replace({"sampler": {"subchain": 3, "draws": 320, "stop": "converged"}}))
     assert slow.summary["draws"] == 320 and not slow.summary["converged"]
     again = slow.packet(2)["packet_relative_crps"][0]
     assert float(again) == pytest.approx(slow.summary["packet_relative_crps"]["2.0"], rel=1e-3)

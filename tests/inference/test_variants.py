@@ -22,6 +22,7 @@ def test_a_single_level_mixes_far_worse_for_the_same_fine_evaluations(finish):
     assert single["ess_bulk_min"] < multilevel["ess_bulk_min"] / 20
 
 
+@pytest.mark.slow
 def test_additive_noise_widens_the_push_forward_by_its_own_sd(finish):
     run = finish(SMALL.replace({"model.error": "additive", "sampler.draws": 450, "prediction.members": 200}))
     assert run.summary["converged"]

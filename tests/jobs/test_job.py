@@ -97,6 +97,7 @@ def test_a_run_that_falls_short_says_which_setting_to_change(small_run):
     assert GOOD.lower() not in str(outcome).lower()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bounds", [(-5, -4), (-1.2, -1.19)])
 def test_bounds_that_exclude_the_mode_still_mix(finish, bounds):
     run = finish(SMALL.replace({"model.sigma_bounds": bounds, "sampler.draws": 450, "sampler.tune": 60}))
@@ -106,6 +107,7 @@ def test_bounds_that_exclude_the_mode_still_mix(finish, bounds):
     assert "model.sigma_bounds" in verdict(run).advice
 
 
+@pytest.mark.slow
 def test_the_differential_evolution_base_step_converges(finish):
     assert finish(SMALL.replace({"sampler": {"base": "demetropolisz", "draws": 450, "tune": 60}})).summary[
         "converged"

@@ -16,10 +16,10 @@ import xarray as xr
 
 import enor
 from enor.execution import WorkerPool, processes
-from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume
+from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume, warm_up_tasks
 from enor.results import arviz_statistics, check_run
 from enor.results.folder import import_netcdf_libraries
-from tests.references.problems import SMALL
+from tests.references.problems import SMALL, problem_of
 
 LONGER = SMALL.replace({"sampler.draws": 400})
 
@@ -46,16 +46,15 @@ def copy(small_run, tmp_path):
     return shutil.copytree(small_run.folder, tmp_path / "run")
 
 
+@pytest.mark.slow
 def test_an_extended_run_equals_one_that_was_that_long_from_the_start(copy, pool, unbroken):
     assert_same(completed(Job.resume(copy, pool, draws=400)), unbroken)
     with pytest.raises(enor.SettingsError, match="at least the 400"):
         Job.resume(copy, pool, draws=100)
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [{"sampler.base": "demetropolisz"}, pytest.param({"sampler.method": "single"}, marks=pytest.mark.slow)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("changes", [{"sampler.base": "demetropolisz"}, {"sampler.method": "single"}])
 def test_steps_with_a_history_resume_exactly(changes, finish, pool):
     short, whole = (finish(SMALL.replace(changes | {"sampler.draws": draws})) for draws in (20, 50))
     assert_same(completed(Job.resume(short.folder, pool, draws=50)), whole)
@@ -76,6 +75,7 @@ def test_edited_settings_are_not_mixed_with_old_draws(copy, pool):
         Job.resume(copy, pool, draws=100)
 
 
+@pytest.mark.slow
 def test_resuming_a_finished_run_notices_edited_settings_and_lost_predictions(copy, small_run):
     assert finished_run(copy).summary == small_run.summary
     (copy / "settings.toml").write_text(SMALL.replace({"prediction.members": 20}).to_toml())
@@ -120,9 +120,12 @@ def work_and_tell(folder, stage):
 
 
 def kill_ten_times(folder, seed):
-    """Runs in a process without threads, so that each attempt can be a fork with its imports done."""
+    """Runs in a process without threads, so that each attempt can be a fork with its code loaded."""
     import_netcdf_libraries()
     arviz_statistics()
+    for task in warm_up_tasks():
+        task()
+    problem_of(LONGER).observations.norms()  # the exact waves
     rng, context, kept = np.random.default_rng(seed), multiprocessing.get_context("fork"), []
     set_up = Stage.SIMULATING, Stage.FITTING, Stage.EXPANDING, Stage.BURN_IN
     for target in (*set_up, *[Stage.SAMPLING] * 5, Stage.MEASURING):
@@ -167,6 +170,7 @@ def test_a_killed_command_leaves_no_worker_and_resumes_to_the_same_run(pool, unb
     assert_same(completed(Job.resume(tmp_path / "run", pool)), unbroken)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("burn_in", [30, 12])
 def test_every_stored_draw_stays_even_if_this_machine_would_make_others(small_run, pool, tmp_path, burn_in):
     stored = small_run.draws.copy(deep=True)

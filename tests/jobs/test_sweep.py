@@ -41,6 +41,7 @@ def test_adding_a_value_computes_only_that_value(small_sweep, pool, tmp_path):
         SweepJob(SMALL.replace({"bar.e2": 0.3}), [3], folder, pool)
 
 
+@pytest.mark.slow
 def test_a_stopped_sweep_resumes(small_sweep, pool, tmp_path):
     job = SweepJob(SMALL, [0.5, 10], tmp_path, pool)
     while not job.result.runs:

@@ -85,7 +85,7 @@ def test_packets_from_one_simulation_are_those_of_one_each(material):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(10, 26), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(26, 41))]
+    "seed", [*range(10, 16), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(16, 41))]
 )
 def test_any_bar_matches_the_transfer_matrix_solution(seed):
     rng = np.random.default_rng(seed)

@@ -57,7 +57,9 @@ def score(target, levels, base, draws=1500):
     return worst_z_score(np.array(chains), marginals, covariance)
 
 
-@pytest.mark.parametrize(("levels", "base"), [(2, "random_walk"), (3, "demetropolisz")])
+@pytest.mark.parametrize(
+    ("levels", "base"), [(2, "random_walk"), pytest.param(3, "demetropolisz", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("target", TARGETS)
 def test_recovers_the_finest_density(target, levels, base):
     assert score(target, levels, base) < Z_LIMIT

@@ -9,7 +9,6 @@ import enor
 from tests.references.monte_carlo import FEWEST_EFFECTIVE_DRAWS, Z_LIMIT
 from tests.references.other_models import MODELS
 
-CHEAP = ("consolidation",)
 # From `reference(100_000)`, which takes a minute: this posterior has a long, thin tail.
 GROUNDWATER = np.array([
     [0.756, -0.360, 0.925, -0.582, 0.205, 0.409],
@@ -18,9 +17,8 @@ GROUNDWATER = np.array([
 ])  # fmt: skip
 
 
-@pytest.mark.parametrize(
-    "name", [name if name in CHEAP else pytest.param(name, marks=pytest.mark.slow) for name in MODELS]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MODELS)
 def test_means_and_spreads_match_a_long_reference(name):
     problem = MODELS[name]
     *coarse, fine = map(problem.pymc_model, problem.resolutions)

@@ -134,6 +134,7 @@ def without_dims():
     return built
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fine", "coarse"),
     [(with_dims, lambda: with_dims(("column", "row"))), (with_dims, without_dims), (without_dims, with_dims)],

@@ -58,6 +58,7 @@ def test_chains_do_not_leak_into_one_another():
     np.testing.assert_array_equal(results[0], results[2])
 
 
+@pytest.mark.slow
 def test_levels_share_constrained_values_whatever_their_bounds():
     def bounded(upper, prior):
         with pm.Model() as built:

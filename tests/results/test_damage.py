@@ -186,6 +186,7 @@ def test_an_older_run_gets_the_checks_that_it_allows(tmp_path):
         assert f"{name} does not agree" in refusal(lambda run: shutil.copy(STORED / "format-6" / name, run))  # noqa: B023
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["today's", "older"])
 def test_no_moment_of_a_resume_looks_like_damage(source, small_run, pool, tmp_path, monkeypatch):
     """What a kill or a full disk leaves is what there is between two writes, which is also what a page sees."""

@@ -24,12 +24,12 @@ CLEAN = Waves(dispersion=0.25, wavelengths=8, noise=0.005)
 
 
 @pytest.fixture(scope="module")
-def verdict_of(finish):
+def verdict_of(sample):
     known = {}
 
     def verdict(settings):
         if settings not in known:
-            known[settings] = trust_if_converged(finish(settings))
+            known[settings] = trust_if_converged(sample(settings))
         return known[settings]
 
     return verdict

@@ -78,7 +78,16 @@ def test_a_stored_sweep_opens():
         enor.load_sweep(LOSSY)
 
 
-@pytest.mark.parametrize("folder", [*OF_BARS, RECORD, LOSSY, SENSORS, WITH_CHECKSUMS])
+@pytest.mark.parametrize(
+    "folder",
+    [
+        OF_BARS[-1],
+        *(
+            pytest.param(each, marks=pytest.mark.slow)
+            for each in (*OF_BARS[:-1], RECORD, LOSSY, SENSORS, WITH_CHECKSUMS)
+        ),
+    ],
+)
 def test_a_stored_run_can_be_extended(folder, pool, tmp_path):
     before = enor.load_run(folder).draws["posterior"]["ln_sigma_gp"]
     job = Job.resume(shutil.copytree(folder, tmp_path / "run"), pool, draws=30)

@@ -51,7 +51,7 @@ class DrivenSolver:
         """Return u at ascending `steps`, shape (steps, loads, interior nodes). With damping the right end rests."""
         if operator.damping is None:
             return np.array([self.solve(operator, int(step)) for step in steps])
-        packing = Packing(self._grid, len(self._collar), 1, np.float32)
+        packing = self._packing()
         (packed,) = packing.operators([operator], self._grid.dt**2)
         (damping,) = packing.damping([operator])
         peak, collars = self._collars_in_lanes
@@ -67,12 +67,17 @@ class DrivenSolver:
             groups.append(u)
         return peak * np.concatenate(groups, axis=-1).swapaxes(1, 2)
 
+    def _packing(self) -> Packing:
+        """Return a new one each time, since it has scratch memory and threads may share this solver."""
+        loads = len(self._collar)
+        return Packing(self._grid, loads, 1, np.float32, narrow_tile(loads))
+
     @cached_property
     def _collars_in_lanes(self) -> tuple[float, Array]:
         """The left collar's peak, and the collar over that."""
         left = self._collar[..., : self._grid.bonds]
         peak = float(np.abs(left).max()) or 1.0
-        return peak, Packing(self._grid, len(left), 1, np.float32).into_lanes(left / peak, self._grid.bonds)
+        return peak, self._packing().into_lanes(left / peak, self._grid.bonds)
 
     def solve_many(self, operator: Operator, step: int, faint: float = 1e-7) -> Array:
         """Do as `solve` does, in float32 with the loads as vector lanes where that can be.
@@ -82,7 +87,7 @@ class DrivenSolver:
         if operator.damping is not None or self._drives_right:
             return self.solve(operator, step)
         bound, series = self._series_for(operator, step)
-        packing = Packing(self._grid, len(series), 1, np.float32, narrow_tile(len(series)))
+        packing = self._packing()
         (packed,) = packing.operators([operator], -4 / bound)
         peaks = np.abs(series).max(axis=(1, 2), keepdims=True, initial=_NEGLIGIBLE)
         collars = packing.into_lanes(-bound / 4 / peaks * series[..., : self._grid.bonds], self._grid.bonds)

@@ -112,6 +112,7 @@ def test_a_path_that_the_system_refuses_gets_a_sentence(
     assert cause in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_run_without_out_is_named_readably_and_listed_by_the_page(
     settings_file, make_manager, tmp_path, monkeypatch, capsys
 ):

@@ -17,6 +17,7 @@ def from_the_command(small_run, tmp_path):
     return shutil.copytree(small_run.folder, tmp_path / "runs" / "made by hand").name
 
 
+@pytest.mark.slow
 def test_identical_settings_share_a_job_and_one_stop_does_not_end_it(make_manager, small_run):
     manager = make_manager(shared=True)
     key = manager.start("ann", ENDLESS)

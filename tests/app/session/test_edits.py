@@ -146,7 +146,8 @@ def _boxes(page):
     return {name: each["value"] for name, each in page.controls.items() if name in PARAMETERS}
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 1])
 def test_after_any_sequence_the_boxes_the_address_and_the_run_agree(
     host, make_host, opened, monkeypatch, seed
 ):

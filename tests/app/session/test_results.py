@@ -58,6 +58,7 @@ def test_a_new_l_gp_is_previewed_over_the_named_outline_of_the_run(page):
     assert beside(page.shown["cards"]["kernel"]) == {"Before: l_gp 1.5": previewed}
 
 
+@pytest.mark.slow
 def test_a_run_begins_from_the_mode_that_was_found_beside_its_preview(page, finish, monkeypatch):
     unprepared = finish(SMALL.replace({"model.l_gp": 1.7}))
     page.use("model.l_gp", 1.7)

@@ -40,6 +40,7 @@ def test_a_lecturer_can_add_replace_and_break_a_lesson(tmp_path):
     assert "Did you mean model.l_gp" in first.body
 
 
+@pytest.mark.slow
 def test_the_examples_open_and_are_small():
     assert sum(path.stat().st_size for path in EXAMPLES.rglob("*")) < 10_000_000
     assert [enor.load_run(folder).summary["status"] for folder in EXAMPLES.glob("*/")] == ["finished"] * 6

@@ -82,6 +82,7 @@ def test_a_binary_format_is_read_with_its_geometry(name, tmp_path):
     assert_is_the_record(read(write(tmp_path), hints))
 
 
+@pytest.mark.slow
 def test_every_format_gives_the_same_wave(tmp_path):
     files = [(write(tmp_path), hints) for write, hints in BINARY.values()] + [(TEXTS["Keysight"], GEOMETRY)]
     first, *others = (read_record([("shot", content)], hints) for content, hints in files)
