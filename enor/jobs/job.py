@@ -110,6 +110,10 @@ class Job:
     def set_paused(self, paused: bool) -> None:
         self._tasks.set_paused(paused)
 
+    def update_every(self, seconds: float) -> None:
+        """Bring `result` up to date no more often. Live plots need it often, which takes time from the workers."""
+        self._recorder.update_every(seconds)
+
     def stop(self) -> None:
         self._tasks.close()
 

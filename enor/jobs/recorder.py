@@ -32,14 +32,14 @@ class _Throttle:
     _LARGEST_SHARE_OF_TIME = 0.04  # for all runs together
 
     def __init__(self, seconds: float, action: Callable[[], None], least_cost: float = 0.0) -> None:
-        self._seconds, self._action, self._least_cost = seconds, action, least_cost
+        self.seconds, self._action, self._least_cost = seconds, action, least_cost
         self._last, self._cost = -math.inf, least_cost
 
     def put_off(self) -> None:
         self._last = time.monotonic()
 
     def run(self, force: bool, runs: int) -> None:
-        interval = max(self._seconds, self._cost * runs / self._LARGEST_SHARE_OF_TIME)
+        interval = max(self.seconds, self._cost * runs / self._LARGEST_SHARE_OF_TIME)
         if force or time.monotonic() >= self._last + interval:
             began = time.thread_time()
             self._action()
@@ -84,6 +84,10 @@ class Recorder:
         if state.stage not in CHAIN_STAGES:
             self._saving.put_off()  # there are no new draws to lose yet
         self._publish("running", None, force, save)
+
+    def update_every(self, seconds: float) -> None:
+        for update in self._updates:
+            update.seconds = seconds
 
     def judge(self, state: State) -> None:
         """Judge the chains and the forecasts while the workers still measure, and save the draws."""

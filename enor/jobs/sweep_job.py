@@ -54,6 +54,7 @@ class SweepJob:
         self._jobs: dict[float, Job] = {}
         self._stopping, self._ended, self.paused = False, threading.Event(), False
         self._seconds: list[float] = []
+        self._update_seconds: float | None = None
         threading.Thread(target=self._work, daemon=True, name="enor-sweep").start()
 
     @property
@@ -88,6 +89,9 @@ class SweepJob:
 
     def set_paused(self, paused: bool) -> None:
         self.paused = paused
+
+    def update_every(self, seconds: float) -> None:
+        self._update_seconds = seconds
 
     def stop(self) -> None:
         self._stopping = True
@@ -160,6 +164,8 @@ class SweepJob:
             time.sleep(0.05)
             for l_gp, job in list(self._jobs.items()):
                 job.set_paused(self.paused)
+                if self._update_seconds:
+                    job.update_every(self._update_seconds)
                 if not job.active:
                     self._collect(l_gp, job)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtri
@@ -19,7 +20,6 @@ from enor.prediction.group_velocity import (
     central_kernel,
     ray_group_velocity,
 )
-from enor.prediction.held_back import HeldBack
 from enor.prediction.loss_curves import realisation_curves
 from enor.prediction.packets import PacketSet
 from enor.prediction.small_errors import with_small_errors
@@ -29,6 +29,9 @@ from enor.support.arrays import Array
 from enor.support.caching import cached
 from enor.support.seeds import Stream, generator
 from enor.text.scales import Scales
+
+if TYPE_CHECKING:  # it imports xarray, which a worker needs only for a record
+    from enor.prediction.held_back import HeldBack
 
 # Named curves; one is None where the realisation is unstable on the bar that it needs.
 Member = dict[str, Array | None]
@@ -53,7 +56,7 @@ class PredictionOptions:
     small_errors: SimulatedObservations | None = None  # the loads that size them, if packets get them
     packets: PacketSet | None = None
     track: Track | None = None
-    held_back: HeldBack | None = None
+    held_back: "HeldBack | None" = None
     stratified: bool = False  # whether the members' ξ are a Latin hypercube, which steadies a small ensemble
     learnt_band: tuple[float, float] | None = None  # the ω between which a lossy bar's model holds
     first_stop: int | None = None  # the fewest draws a chain, if the chains stop on converging
@@ -197,7 +200,7 @@ class Predictor:
         return drift.elsewhere(index).applied(alone) if draw.values else alone
 
     def _held_back(
-        self, held_back: HeldBack, operator: Operator, draw: Parameters, index: int
+        self, held_back: "HeldBack", operator: Operator, draw: Parameters, index: int
     ) -> Array | None:
         if not operator.is_stable:
             return None

@@ -10,6 +10,7 @@ from enor.settings import Settings, cautions
 from enor.text import wording
 
 _EXIT_CODES = {"finished": 0, "failed": 1, "stopped": 130}
+UPDATE_SECONDS = 3.0  # a terminal shows no plots
 
 
 def warn(settings: Settings) -> None:
@@ -35,6 +36,7 @@ def follow_each(parts: Sequence[tuple[str, Callable[[], AnyJob]]]) -> int:
 def _follow_until_ended(job: AnyJob, prefix: str = "") -> None:
     # A shutdown sends SIGTERM, which should end a run as tidily as Ctrl-C.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    job.update_every(UPDATE_SECONDS)
     try:
         follow(job, prefix, log=True)
     except KeyboardInterrupt:

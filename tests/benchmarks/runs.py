@@ -14,10 +14,12 @@ import psutil
 import enor
 from enor import Settings
 from enor.algorithm import run_algorithm
-from enor.execution import WorkerPool
+from enor.execution import WorkerPool, map_here
 from enor.inference.diagnostics import arviz_statistics
 from enor.jobs import Job, Stage
+from enor.previews import levels_of
 from enor.settings.translation import plan_for
+from enor_app.cli.terminal import UPDATE_SECONDS
 from tests.benchmarks.measuring import baseline, ratio, row, seconds
 from tests.references.records import lattice
 from tests.references.sensors import gauges, pulse, soil
@@ -113,6 +115,7 @@ def _sampling_seconds(workers, in_a_job):
         if in_a_job:
             tasks.close()
             job = Job.start(settings, Path(folder), pool)
+            job.update_every(UPDATE_SECONDS)
             stages = (job.progress.stage for _ in iter(lambda: job.wait(0.05), True))
         else:
             stages = (state.stage for state in run_algorithm(plan_for(settings), tasks))
@@ -122,11 +125,26 @@ def _sampling_seconds(workers, in_a_job):
 
 def two_workers():
     arviz_statistics()
-    for what, in_a_job in (("alone", False), ("with live results and saves", True)):
-        rounds = np.array([[_sampling_seconds(workers, in_a_job) for workers in (1, 2)] for _ in range(3)])
+    for what, in_a_job in (("alone", False), ("as the command does it", True)):
+        rounds = np.array([[_sampling_seconds(workers, in_a_job) for workers in (1, 2)] for _ in range(2)])
         (one, _), (two, own) = rounds.min(axis=0)
         note = f"the command itself takes {own / two:.0%} of a core"
         yield row(f"two workers against one, while sampling, {what}", one / two, "{:.2f}×", note)
+    yield row(
+        "the same for bare evaluations, which is the most that these cores give", _two_cores(), "{:.2f}×"
+    )
+
+
+def _two_cores():
+    fine = levels_of(Settings()).fine
+    with WorkerPool(2) as pool, pool.queue() as tasks:
+
+        def evaluate(at_once):
+            for batch in [tasks.submit(map_here, fine, [fine.prior.start] * 40) for _ in range(at_once)]:
+                batch.result()
+
+        evaluate(2)
+        return 2 * ratio(lambda: seconds(lambda: evaluate(1)), lambda: seconds(lambda: evaluate(2)), 5)
 
 
 def inference():
