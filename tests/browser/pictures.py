@@ -39,7 +39,7 @@ def follow_tutorial(page):
     page.page.get_by_role("button", name=re.compile("^Use ")).click()
     page.tab("Overview")
     page.button("Run").click()
-    expect(page.text("Trust: ")).to_be_visible()
+    expect(page.status).to_have_text("Converged")
     take(page, "verdict")
 
     page.tab("Waves")
