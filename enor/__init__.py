@@ -61,7 +61,7 @@ def __getattr__(name: str) -> Any:
     with _importing:  # threads that import at once can each get half a module
         value = getattr(import_module(_HOMES[name]), name)
         if _HOMES[name] in ("enor.api", "enor.results"):
-            import_module("enor.results.folder").import_netcdf_libraries()
+            import_module("enor.results.netcdf").import_netcdf_libraries()
     return value
 
 

@@ -8,7 +8,8 @@ from typing import Any
 from tornado.websocket import WebSocketClosedError
 
 from enor.errors import EnorError
-from enor.results import arviz_statistics, folder
+from enor.results import arviz_statistics
+from enor.results.netcdf import import_netcdf_libraries
 from enor_app.server.host import current_host
 from enor_app.server.one_process import require_one_process
 from enor_app.server.options import ServerOptions
@@ -27,7 +28,7 @@ def on_server_loaded(server_context: Any) -> None:
     # Imported here, so that the first visitor does not wait for them and no threads race to import them.
     from enor_app.connection import draw_first_screen
 
-    folder.import_netcdf_libraries()
+    import_netcdf_libraries()
     arviz_statistics()
     draw_first_screen(current_host())
     gc.freeze()  # Panel collects garbage after closing a page, which then need not go through the libraries

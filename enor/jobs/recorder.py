@@ -20,6 +20,7 @@ from enor.prediction.jackknife import with_shifts
 from enor.prediction.predictor import Member
 from enor.problem import Problem
 from enor.results import folder
+from enor.results.netcdf import netcdf_bytes
 from enor.results.run import Run, write_results
 from enor.results.summary import diagnostics_of, posterior_figures, prediction_figures
 from enor.results.trust import trust_figures
@@ -158,9 +159,9 @@ class Recorder:
         """Encode on a worker if there are other runs, since here it would hold up their tasks, and every page."""
         if self._tasks.is_local and self._tasks.other_queues:
             with contextlib.suppress(Stopped):
-                content: bytes = self._tasks.call(folder.netcdf_bytes, data)
+                content: bytes = self._tasks.call(netcdf_bytes, data)
                 return content
-        return folder.netcdf_bytes(data)
+        return netcdf_bytes(data)
 
     def _update_draws(self) -> None:
         _, _, trace, levels = self._state

@@ -16,6 +16,7 @@ from enor.inference.diagnostics import arviz_statistics
 from enor.jobs.job import Job, require_sound_draws, start_or_resume
 from enor.jobs.progress import Progress
 from enor.results import folder as files
+from enor.results.netcdf import import_netcdf_libraries
 from enor.results.run import Run
 from enor.results.stored_truth import WRONG_TRUTH
 from enor.results.sweep import (
@@ -152,7 +153,7 @@ class SweepJob:
         waiting = [value for value in coarse_to_fine(self.result.values) if value not in self.result.runs]
         at_once = max(1, self._pool.workers // self.settings["sampler.chains"])
         if at_once > 1:
-            files.import_netcdf_libraries()
+            import_netcdf_libraries()
             arviz_statistics()
         while (waiting or self._jobs) and not self._stopping:
             while waiting and self._sampling_jobs() < at_once and len(self._jobs) <= at_once:

@@ -19,6 +19,7 @@ from enor.errors import RunFolderError, SettingsError
 from enor.inference.draws import draw_count
 from enor.results import folder as files
 from enor.results.folder import POSTERIOR, PREDICTIONS, RECORD, SETTINGS, SUMMARY
+from enor.results.netcdf import dataset_in, tree_in
 from enor.settings import Settings, differences, read_changes
 from enor.settings.inputs import found_from
 from enor.support.checksums import sha256, verified_checksum
@@ -285,8 +286,7 @@ def _summary_bytes(folder: Path) -> bytes | None:
 
 
 def _draws_in(content: bytes, has_checksum: bool) -> xr.DataTree:
-    with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as opened:
-        draws = opened.load()
+    draws = tree_in(content)
     about = draws["constant_data"].attrs
     if not isinstance(about["settings"], str) or ("format_version" in about and not has_checksum):
         raise ValueError
@@ -297,7 +297,7 @@ def _draws_in(content: bytes, has_checksum: bool) -> xr.DataTree:
 
 
 def _predictions_in(content: bytes) -> xr.Dataset:
-    predictions = xr.load_dataset(io.BytesIO(content), engine="h5netcdf")
+    predictions = dataset_in(content)
     if not predictions.data_vars:
         raise ValueError
     return predictions

@@ -1,15 +1,12 @@
 """The files of a run folder. Each is replaced whole, so a reader never sees half of one."""
 
 import contextlib
-import io
 import json
 import os
 import time
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
 from filelock import BaseFileLock, Timeout
 
 from enor.data.records import RECORD_FILE, Record
@@ -26,7 +23,6 @@ FORMER_SETTINGS = "former settings.toml"  # listed beside the new ones, while a 
 _LOCK = ".lock"
 _CHECKSUMS, _FIRST_WITH_CHECKSUMS = "checksums", 8
 _PAUSES_FOR_READERS = (0.02, 0.1, 0.3, 1, 2)  # seconds
-_COMPRESS_ABOVE = 5000  # values
 _NEEDED = {"status": str, "seconds": int | float, "converged": bool, "draws": int}
 
 
@@ -116,15 +112,6 @@ def require_new_file(path: Path) -> None:
         raise RunFolderError(f"{path} already exists. Choose a new name.")
 
 
-def netcdf_bytes(data: xr.Dataset | xr.DataTree) -> bytes:
-    """Build a netCDF file in memory, since HDF5 does not recover from a write that fails."""
-    encoding: dict[Any, Any] = {}
-    if isinstance(data, xr.Dataset):
-        large = [name for name, values in data.data_vars.items() if values.size > _COMPRESS_ABOVE]
-        encoding = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in large}
-    return bytes(data.to_netcdf(engine="h5netcdf", encoding=encoding))
-
-
 def write_json(path: Path, content: Any) -> None:
     write_whole(path, json.dumps(content, indent=2, allow_nan=False).encode() + b"\n")
 
@@ -204,10 +191,3 @@ def _replace(new: Path, path: Path) -> None:
             return
         time.sleep(pause)
     new.replace(path)
-
-
-@cache
-def import_netcdf_libraries() -> None:
-    """Call before several threads use xarray: two that begin to import Dask at once can get half of it."""
-    written = netcdf_bytes(xr.Dataset({"y": ("x", [0.0])}, {"x": [0.0]}))
-    xr.load_dataset(io.BytesIO(written), engine="h5netcdf")

@@ -17,6 +17,7 @@ from enor.results.checking import CheckedRun, check_run
 from enor.results.display import run_html
 from enor.results.exports import export_tables
 from enor.results.lammps import lammps_files
+from enor.results.netcdf import netcdf_bytes
 from enor.results.own_drive import Places, as_drive, waves_in_units
 from enor.results.stored_truth import with_truth_checked
 from enor.results.storing import settings_digest, write_result, write_summary
@@ -323,7 +324,7 @@ def _kept_draws(run: Run) -> xr.DataTree:
 
 
 def write_results(
-    run: Run, written: Run | None = None, encode: Callable[[Any], bytes] = files.netcdf_bytes
+    run: Run, written: Run | None = None, encode: Callable[[Any], bytes] = netcdf_bytes
 ) -> None:
     """Write what differs from `written`, if the run has a folder. The summary vouches for the rest, so is last."""
     if run.folder is None:

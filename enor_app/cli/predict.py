@@ -46,7 +46,8 @@ def add_to(commands: Any) -> None:
 def execute(options: argparse.Namespace) -> int:
     from enor.execution import WorkerPool
     from enor.results import as_drive, prediction_for, waves_as_csv
-    from enor.results.folder import netcdf_bytes, require_new_file, write_whole
+    from enor.results.folder import require_new_file, write_whole
+    from enor.results.netcdf import netcdf_bytes
 
     require_new_file(options.out)
     run = one_run(options.folder)

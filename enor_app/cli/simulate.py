@@ -28,7 +28,8 @@ def add_to(commands: Any) -> None:
 def execute(options: argparse.Namespace) -> int:
     settings = _settings(options)
     from enor.previews import simulation
-    from enor.results.folder import netcdf_bytes, require_new_file, write_whole
+    from enor.results.folder import require_new_file, write_whole
+    from enor.results.netcdf import netcdf_bytes
 
     require_new_file(options.out)
     data = simulation(settings, options.load, options.until)

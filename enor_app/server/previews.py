@@ -17,7 +17,8 @@ from enor.errors import EnorError
 from enor.execution import Mapper
 from enor.previews import has_quick_preview, previewed
 from enor.results import PAPER_DIVISORS, RECIPE, Preview, previews_of
-from enor.results.folder import netcdf_bytes, write_whole
+from enor.results.folder import write_whole
+from enor.results.netcdf import dataset_in, netcdf_bytes
 from enor.settings import Settings
 from enor_app.server.caching import cached_with_settings
 
@@ -91,7 +92,7 @@ def stored_previews() -> dict[Settings, Preview]:
     previews = {}
     for path in STORED.glob("*.nc"):
         try:
-            stack = xr.load_dataset(path, engine="h5netcdf")
+            stack = dataset_in(path.read_bytes())
             for number, (text, summary) in enumerate(json.loads(stack.attrs.pop("previews"))):
                 settings = Settings(tomllib.loads(text))
                 previews[settings] = Preview(settings, summary, stack.isel(preview=number))

@@ -17,8 +17,8 @@ from enor.results.folder import (
     SUMMARY,
     SWEEP_PLAN,
     SWEEP_TABLE,
-    netcdf_bytes,
 )
+from enor.results.netcdf import netcdf_bytes
 from enor.settings import Settings, applies, departures_from, packed_settings, specimen_of
 from enor_app.reporting.file_names import file_name
 from enor_app.reporting.report import report_html

@@ -18,7 +18,7 @@ import enor
 from enor.execution import WorkerPool, processes
 from enor.jobs import Job, Stage, finished_run, recorder, start_or_resume, warm_up_tasks
 from enor.results import arviz_statistics, check_run
-from enor.results.folder import import_netcdf_libraries
+from enor.results.netcdf import import_netcdf_libraries
 from tests.references.problems import SMALL, problem_of
 
 LONGER = SMALL.replace({"sampler.draws": 400})

@@ -8,7 +8,7 @@ import pytest
 FIRST_VISIT = """
 import sys
 from unittest.mock import Mock
-from enor.results.folder import netcdf_bytes
+from enor.results.netcdf import netcdf_bytes
 from enor_app import app_hooks
 from enor_app.server.host import current_host
 from tests.app.open_page import OpenPage
