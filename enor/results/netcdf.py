@@ -61,7 +61,7 @@ def _is_plain(dataset: xr.Dataset) -> bool:
             return False
         if name in dataset.dims and variable.dims != (name,):
             return False
-    owners = dataset, *dataset.variables.values()
+    owners: list[xr.Dataset | xr.Variable] = [dataset, *dataset.variables.values()]
     values = [value for owner in owners for value in owner.attrs.values()]
     return all(isinstance(each, str | int | float | np.number) and type(each) is not bool for each in values)
 
