@@ -10,8 +10,10 @@ import enor
 from enor.data.records.reading import example_records
 from enor.jobs import Job
 from enor.plots import chart_of
+from enor.results.verdicts import qualified_trust
 from enor_app.reporting.report import report_html
-from tests.references.sensor_runs import against_truth, settings_for
+from tests.references.made_records import Waves
+from tests.references.sensor_runs import against_truth, group_velocity_error, settings_for
 from tests.references.sensors import any_record, beam, gauges, pulse, soil, viscoelastic
 from tests.references.verdicts import trust_if_converged
 
@@ -44,6 +46,13 @@ def test_the_example_is_learnt_with_its_loss(run):
     assert curve["loss_error"].median() < 0.25
     verdict = trust_if_converged(run)
     assert (verdict["trust"], verdict["trust_speeds"]) == ("good", "good")
+
+
+def test_a_good_verdict_leaves_out_the_frequencies_whose_group_velocity_is_wrong(run):
+    verdict = run.summary | trust_if_converged(run)
+    assert group_velocity_error(run, example_rod, run.settings["data.record"].band) > 0.1
+    assert group_velocity_error(run, example_rod, verdict["trust_band"]) < 0.05
+    assert qualified_trust(verdict).headline == "Trust: good, but not at all frequencies"
 
 
 def test_a_drive_travels_and_fades_as_in_the_true_rod(run):
@@ -102,3 +111,25 @@ def test_two_equally_strong_modes_are_not_good(finish):
     verdict = trust_if_converged(finish(settings_for(u, SHORT | {"data.source": "0m"})))
     assert "good" not in (verdict["trust"], verdict["trust_speeds"])
     assert "second wave" in verdict["trust_speeds_reason"]
+
+
+@pytest.mark.slow
+def test_spreading_from_an_unknown_place_is_not_good_until_the_source_is_given(finish):
+    # The positions count from the first sensor, so they do not tell where the source is.
+    u = gauges(0.1 + 0.05 * np.arange(24), ROD, pulse(0, 7e3, 3e-4), 2e-6, 2000, spreading=0.5)
+    u = u.assign_coords(x=u["x"].copy(data=u["x"].values - 0.1))
+    before = trust_if_converged(finish(settings_for(u, SHORT)))
+    assert before["trust"] == "doubtful"
+    assert "set data.source" in before["trust_reason"]
+    assert "attenuation is not determined" in before["trust_speeds_reason"]
+    after = finish(settings_for(u, SHORT | {"data.source": "-0.1m"}))
+    assert trust_if_converged(after)["trust"] == "good"
+    assert against_truth(after, ROD)["loss_error"].median() < 0.25
+
+
+@pytest.mark.slow
+def test_a_noisy_burst_whose_group_velocity_is_mostly_unsure_is_not_good(finish):
+    waves = Waves("beam", 39, 27, wavelengths=6.6, dispersion=0.32, bandwidth=0.16, echo=0.87, noise=0.07)
+    verdict = trust_if_converged(finish(settings_for(waves.known().record, SHORT)))
+    assert (verdict["trust"], verdict["trust_speeds"]) == ("doubtful", "good")
+    assert "group velocity may be over 5% off" in verdict["trust_reason"]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from enor.inference.diagnostics import ESS_NEEDED, R_HAT_LIMIT
 from enor.results.stored_truth import WRONG_TRUTH
-from enor.results.trust.bars import HOLDS_IN_PART
+from enor.results.trust.judgement import HOLDS_IN_PART
 from enor.results.trust.remedies import has_field, named
 from enor.settings import Settings, applies
 

@@ -34,3 +34,12 @@ def against_truth(run, wavenumber):
             "loss_error": np.abs(loss["mean"] / k.imag - 1),
         }
     )
+
+
+def group_velocity_error(run, wavenumber, band):
+    """Return the worst relative error of the mean, within a band in the model's units."""
+    scales, learnt = run.settings["data.record"].scales, run.predictions["group_velocity_mean"]
+    learnt = learnt.sel(omega=slice(*band))
+    omega = learnt["omega"].values / scales.time
+    slowness = (wavenumber(1.000001 * omega) - wavenumber(omega)).real / (1e-6 * omega)
+    return np.abs(learnt.values * scales.factor(1, -1) * slowness - 1).max()

@@ -15,6 +15,7 @@ class Outcome(NamedTuple):
     kind: str
     is_good: bool
     speed_error: float
+    speed_error_anywhere: float  # in the whole band, also where the verdict does not hold
     coverage: float  # the least, of the run's own tests and of the new waves
     is_blunt: bool  # whether a new wave is forecast badly though it could be forecast well
 
@@ -25,15 +26,17 @@ class Outcome(NamedTuple):
 
 def outcome(case, run, scores):
     verdict, data = trust_if_converged(run), run.predictions
-    low, high = whole_band(run)
-    # Where a disordered bar's waves cannot be forecast, the verdict says so, and vouches for no speed.
-    if verdict["trust"] == "good" and case.waves is None:
-        low, high = verdict["trust_band"]
-    omega = data["omega"].values
-    errors = velocity_errors(case, run)[(low <= omega) & (omega <= high)]
+    is_good, omega, errors = verdict["trust"] == "good", data["omega"].values, velocity_errors(case, run)
+
+    def worst_within(low, high):
+        return np.nanmax(errors[(low <= omega) & (omega <= high)], initial=0)
+
+    anywhere = worst_within(*whole_band(run))
+    # A verdict names the frequencies for which it holds, and vouches for no speed beyond them.
+    error = worst_within(*verdict["trust_band"]) if is_good else anywhere
     coverage = min(_own_coverage(case, data), *(score.coverage for score in scores))
     is_blunt = case.kind in ("record", "laminate") and np.mean([score.crps for score in scores]) > _CRPS
-    return Outcome(case.kind, verdict["trust"] == "good", np.nanmax(errors, initial=0), coverage, is_blunt)
+    return Outcome(case.kind, is_good, error, anywhere, coverage, is_blunt)
 
 
 def _own_coverage(case, data):
@@ -46,7 +49,8 @@ def _own_coverage(case, data):
 
 
 def rows(outcomes):
-    yield ["kind", "cases", "`good`", "`good`, but wrong", "right", "right, and `good`", "right, but blunt"]
+    good = ["`good`", "`good`, but wrong", "`good`, but off beyond `trust_band`"]
+    yield ["kind", "cases", *good, "right", "right, and `good`", "right, but blunt"]
     for kind in (*COUNTS, "all"):
         own = [each for each in outcomes if kind in (each.kind, "all")]
         right = [each for each in own if each.is_right]
@@ -54,6 +58,7 @@ def rows(outcomes):
             len(own),
             sum(each.is_good for each in own),
             sum(each.is_good and not each.is_right for each in own),
+            sum(each.is_good and each.speed_error_anywhere > _SPEED_ERROR for each in right),
             len(right),
             sum(each.is_good for each in right),
             sum(each.is_blunt and not each.is_good for each in right),

@@ -9,6 +9,7 @@ from enor.prediction.ideal import TEST_BARS
 from enor.results.trust import remedies
 from enor.results.trust.judgement import (
     ENOUGH_COVERAGE,
+    HOLDS_IN_PART,
     NEARLY_EXACT,
     SKILFUL,
     USELESS,
@@ -29,8 +30,6 @@ from enor.text.scales import Scales
 _NEAR_IDEAL, _FAR_FROM_IDEAL = 1.3, 1.6  # multiples of the ideal forecaster's CRPS
 _SPEED_ERROR = 0.05
 _MOST_OF_THE_BAND = 0.7  # of the band stop
-
-HOLDS_IN_PART = "This holds only"  # how the reason opens if some packets cannot be forecast
 
 
 class _Packet(NamedTuple):

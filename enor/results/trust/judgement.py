@@ -17,6 +17,8 @@ NEARLY_EXACT = 0.1  # a relative CRPS at which no band, however narrow, makes a 
 ENOUGH_COVERAGE, HALF_COVERED = 0.8, 0.5
 _FEW_UNSTABLE, _MANY_UNSTABLE = 0.02, 0.2
 
+HOLDS_IN_PART = "This holds only"  # how the reason opens if `good` leaves out some frequencies
+
 
 class Fault(NamedTuple):
     grade: Grade

@@ -1,11 +1,15 @@
 """The verdicts on a record from sensors: on the held-back traces, and on the speeds alone."""
 
 import numpy as np
+import scipy  # which imports its slow parts when they are first used
 import xarray as xr
 
+from enor.data.records.sensors.choices import MANY_SENSORS
+from enor.data.records.sensors.curves import Curves
 from enor.data.records.sensors.record import SensorRecord
 from enor.results.trust.judgement import (
     ENOUGH_COVERAGE,
+    HOLDS_IN_PART,
     SKILFUL,
     USELESS,
     Fault,
@@ -25,6 +29,8 @@ _UNEXPLAINED, _SECOND_WAVE, _ODDNESS = (0.3, 0.65), (0.25, 0.65), (0.3, 0.5)
 _HALVES_DIFFER, _HALF_WIDTH, _MISSES = (0.035, 0.15), (0.05, 0.15), (0.025, 0.1)
 _SHIFT = 3  # the most phase that a second wave adds along the line, for each unit of its relative amplitude
 _UNSURE_LOSS = 0.25  # sd of ln attenuation
+_GROUP_ERROR, _SDS = 0.05, 2.5
+_LEAST_BEND, _BY_CHANCE = 0.02, 0.001  # the rms of a parabola through the ln gains; and its p-value
 
 
 def judge_sensors(settings: Settings, predictions: xr.Dataset) -> tuple[Judgement, Judgement]:
@@ -121,14 +127,52 @@ def _judge_traces(record: SensorRecord, predictions: xr.Dataset, speeds: Judgeme
         faults.append(
             Fault("doubtful", f"{score}. With under five sensors, none can be spared to test a forecast.")
         )
+    if _gains_bend(record):
+        words = "The waves' size changes along the line as no loss explains."
+        remedy = "If they spread from a point, set data.source."
+        faults.append(Fault("doubtful", f"{score}, but new waves may not be. {words} {remedy}"))
     if faults:
         return Judgement(*worst(faults))
-    reason = f"{score}, and the 95% band covers {percent_below(coverage)}. That holds {_from_to(record, record.band)}."
-    return Judgement("good", reason, record.band)
+    return _where_packets_hold(
+        record, predictions, f"{score}, and the 95% band covers {percent_below(coverage)}."
+    )
+
+
+def _where_packets_hold(record: SensorRecord, predictions: xr.Dataset, scores: str) -> Judgement:
+    """Packets travel at the group velocity. It is a slope, so near the band's ends it is far less sure."""
+    smooth, spread = Curves.through(
+        record.spectra, record.k, record.ln_gains, record.gain_sd
+    ).group_velocity()
+    learnt = np.interp(record.omega, predictions["omega"].values, predictions["group_velocity_mean"].values)
+    is_known = np.abs(learnt / smooth - 1) + _SDS * spread <= _GROUP_ERROR
+    band = longest_stretch(record.omega.tolist(), is_known.tolist())
+    unsure = f"the group velocity may be over {_GROUP_ERROR:.0%} off"
+    if band is None or band[0] == band[1]:
+        return Judgement("doubtful", f"{scores} But {unsure}.")
+    if band[1] - band[0] < np.ptp(record.band) / 2:
+        words = f"But in most of the band {unsure}. The forecasts do hold {_from_to(record, band)}."
+        return Judgement("doubtful", f"{scores} {words}", band)
+    if is_known.all():
+        return Judgement("good", f"{scores} That holds {_from_to(record, band)}.", band)
+    return Judgement(
+        "good", f"{HOLDS_IN_PART} {_from_to(record, band)}: beyond that, {unsure}. {scores}", band
+    )
+
+
+def _gains_bend(record: SensorRecord) -> bool:
+    """Loss takes the mean slope of a spreading that was not fitted, and leaves its bend to the gains."""
+    is_live = record.spectra.is_live.any(axis=0)
+    if is_live.sum() < MANY_SENSORS:
+        return False
+    x, gains = record.positions[is_live], record.ln_gains[is_live]
+    line, parabola = (np.polynomial.Polynomial.fit(x, gains, degree)(x) for degree in (1, 2))
+    bend, freedom = np.square(parabola - line).sum(), x.size - 3
+    by_chance = scipy.special.fdtrc(1, freedom, freedom * bend / (np.square(gains - parabola).sum() + 1e-300))
+    return bool(bend > x.size * _LEAST_BEND**2 and by_chance < _BY_CHANCE)
 
 
 def _on_loss(record: SensorRecord) -> str:
-    if record.loss_spread > _UNSURE_LOSS:
+    if record.loss_spread > _UNSURE_LOSS or _gains_bend(record):
         return (
             "The attenuation is not determined: the sensors' gains or the spreading could explain it as well."
         )

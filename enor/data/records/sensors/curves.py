@@ -113,10 +113,20 @@ class Curves:
 
     def spreads(self) -> tuple[Array, Array]:
         """Return the posterior sd of ln slowness and of ln loss at each frequency."""
-        design = block_diag(*self._bases)
-        covariance = np.linalg.inv(2 * self._normal_equations()[0])[: design.shape[1], : design.shape[1]]
-        of_slowness, of_loss = np.sqrt(((design @ covariance) * design).sum(axis=1)).reshape(2, -1)
+        of_slowness, of_loss = self._spread_of(block_diag(*self._bases)).reshape(2, -1)
         return of_slowness, of_loss
+
+    def group_velocity(self) -> tuple[Array, Array]:
+        """Return it at each frequency, and the posterior sd of its logarithm."""
+        omega, k = self.spectra.omega, self.k.real
+        slowness = np.gradient(k, omega, edge_order=2)
+        by_term = np.gradient(k[:, None] * self._bases[0], omega, axis=0, edge_order=2)
+        return 1 / slowness, self._spread_of(by_term / slowness[:, None])
+
+    def _spread_of(self, design: Array) -> Array:
+        """Return the posterior sd of each row's sum over the first terms."""
+        covariance = np.linalg.inv(2 * self._normal_equations()[0])[: design.shape[1], : design.shape[1]]
+        return np.asarray(np.sqrt(((design @ covariance) * design).sum(axis=1)))
 
     @cached_property
     def _prior(self) -> tuple[Array, Array]:

@@ -69,12 +69,9 @@ class SensorSpectra(Observations, SentOnce):
         """The first shot's sensors that take part in the fit."""
         return np.flatnonzero(self.spectra.is_live[0])
 
-    @cached_property
+    @property
     def spectra(self) -> Spectra:
-        record = self.record
-        return Spectra(
-            record.omega, record.values, record.weights, record.distances, record.spreading, record.has_echo
-        )
+        return self.record.spectra
 
     @property
     def directions(self) -> Array:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from enor.data.records.record import Record
+from enor.data.records.sensors.plane_waves import Spectra
 from enor.support.arrays import Array
 
 CELL = 0.4  # half of the shortest wavelength in the model's units, as on the paper's bar
@@ -58,6 +59,10 @@ class SensorRecord(Record):
         about = repr([float(f"{value:.7g}") for value in (*self.scales, self.spreading, self.has_echo)])
         arrays = self.omega, self.values, self.weights, self.distances, self.k
         return hashlib.sha256(about.encode() + b"".join(each.tobytes() for each in arrays)).hexdigest()[:24]
+
+    @property
+    def spectra(self) -> Spectra:
+        return Spectra(self.omega, self.values, self.weights, self.distances, self.spreading, self.has_echo)
 
     @property
     def length(self) -> float:
