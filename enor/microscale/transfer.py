@@ -153,27 +153,33 @@ def _response(
     pieces = travel_time.size
     response = np.empty((wanted_edges.size, s.size), np.complex128)
     # Across a piece, u on the right = ratio · u on the left + offset.
-    ratio = np.empty((pieces, _BLOCK), np.complex128)
-    offset = np.zeros((pieces, _BLOCK), np.complex128)
-    u = np.empty((pieces + 1, _BLOCK), np.complex128)
-    # exp(−s · travel time) is delay · within, since a product is much quicker than an exponential.
-    delay = np.exp(-s[0] * travel_time)
-    next_frequency = np.exp(-(s[1] - s[0]) * travel_time)
-    within = np.ones((pieces, _BLOCK + 1), np.complex128)
+    ratio = np.empty((pieces, 2 * _BLOCK))
+    offset = np.zeros((0 if is_driven else pieces, 2 * _BLOCK))
+    u = np.empty((pieces + 1, 2 * _BLOCK))
+    # exp(−s · travel time) is carried from block to block, since a product is much quicker than an exponential.
+    delays = np.empty((pieces, 2 * _BLOCK))
+    next_block = np.exp(-_BLOCK * (s[1] - s[0]) * travel_time)
     for piece in range(pieces):
+        delay, next_frequency = (
+            np.exp(-s[0] * travel_time[piece]),
+            np.exp(-(s[1] - s[0]) * travel_time[piece]),
+        )
         for i in range(_BLOCK):
-            within[piece, i + 1] = within[piece, i] * next_frequency[piece]
-    passes, impedances = np.empty(_BLOCK, np.complex128), np.empty(_BLOCK, np.complex128)
+            _put(delays[piece], i, delay)
+            delay *= next_frequency
+    passes, impedances, yields = np.zeros(2 * _BLOCK), np.ones(2 * _BLOCK), np.empty(2 * _BLOCK)
     for first in range(0, s.size, _BLOCK):
         count = min(_BLOCK, s.size - first)
         twice_integrated = 1 / s[first : first + count] ** 2
-        resistance = np.zeros(count, np.complex128)
-        pull = np.zeros(count, np.complex128)
+        resistance, right_resistance, pull = np.zeros(2 * _BLOCK), np.zeros(2 * _BLOCK), np.zeros(2 * _BLOCK)
         for piece in range(pieces - 1, -1, -1):
+            resistance, right_resistance = right_resistance, resistance
             if factors.size == 0:
-                for i in range(count):
-                    passes[i] = delay[piece] * within[piece, i]
-                    impedances[i] = impedance[piece]
+                own, z, onward = delays[piece], complex(impedance[piece]), next_block[piece]
+                for i in range(_BLOCK):
+                    _put(passes, i, _get(own, i))
+                    _put(impedances, i, z)
+                    _put(own, i, _get(own, i) * onward)
             else:
                 # Neighbouring pieces are often alike, and an exponential is slow.
                 is_new = piece == pieces - 1 or kind[piece] != kind[piece + 1]
@@ -182,34 +188,50 @@ def _response(
                 )
                 for i in range(count):
                     factor = factors[kind[piece], first + i]
-                    impedances[i] = impedance[piece] * factor
+                    _put(impedances, i, impedance[piece] * factor)
                     if is_new:
-                        passes[i] = np.exp(-s[first + i] * travel_time[piece] * _reciprocal(factor))
-            for i in range(count):
-                passed, z = passes[i], impedances[i]
-                inverse_z = _reciprocal(z)
+                        _put(passes, i, np.exp(-s[first + i] * travel_time[piece] * _reciprocal(factor)))
+            across = ratio[piece]
+            for i in range(_BLOCK):
+                passed, z, right = _get(passes, i), _get(impedances, i), _get(right_resistance, i)
                 sinh = 0.5 - 0.5 * passed * passed  # both times `passed`, which keeps them below 1
                 cosh = 1 - sinh
-                right_resistance = resistance[i]
-                inverse = _reciprocal(cosh + sinh * right_resistance * inverse_z)
-                ratio[piece, i] = passed * inverse
-                resistance[i] = (z * sinh + cosh * right_resistance) * inverse
-                if not is_driven:
+                inverse = _reciprocal(cosh * z + sinh * right)
+                _put(across, i, passed * z * inverse)
+                _put(resistance, i, (z * sinh + cosh * right) * z * inverse)
+                _put(yields, i, sinh * inverse)
+            if not is_driven:
+                for i in range(count):
                     drift = acceleration[piece] * twice_integrated[i]  # of the piece, if it were alone
-                    net_pull = pull[i] - right_resistance * drift
-                    offset[piece, i] = drift * (1 - ratio[piece, i]) + sinh * net_pull * inverse * inverse_z
-                    pull[i] = net_pull * ratio[piece, i] + resistance[i] * drift
-            delay[piece] *= within[piece, _BLOCK]
+                    net_pull = _get(pull, i) - _get(right_resistance, i) * drift
+                    _put(offset[piece], i, drift * (1 - _get(across, i)) + net_pull * _get(yields, i))
+                    _put(pull, i, net_pull * _get(across, i) + _get(resistance, i) * drift)
 
-        for i in range(count):
-            u[0, i] = 1 if is_driven else pull[i] / resistance[i]
+        for i in range(_BLOCK):
+            _put(u[0], i, 1 + 0j if is_driven else _get(pull, i) * _reciprocal(_get(resistance, i)))
         for piece in range(pieces):
-            for i in range(count):
-                u[piece + 1, i] = ratio[piece, i] * u[piece, i] + offset[piece, i]
+            left, across, right_u = u[piece], ratio[piece], u[piece + 1]
+            for i in range(_BLOCK):
+                _put(right_u, i, _get(across, i) * _get(left, i))
+            if not is_driven:
+                for i in range(2 * _BLOCK):
+                    right_u[i] += offset[piece, i]
         for position in range(wanted_edges.size):
+            there, out = u[wanted_edges[position]], response[position, first:]
             for i in range(count):
-                response[position, first + i] = u[wanted_edges[position], i]
+                out[i] = _get(there, i)
     return response
+
+
+@compiled(inline="always")
+def _get(block: Array, i: int) -> complex:
+    """A block has its real parts first and then its imaginary ones, so that its loops become vector code."""
+    return complex(block[i], block[_BLOCK + i])
+
+
+@compiled(inline="always")
+def _put(block: Array, i: int, value: complex) -> None:
+    block[i], block[_BLOCK + i] = value.real, value.imag
 
 
 @compiled(inline="always", error_model="numpy")

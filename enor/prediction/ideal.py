@@ -36,7 +36,8 @@ def ideal_scores(others: Array, own: Array, forecast: Array) -> dict[str, Any]:
 
     `others` has the test bars and then the ideal forecaster's members. `forecast` has our members.
     """
-    moving = np.abs(np.concatenate([others, forecast, own[None]])).max(axis=(0, 1)) > 1e-6 * np.abs(own).max()
+    peaks = np.max([np.abs(each).max(axis=0) for each in (*others, *forecast, own)], axis=0)
+    moving = peaks > 1e-6 * np.abs(own).max()
     tests, ideal = others[:TEST_BARS, :, moving], Ensemble(others[TEST_BARS:, :, moving])
     cases = {"packet_ideal": (ideal, [own[:, moving]]), "packet_other_bars_ideal": (ideal, list(tests))}
     if len(forecast):
