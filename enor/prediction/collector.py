@@ -47,9 +47,11 @@ class PredictionCollector:
         self.known = known_curves(self._predictor, given, self._tasks.map)
 
     def add_nor_curves(self, nor: Array) -> None:
-        self._nor, data = Parameters(nor), self._tasks.submit(self._problem.observations.final_values)
-        curves = self._tasks.call(self._predictor.curves, self._nor)
-        self.known = with_nor_curves(self.known, self._predictor, nor, curves, data.result())
+        data = self._tasks.submit(self._problem.observations.final_values)
+        curves = self._tasks.submit(self._predictor.curves, Parameters(nor))
+        if track := self.options.track:
+            self._start_on_track(track, Parameters(nor))
+        self.known = with_nor_curves(self.known, self._predictor, nor, curves.result(), data.result())
 
     def add_field(self, field: FieldPosterior) -> None:
         curves = field_curves(field, self._problem.model.grid, self.options.bar, self.options.scales)
@@ -108,14 +110,16 @@ class PredictionCollector:
         kept, problem, training = trace.kept, self._problem, self._predictor.training_loads
         draws = [problem.unpack(theta) for theta in kept[self.options.member_places(*kept.shape[:2])]]
         if track := self.options.track:
-            self._start_on_track(track, draws)
+            self._start(self._predictor.measured_velocity, draws[: track.members], self.measured, per_task=1)
         mean = problem.unpack(kept.mean(axis=(0, 1)))
         self._start(partial(training, "training_field"), [mean] * len(draws), self.measured, per_task=16)
         count = _MEMBERS_WITHOUT_FIELD if problem.error.noise_size(problem.model.grid) else len(draws)
         kernels = [Parameters(draw.free) for draw in draws[:count]]
         self._start(partial(training, "training_parameters"), kernels, self.measured, per_task=16)
 
-    def _start_on_track(self, track: Track, draws: list[Parameters]) -> None:
+    def _start_on_track(self, track: Track, nor: Parameters) -> None:
+        """Measure what needs no draws. The next steps leave a worker idle, so this costs little now."""
+
         def take_dns(speeds: Array) -> None:
             _measured_dns[track] = speeds
             self.known = self.known.assign(measured_velocity_dns=("track_omega", speeds))
@@ -127,11 +131,10 @@ class PredictionCollector:
             track_length=track.bar.grid.length
         )
         if (speeds := _measured_dns.get(track)) is None:
-            self._tasks.start(track.measure_dns, then=take_dns)
+            self._tasks.start(track.measure_dns, then=take_dns, is_filler=True)
         else:
             take_dns(speeds)
-        self._tasks.start(self._predictor.measured_velocity, self._nor, then=take_nor)
-        self._start(self._predictor.measured_velocity, draws[: track.members], self.measured, per_task=1)
+        self._tasks.start(self._predictor.measured_velocity, nor, then=take_nor, is_filler=True)
 
     def _start(
         self,

@@ -112,7 +112,8 @@ class DrivenSolver:
 
     def _expand(self, bound: float, step: int) -> Array:
         """Expand a mode's response to each collar node as a Chebyshev series in ω²: (loads, terms, collar)."""
-        dt, (loads, samples, nodes) = self._grid.dt, self._collar.shape
+        collar = self._collar if self._drives_right else self._collar[..., : self._grid.bonds]
+        dt, (loads, samples, nodes) = self._grid.dt, collar.shape
         angle = node_angles(bound, step, dt)
         count = angle.size
         response, end = np.zeros((count, loads * nodes)), min(samples, -(-step // self._stride))
@@ -120,10 +121,11 @@ class DrivenSolver:
             pushes = np.arange(first, min(first + 1000, end))
             turns = np.outer(angle / (2 * np.pi), step - pushes * self._stride)
             phase = 2 * np.pi * (turns - np.rint(turns))
-            pushed = self._collar[:, pushes].swapaxes(0, 1).reshape(pushes.size, -1)
+            pushed = collar[:, pushes].swapaxes(0, 1).reshape(pushes.size, -1)
             response += np.sin(phase.astype(pushed.dtype)) @ pushed
         series = series_of(response * self._stride * dt**2 / np.sin(angle)[:, None])
-        return np.ascontiguousarray(series.reshape(count, loads, nodes).swapaxes(0, 1))
+        at_rest = self._collar.shape[-1] - nodes
+        return np.pad(series.reshape(count, loads, nodes).swapaxes(0, 1), [(0, 0), (0, 0), (0, at_rest)])
 
 
 @compiled(fastmath={"contract"})

@@ -107,12 +107,19 @@ def _pack_stiffness(stiffness: Array, factor: float, packed: Array) -> None:
     """Fill the same array from `stiffness[member, b − 1, i]`, which joins nodes i and i + b."""
     members, bonds, nodes = stiffness.shape
     block = packed.shape[3]
+    totals = np.empty(block)
     for member in range(members):
-        for i in range(bonds, nodes - bonds):
-            index, node = divmod(i - bonds, block)
-            out, total = packed[member, index], 0.0
+        for index in range(packed.shape[1]):
+            out, first = packed[member, index], bonds + index * block
+            count = np.uint64(
+                min(block, nodes - bonds - first)
+            )  # unsigned indices need no check for wrapping
+            totals[:] = 0
             for b in range(1, bonds + 1):
-                out[bonds + node + b, node] = factor * stiffness[member, b - 1, i]
-                out[bonds + node - b, node] = factor * stiffness[member, b - 1, i - b]
-                total += np.float64(out[bonds + node + b, node]) + out[bonds + node - b, node]
-            out[bonds + node, node] = -total
+                row, above, below = stiffness[member, b - 1], np.uint64(bonds + b), np.uint64(bonds - b)
+                for node in range(count):
+                    out[above + node, node] = factor * row[np.uint64(first) + node]
+                    out[below + node, node] = factor * row[np.uint64(first - b) + node]
+                    totals[node] += np.float64(out[above + node, node]) + out[below + node, node]
+            for node in range(count):
+                out[np.uint64(bonds) + node, node] = -totals[node]

@@ -8,7 +8,6 @@ import xarray as xr
 from enor.results.trust.bars import judge_bar
 from enor.results.trust.judgement import Judgement
 from enor.results.trust.remedies import RECIPE, has_field, uses_recipe
-from enor.results.trust.sensors import judge_sensors
 from enor.settings import Settings, specimen_of
 
 
@@ -48,6 +47,8 @@ def _of_a_record(settings: Settings, _: Mapping[str, Any], predictions: xr.Datas
 
 
 def _of_sensors(settings: Settings, _: Mapping[str, Any], predictions: xr.Dataset) -> tuple[Judgement, ...]:
+    from enor.results.trust.sensors import judge_sensors  # and so is scipy.interpolate
+
     return judge_sensors(settings, predictions)
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # which imports its slow parts when they are first used
 from scipy import fft
-from scipy.ndimage import median_filter, uniform_filter1d
 
 from enor.errors import SettingsError
 from enor.support.arrays import Array
@@ -46,7 +45,9 @@ def loud_band(shots: Sequence[Array], source: str) -> tuple[float, float]:
     powers /= powers.sum(axis=0)
     bins = np.geomspace(2, _HIGHEST * times / (2 * np.pi), _POINTS)
     smooth = _about(powers, bins)
-    noise = np.quantile(uniform_filter1d(powers, max(len(powers) // 16, 1), axis=0), 0.2, axis=0)
+    noise = np.quantile(
+        scipy.ndimage.uniform_filter1d(powers, max(len(powers) // 16, 1), axis=0), 0.2, axis=0
+    )
     channels = powers.shape[1]
     is_clear = np.quantile(smooth / np.maximum(noise, _ROUNDING), 0.4, axis=1) > max(2.5, 16 / channels)
     strength = smooth.mean(axis=1)
@@ -74,13 +75,15 @@ def transform_for(shots: Sequence[Array], band: tuple[float, float]) -> tuple[Tr
 
 def stretch_about(passes: Array, place: int) -> tuple[int, int]:
     """Return the start and the stop of the unbroken run about a place. Single failures do not break it."""
-    fails = np.flatnonzero(~median_filter(passes, 5, mode="nearest"))
+    fails = np.flatnonzero(~scipy.ndimage.median_filter(passes, 5, mode="nearest"))
     return int(fails[fails < place].max(initial=-1)) + 1, int(fails[fails > place].min(initial=passes.size))
 
 
 def smoothed(values: Array, omega: Array, axis: int = 0) -> Array:
     """Average over the neighbouring frequencies, more of them where they are many."""
-    return np.asarray(uniform_filter1d(values, max(omega.size // 10, 5) | 1, axis=axis, mode="reflect"))
+    return np.asarray(
+        scipy.ndimage.uniform_filter1d(values, max(omega.size // 10, 5) | 1, axis=axis, mode="reflect")
+    )
 
 
 def _start(u: Array, start: int, stop: int, duration: int) -> int:
@@ -120,7 +123,7 @@ def _loud_stretch(u: Array, band: tuple[float, float]) -> tuple[int, int]:
     passed = _spectrum(u, size)[inside].conj() * scipy.signal.windows.tukey(inside.size + 2, 0.3)[1:-1, None]
     points = 2 * inside.size
     envelopes = np.abs(fft.ifft(passed, points, axis=0)[: -(-points * len(u) // size)]) ** 2
-    envelope = uniform_filter1d((envelopes / envelopes.max(axis=0)).mean(axis=1), 9)
+    envelope = scipy.ndimage.uniform_filter1d((envelopes / envelopes.max(axis=0)).mean(axis=1), 9)
     floor = np.quantile(envelope, 0.25)
     loud = np.flatnonzero(envelope > max(_ABOVE_NOISE * floor, _QUIET * envelope.max()))
     if floor > 0.1 * envelope.max():  # waves that never end
