@@ -59,7 +59,6 @@ def run_algorithm(plan: Plan, tasks: TaskQueue, stored_draws: xr.DataTree | None
     """Carry out the plan on the workers behind `tasks`, and yield the state whenever there is news."""
     problem, sampling, predictions = plan.problem, plan.sampling, PredictionCollector(plan.predictor, tasks)
     yield State(Stage.SIMULATING if plan.prediction.bar else Stage.FITTING)
-    predictions.start_on_other_bars()  # whenever a worker would otherwise wait
     predictions.add_exact_curves(plan.given)
 
     # Step 1a: fit one kernel to the observations.

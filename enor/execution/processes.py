@@ -161,6 +161,7 @@ def _prepare_worker(parent: int, niceness: int) -> None:
     # Ctrl-C reaches the whole process group, but the parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000)  # for faster imports
+    gc.freeze()  # loky collects after the first task, which would copy every page that the workers share
     if hasattr(os, "nice"):
         os.nice(niceness)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()

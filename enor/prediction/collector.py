@@ -44,14 +44,17 @@ class PredictionCollector:
         self._asked, self._span, self._burn_in_asked = 0, 0, False
 
     def add_exact_curves(self, given: xr.Dataset) -> None:
+        # These need the training loads' simulation, so a worker has that ready when the fit begins.
+        self._final_values = self._tasks.submit(self._problem.observations.final_values, is_filler=True)
+        self._start_on_other_bars()
         self.known = known_curves(self._predictor, given, self._tasks.map)
 
     def add_nor_curves(self, nor: Array) -> None:
-        data = self._tasks.submit(self._problem.observations.final_values)
         curves = self._tasks.submit(self._predictor.curves, Parameters(nor))
         if track := self.options.track:
             self._start_on_track(track, Parameters(nor))
-        self.known = with_nor_curves(self.known, self._predictor, nor, curves.result(), data.result())
+        data = self._final_values.result()
+        self.known = with_nor_curves(self.known, self._predictor, nor, curves.result(), data)
 
     def add_field(self, field: FieldPosterior) -> None:
         curves = field_curves(field, self._problem.model.grid, self.options.bar, self.options.scales)
@@ -75,7 +78,7 @@ class PredictionCollector:
         self._start(self._predictor.curves, new, self.members, first=self._asked)
         self._asked = ready
 
-    def start_on_other_bars(self) -> None:
+    def _start_on_other_bars(self) -> None:
         """Start on the exact packets from which the ideal forecaster is made, if the bar is irregular."""
         packets, seed = self.options.packets, self.options.seed
         if packets is None or packets.bar.material.is_periodic:
