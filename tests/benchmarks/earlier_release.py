@@ -89,9 +89,12 @@ def _run_on_the_page(browser, server, bar):
     server.wait_until_idle()
     began = time.perf_counter()
     page.button("Run").click()
-    page.page.wait_for_function(_HAS_SAMPLED_BANDS, polling=100)
-    bands = time.perf_counter() - began
-    page.text("Trust: ").wait_for(timeout=600_000)
+    bands, trust = np.nan, page.text("Trust: ")  # a page that is slow to draw may skip the provisional bands
+    while np.isnan(bands) and not trust.count():
+        page.page.wait_for_timeout(50)
+        if page.page.evaluate(_HAS_SAMPLED_BANDS):
+            bands = time.perf_counter() - began
+    trust.wait_for(timeout=600_000)
     verdict = time.perf_counter() - began
     server.wait_until_idle()
     page.page.context.close()
@@ -114,7 +117,8 @@ def page():
     for what, (then, now) in zip(
         ("the first sampled bands", "the verdict"), np.transpose(times), strict=True
     ):
-        note = f"{np.median(now):.1f} s against {np.median(then):.1f} s"
+        skipped = f"skipped {np.isnan(now).sum()} times against {np.isnan(then).sum()}"
+        note = f"{np.nanmedian(now):.1f} s against {np.nanmedian(then):.1f} s; {skipped}"
         yield row(
-            f"Run pressed, to {what}: times as fast as `{RELEASE}`", np.median(then / now), "{:.2f}×", note
+            f"Run pressed, to {what}: times as fast as `{RELEASE}`", np.nanmedian(then / now), "{:.2f}×", note
         )
