@@ -154,7 +154,8 @@ def test_a_saved_sweep_opens_with_the_same_scores(small_sweep, tmp_path):
 
 @pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(tmp_path):
-    (tmp_path / "small.toml").write_text(SMALL.to_toml())
+    endless = SMALL.replace({"sampler": {"stop": "draws", "draws": 100_000}})  # it is killed once it samples
+    (tmp_path / "small.toml").write_text(endless.to_toml())
     code, shown = "import enor; enor.calibrate(enor.Settings.from_file('small.toml'))", b""
     reader, terminal = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
