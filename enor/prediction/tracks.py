@@ -77,7 +77,8 @@ class Track:
     def measure_model(self, operator: Operator) -> Array:
         """Return the speed of each packet in one stable realisation."""
         waves = _solver(self).solve_many(operator, self.step, _FAINT_FRONT)
-        return np.array(list(map(self._speed, self.loads, waves)))
+        # The waves have no more digits than this. Those beyond can differ from one worker to another.
+        return np.array(list(map(self._speed, self.loads, waves)), np.float32).astype(np.float64)
 
     def measure_dns(self) -> Array:
         """Return the speed of each packet in the bar itself."""
